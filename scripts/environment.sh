@@ -1,0 +1,38 @@
+# Sourced by the other scripts: where this checkout keeps its Python environment and
+# QGIS profile. Each Debian release has its own, so one checkout can serve both.
+ROOT=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
+RELEASE=$(. /etc/os-release && echo "${VERSION_CODENAME:-unknown}")
+STATE=$ROOT/build/$RELEASE
+VENV=$STATE/venv
+
+as_root() {
+  if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+apt_install() {
+  local missing=() package
+  for package in "$@"; do
+    dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+  done
+  [ ${#missing[@]} = 0 ] && return
+  as_root apt-get update -qq
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+use_qgis() {
+  export QT_QPA_PLATFORM=${QT_QPA_PLATFORM:-offscreen}
+  export QGIS_CUSTOM_CONFIG_PATH=${SOILING_PROFILE:-$STATE/profile}
+  export QGIS_PLUGINPATH=$STATE/plugins
+  export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-$STATE/run}
+  # Debian's pyproj cannot find its data from inside a virtual environment.
+  export PROJ_DATA=/usr/share/proj PROJ_LIB=/usr/share/proj
+  # QGIS embeds the system's Python, which must not take its library from another on PATH.
+  export PATH=/usr/bin:$PATH
+  local packages=("$VENV"/lib/python3*/site-packages)
+  export PYTHONPATH=${packages[0]}${PYTHONPATH:+:$PYTHONPATH}
+  mkdir -p "$QGIS_PLUGINPATH" "$QGIS_CUSTOM_CONFIG_PATH"
+  [ -d "$STATE/run" ] || mkdir -m 700 "$STATE/run"
+  [ "$QGIS_PLUGINPATH/soiling_toolbox" -ef "$ROOT" ] || ln -sfn "$ROOT" "$QGIS_PLUGINPATH/soiling_toolbox"
+  # Debian 12's wrapper passes an option that its own binary refuses.
+  QGIS_PROCESS=$(command -v qgis_process.bin || command -v qgis_process || true)
+}
