@@ -1,0 +1,34 @@
+"""Photovoltaic soiling: estimates, error bars and maps from measured sites.
+
+The names in ``__all__`` are the public interface; everything else may change.
+They load on first use, so that the QGIS provider can start without numpy.
+
+>>> import soiling_qgis as soiling
+>>> sites = soiling.nrel_sites(state="CA")
+>>> len(sites)
+137
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+__version__ = "0.1.0"
+
+_PUBLIC = {
+    "SoilingError": "core.errors",
+    "nrel_sites": "readers.nrel",
+    "read_sites": "readers.sites",
+    "Variogram": "variogram.analysis",
+    "fit_variogram": "variogram.analysis",
+    "uncertainty_buffers": "uncertainty.buffers",
+    "uncertainty_raster": "uncertainty.raster",
+}
+__all__ = list(_PUBLIC)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _PUBLIC:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".{_PUBLIC[name]}", __name__), name)

@@ -1,0 +1,55 @@
+"""The errors that users see, and the checks that most often raise them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+
+class SoilingError(ValueError):
+    """Bad input. The message names the cause and the remedy."""
+
+
+class Cancelled(Exception):
+    """The user stopped the run."""
+
+
+def check_choice(name: str, value: str, choices: Sequence[str]) -> str:
+    """Return ``value`` if it is one of ``choices``."""
+    if value not in choices:
+        raise SoilingError(f"{name} cannot be '{value}'. Choose from: {', '.join(choices)}.")
+    return value
+
+
+def check_positive(name: str, value: float) -> float:
+    """Return ``value`` if it is finite and above zero."""
+    if not (math.isfinite(value) and value > 0):
+        raise SoilingError(f"{name} is {value:g}. Give a number above 0.")
+    return value
+
+
+def check_limit(what: str, count: float, limit: int, remedy: str) -> None:
+    """Refuse a job that is too large, before any work is spent on it."""
+    if count > limit:
+        raise SoilingError(f"This needs {count:,.0f} {what}; the limit is {limit:,}. {remedy}")
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """A count with its noun.
+
+    >>> counted(1, "site"), counted(1200, "site")
+    ('1 site', '1,200 sites')
+    """
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def listed(items: Iterable[Any], most: int = 5) -> str:
+    """The first few items, for a message.
+
+    >>> listed(range(9), most=2)
+    '0, 1 and 7 more'
+    """
+    words = [str(item) for item in items]
+    rest = f" and {len(words) - most:,} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest

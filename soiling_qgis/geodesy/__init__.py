@@ -1,0 +1,1 @@
+"""Positions, distances and shapes on the WGS 84 ellipsoid. Lengths are kilometres."""

@@ -1,0 +1,162 @@
+"""Drawing shapes of the ellipsoid in a CRS, across its cut meridian and over the poles."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from ..core.errors import SoilingError
+from .positions import LONLAT, layer_crs, transformer
+
+_DEGREES_PER_SIDE = 0.02
+_METRES_PER_SIDE = 2000.0
+
+
+class Plane:
+    """The plane of a CRS. ``lon_360`` is for layers whose longitudes run from 0 to 360."""
+
+    def __init__(self, crs: CRS, lon_360: bool = False) -> None:
+        self.crs = crs
+        own = crs.geodetic_crs
+        own = own if own.axis_info[0].unit_name.lower() == "degree" else CRS(LONLAT)
+        self._to_own, self._from_own = transformer(LONLAT, own), transformer(own, crs)
+        self._direct = transformer(LONLAT, crs)
+        self._lon_360 = lon_360 and crs.is_geographic
+        self.centre = 180.0 if self._lon_360 else _central_meridian(crs)
+
+    @classmethod
+    def of(cls, layer: gpd.GeoDataFrame) -> Plane:
+        return cls(layer.crs, lon_360=layer.total_bounds[2] > 180)
+
+    def project(self, lonlat: np.ndarray) -> np.ndarray:
+        """Positions as x and y."""
+        xy = self._finite(self._direct(lonlat))
+        if self._lon_360:
+            xy[..., 0] %= 360
+        return xy
+
+    def polygon(self, outline: np.ndarray) -> Any:
+        """The area inside a dense outline of longitudes and latitudes."""
+        xy = self.project(outline)
+        if self._is_unbroken(outline, xy):
+            return only_polygons(shapely.polygons(xy))
+        return self._assemble(_unwrapped(self._to_own(outline)))
+
+    def area(self, layer: gpd.GeoDataFrame, what: str, within: Any = None) -> Any:
+        """All of a polygon layer as one shape, or only its part ``within`` a lon/lat shape."""
+        crs = layer_crs(layer, what)
+        shapes = [only_polygons(shape) for shape in layer.geometry if shape is not None]
+        whole = shapely.union_all(shapes)
+        if whole.is_empty:
+            raise SoilingError(f"The {what} layer has no polygons. Check its filter and selection.")
+        if crs == self.crs:
+            return whole
+        lonlat = Plane(CRS(LONLAT))._from_crs(whole, crs)
+        if within is not None:
+            lonlat = only_polygons(lonlat.intersection(within))
+        return self._assemble(_datum_shifted(lonlat, self._to_own))
+
+    def _from_crs(self, shape: Any, crs: CRS) -> Any:
+        move = transformer(crs, LONLAT)
+        if crs.is_geographic:
+            return self._assemble(_datum_shifted(shape, move))
+        side = _METRES_PER_SIDE / crs.axis_info[0].unit_conversion_factor
+        parts = []
+        for part in shapely.get_parts(shapely.segmentize(shape, side)):
+            rings = (shapely.get_coordinates(ring)[:-1] for ring in shapely.get_rings(part))
+            outer, *holes = (self._assemble(_unwrapped(self._finite(move(xy)))) for xy in rings)
+            parts.append(outer.difference(shapely.union_all(holes)) if holes else outer)
+        return shapely.union_all(parts)
+
+    def _is_unbroken(self, outline: np.ndarray, xy: np.ndarray) -> bool:
+        """False if the longest side is a jump: its middle then lies near one of its ends."""
+        sides = np.linalg.norm(np.roll(xy, -1, axis=0) - xy, axis=1)
+        longest = sides.argmax()
+        start, step = outline[longest], outline[(longest + 1) % len(xy)] - outline[longest]
+        step[0] = (step[0] + 180) % 360 - 180
+        middle = start + step / 2
+        middle[0] = (middle[0] + 180) % 360 - 180
+        share = np.linalg.norm(self.project(middle) - xy[longest]) / sides[longest]
+        return bool(0.3 < share < 0.7) and not (self.crs.is_geographic and sides[longest] > 180)
+
+    def _assemble(self, shape: Any) -> Any:
+        """Cut a shape of unwrapped longitudes at this plane's edge, and project the pieces."""
+        if shape.is_empty:
+            return shape
+        shape = only_polygons(shape)
+        west, _, east, _ = shape.bounds
+        first, last = (int((lon - self.centre + 180) // 360) for lon in (west, east))
+        pieces = []
+        for turn in range(first, last + 1):
+            middle = self.centre + 360 * turn
+            piece = only_polygons(
+                shape.intersection(shapely.box(middle - 180, -90, middle + 180, 90))
+            )
+            piece = shapely.transform(piece, lambda xy, turn=turn: xy - (360 * turn, 0))
+            pieces.append(piece if self.crs.is_geographic else self._projected(piece))
+        return shapely.union_all(pieces)
+
+    def _projected(self, piece: Any) -> Any:
+        def move(lonlat: np.ndarray) -> np.ndarray:
+            inside = 180 - 1e-9  # on the cut itself, PROJ may pick either side
+            lon = np.clip(lonlat[:, 0], self.centre - inside, self.centre + inside)
+            return self._finite(self._from_own(np.column_stack([lon, lonlat[:, 1]])))
+
+        if piece.is_empty:
+            return piece
+        return only_polygons(shapely.transform(shapely.segmentize(piece, _DEGREES_PER_SIDE), move))
+
+    def _finite(self, xy: np.ndarray) -> np.ndarray:
+        if not np.isfinite(xy).all():
+            raise SoilingError(
+                f"The area reaches beyond what {self.crs.name} can show. Make it smaller, or "
+                "reproject the layer to EPSG:4326."
+            )
+        return xy
+
+
+def only_polygons(shape: Any) -> Any:
+    """A valid shape, without the stray lines and points that repairs and overlays leave."""
+    if not shape.is_valid:
+        shape = shapely.make_valid(shape)
+    if shape.geom_type in ("Polygon", "MultiPolygon"):
+        return shape
+    parts = shapely.get_parts(shapely.get_parts(shape))
+    return shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon"])
+
+
+def _central_meridian(crs: CRS) -> float:
+    crs = crs.source_crs if crs.is_bound else crs
+    crs = crs.sub_crs_list[0] if crs.is_compound else crs
+    parameters = crs.coordinate_operation.params if crs.is_projected else []
+    found = (p for p in parameters if p.name.startswith("Longitude"))
+    return next((float(np.degrees(p.value * p.unit_conversion_factor)) for p in found), 0.0)
+
+
+def _unwrapped(outline: np.ndarray) -> Any:
+    """A polygon whose longitudes run on past ±180°, closed through a pole that it circles."""
+    ring = np.vstack([outline, outline[:1]])
+    ring[1:, 0] -= 360 * np.cumsum(np.round(np.diff(ring[:, 0]) / 360))
+    if abs(ring[-1, 0] - ring[0, 0]) < 180:
+        return shapely.polygons(ring)
+    # Starting nearest the pole keeps the closing sides from crossing the outline.
+    top = int(np.abs(ring[:-1, 1]).argmax())
+    ring = np.vstack([ring[top:-1], ring[: top + 1] + (ring[-1, 0] - ring[0, 0], 0)])
+    pole = np.copysign(90, ring[0, 1])
+    return shapely.polygons(np.vstack([ring, (ring[-1, 0], pole), (ring[0, 0], pole)]))
+
+
+def _datum_shifted(shape: Any, move: Callable[[np.ndarray], np.ndarray]) -> Any:
+    """Move a lon/lat shape to another datum without wrapping its longitudes."""
+
+    def shift(lonlat: np.ndarray) -> np.ndarray:
+        moved = move(lonlat)
+        moved[:, 0] += 360 * np.round((lonlat[:, 0] - moved[:, 0]) / 360)
+        return moved
+
+    return shape if shape.is_empty else shapely.transform(shape, shift)

@@ -1,0 +1,97 @@
+"""From layers in any CRS to longitude and latitude."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+
+from ..core.errors import SoilingError, counted
+from ..core.feedback import LOGGED, Feedback
+from .ellipsoid import as_columns
+
+LONLAT = "EPSG:4326"
+
+
+def layer_crs(layer: gpd.GeoDataFrame, what: str) -> CRS:
+    """The layer's CRS. ``what`` names the layer in errors, such as "sites"."""
+    if not isinstance(layer, gpd.GeoDataFrame):
+        raise SoilingError(
+            f"The {what} layer has no geometry. Load it as points, or with 'Import sites'."
+        )
+    crs = layer.crs
+    if crs is None or crs.geodetic_crs is None or crs.name.lower().startswith("undefined"):
+        raise SoilingError(
+            f"The {what} layer has no CRS, so its distances are unknown. "
+            "Set one with 'Assign projection' (EPSG:4326 for longitude and latitude)."
+        )
+    return crs
+
+
+def as_crs(crs: Any) -> CRS:
+    """A CRS from its code, its WKT or itself."""
+    try:
+        return CRS(crs)
+    except ProjError as error:
+        raise SoilingError(
+            f"The CRS '{crs}' is unknown. Give a code such as EPSG:32611."
+        ) from error
+
+
+def transformer(source: CRS | str, target: CRS | str) -> Callable[[np.ndarray], np.ndarray]:
+    """A function that moves (..., 2) arrays of x, y between CRSs; infinite where it cannot."""
+    try:
+        operation = Transformer.from_crs(source, target, always_xy=True)
+    except ProjError as error:
+        raise SoilingError(f"Cannot convert between the CRSs ({error}). Assign another.") from error
+    return lambda xy: np.stack(operation.transform(*as_columns(xy)), axis=-1).reshape(xy.shape)
+
+
+def positions(layer: gpd.GeoDataFrame, what: str, feedback: Feedback = LOGGED) -> np.ndarray:
+    """Longitude and latitude of each row; NaN, with a counted warning, where it has none."""
+    crs = layer_crs(layer, what)
+    xy = _coordinates(np.asarray(layer.geometry.values), what, feedback)
+    located = np.isfinite(xy).all(axis=1)
+    if not located.all():
+        count = counted(int((~located).sum()), "feature")
+        feedback.warn(f"The {what} layer has {count} with no geometry, which cannot be used.")
+    lonlat = np.full(xy.shape, np.nan)
+    if located.any():
+        lonlat[located] = _to_lonlat(xy[located], crs, what, feedback)
+    return lonlat
+
+
+def _coordinates(shapes: np.ndarray, what: str, feedback: Feedback) -> np.ndarray:
+    spread = shapely.get_num_coordinates(shapes) > 1
+    if spread.any():
+        count = counted(int(spread.sum()), "feature")
+        feedback.warn(f"The {what} layer has {count} of several points; each counts at its centre.")
+    xy = np.full((len(shapes), 2), np.nan)
+    points, rows = shapely.get_coordinates(shapes, return_index=True)
+    xy[rows] = points
+    xy[spread] = shapely.get_coordinates(shapely.centroid(shapes[spread]))
+    return xy
+
+
+def _to_lonlat(xy: np.ndarray, crs: CRS, what: str, feedback: Feedback) -> np.ndarray:
+    lonlat = transformer(crs, LONLAT)(xy)
+    off_earth = ~(np.abs(lonlat) <= (360, 90)).all(axis=1)
+    if off_earth.any():
+        x, y = xy[off_earth][0]
+        raise SoilingError(
+            f"The {what} layer has {counted(int(off_earth.sum()), 'point')} that cannot lie on "
+            f"Earth in {crs.name}, such as x={x:g}, y={y:g}. Assign the CRS that the "
+            "coordinates are really in, and check that x and y are not swapped."
+        )
+    if crs.is_projected and len(xy) > 1 and (np.abs(xy) <= (180, 90)).all():
+        feedback.warn(
+            f"The {what} layer's coordinates look like degrees, but its CRS ({crs.name}) is "
+            "projected. If they are degrees, assign EPSG:4326 and run again."
+        )
+    lonlat[:, 0] -= 360 * np.round(lonlat[:, 0] / 360)
+    return lonlat

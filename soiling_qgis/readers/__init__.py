@@ -1,0 +1,6 @@
+"""Files as people download and save them, to tidy tables."""
+
+CENSORED = ("midpoint", "bound", "drop")
+NREL_TYPES = ("all", "system", "station")
+NREL_MOUNTINGS = ("all", "fixed", "tracking")
+OUTLINES = ("states", "land")

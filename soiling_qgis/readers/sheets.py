@@ -1,0 +1,140 @@
+"""Rows of cells from CSV, TSV and XLSX files, alone, zipped or in a folder."""
+
+from __future__ import annotations
+
+import csv
+import datetime
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
+
+from ..core.dependencies import require
+from ..core.errors import SoilingError, listed
+from ..core.feedback import Feedback
+from .encoding import STRAY_BYTES, find_encoding
+
+SEPARATORS = ",;\t|"
+_TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".zip")
+Rows = Iterator[list[str]]
+
+
+class Document(NamedTuple):
+    """A file, or a member of a ZIP."""
+
+    name: str
+    data: bytes
+
+
+class Sheet(NamedTuple):
+    """One way to read a document: a worksheet, or the text with one separator."""
+
+    title: str | None
+    rows: Callable[[], Rows]
+
+
+def documents(path: str | Path) -> Iterator[Document]:
+    """The tables in a file, a ZIP, or a folder of either."""
+    path = Path(path)
+    files = (
+        [file for file in sorted(path.rglob("*")) if _is_table(file.name)]
+        if path.is_dir()
+        else [path]
+    )
+    if not files:
+        raise SoilingError(f"The folder {path} has no CSV, XLSX or ZIP file. Choose another.")
+    for file in files:
+        try:
+            yield from _unzipped(Document(file.name, file.read_bytes()))
+        except OSError as error:
+            raise SoilingError(f"Cannot open {file} ({error.strerror}). Check the path.") from error
+
+
+def sheets(document: Document, encoding: str | None, feedback: Feedback) -> Iterator[Sheet]:
+    """The ways to read a document."""
+    name, data = document
+    if not data.strip():
+        raise SoilingError(f"{name} is empty. Export or download it again.")
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise SoilingError(
+            f"{name} is an old or protected Excel file. Save it as plain XLSX or CSV."
+        )
+    if data.startswith(b"PK\x03\x04"):
+        yield from _worksheets(document)
+        return
+    text = data.decode(find_encoding(data, name, encoding, feedback), STRAY_BYTES).replace("\0", "")
+    for separator in SEPARATORS:
+        yield Sheet(None, lambda mark=separator: text_rows(text, mark, name))  # type: ignore[misc]
+
+
+def text_rows(text: str, separator: str, name: str) -> Rows:
+    """The cells of delimited text."""
+    lines = (line[0] for line in re.finditer(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+", text))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    try:
+        yield from reader
+    except csv.Error as error:
+        raise SoilingError(
+            f"{name} is not readable as CSV near line {reader.line_num} ({error}). "
+            "Look for a quotation mark that is not closed."
+        ) from error
+
+
+def _is_table(name: str) -> bool:
+    return name.lower().endswith(_TABLE_ENDINGS) and not name.startswith((".", "~$"))
+
+
+def _unzipped(document: Document) -> Iterator[Document]:
+    if not document.data.startswith(b"PK\x03\x04"):
+        yield document
+        return
+    try:
+        with zipfile.ZipFile(io.BytesIO(document.data)) as archive:
+            members = sorted(archive.namelist())
+            if "[Content_Types].xml" in members:
+                yield document
+                return
+            tables = [name for name in members if _is_table(name.rpartition("/")[2])]
+            if not tables:
+                raise SoilingError(
+                    f"{document.name} holds no CSV or XLSX file, only {listed(members)}. "
+                    "Save the table as one of those."
+                )
+            for name in tables:
+                yield from _unzipped(Document(name, archive.read(name)))
+    except (zipfile.BadZipFile, RuntimeError) as error:
+        raise SoilingError(f"{document.name} is damaged ({error}). Download it again.") from error
+
+
+def _worksheets(document: Document) -> Iterator[Sheet]:
+    openpyxl = require("openpyxl")
+    try:
+        book = openpyxl.load_workbook(io.BytesIO(document.data), read_only=True, data_only=True)
+    except Exception as error:  # openpyxl raises many kinds
+        raise SoilingError(
+            f"{document.name} is not a readable XLSX ({error}). Save it again."
+        ) from error
+    with closing(book):
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # some programs state a wrong size
+            rows = [[_cell_text(cell) for cell in row] for row in sheet.iter_rows()]
+            yield Sheet(sheet.title, rows.__iter__)
+
+
+def _cell_text(cell: object) -> str:
+    value = cell.value  # type: ignore[attr-defined]
+    if isinstance(value, datetime.datetime):
+        return (
+            (value + datetime.timedelta(seconds=0.5))
+            .isoformat(" ", "seconds")
+            .removesuffix(" 00:00:00")
+        )
+    if isinstance(value, (int, float)) and not isinstance(value, bool):
+        # As the user sees it: a cell that shows 96% holds 0.96.
+        percent = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")  # type: ignore[attr-defined]
+        text = f"{value * 100 if percent else value:.15g}"
+        return text + "0" * bool(re.search(r"\.\d{3}$", text)) + "%" * percent  # never 1.234
+    return "" if value is None else str(value)

@@ -1,0 +1,196 @@
+"""The one table reader: finds the header among titles and notes, and the data under it."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import pandas as pd
+
+from ..core.columns import key
+from ..core.errors import SoilingError, counted, listed
+from ..core.feedback import LOGGED, Feedback
+from ..core.numbers import decimal_mark, is_missing, is_number, plain_text
+from .sheets import Document, Rows, Sheet, documents, sheets
+
+HEADER_WITHIN_ROWS = 100
+_SUMMARY = re.compile(r"(grand |sub-?)?(total|sum|summe|mean|average|count)s?:?", re.I)
+_NOTE = re.compile(r"[#*`©]|\S+( \S+)*:( |$)|\S+( \S+){3}")
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """What a caller looks for. ``is_header`` and ``keep`` see headers as ``columns.key`` has them."""
+
+    description: str  # completes "has no …", with the remedy
+    is_header: Callable[[list[str]], bool]
+    keep: Callable[[str], bool] = lambda _: True
+
+
+@dataclass(frozen=True)
+class Table:
+    """A file's data as trimmed text, under its headers' keys."""
+
+    name: str
+    cells: pd.DataFrame  # the index is the row number in the file
+    preamble: list[list[str]]
+    units: dict[str, str]  # from a row of units under the header
+
+
+def read_tables(
+    path: str | Path,
+    wanted: Wanted,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    feedback: Feedback = LOGGED,
+) -> Iterator[Table]:
+    """A table for each file at ``path``. Among several files, one that does not fit is skipped."""
+    misfits, found = [], False
+    for document in documents(path):
+        try:
+            yield _read(document, wanted, sheet, encoding, feedback)
+            found = True
+        except _NoHeader as misfit:
+            misfits.append(misfit)
+    if not found:
+        raise misfits[0]
+    for misfit in misfits:
+        feedback.warn(f"Skipped a file: {misfit}")
+
+
+def read_table(
+    path: str | Path,
+    wanted: Wanted,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    feedback: Feedback = LOGGED,
+) -> Table:
+    """The single table at ``path``."""
+    first, *others = read_tables(path, wanted, sheet, encoding, feedback)
+    if others:
+        names = listed(table.name for table in [first, *others])
+        raise SoilingError(f"{path} holds several tables ({names}). Choose one file.")
+    return first
+
+
+def find_header(rows: Rows, wanted: Wanted) -> int | None:
+    """The number, from 0, of the first row that is the wanted header."""
+    head = enumerate(islice(rows, HEADER_WITHIN_ROWS))
+    return next((number for number, row in head if wanted.is_header([key(c) for c in row])), None)
+
+
+def is_units_row(row: list[str], below: list[str]) -> bool:
+    """Whether a row has no number, and has words where the next has numbers."""
+    if any(re.match(r"[-+<>(]?\d", plain_text(cell)) for cell in row):
+        return False
+    return any(not is_missing(cell.strip()) and is_number(next_) for cell, next_ in zip(row, below))
+
+
+def is_note(row: list[str], width: int) -> bool:
+    """Whether a row among the data is a footer, a comment or a line of totals."""
+    filled = [cell for cell in row if cell]
+    if _SUMMARY.fullmatch(filled[0]):
+        return True
+    if len(filled) == 1 and len(row) == 1 < width:
+        return True
+    sparse = len(filled) <= max(width // 2, 1) and sum(map(is_number, filled)) < 2
+    return sparse and bool(_NOTE.match(filled[0])) and not re.match(r"\d[\d/.-]{5}", filled[0])
+
+
+class _NoHeader(SoilingError):
+    """The file is not of the wanted kind."""
+
+
+def _read(
+    document: Document, wanted: Wanted, title: str | None, encoding: str | None, feedback: Feedback
+) -> Table:
+    options = list(sheets(document, encoding, feedback))
+    titles = [sheet.title for sheet in options if sheet.title]
+    if title and titles:
+        options = [sheet for sheet in options if key(sheet.title) == key(title)]
+        if not options:
+            raise SoilingError(
+                f"{document.name} has no sheet '{title}'. Choose from: {listed(titles, 30)}."
+            )
+    starts = ((sheet, find_header(sheet.rows(), wanted)) for sheet in options)
+    fitting = ((sheet, start) for sheet, start in starts if start is not None)
+    sheet, start = next(fitting, (None, 0))
+    if sheet is None:
+        raise _NoHeader(f"{document.name} has no {wanted.description} {_what_there_is(options)}")
+    if titles and (others := [other.title for other, _ in fitting]):
+        feedback.warn(
+            f"Reading the sheet '{sheet.title}', not {listed(others)}. Set SHEET to change that."
+        )
+    return _table(document.name, sheet.rows(), start, wanted, feedback)
+
+
+def _what_there_is(options: list[Sheet]) -> str:
+    rows = (row for sheet in options for row in islice(sheet.rows(), 20))
+    words = max(
+        ([c.strip() for c in row if c.strip() and not is_number(c)] for row in rows),
+        key=len,
+        default=[],
+    )
+    return f"Its columns seem to be: {listed((word[:40] for word in words), 30)}."
+
+
+def _table(name: str, rows: Rows, start: int, wanted: Wanted, feedback: Feedback) -> Table:
+    preamble = [[cell.strip() for cell in row] for row in islice(rows, start)]
+    header = [cell.strip() for cell in next(rows)]
+    keys = _distinct([key(cell) for cell in header])
+    kept = [index for index, name in enumerate(keys) if wanted.keep(name)]
+    body = {
+        number: [row[i] for i in kept] for number, row in _data(name, rows, header, start, feedback)
+    }
+    keys, units = [keys[index] for index in kept], {}
+    first = list(islice(body.items(), 2))
+    if len(first) == 2 and is_units_row(first[0][1], first[1][1]):
+        units = dict(zip(keys, body.pop(first[0][0])))
+    if not body:
+        raise SoilingError(f"{name} has a header but no data rows. Export or download it again.")
+    cells = pd.DataFrame(list(body.values()), index=list(body), columns=keys, dtype=object)
+    unnamed = [keys[at] for at, index in enumerate(kept) if not header[index]]
+    cells = cells.drop(columns=[name for name in unnamed if not cells[name].any()])
+    cells.attrs["decimal"] = decimal_mark(map(plain_text, cells.head(2000).to_numpy().ravel()))
+    return Table(name, cells, preamble, units)
+
+
+def _data(
+    name: str, rows: Rows, header: list[str], start: int, feedback: Feedback
+) -> Iterator[tuple[int, list[str]]]:
+    notes, width = [], len(header)
+    for number, raw in enumerate(rows, start + 2):
+        feedback.check()
+        row = [cell.strip() if cell.isascii() else _tidy(cell) for cell in raw]
+        if not any(row) or row == header:
+            continue
+        if is_note(row, width):
+            notes.append(f"row {number} ('{next(filter(None, row))[:30]}')")
+        elif any(row[width:]) or any(
+            cell.count("\n") > 1 and cell.count(",") > width for cell in row
+        ):
+            raise SoilingError(
+                f"Row {number} of {name} does not fit its header of {width} columns. Look for a "
+                "decimal comma or other separator outside quotes, or a quote that is not closed."
+            )
+        else:
+            yield number, row + [""] * (width - len(row))
+    if notes:
+        feedback.warn(
+            f"Skipped {counted(len(notes), 'note or total', 'notes or totals')} in {name}: {listed(notes)}."
+        )
+
+
+def _tidy(cell: str) -> str:
+    return unicodedata.normalize("NFC", cell).replace("\xa0", " ").replace("\ufeff", "").strip()
+
+
+def _distinct(keys: list[str]) -> list[str]:
+    names: list[str] = []
+    for index, name in enumerate(keys):
+        names.append(name if name and name not in names else f"{name or 'column'}_{index + 1}")
+    return names

@@ -1,0 +1,114 @@
+"""One printable HTML page, with no scripts and no outside files. All text is escaped."""
+
+from __future__ import annotations
+
+import base64
+import numbers
+from collections.abc import Iterable, Mapping
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import __version__
+from ..core.files import write_text
+from .figures import png
+
+MOST_ROWS = 500
+_STYLE = """
+body{font:15px/1.5 system-ui,sans-serif;color:#1c1c1c;background:#fff;max-width:56em;
+margin:2em auto;padding:0 1em}
+h1{font-size:1.7em;line-height:1.2}h2{font-size:1.2em;margin-top:1.8em;break-after:avoid}
+table{border-collapse:collapse;margin:.8em 0;font-size:.9em}
+th,td{padding:.3em .7em;border-bottom:1px solid #ddd;text-align:left;vertical-align:top}
+thead th{border-bottom:2px solid #999;vertical-align:bottom}
+.number{text-align:right;font-variant-numeric:tabular-nums}.wide{overflow-x:auto}
+figure{margin:1em 0}img{max-width:100%}figure,tr{break-inside:avoid}
+figcaption,footer{color:#555;font-size:.87em}footer{margin-top:3em}
+.warning{border-left:4px solid #d55e00;background:#fdf3ec;padding:.5em .9em}
+@media print{body{margin:0;max-width:none;font-size:10pt}.wide{overflow:visible}}
+"""
+
+
+class Page:
+    """A report, built from top to bottom."""
+
+    def __init__(self, title: str) -> None:
+        self._title = escape(title)
+        self._parts: list[str] = []
+
+    def heading(self, text: str) -> None:
+        self._parts.append(f"<h2>{escape(text)}</h2>")
+
+    def paragraph(self, text: str) -> None:
+        self._parts.append(f"<p>{escape(text)}</p>")
+
+    def warnings(self, texts: Iterable[str]) -> None:
+        self._parts += [f'<p class="warning">{escape(text)}</p>' for text in dict.fromkeys(texts)]
+
+    def bullets(self, texts: Iterable[str]) -> None:
+        self._parts.append(f"<ul>{''.join(f'<li>{escape(text)}</li>' for text in texts)}</ul>")
+
+    def facts(self, facts: Mapping[str, Any]) -> None:
+        """A table of names and values."""
+        rows = (
+            f"<tr><th>{escape(name)}</th><td>{escape(_text(value, 2))}</td></tr>"
+            for name, value in facts.items()
+        )
+        self._parts.append(f"<table>{''.join(rows)}</table>")
+
+    def table(
+        self,
+        table: pd.DataFrame,
+        headers: Mapping[str, str],
+        decimals: Mapping[str, int] | None = None,
+    ) -> None:
+        """The columns named in ``headers``, under those headers, to 2 decimals unless told."""
+        shown = table.head(MOST_ROWS)
+        head, columns = [], []
+        for name, header in headers.items():
+            kind = ' class="number"' if shown[name].dtype.kind in "fiu" else ""
+            places = (decimals or {}).get(name, 2)
+            head.append(f"<th{kind}>{escape(header)}</th>")
+            columns.append([f"<td{kind}>{escape(_text(v, places))}</td>" for v in shown[name]])
+        body = "\n".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns))
+        self._parts.append(
+            f'<div class="wide"><table><thead><tr>{"".join(head)}</tr></thead>'
+            f"<tbody>{body}</tbody></table></div>"
+        )
+        if len(table) > MOST_ROWS:
+            self.paragraph(
+                f"The first {MOST_ROWS} of {len(table):,} rows; the output has them all."
+            )
+
+    def figure(self, figure: Any, caption: str) -> None:
+        data = base64.b64encode(png(figure)).decode()
+        self._parts.append(
+            f'<figure><img alt="{escape(caption)}" src="data:image/png;base64,{data}">'
+            f"<figcaption>{escape(caption)}</figcaption></figure>"
+        )
+
+    def write(self, path: str | Path) -> None:
+        body = "\n".join(self._parts)
+        write_text(
+            path,
+            '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+            '<meta name="viewport" content="width=device-width,initial-scale=1">'
+            f"<title>{self._title}</title><style>{_STYLE}</style></head>\n"
+            f"<body><h1>{self._title}</h1>\n{body}\n"
+            f"<footer>Soiling Toolbox {__version__}</footer></body></html>\n",
+        )
+
+
+def _text(value: Any, decimals: int) -> str:
+    if pd.isna(value):
+        return "–"
+    if isinstance(value, (bool, np.bool_)):
+        return "yes" if value else "no"
+    if isinstance(value, numbers.Integral):
+        return f"{int(value):,}" if abs(int(value)) > 9999 else str(value)
+    if isinstance(value, numbers.Real):
+        return f"{round(float(value), decimals) + 0.0:.{decimals}f}"
+    return str(value)

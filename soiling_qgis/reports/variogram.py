@@ -1,0 +1,148 @@
+"""The semi-variogram report."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.feedback import LOGGED, Feedback
+from ..sites import Sites
+from ..variogram import PAPER_MODELS
+from ..variogram.analysis import Variogram, fit_model
+from ..variogram.models import Z95, Model
+from ..variogram.pairs import Lags, sampled_distances_km
+from . import SOURCES
+from .figures import COLOURS, GREY, new_figure
+from .page import Page
+
+_FITS = {
+    "weighted": "least squares weighted by pair counts",
+    "paper": "unweighted least squares, as in the paper",
+    "reml": "restricted maximum likelihood",
+}
+
+
+def write_variogram_report(
+    path: str | Path, variogram: Variogram, sites: Sites, feedback: Feedback = LOGGED
+) -> None:
+    """The fitted curves, a plain-language reading, the pair distances and the lag table."""
+    made, unit = variogram.provenance, error_unit(variogram.is_soiling)
+    lags = Lags(made["lag_km"], made["max_km"])
+    others = [
+        fit_model(sites, variogram.lags, lags, name, made["fit"], feedback.muted())
+        for name in PAPER_MODELS
+        if name != variogram.model.name
+    ]
+    page = Page(f"Semi-variogram of {made['field']}")
+    page.paragraph(
+        f"{len(sites):,} sites, read as {made['units']}; lags of {lags.lag_km:g} km up to "
+        f"{lags.max_km:g} km; {made['estimator'].title()} estimator; fitted by {_FITS[made['fit']]}."
+    )
+    page.heading("What it says")
+    page.warnings(variogram.warnings)
+    page.bullets(_reading(variogram, unit))
+    page.figure(
+        variogram_figure(variogram, others),
+        "Half the mean squared difference between two sites, by their distance. "
+        "Larger dots rest on more pairs.",
+    )
+    _add_models(page, variogram, [variogram.model, *others])
+    _add_errors(page, variogram.model, unit)
+    page.heading("Pairs of sites")
+    page.figure(*_histogram(sites, lags))
+    headers = {"lag_km": "Lag centre (km)", "mean_km": "Mean distance (km)", "pairs": "Pairs"}
+    page.table(variogram.lags, {**headers, "semivariance": "Semivariance"}, {"semivariance": 3})
+    page.paragraph(f"Method: {SOURCES['uncertainty']}")
+    page.write(path)
+
+
+def error_unit(is_soiling: bool) -> str:
+    return "points" if is_soiling else "units"
+
+
+def variogram_figure(variogram: Variogram, others: list[Model] | None = None) -> Any:
+    """The lags, the model in bold, and any other models."""
+    figure, axes = new_figure()
+    model, reach = variogram.model, variogram.provenance["max_km"]
+    lags = variogram.lags[variogram.lags.pairs > 0]
+    at = lags.lag_km if variogram.provenance["fit"] == "paper" else lags.mean_km
+    axes.scatter(at, lags.semivariance, 8 + 90 * lags.pairs / lags.pairs.max(), "#222222", zorder=3)
+    km = np.linspace(0, reach, 300)
+    for shown in [model, *(others or [])]:
+        axes.plot(km, shown.semivariance(km), lw=2.6 if shown is model else 1.1, label=shown.name)
+    if others and (line := variogram.line).points >= 2:
+        ends = np.array([0, min(model.range_km, reach)])
+        axes.plot(
+            ends, line.intercept + line.slope * ends, "--", c=GREY, lw=1, label="straight line"
+        )
+    if model.practical_range_km <= reach:
+        axes.axvline(model.practical_range_km, c=COLOURS[0], ls=":", label="practical range")
+    label_variogram(axes, variogram.is_soiling)
+    return figure
+
+
+def label_variogram(axes: Any, is_soiling: bool) -> None:
+    """The axes and legend of any variogram plot."""
+    axes.set(xlabel="Distance (km)", ylabel=f"Semivariance ({error_unit(is_soiling)}²)")
+    axes.set_xlim(left=0)
+    axes.set_ylim(bottom=0)
+    axes.legend(frameon=False, fontsize=9)
+
+
+def _reading(variogram: Variogram, unit: str) -> list[str]:
+    model, line = variogram.model, variogram.line
+    reach = model.practical_range_km
+    reading = [
+        f"Two plants at the same spot typically differ by {model.rmse(0):.2f} {unit} (nugget "
+        f"{model.nugget:.3g}). No neighbour, however near, gives a smaller error.",
+        f"The error of borrowing the nearest site's value grows with distance up to about "
+        f"{reach:,.0f} km, the practical range, and levels off at {np.sqrt(2 * model.sill):.2f} "
+        f"{unit} (sill {model.sill:.3g}). Beyond that range, do not use the nearest site.",
+    ]
+    if line.points >= 2:
+        reading.append(
+            f"Inside the range, the semivariance rises by {line.slope:.3g} {unit}² per km (a line "
+            f"through {line.points} lags; intercept {line.intercept:.3g}, R² {line.r2:.2f})."
+        )
+    return reading
+
+
+def _add_models(page: Page, variogram: Variogram, models: list[Model]) -> None:
+    rows = [
+        (m.name, m.nugget, m.sill, m.range_km, m.practical_range_km, *variogram.quality(m))
+        for m in models
+    ]
+    headers = ["Model", "Nugget", "Sill", "Range (km)", "Practical range (km)", "R²", "RMSE"]
+    page.heading("Models")
+    page.paragraph(
+        "The first is the one saved. R² and RMSE compare a curve with the lags, unweighted."
+    )
+    decimals = {name: 1 if "km" in name else 3 for name in headers}
+    page.table(pd.DataFrame(rows, columns=headers), dict(zip(headers, headers)), decimals)
+
+
+def _add_errors(page: Page, model: Model, unit: str) -> None:
+    km = np.array([0, 0.1, 0.25, 0.5, 0.75, 1]) * (model.practical_range_km or model.range_km)
+    table = pd.DataFrame({"km": km, "gamma": model.semivariance(km), "rmse": model.rmse(km)})
+    page.heading("Error of the nearest-neighbour estimate")
+    page.paragraph(
+        "Micheli and Muller quote the semivariance γ itself as the uncertainty. It is a squared "
+        "quantity: the typical error is √(2γ), and 95% of errors are within 1.96 times that."
+    )
+    headers = {"km": "Distance (km)", "gamma": f"Semivariance ({unit}²)", "rmse": f"RMSE ({unit})"}
+    headers["ci"] = f"95% interval (± {unit})"
+    page.table(table.assign(ci=Z95 * table.rmse), headers, {"km": 1})
+
+
+def _histogram(sites: Sites, lags: Lags) -> tuple[Any, str]:
+    km = sampled_distances_km(sites.lonlat)
+    figure, axes = new_figure(height=2.6)
+    axes.hist(km, bins=60, range=(0, km.max()))
+    axes.axvline(lags.max_km, c=COLOURS[1], ls="--", label="maximum distance used")
+    axes.set(xlabel="Distance between two sites (km)", ylabel="Pairs")
+    axes.legend(frameon=False)
+    sample = " (a sample)" if 2 * len(km) < len(sites) * (len(sites) - 1) else ""
+    return figure, f"The distances of {len(km):,} pairs{sample}; median {np.median(km):,.0f} km."

@@ -1,0 +1,1 @@
+"""Maps of the error of borrowing the nearest measured site's value."""

@@ -1,0 +1,55 @@
+"""The nearest-neighbour uncertainty map as a raster."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+
+from ..core.feedback import LOGGED, Feedback
+from ..geodesy.grid import Extent, plan_grid, write_raster
+from ..geodesy.neighbours import Neighbours
+from ..geodesy.positions import as_crs
+from ..sites import measured_sites
+from ..variogram import PAPER_SLOPE
+from ..variogram.analysis import Variogram
+from .source import map_model
+
+BANDS = {"ratio_pct": "%", "nearest_km": "km", "semivariance": "points^2", "rmse_pct": "points"}
+
+
+def uncertainty_raster(
+    sites: gpd.GeoDataFrame,
+    path: str | Path,
+    field: str = "ratio_pct",
+    *,
+    units: str = "auto",
+    variogram: Variogram | str | Path | None = None,
+    preset: str = "none",
+    slope: float = PAPER_SLOPE,
+    cell_km: float | None = None,
+    extent: Extent | None = None,
+    crs: Any = None,
+    mask: gpd.GeoDataFrame | None = None,
+    feedback: Feedback = LOGGED,
+) -> None:
+    """Write a GeoTIFF of the nearest site's value, its distance, the semivariance and the RMSE.
+
+    The model is chosen as in ``uncertainty_buffers``. ``extent`` is
+    ``((xmin, ymin, xmax, ymax), crs)``; by default the raster covers ``mask``, or else the sites
+    and the practical range round them, in the sites' CRS.
+    """
+    found = measured_sites(sites, field, units, feedback=feedback)
+    model = map_model(found, variogram, preset, slope, feedback.part(0, 0.1))
+    spots, _ = found.merged()
+    neighbours = Neighbours(spots.lonlat)
+    margin = min(model.practical_range_km or model.range_km, 500)
+    grid = plan_grid(as_crs(crs or spots.crs), spots.lonlat, margin, cell_km, extent, mask)
+
+    def bands(lonlat: np.ndarray) -> np.ndarray:
+        rows, km = neighbours.nearest(lonlat)
+        return np.array([spots.values[rows], km, model.semivariance(km), model.rmse(km)])
+
+    write_raster(path, grid, BANDS, bands, feedback.part(0.1, 1))

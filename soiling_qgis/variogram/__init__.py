@@ -1,0 +1,9 @@
+"""Semi-variograms: how the difference in soiling between two sites grows with their distance."""
+
+PAPER_MODELS = ("spherical", "exponential", "gaussian")
+SKGSTAT_MODELS = ("matern", "stable", "cubic")
+MODELS = (*PAPER_MODELS, "best", *SKGSTAT_MODELS)
+FITS = ("weighted", "paper", "reml")
+ESTIMATORS = ("matheron", "cressie", "dowd")
+PRESETS = ("none", "california2023", "linear2023")
+PAPER_SLOPE = 0.10

@@ -1,0 +1,136 @@
+"""Least-squares fits of a model to a lag table."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import least_squares
+
+from ..core.errors import SoilingError, counted
+from .models import SHAPE_LIMITS, Model, correlation
+from .pairs import Lags
+
+_LONGEST_RANGE = 3.0  # times the maximum distance: the lags cannot tell longer ranges apart
+_REWEIGHTINGS = 20
+
+
+class Fitted(NamedTuple):
+    model: Model
+    misfit: float  # lower is better, among fits of one kind to the same data
+
+
+def filled_lags(table: pd.DataFrame) -> pd.DataFrame:
+    """The lags that have pairs, if they are enough for a fit."""
+    filled = table[table.pairs > 0]
+    if len(filled) < 3:
+        raise SoilingError(
+            f"Too few sites or lags: {counted(len(filled), 'lag')} with pairs, and a model needs "
+            "3. Add sites, raise MAX_KM or lower LAG_KM."
+        )
+    if not (filled.semivariance > 0).any():
+        raise SoilingError(
+            "The semivariance is 0 in every lag: the values are constant within MAX_KM. "
+            "Raise MAX_KM, use the matheron estimator, or choose a field that varies."
+        )
+    return filled
+
+
+def fit_paper(name: str, table: pd.DataFrame, lags: Lags) -> Fitted:
+    """As the 2023 paper: unweighted, at lag centres, from its Table 2's starting values.
+
+    The many far lags outvote the few near ones, so this understates short-distance error.
+    """
+    filled = filled_lags(table)
+    km, gamma = filled.lag_km.to_numpy(), filled.semivariance.to_numpy()
+    start, bounds = _with_shape(name, [lags.lag_km, 4.0, 0.5], [0, 0, 0], [np.inf] * 3)
+    found = least_squares(
+        lambda x: _curve(name, km, x) - gamma, start, bounds=bounds, max_nfev=5000
+    )
+    return Fitted(_model(name, found.x), found.cost)
+
+
+def fit_weighted(name: str, table: pd.DataFrame, lags: Lags) -> Fitted:
+    """At each lag's mean distance, with a standard error of γ/√pairs.
+
+    γ is the model's, found by iteration: a lag's own value would give one that is low by
+    chance all the weight.
+    """
+    filled = filled_lags(table)
+    scale = np.average(filled.semivariance, weights=filled.pairs)
+    km, gamma = filled.mean_km.to_numpy(), filled.semivariance.to_numpy() / scale
+    root_pairs = np.sqrt(filled.pairs.to_numpy() / filled.pairs.sum())
+    limits = lags.lag_km / 10, _LONGEST_RANGE * lags.max_km
+
+    def fit_from(range_km: float) -> tuple[float, np.ndarray]:
+        x, bounds = _with_shape(
+            name, [range_km, 0.8, 0.3], [limits[0], 0, 0], [limits[1], np.inf, np.inf]
+        )
+        expected = np.maximum(_curve(name, km, x), 1e-6)
+        for _ in range(_REWEIGHTINGS):
+            weights, before = root_pairs / expected, expected
+            x = least_squares(
+                lambda x, w=weights: w * (_curve(name, km, x) - gamma),
+                x,
+                bounds=bounds,
+                x_scale="jac",
+            ).x
+            expected = np.maximum(_curve(name, km, x), 1e-6)
+            if np.allclose(expected, before, rtol=1e-6, atol=0):
+                break
+        # The gamma distribution's deviance, which this iteration minimises.
+        return float(root_pairs**2 @ (gamma / expected + np.log(expected))), x
+
+    starts = np.geomspace(lags.lag_km, lags.max_km, 3)
+    misfit, x = min(map(fit_from, starts), key=lambda found: round(found[0], 9))
+    x[1:3] *= scale
+    return Fitted(_model(name, x), misfit)
+
+
+def fit_quality(model: Model, km: pd.Series, semivariance: pd.Series) -> tuple[float, float]:
+    """R² and RMSE of a model against lags, unweighted."""
+    residual = semivariance.to_numpy() - model.semivariance(km.to_numpy())
+    return _r2(residual, semivariance.to_numpy()), float(np.sqrt(np.mean(residual**2)))
+
+
+class Line(NamedTuple):
+    """A straight line through the lags inside the range. Two points always give an R² of 1."""
+
+    slope: float
+    intercept: float
+    r2: float
+    points: int
+
+
+def line_inside_range(table: pd.DataFrame, model: Model) -> Line:
+    """The paper's Fig. 4: the growth of γ per km. NaN if under two lags are inside the range."""
+    inside = table[(table.pairs > 0) & (table.lag_km <= model.range_km)]
+    if len(inside) < 2:
+        return Line(np.nan, np.nan, np.nan, len(inside))
+    km, gamma = inside.lag_km.to_numpy(), inside.semivariance.to_numpy()
+    slope, intercept = np.polyfit(km, gamma, 1)
+    return Line(slope, intercept, _r2(gamma - intercept - slope * km, gamma), len(inside))
+
+
+def _r2(residual: np.ndarray, observed: np.ndarray) -> float:
+    return float(1 - np.mean(residual**2) / observed.var()) if observed.var() else np.nan
+
+
+def _curve(name: str, km: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """``x`` is range, partial sill, nugget and, if the model has one, shape."""
+    return x[2] + x[1] * (1 - correlation(name, km / x[0], *x[3:]))
+
+
+def _model(name: str, x: np.ndarray) -> Model:
+    return Model(name, float(x[0]), float(x[2]), float(x[1] + x[2]), *map(float, x[3:]))
+
+
+def _with_shape(name: str, start: list, low: list, high: list) -> tuple[np.ndarray, tuple]:
+    if name in SHAPE_LIMITS:
+        start, low, high = (
+            [*start, 1.0],
+            [*low, SHAPE_LIMITS[name][0]],
+            [*high, SHAPE_LIMITS[name][1]],
+        )
+    return np.array(start), (low, high)

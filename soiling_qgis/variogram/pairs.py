@@ -1,0 +1,157 @@
+"""Every pair of sites, once, sorted into distance lags, in tiles that fit a processor's cache."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist, pdist
+
+from ..core.errors import SoilingError, check_limit, check_positive
+from ..core.rounding import round_step
+from ..core.threads import blocks
+from ..geodesy.ellipsoid import (
+    SHORT_KM,
+    arc_error_km,
+    arc_km,
+    cartesian_km,
+    geodesic_km,
+    short_arc_km,
+)
+from ..geodesy.neighbours import SAME_SPOT_KM
+
+MOST_LAGS = 10_000
+_MOST_AUTOMATIC_LAGS = 30
+_ROWS, _COLUMNS = 96, 512
+_APPROXIMATE_UP_TO_KM = 2000.0
+
+
+@dataclass(frozen=True)
+class Lags:
+    """The lags [0, lag), [lag, 2·lag), …; the last ends at ``max_km``."""
+
+    lag_km: float
+    max_km: float
+
+    def __post_init__(self) -> None:
+        check_positive("LAG_KM", self.lag_km)
+        check_positive("MAX_KM", self.max_km)
+        if self.lag_km > self.max_km:
+            raise SoilingError(
+                f"LAG_KM ({self.lag_km:g}) is above MAX_KM ({self.max_km:g}). Use a smaller lag."
+            )
+        check_limit("lags", self.max_km / self.lag_km, MOST_LAGS, "Raise LAG_KM or lower MAX_KM.")
+
+    def __len__(self) -> int:
+        return int(np.ceil(self.max_km / self.lag_km - 1e-9))
+
+    @property
+    def centres_km(self) -> np.ndarray:
+        edges = np.minimum(np.arange(len(self) + 1) * self.lag_km, self.max_km)
+        return (edges[:-1] + edges[1:]) / 2
+
+
+def choose_lags(lonlat: np.ndarray, lag_km: float | None, max_km: float | None) -> Lags:
+    """Fill in what is not given: about 20 round lags up to half the greatest distance.
+
+    Where sites cluster, the lag shrinks until it holds about a tenth of all pairs: a wide first
+    lag would hide the nugget, and make near neighbours look error-free.
+    """
+    if lag_km is not None and max_km is not None:
+        return Lags(lag_km, max_km)
+    span = greatest_distance_km(lonlat)
+    if span <= SAME_SPOT_KM:
+        raise SoilingError("All sites are at one spot. A variogram needs sites at many distances.")
+    reach = check_positive("MAX_KM", span / 2 if max_km is None else max_km)
+    if lag_km is not None:
+        return Lags(lag_km, lag_km * max(round(reach / check_positive("LAG_KM", lag_km)), 3))
+    # About half of all pairs are within reach; aim for 25 or more in a lag.
+    even = reach / np.clip(len(lonlat) * (len(lonlat) - 1) / 100, 8, 20)
+    lag = round_step(np.clip(np.quantile(sampled_distances_km(lonlat), 0.1), even / 4, even))
+    return Lags(lag, max_km or lag * min(round(reach / lag), _MOST_AUTOMATIC_LAGS))
+
+
+def sampled_distances_km(lonlat: np.ndarray) -> np.ndarray:
+    """The distances of all pairs among at most 1,000 sites, spread evenly over the layer."""
+    ordered = lonlat[np.lexsort(lonlat.round(7).T)]
+    return arc_km(pdist(cartesian_km(ordered[:: -(-len(ordered) // 1000)])))
+
+
+def greatest_distance_km(lonlat: np.ndarray) -> float:
+    """The distance between the two sites farthest apart, by hopping to the farthest site."""
+    xyz = cartesian_km(lonlat)
+    ends = [xyz.mean(axis=0)]
+    for _ in range(4):
+        ends.append(xyz[np.linalg.norm(xyz - ends[-1], axis=1).argmax()])
+    return float(arc_km(np.linalg.norm(ends[-1] - ends[-2])))
+
+
+class Tile(NamedTuple):
+    """Some sites against some others."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    km: np.ndarray
+    lag: np.ndarray  # len(lags) or more for a pair that is too far, or counted elsewhere
+
+
+class Pairs:
+    """The pairs of sites within the lags, as ``tiles(strip)`` for each of ``strips``."""
+
+    def __init__(self, lonlat: np.ndarray, lags: Lags) -> None:
+        self.lonlat, self.lags, self.xyz = lonlat, lags, cartesian_km(lonlat)
+        self._order = cKDTree(self.xyz).indices  # neighbours in this order are near in space
+        self._sorted = self.xyz[self._order]
+        self.strips = blocks(len(lonlat), _ROWS)
+
+    def tiles(self, strip: slice) -> Iterator[Tile]:
+        rows = self._order[strip]
+        within = self._tile(rows, rows)
+        within.lag[np.tril_indices(len(rows))] = len(self.lags)
+        yield within
+        centre = self._sorted[strip].mean(axis=0, keepdims=True)
+        apart = cdist(centre, self._sorted[strip.start :])[0]
+        near = apart[len(rows) :] <= self.lags.max_km + apart[: len(rows)].max()
+        later = self._order[strip.stop :][near]
+        for part in blocks(len(later), _COLUMNS):
+            yield self._tile(rows, later[part])
+
+    def _tile(self, rows: np.ndarray, columns: np.ndarray) -> Tile:
+        width, reach, count = self.lags.lag_km, self.lags.max_km, len(self.lags)
+        km = cdist(self.xyz[rows], self.xyz[columns])
+        km = short_arc_km(km) if reach <= SHORT_KM else arc_km(km)
+        np.minimum(km, 1.2 * (reach + width), out=km)  # keeps the lag numbers small
+        # A pair that the quick distance might put in the wrong lag gets the exact one.
+        doubt = arc_error_km(min(reach, _APPROXIMATE_UP_TO_KM))
+        position = km * (1 / width)
+        position += doubt / width
+        whole = np.floor(position)
+        position -= whole
+        lag = whole.astype(np.intp)
+        unsure = position < 2 * doubt / width
+        cut_short = count * width > reach
+        if cut_short:
+            unsure |= np.abs(km - reach) < doubt
+        if reach > _APPROXIMATE_UP_TO_KM:
+            unsure |= (km > _APPROXIMATE_UP_TO_KM) & (km < 1.1 * reach)
+        i, j = np.divmod(np.flatnonzero(unsure), len(columns))
+        km[i, j] = geodesic_km(self.lonlat[rows[i]], self.lonlat[columns[j]])
+        lag[i, j] = km[i, j] / width
+        if cut_short:
+            lag[km >= reach] = count
+        return Tile(rows, columns, km, lag)
+
+    def outside_sector(self, tile: Tile, azimuth: float, tolerance: float) -> np.ndarray:
+        """Which pairs point, at their middle, more than ``tolerance`` degrees off an axis."""
+        start, end = self.xyz[tile.rows, None], self.xyz[None, tile.columns]
+        step, middle = end - start, end + start
+        east = np.cross([0, 0, 1], middle)
+        east /= np.maximum(np.linalg.norm(east, axis=-1, keepdims=True), 1e-12)
+        eastward = (step * east).sum(axis=-1)
+        northward = np.linalg.norm(step - eastward[..., None] * east, axis=-1)
+        bearing = np.degrees(np.arctan2(eastward, np.copysign(northward, step[..., 2])))
+        off = np.abs((bearing - azimuth + 90) % 180 - 90)
+        return (off > tolerance) & (tile.km > SAME_SPOT_KM)  # one spot is in every direction
