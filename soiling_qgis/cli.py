@@ -34,8 +34,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="soiling-map",
-        description="Fit a semi-variogram to measured soiling sites, and map the error of borrowing "
-        "the nearest site's value. Writes uncertainty.gpkg, map.png, variogram.json and variogram.html.",
+        description="Fit a semi-variogram to measured sites, and map the error of borrowing "
+        "the nearest site's value. Writes uncertainty.gpkg, map.png, variogram.json and "
+        "variogram.html.",
         allow_abbrev=False,
     )
     source = parser.add_mutually_exclusive_group()

@@ -89,14 +89,16 @@ class Plane:
         if shape.is_empty:
             return shape
         shape = only_polygons(shape)
-        west, _, east, _ = shape.bounds
+        west, south, east, north = shape.bounds
+        # The cut may be curved in the plane: every shape gets the same vertices along it.
+        ticks = np.arange(south // _DEGREES_PER_SIDE - 1, north // _DEGREES_PER_SIDE + 3)
+        side = (ticks[[0, -1]] if self.crs.is_geographic else ticks) * _DEGREES_PER_SIDE
         first, last = (int((lon - self.centre + 180) // 360) for lon in (west, east))
         pieces = []
         for turn in range(first, last + 1):
             middle = self.centre + 360 * turn
-            piece = only_polygons(
-                shape.intersection(shapely.box(middle - 180, -90, middle + 180, 90))
-            )
+            edges = np.repeat([middle + 180, middle - 180], len(side)), np.r_[side, side[::-1]]
+            piece = only_polygons(shape.intersection(shapely.Polygon(np.column_stack(edges))))
             piece = shapely.transform(piece, lambda xy, turn=turn: xy - (360 * turn, 0))
             pieces.append(piece if self.crs.is_geographic else self._projected(piece))
         return shapely.union_all(pieces)
@@ -109,7 +111,9 @@ class Plane:
 
         if piece.is_empty:
             return piece
-        return only_polygons(shapely.transform(shapely.segmentize(piece, _DEGREES_PER_SIDE), move))
+        return only_polygons(
+            shapely.transform(shapely.segmentize(piece, 1.01 * _DEGREES_PER_SIDE), move)
+        )
 
     def _finite(self, xy: np.ndarray) -> np.ndarray:
         if not np.isfinite(xy).all():

@@ -12,7 +12,8 @@ from ..core.numbers import is_missing, plain_text
 
 _PART = r"(\d+(?:[.,]\d+)?(?:E[-+]\d+)?)"
 _ANGLE = re.compile(
-    rf"([NSEW]?) ?([-+(]?){_PART}(?:[°OD: ]+{_PART}(?:['′’M: ]+{_PART})?)?[°O'′’\"” ]*([NSEW]?)\.?([-)]?)"
+    rf"([NSEW]?) ?([-+(]?){_PART}(?:[°OD: ]+{_PART}(?:['′’M: ]+{_PART})?)?"
+    r"[°O'′’\"” ]*([NSEW]?)\.?([-)]?)"
 )
 _SWAP = "The coordinates may be swapped: correct the headers, or set X_FIELD and Y_FIELD."
 

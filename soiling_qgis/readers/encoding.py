@@ -60,7 +60,7 @@ def find_encoding(data: bytes, name: str, given: str | None, feedback: Feedback)
 
 def _guess(data: bytes) -> str:
     foreign = re.findall(r"[^\x00-\x7f]", data.decode("utf-8", "replace"))
-    if foreign.count("\ufffd") < len(foreign) / 2:
+    if foreign.count("\ufffd") < len(foreign) / 4:
         return "utf-8"
     if re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f][\x40-\xfc]){2}", data):
         for encoding, letters in _SCRIPTS.items():

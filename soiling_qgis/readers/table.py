@@ -24,7 +24,7 @@ _NOTE = re.compile(r"[#*`©]|\S+( \S+)*:( |$)|\S+( \S+){3}")
 
 @dataclass(frozen=True)
 class Wanted:
-    """What a caller looks for. ``is_header`` and ``keep`` see headers as ``columns.key`` has them."""
+    """What a caller looks for. The functions see headers as ``columns.key`` has them."""
 
     description: str  # completes "has no …", with the remedy
     is_header: Callable[[list[str]], bool]
@@ -181,7 +181,8 @@ def _data(
             yield number, row + [""] * (width - len(row))
     if notes:
         feedback.warn(
-            f"Skipped {counted(len(notes), 'note or total', 'notes or totals')} in {name}: {listed(notes)}."
+            f"Skipped {counted(len(notes), 'note or total', 'notes or totals')} in {name}: "
+            f"{listed(notes)}."
         )
 
 

@@ -12,6 +12,7 @@ from ..core.feedback import LOGGED, Feedback
 from ..sites import Sites
 from ..variogram import PAPER_MODELS
 from ..variogram.analysis import Variogram, fit_model
+from ..variogram.diagnosis import NO_STRUCTURE
 from ..variogram.models import Z95, Model
 from ..variogram.pairs import Lags, sampled_distances_km
 from . import SOURCES
@@ -39,7 +40,8 @@ def write_variogram_report(
     page = Page(f"Semi-variogram of {made['field']}")
     page.paragraph(
         f"{len(sites):,} sites, read as {made['units']}; lags of {lags.lag_km:g} km up to "
-        f"{lags.max_km:g} km; {made['estimator'].title()} estimator; fitted by {_FITS[made['fit']]}."
+        f"{lags.max_km:g} km; {made['estimator'].title()} estimator; "
+        f"fitted by {_FITS[made['fit']]}."
     )
     page.heading("What it says")
     page.warnings(variogram.warnings)
@@ -94,6 +96,14 @@ def label_variogram(axes: Any, is_soiling: bool) -> None:
 
 def _reading(variogram: Variogram, unit: str) -> list[str]:
     model, line = variogram.model, variogram.line
+    if NO_STRUCTURE in variogram.warnings:
+        typical = np.sqrt(
+            2 * np.average(variogram.lags.semivariance.fillna(0), weights=variogram.lags.pairs)
+        )
+        return [
+            f"Any two sites typically differ by {typical:.2f} {unit}. "
+            "The fitted range means little."
+        ]
     reach = model.practical_range_km
     reading = [
         f"Two plants at the same spot typically differ by {model.rmse(0):.2f} {unit} (nugget "

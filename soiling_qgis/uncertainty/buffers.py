@@ -58,7 +58,7 @@ def uncertainty_buffers(
     >>> from soiling_qgis import nrel_sites
     >>> rings = uncertainty_buffers(nrel_sites("CA")[:1], preset="california2023", step_km=25)
     >>> rings.outer_km.round(1).tolist()
-    [25.0, 50.0, 58.4]
+    [25.0, 50.0, 58.5]
     """
     if beyond and mask is None:
         raise SoilingError("BEYOND adds the rest of a mask, but there is no MASK. Give one.")

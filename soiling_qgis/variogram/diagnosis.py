@@ -15,6 +15,10 @@ from .models import Model
 
 ENOUGH_SITES = 30
 ENOUGH_PAIRS = 10
+NO_STRUCTURE = (
+    "No spatial structure shows at these lags: near sites differ about as much as far ones. "
+    "The mean of all sites is then a better estimate than the nearest one."
+)
 _NEIGHBOURS = 4
 
 
@@ -40,10 +44,7 @@ def cautions(
         )
     flat = model.semivariance(table.mean_km.min()) > 0.9 * model.sill
     if flat or neighbours_alike_p(sites) > 0.05:
-        found.append(
-            "No spatial structure shows at these lags: near sites differ about as much as far "
-            "ones. The mean of all sites is then a better estimate than the nearest one."
-        )
+        found.append(NO_STRUCTURE)
     elif model.practical_range_km > max_km:
         found.append(
             f"No sill within the maximum distance of {max_km:g} km: the semivariance is still "

@@ -29,7 +29,7 @@ class Model:
 
     >>> model = Model("spherical", range_km=72.5, nugget=0.2, sill=4.3)
     >>> round(model.practical_range_km, 1), round(float(model.rmse(100)), 2)
-    (58.4, 2.93)
+    (58.5, 2.93)
     """
 
     name: str

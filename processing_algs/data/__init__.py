@@ -1,0 +1,1 @@
+"""Data and set-up: the bundled sites, importers and the installation check."""

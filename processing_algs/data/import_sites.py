@@ -1,0 +1,70 @@
+"""soiling:importsites"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from ..framework.outputs import Sink
+from ..framework.styles import Style
+
+FIELDS = {
+    "site_id": "Site",
+    "ratio_pct": "Soiling ratio (%)",
+    "censored": "Known only as a bound",
+    "loss_pct": "Soiling loss (%)",
+}
+
+
+class ImportSites(Algorithm):
+    """Reads your own sites from a CSV, TSV or XLSX file, as it was saved.
+
+    It copes with any common encoding, semicolons and decimal commas, title rows and footers,
+    values such as 96%, >0.99 and n/a, and coordinates such as 34.05 N or 34°03'N. It finds the id,
+    coordinate and soiling columns and logs its choice. Where a file can be read in two ways, it
+    stops and says which option settles it.
+    """
+
+    ID = "importsites"
+    TITLE = "Import sites"
+    TAGS = "csv, excel, xlsx, spreadsheet, table, load"
+
+    def declare(self) -> list:
+        found = "The column's header. Empty finds it by name."
+        return [
+            p.file("INPUT", "File", "A table with a row per site.", shared.TABLE_FILES),
+            p.text("FIELD", "Soiling column", found),
+            p.units(),
+            p.crs(
+                "CRS", "CRS of the coordinates", "Empty for longitude and latitude.", optional=True
+            ),
+            p.flag(
+                "REQUIRE_SOILING",
+                "The file has a soiling column",
+                "Turn this off for candidate sites, which have no measurement.",
+                True,
+            ),
+            p.text("ID_FIELD", "Id column", found, advanced=True),
+            p.text("X_FIELD", "Longitude or easting column", found, advanced=True),
+            p.text("Y_FIELD", "Latitude or northing column", found, advanced=True),
+            shared.censored(advanced=True),
+            *shared.file_options(),
+            Sink(
+                "OUTPUT",
+                "Sites",
+                "A point per row. The file's other columns follow, under lower-case names.",
+                "point",
+                FIELDS,
+                Style("loss_pct", "{}% loss"),
+            ),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.readers.sites import read_sites
+
+        options = shared.keywords(
+            inputs,
+            "FIELD UNITS CRS REQUIRE_SOILING ID_FIELD X_FIELD Y_FIELD CENSORED SHEET ENCODING",
+        )
+        return {"OUTPUT": read_sites(inputs.INPUT, feedback=feedback, **options)}

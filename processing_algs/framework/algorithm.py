@@ -1,0 +1,137 @@
+"""The base class of every algorithm."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Sequence
+from html import escape
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ...soiling_qgis.core.dependencies import FOUNDATION, require
+from ...soiling_qgis.core.errors import Cancelled, SoilingError
+from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.core.files import staged
+from .outputs import Output
+from .parameters import Parameter, tr
+from .run import Deferred, Run
+from .worker import on_python_thread
+
+ICON = str(Path(__file__).parents[2] / "resources" / "icons" / "soiling.svg")
+# A group of the toolbox is a folder of processing_algs.
+GROUPS = {
+    "data": "Data and set-up",
+    "variograms": "Variograms and uncertainty maps",
+    "estimation": "Estimates at new sites",
+    "predictors": "Spatial predictors",
+    "timeseries": "Field measurements",
+}
+Inputs = SimpleNamespace
+Results = dict[str, Any]
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """A subclass declares its parameters and outputs, and computes. Its docstring is its help.
+
+    Its module must import the library inside ``compute``, so that the provider loads where
+    numpy is missing, and so that pyproj never runs on one of QGIS's threads.
+    """
+
+    ID: ClassVar[str]
+    TITLE: ClassVar[str]
+    TAGS: ClassVar[str]  # separated by commas
+    NEEDS: ClassVar[Sequence[str]] = FOUNDATION
+
+    def declare(self) -> list[Parameter | Output]:
+        """The parameters and outputs, in the dialog's order."""
+        raise NotImplementedError
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        """Call the library, on a thread where QGIS must not be touched.
+
+        ``inputs`` has an attribute per parameter. The result maps the names of sinks to
+        (Geo)DataFrames and the names of values to numbers or text.
+        """
+        raise NotImplementedError
+
+    def processAlgorithm(
+        self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Results:
+        declared = self.declare()
+        outputs = [item for item in declared if isinstance(item, Output)]
+        try:
+            with staged() as staging:
+                run = Run(self, parameters, context, feedback or QgsProcessingFeedback(), staging)
+                inputs = {item.name: item.read(run) for item in declared}
+                results = on_python_thread(
+                    lambda report: self._compute(inputs, outputs, report), run.feedback
+                )
+                written = {item.name: item.write(run, results.get(item.name)) for item in outputs}
+                run.check_cancelled()
+            for item in outputs:
+                item.present(run, written[item.name])
+        except Cancelled:
+            raise QgsProcessingException(tr("Cancelled. No file was changed.")) from None
+        except SoilingError as error:
+            raise QgsProcessingException(str(error)) from None
+        except MemoryError:
+            raise QgsProcessingException(tr("Out of memory. Run the job in parts.")) from None
+        except OSError as error:
+            message = tr("Cannot read or write a file ({}). Check its path and the free space.")
+            raise QgsProcessingException(message.format(error)) from None
+        return written
+
+    def _compute(self, inputs: dict, outputs: list[Output], feedback: Feedback) -> Results:
+        for package in self.NEEDS:
+            require(package)
+        loaded = {k: v.load(feedback) if isinstance(v, Deferred) else v for k, v in inputs.items()}
+        results = self.compute(Inputs(**loaded), feedback)
+        return {item.name: item.pack(results) for item in outputs if inputs[item.name]}
+
+    def initAlgorithm(self, config: dict | None = None) -> None:
+        for item in self.declare():
+            item.add_to(self)
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def name(self) -> str:
+        return self.ID
+
+    def displayName(self) -> str:
+        return tr(self.TITLE)
+
+    def groupId(self) -> str:
+        return type(self).__module__.split(".")[-2]
+
+    def group(self) -> str:
+        return tr(GROUPS[self.groupId()])
+
+    def tags(self) -> list[str]:
+        return ["soiling", "solar", *(tag.strip() for tag in tr(self.TAGS).split(","))]
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def paragraphs(self) -> list[str]:
+        """The help, as plain text."""
+        text = inspect.cleandoc(type(self).__doc__ or "")
+        return [tr(" ".join(paragraph.split())) for paragraph in text.split("\n\n")]
+
+    def shortDescription(self) -> str:
+        return self.paragraphs()[0]
+
+    def shortHelpString(self) -> str:
+        return "\n".join(escape(paragraph, quote=False) for paragraph in self.paragraphs())

@@ -1,0 +1,117 @@
+"""Vector layers in: features become plain data, and then a (Geo)DataFrame."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import timedelta, timezone
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsGeometry,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+
+from ...soiling_qgis.core.errors import SoilingError
+from .run import Deferred, Run, is_empty
+
+_PLAIN = (float, int, str, bool, type(None))
+
+
+@dataclass
+class Source:
+    """An input layer's features, kept so that an output can copy them unchanged."""
+
+    name: str
+    fields: QgsFields
+    wkb_type: Any
+    crs: QgsCoordinateReferenceSystem
+    features: list[QgsFeature]
+
+
+def read_source(run: Run, name: str) -> Source:
+    """The features of a layer parameter, honouring selections and filters. Read only once."""
+    if name not in run.layers:
+        source = run.value("Source", name)
+        if source is None:
+            raise SoilingError(run.algorithm.invalidSourceError(run.parameters, name))
+        if (layer := run.value("VectorLayer", name)) is not None:
+            run.note_input(layer.source())
+        features: list[QgsFeature] = []
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
+            run.check_cancelled()
+            features.append(feature)
+        run.layers[name] = Source(
+            source.sourceName(), source.fields(), source.wkbType(), source.sourceCrs(), features
+        )
+    return run.layers[name]
+
+
+def read_layer(run: Run, name: str) -> Deferred:
+    """A layer parameter as a GeoDataFrame, or a DataFrame if it has no geometry.
+
+    The frame's ``attrs["name"]`` is the layer's name.
+    """
+    source = read_source(run, name)
+    rows, shapes = [], []
+    for feature in source.features:
+        run.check_cancelled()
+        rows.append([v if type(v) in _PLAIN else _plain(v) for v in feature.attributes()])
+        shapes.append(_wkb(feature.geometry()))
+    spatial = source.wkb_type != QgsWkbTypes.Type.NoGeometry
+    plain = (source.name, source.fields.names(), rows, shapes if spatial else None, wkt(source.crs))
+    return Deferred(lambda _: _frame(*plain))
+
+
+def wkt(crs: QgsCoordinateReferenceSystem) -> str | None:
+    """A CRS as text for the library; None if it is not set."""
+    variant = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
+    return crs.toWkt(variant) if crs.isValid() else None
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, (QDate, QDateTime, QTime)) and not value.isValid():
+        return None
+    if isinstance(value, QDateTime):
+        if value.timeSpec() == Qt.TimeSpec.LocalTime:
+            return value.toPyDateTime()
+        zone = timezone(timedelta(seconds=value.offsetFromUtc()))
+        return value.toPyDateTime().replace(tzinfo=zone)
+    if isinstance(value, QDate):
+        return value.toPyDate()
+    if isinstance(value, QTime):
+        return value.toPyTime()
+    return None if is_empty(value) else value
+
+
+def _wkb(geometry: QgsGeometry) -> bytes | None:
+    """Flat, straight-edged WKB, which every shapely reads."""
+    if geometry.isEmpty():
+        return None
+    kind = geometry.wkbType()
+    if QgsWkbTypes.isCurvedType(kind):
+        geometry.convertToStraightSegment()
+    if QgsWkbTypes.hasZ(kind) or QgsWkbTypes.hasM(kind):
+        geometry.get().dropZValue()
+        geometry.get().dropMValue()
+    return bytes(geometry.asWkb())
+
+
+def _frame(name: str, fields: list[str], rows: list, shapes: list | None, crs: str | None) -> Any:
+    import geopandas as gpd
+    import pandas as pd
+    import shapely
+
+    frame = pd.DataFrame(rows, columns=fields, index=range(len(rows)))
+    if shapes is not None:
+        column = "_geometry" if "geometry" in fields else "geometry"
+        frame[column] = gpd.GeoSeries(shapely.from_wkb(shapes, on_invalid="ignore"), crs=crs)
+        frame = gpd.GeoDataFrame(frame, geometry=column)
+    frame.attrs["name"] = name
+    return frame

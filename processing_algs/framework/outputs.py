@@ -1,0 +1,222 @@
+"""Outputs: values, files and feature sinks. Declare them after the parameters."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from qgis import core
+
+from ...soiling_qgis.core.errors import SoilingError
+from . import styles
+from .parameters import GEOMETRIES, tr
+from .run import Run, is_empty
+from .sinks import Table, pack_table, write_table
+
+# "memory:", "ogr:…" and "postgres://…", but not "C:\…".
+_NOT_A_FILE = re.compile(r"\w{2,}:")
+
+
+class Output:
+    """The steps of an output. ``compute`` sees the result of ``read``: falsy if not wanted."""
+
+    name: str
+    label: str
+
+    def add_to(self, algorithm: core.QgsProcessingAlgorithm) -> None:
+        raise NotImplementedError
+
+    def read(self, run: Run) -> Any:
+        """Before computing."""
+        return True
+
+    def pack(self, results: dict[str, Any]) -> Any:
+        """On the compute thread: this output's result as plain data."""
+        return results.get(self.name)
+
+    def write(self, run: Run, packed: Any) -> Any:
+        """On QGIS's thread: write, and return what Processing reports."""
+        return packed
+
+    def present(self, run: Run, written: Any) -> None:
+        """Once every file is in place."""
+
+
+class Value(Output):
+    """A number, or text; None if it is unknown."""
+
+    def __init__(self, name: str, label: str, text: bool = False) -> None:
+        self.name, self.label, self.text = name, label, text
+
+    def add_to(self, algorithm: core.QgsProcessingAlgorithm) -> None:
+        kind = core.QgsProcessingOutputString if self.text else core.QgsProcessingOutputNumber
+        algorithm.addOutput(kind(self.name, tr(self.label)))
+
+    def pack(self, results: dict[str, Any]) -> Any:
+        value = results.get(self.name)
+        value = value.item() if hasattr(value, "item") else value  # type: ignore[union-attr]
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+class Destination(Output):
+    """An output that the user gives a place to. Unless ``optional``, it must have one."""
+
+    target: str | None = None
+
+    def __init__(self, definition: Any, help: str, optional: bool, by_default: bool) -> None:
+        self.definition, self.help, self.optional = definition, help, optional
+        self.name, self.label = definition.name(), definition.description()
+        definition.setDescription(tr(self.label))
+        definition.setHelp(tr(help))
+        definition.setCreateByDefault(by_default)
+
+    def add_to(self, algorithm: core.QgsProcessingAlgorithm) -> None:
+        algorithm.addParameter(self.definition)
+
+    def wanted(self, run: Run) -> bool:
+        value = run.parameters.get(self.name)
+        if isinstance(value, core.QgsProcessingOutputLayerDefinition):
+            value = value.sink.valueAsString(run.context.expressionContext())[0]
+        if is_empty(value) and not self.optional:
+            raise SoilingError(f"{self.name} ({self.label}) has no destination. Give it one.")
+        return not is_empty(value)
+
+
+class File(Destination):
+    """An optional file, such as a report. ``compute`` gets the Path to write, or None."""
+
+    def __init__(
+        self,
+        name: str,
+        label: str,
+        help: str,
+        extension: str = "html",
+        optional: bool = True,
+        by_default: bool = True,
+    ) -> None:
+        types = f"{extension.upper()} files (*.{extension})"
+        definition = core.QgsProcessingParameterFileDestination(name, label, types, None, optional)
+        super().__init__(definition, help, optional, by_default)
+
+    def read(self, run: Run) -> Path | None:
+        if not self.wanted(run):
+            return None
+        self.target = run.value("FileOutput", self.name)
+        return run.stage(self.target)
+
+    def write(self, run: Run, packed: Any) -> str | None:
+        return self.target
+
+
+class Raster(Destination):
+    """A GeoTIFF. ``compute`` gets the Path to write. ``band`` is the one shown on the map."""
+
+    def __init__(self, name: str, label: str, help: str, band: int, ramp: str) -> None:
+        super().__init__(
+            core.QgsProcessingParameterRasterDestination(name, label), help, False, True
+        )
+        self.band, self.ramp = band, ramp
+
+    def read(self, run: Run) -> Path:
+        self.wanted(run)
+        self.target = run.value("OutputLayer", self.name)
+        if Path(self.target).suffix.lower() not in (".tif", ".tiff"):
+            raise SoilingError(f"{self.name} is written as a GeoTIFF. End its name in .tif.")
+        self.path = run.stage(self.target)
+        return self.path
+
+    def write(self, run: Run, packed: Any) -> str | None:
+        styles.style_raster(self.path, self.band, self.ramp)
+        return self.target
+
+
+class Sink(Destination):
+    """A vector layer or table, which ``compute`` returns as a (Geo)DataFrame.
+
+    ``fields`` gives each field's alias. A ``*`` in a name matches any text, which ``{}`` puts
+    into the alias. With ``append_to``, the output copies that input layer and appends the
+    frame's columns, row by row.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        label: str,
+        help: str,
+        kind: str,
+        fields: Mapping[str, str],
+        style: styles.Style | None = None,
+        append_to: str | None = None,
+        optional: bool = False,
+        by_default: bool | None = None,
+    ) -> None:
+        definition = core.QgsProcessingParameterFeatureSink(
+            name, label, GEOMETRIES[kind], None, optional
+        )
+        super().__init__(
+            definition, help, optional, not optional if by_default is None else by_default
+        )
+        self.kind, self.fields, self.style, self.append_to = kind, fields, style, append_to
+        self.path: Path | None = None
+        self.names: dict[str, str] = {}  # the frame's columns -> the fields as written
+
+    def read(self, run: Run) -> bool:
+        if not self.wanted(run):
+            return False
+        value = run.parameters[self.name]
+        remapped = (
+            isinstance(value, core.QgsProcessingOutputLayerDefinition) and value.useRemapping()
+        )
+        place = value.sink if isinstance(value, core.QgsProcessingOutputLayerDefinition) else value
+        if isinstance(place, core.QgsProperty):
+            place = place.valueAsString(run.context.expressionContext())[0]
+        self.target = str(place)
+        if not (remapped or place == "TEMPORARY_OUTPUT" or _NOT_A_FILE.match(self.target)):
+            self.target = run.value("OutputLayer", self.name)
+            self.path = run.stage(self.target)
+        return True
+
+    def pack(self, results: dict[str, Any]) -> Table | None:
+        frame = results.get(self.name)
+        return None if frame is None else pack_table(frame, self.kind)
+
+    def write(self, run: Run, packed: Table | None) -> str | None:
+        if packed is None:
+            if self.target:
+                run.feedback.pushWarning(f"{self.name} is not written: these inputs give none.")
+                loading = run.context.layersToLoadOnCompletion()
+                loading.pop(self.target, None)
+                run.context.setLayersToLoadOnCompletion(loading)
+            return None
+        place = str(self.path) if self.path else run.parameters[self.name]
+        source = run.layers[self.append_to] if self.append_to else None
+        written, self.names = write_table(run, self.name, place, str(self.target), packed, source)
+        if packed.shapes is not None or (source is not None and source.crs.isValid()):
+            styles.save_style(written, self._dress, has_symbols=self.style is not None)
+        return self.target if self.path else written
+
+    def present(self, run: Run, written: str | None) -> None:
+        in_memory = self.path is None and not _NOT_A_FILE.match(written or "")
+        if written and (in_memory or run.context.willLoadLayerOnCompletion(written)):
+            layer = core.QgsProcessingUtils.mapLayerFromString(written, run.context)
+            if layer is not None:
+                self._dress(layer)
+
+    def alias(self, column: str) -> str | None:
+        """The alias of one of the frame's columns."""
+        if column in self.fields:
+            return tr(self.fields[column])
+        for pattern, alias in self.fields.items():
+            if match := re.fullmatch(re.escape(pattern).replace(r"\*", "(.+)"), column):
+                return tr(alias).format(*match.groups())
+        return None
+
+    def _dress(self, layer: core.QgsVectorLayer) -> None:
+        for column, name in self.names.items():
+            if alias := self.alias(column):
+                layer.setFieldAlias(layer.fields().lookupField(name), alias)
+        if self.style and layer.isSpatial():
+            self.style.apply(layer, self.names)

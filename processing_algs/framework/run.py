@@ -1,0 +1,64 @@
+"""The state of one run, shared by its parameters and outputs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
+
+from ...soiling_qgis.core.errors import Cancelled, SoilingError
+from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.core.files import Staging
+
+
+@dataclass
+class Deferred:
+    """An input that is finished on the compute thread, where pandas and pyproj may run."""
+
+    load: Callable[[Feedback], Any]
+
+
+@dataclass
+class Run:
+    algorithm: QgsProcessingAlgorithm
+    parameters: dict[str, Any]
+    context: QgsProcessingContext
+    feedback: QgsProcessingFeedback
+    staging: Staging
+    layers: dict[str, Any] = field(default_factory=dict)  # parameter name -> layers.Source
+    input_files: set[Path] = field(default_factory=set)
+
+    def value(self, kind: str, name: str) -> Any:
+        """A parameter through QGIS's ``parameterAs<kind>``."""
+        return getattr(self.algorithm, f"parameterAs{kind}")(self.parameters, name, self.context)
+
+    def given(self, name: str) -> Any:
+        """A parameter as passed, or its default; None if it is empty."""
+        value = self.parameters.get(name)
+        if is_empty(value):
+            value = self.algorithm.parameterDefinition(name).defaultValue()
+        return None if is_empty(value) else value
+
+    def note_input(self, source: str) -> None:
+        """Remember a data source's file, so that no output replaces it."""
+        self.input_files.add(Path(source.split("|")[0]).resolve())
+
+    def stage(self, target: str) -> Path:
+        """Where to write the output file ``target`` until the run has succeeded."""
+        if Path(target).resolve() in self.input_files:
+            raise SoilingError(f"The output {target} is also an input. Choose another file.")
+        return self.staging.path_for(target)
+
+    def check_cancelled(self) -> None:
+        if self.feedback.isCanceled():
+            raise Cancelled
+
+
+def is_empty(value: Any) -> bool:
+    """Whether a parameter or attribute is None, QGIS's NULL, or empty text."""
+    if isinstance(value, (str, list)):
+        return not value
+    return value is None or (type(value).__name__ == "QVariant" and value.isNull())

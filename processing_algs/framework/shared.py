@@ -1,0 +1,143 @@
+"""Parameters that several algorithms have in common."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...soiling_qgis.core import DATE_ORDERS
+from ...soiling_qgis.readers import CENSORED
+from ...soiling_qgis.variogram import FITS, MODELS, PAPER_SLOPE, PRESETS
+from . import parameters as p
+from .algorithm import Inputs
+from .outputs import File
+
+TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.zip)"
+
+
+def keywords(inputs: Inputs, names: str) -> dict[str, Any]:
+    """Some inputs as keyword arguments: ``LAG_KM`` becomes ``lag_km``."""
+    return {name.lower(): getattr(inputs, name) for name in names.split()}
+
+
+def measured_sites(**flags: bool) -> list[p.Parameter]:
+    """INPUT, FIELD and UNITS."""
+    return [
+        p.layer(
+            "INPUT", "Measured sites", "Points with a measured soiling value, in any CRS.", **flags
+        ),
+        p.field("FIELD", "Soiling field", "A soiling ratio or loss per site.", default="ratio_pct"),
+        p.units(),
+    ]
+
+
+def id_field() -> p.Parameter:
+    help = "Names the sites in the output. By default site_id, id or name, else the row number."
+    return p.field("ID_FIELD", "Site id field", help, optional=True, advanced=True)
+
+
+def lags() -> list[p.Parameter]:
+    """LAG_KM and MAX_KM."""
+    return [
+        p.number(
+            "LAG_KM",
+            "Lag size (km)",
+            "Empty gives about 20 round lags, finer where sites cluster.",
+            minimum=0,
+        ),
+        p.number(
+            "MAX_KM",
+            "Maximum distance (km)",
+            "Empty gives half the greatest distance between two sites, or 30 automatic lags.",
+            minimum=0,
+        ),
+    ]
+
+
+def model(default: str = "spherical", **flags: bool) -> p.Parameter:
+    help = (
+        "'best' takes the closest fit of spherical, exponential and gaussian. "
+        "'matern', 'stable' and 'cubic' need scikit-gstat."
+    )
+    return p.choice("MODEL", "Variogram model", help, MODELS, default, **flags)
+
+
+def fit(default: str = "weighted", reml: bool = True, **flags: bool) -> p.Parameter:
+    help = (
+        "'weighted' trusts lags by their pair counts. 'paper' is the unweighted fit of Micheli "
+        "and Muller (2023), whose intervals come out too narrow."
+    )
+    if reml:
+        help += " 'reml' fits the sites themselves, and suits kriging and small samples."
+    return p.choice("FIT", "Fitting method", help, FITS if reml else FITS[:2], default, **flags)
+
+
+def variogram() -> p.Parameter:
+    help = "A file saved by 'Semi-variogram'. Without it, a model is fitted to the sites."
+    return p.file("VARIOGRAM", "Saved variogram", help, "Variogram (*.json)", optional=True)
+
+
+def map_model() -> list[p.Parameter]:
+    """VARIOGRAM, PRESET and SLOPE."""
+    return [
+        variogram(),
+        p.choice(
+            "PRESET",
+            "Published model",
+            "Works from a single site. 'california2023' is the spherical fit of Micheli and Muller "
+            "(2023); 'linear2023' is their rule per km, capped at the sill. "
+            "Both describe California.",
+            PRESETS,
+        ),
+        p.number(
+            "SLOPE",
+            "Slope of the linear rule (points² per km)",
+            "Only for the preset linear2023.",
+            PAPER_SLOPE,
+            minimum=0,
+            advanced=True,
+        ),
+    ]
+
+
+def mask() -> p.Parameter:
+    return p.layer("MASK", "Mask", "Polygons to clip the map to.", "polygon", optional=True)
+
+
+def grid() -> list[p.Parameter]:
+    """CELL_KM, EXTENT, MASK and CRS."""
+    return [
+        p.number(
+            "CELL_KM",
+            "Cell size (km)",
+            "North to south at the centre, if the CRS is in degrees. Empty gives about 600 across.",
+            minimum=0,
+        ),
+        p.extent("EXTENT", "Extent", "Empty covers the mask, or else the sites.", optional=True),
+        mask(),
+        p.crs("CRS", "CRS of the raster", "By default the sites'.", optional=True, advanced=True),
+    ]
+
+
+def report(help: str) -> File:
+    return File("OUTPUT_REPORT", "Report", f"A self-contained HTML page: {help}")
+
+
+def censored(**flags: bool) -> p.Parameter:
+    help = (
+        "'midpoint' uses 99.5 and 'bound' 99; both flag the site. 'drop' leaves out the "
+        "cleanest sites, so the rest overstate the region's loss."
+    )
+    return p.choice("CENSORED", "Ratios given as >0.99", help, CENSORED, **flags)
+
+
+def file_options() -> list[p.Parameter]:
+    """SHEET and ENCODING."""
+    return [
+        p.text("SHEET", "Worksheet", "Empty takes the first that has the columns.", advanced=True),
+        p.text("ENCODING", "Text encoding", "Such as cp1250. Empty detects it.", advanced=True),
+    ]
+
+
+def date_order() -> p.Parameter:
+    help = "How to read 01/02/2024: 'dmy' or 'mdy'. 'auto' stops if the dates leave it open."
+    return p.choice("DATE_ORDER", "Order of day and month", help, DATE_ORDERS, advanced=True)

@@ -1,0 +1,45 @@
+"""The ``soiling`` provider. It finds its algorithms: each module's ``Algorithm`` subclass."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..soiling_qgis import __version__
+from .framework.algorithm import GROUPS, ICON, Algorithm
+
+
+class SoilingProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "soiling"
+
+    def name(self) -> str:
+        return "Soiling Toolbox"
+
+    def versionInfo(self) -> str:
+        return __version__
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in _algorithms():
+            self.addAlgorithm(algorithm())
+
+
+def _algorithms() -> Iterator[type[Algorithm]]:
+    for group in GROUPS:
+        for found in pkgutil.iter_modules([str(Path(__file__).with_name(group))]):
+            module = importlib.import_module(f".{group}.{found.name}", __package__)
+            for item in vars(module).values():
+                defined_here = isinstance(item, type) and item.__module__ == module.__name__
+                if defined_here and issubclass(item, Algorithm) and "ID" in vars(item):
+                    yield item

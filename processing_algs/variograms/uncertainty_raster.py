@@ -1,0 +1,37 @@
+"""soiling:uncertaintyraster"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from ..framework.outputs import Raster
+
+
+class UncertaintyRaster(Algorithm):
+    """Maps the nearest measured site's soiling, and the error of borrowing it, as a raster.
+
+    It is the continuous form of 'Uncertainty buffers'. Needs the Python package rasterio.
+    """
+
+    ID = "uncertaintyraster"
+    TITLE = "Uncertainty raster"
+    TAGS = "nearest neighbour, neighbor, geotiff, error, map, distance"
+
+    def declare(self) -> list:
+        help = "A GeoTIFF with the bands ratio_pct, nearest_km, semivariance and rmse_pct."
+        return [
+            *shared.measured_sites(),
+            *shared.map_model(),
+            *shared.grid(),
+            Raster("OUTPUT", "Uncertainty raster", help, band=4, ramp="error"),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.uncertainty.raster import uncertainty_raster
+
+        options = shared.keywords(
+            inputs, "FIELD UNITS VARIOGRAM PRESET SLOPE CELL_KM EXTENT MASK CRS"
+        )
+        uncertainty_raster(inputs.INPUT, inputs.OUTPUT, feedback=feedback, **options)
+        return {}

@@ -1,0 +1,46 @@
+"""Made-up sites, and brute-force answers that share no code with the product."""
+
+import geopandas as gpd
+import numpy as np
+from pyproj import Geod
+
+GEOD = Geod(ellps="WGS84")
+
+
+def points(lonlat, crs=4326, **columns):
+    lonlat = np.asarray(lonlat, dtype=float)
+    shapes = gpd.points_from_xy(lonlat[:, 0], lonlat[:, 1])
+    return gpd.GeoDataFrame(columns, geometry=shapes, crs=4326).to_crs(crs)
+
+
+def lonlat_of(layer):
+    moved = layer.to_crs(4326).geometry
+    return np.column_stack([moved.x, moved.y])
+
+
+def scatter(centre, radius_km, count, seed=0):
+    """Positions spread evenly over a disc."""
+    random = np.random.default_rng(seed)
+    metres = 1000 * radius_km * np.sqrt(random.random(count))
+    start = np.tile(np.asarray(centre, dtype=float), (count, 1)).T
+    return np.column_stack(GEOD.fwd(*start, random.uniform(0, 360, count), metres)[:2])
+
+
+def distances_km(a, b):
+    """Every geodesic distance from ``a`` to ``b``."""
+    first, second = np.repeat(a, len(b), axis=0), np.tile(b, (len(a), 1))
+    return GEOD.inv(*first.T, *second.T)[2].reshape(len(a), len(b)) / 1000
+
+
+def simulated(lonlat, seed=0, range_km=150, nugget=0.5, sill=3.0, mean=93.0):
+    """A Gaussian field with an exponential variogram."""
+    covariance = (sill - nugget) * np.exp(-3 * distances_km(lonlat, lonlat) / range_km)
+    lower = np.linalg.cholesky(covariance + (nugget + 1e-9) * np.eye(len(lonlat)))
+    return mean + lower @ np.random.default_rng([seed, 1]).standard_normal(len(lonlat))
+
+
+def field(count=80, seed=0, centre=(-118, 36), radius_km=250, **model):
+    """Sites with simulated soiling."""
+    lonlat = scatter(centre, radius_km, count, seed)
+    ids = [f"P{number}" for number in range(count)]
+    return points(lonlat, site_id=ids, ratio_pct=simulated(lonlat, seed, **model))
