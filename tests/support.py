@@ -44,3 +44,21 @@ def field(count=80, seed=0, centre=(-118, 36), radius_km=250, **model):
     lonlat = scatter(centre, radius_km, count, seed)
     ids = [f"P{number}" for number in range(count)]
     return points(lonlat, site_id=ids, ratio_pct=simulated(lonlat, seed, **model))
+
+
+def write_raster(path, values, cell=1, corner=(0, 0), **options):
+    """A GeoTIFF in degrees, from its top left corner."""
+    import rasterio
+
+    from soiling_qgis.core.files import RasterFile
+
+    values = np.asarray(values, dtype="float32")
+    grid = {
+        "transform": rasterio.Affine(cell, 0, corner[0], 0, -cell, corner[1]),
+        "crs": "EPSG:4326",
+    }
+    with rasterio.open(
+        path, "w", "GTiff", *values.shape[::-1], 1, dtype="float32", **grid, **options
+    ) as raster:
+        raster.write(values, 1)
+    return RasterFile(str(path))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import timedelta, timezone
+from datetime import datetime, time, timedelta, timezone
 from typing import Any
 
 from qgis.core import (
@@ -76,13 +76,16 @@ def wkt(crs: QgsCoordinateReferenceSystem) -> str | None:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, (QDate, QDateTime, QTime)) and not value.isValid():
-        return None
     if isinstance(value, QDateTime):
-        if value.timeSpec() == Qt.TimeSpec.LocalTime:
-            return value.toPyDateTime()
-        zone = timezone(timedelta(seconds=value.offsetFromUtc()))
-        return value.toPyDateTime().replace(tzinfo=zone)
+        # By its parts: Qt calls a local time invalid if this computer's clocks skipped it.
+        if not value.date().isValid():
+            return None
+        zone = None
+        if value.timeSpec() != Qt.TimeSpec.LocalTime:
+            zone = timezone(timedelta(seconds=value.offsetFromUtc()))
+        return datetime.combine(value.date().toPyDate(), _plain(value.time()) or time(), zone)
+    if isinstance(value, (QDate, QTime)) and not value.isValid():
+        return None
     if isinstance(value, QDate):
         return value.toPyDate()
     if isinstance(value, QTime):

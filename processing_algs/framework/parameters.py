@@ -44,6 +44,7 @@ class Parameter:
     reader: Callable[[Run, str], Any]
     optional: bool = False
     advanced: bool = False
+    always_read: bool = False  # even when it is left empty
 
     def __post_init__(self) -> None:
         self.name: str = self.definition.name()
@@ -60,7 +61,7 @@ class Parameter:
         algorithm.addParameter(self.definition)
 
     def read(self, run: Run) -> Any:
-        if run.given(self.name) is not None:
+        if self.always_read or run.given(self.name) is not None:
             return self.reader(run, self.name)
         if self.optional:
             return None

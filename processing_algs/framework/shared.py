@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
-from ...soiling_qgis.core import DATE_ORDERS
+from ...soiling_qgis.core import DATE_ORDERS, QUANTITY_UNITS
+from ...soiling_qgis.core.errors import SoilingError
 from ...soiling_qgis.readers import CENSORED
 from ...soiling_qgis.variogram import FITS, MODELS, PAPER_SLOPE, PRESETS
 from . import parameters as p
 from .algorithm import Inputs
-from .outputs import File
+from .outputs import File, Sink
+from .styles import Style
 
 TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.zip)"
 
@@ -141,3 +144,46 @@ def file_options() -> list[p.Parameter]:
 def date_order() -> p.Parameter:
     help = "How to read 01/02/2024: 'dmy' or 'mdy'. 'auto' stops if the dates leave it open."
     return p.choice("DATE_ORDER", "Order of day and month", help, DATE_ORDERS, advanced=True)
+
+
+def sites() -> p.Parameter:
+    """INPUT, for an algorithm that appends fields."""
+    return p.layer("INPUT", "Sites", "Points in any CRS. Every row is kept, in order.")
+
+
+def appended(
+    label: str, fields: dict[str, str], style: Style | None = None, to: str = "INPUT"
+) -> Sink:
+    """OUTPUT, as a copy of an input with new fields."""
+    help = "The input's features and fields, followed by the new fields."
+    return Sink("OUTPUT", label, help, "point", fields, style, append_to=to)
+
+
+def usual_field(
+    name: str, label: str, usual: str, parent: str = "INPUT", advanced: bool = True
+) -> p.Parameter:
+    """A field that need only be chosen if it is not under its usual name."""
+    return p.field(name, label, f"By default {usual}.", parent, optional=True, advanced=advanced)
+
+
+def quantity_units(name: str, **flags: bool) -> p.Parameter:
+    """RAIN_UNITS, WIND_UNITS or TEMP_UNITS."""
+    label = {"R": "Unit of rain", "W": "Unit of wind speed", "T": "Unit of temperature"}[name[0]]
+    help = "'auto' reads it from the end of the field's name (_mm, _ms, _c), and otherwise asks."
+    return p.choice(name, label, help, QUANTITY_UNITS[name], **flags)
+
+
+def file_or_folder(help: str) -> list[p.Parameter]:
+    """INPUT and FOLDER. Read them with ``path_given``."""
+    return [
+        p.file("INPUT", "File", f"{help} It may be zipped.", TABLE_FILES, optional=True),
+        p.file(
+            "FOLDER", "Or a folder", "Every such file in it is read.", folder=True, optional=True
+        ),
+    ]
+
+
+def path_given(inputs: Inputs) -> Path:
+    if bool(inputs.INPUT) == bool(inputs.FOLDER):
+        raise SoilingError("Give either a file as INPUT or a FOLDER, and not both.")
+    return inputs.INPUT or inputs.FOLDER

@@ -1,4 +1,4 @@
-"""Map styles. All ramps are safe for colour-vision deficiency, and run from light to dark."""
+"""Map styles. All ramps are safe for colour-vision deficiency, and darker is worse."""
 
 from __future__ import annotations
 

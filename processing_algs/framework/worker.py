@@ -27,9 +27,17 @@ def on_python_thread(work: Callable[[Feedback], Result], feedback: QgsProcessing
     messages: queue.SimpleQueue = queue.SimpleQueue()
     stop = threading.Event()
     progress = [0.0]
+    warnings: list[str] = []
+
+    def warn(text: str) -> None:
+        if text not in warnings:
+            warnings.append(text)
+            messages.put((feedback.pushWarning, text))
+
     relay = Feedback(
         info=lambda text: messages.put((feedback.pushInfo, text)),
-        warn=lambda text: messages.put((feedback.pushWarning, text)),
+        warn=warn,
+        warnings=warnings,
         on_progress=lambda fraction: progress.__setitem__(0, fraction),
         is_cancelled=stop.is_set,
     )

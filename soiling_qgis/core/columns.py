@@ -22,8 +22,7 @@ def column(table: pd.DataFrame, name: str) -> pd.Series:
     """The column ``name``, or an error that lists the columns there are."""
     found = find_column(table, name)
     if found is None:
-        fields = listed((c for c in table.columns if table[c].dtype.name != "geometry"), most=30)
-        raise SoilingError(f"There is no field '{name}'. Choose from: {fields}.")
+        raise SoilingError(f"There is no field '{name}'. Choose from: {_names(table)}.")
     return table[found]
 
 
@@ -42,3 +41,23 @@ def labels(cells: pd.Series) -> np.ndarray:
     codes, distinct = pd.factorize(cells)
     texts = (re.sub(r"^(-?\d+)\.0$", r"\1", str(cell).strip()) or None for cell in distinct)
     return np.array([*texts, None], dtype=object)[codes]
+
+
+def chosen_column(table: pd.DataFrame, given: str | None, *usual: str) -> pd.Series | None:
+    """The column that the user named, which must exist; else one of the usual, or None."""
+    name = given or find_column(table, *usual)
+    return column(table, name) if name else None
+
+
+def needed_column(table: pd.DataFrame, parameter: str, given: str | None, *usual: str) -> pd.Series:
+    """As ``chosen_column``, but there must be one."""
+    found = chosen_column(table, given, *usual)
+    if found is None:
+        raise SoilingError(
+            f"There is no field '{usual[0]}'. Set {parameter} to one of: {_names(table)}."
+        )
+    return found
+
+
+def _names(table: pd.DataFrame) -> str:
+    return listed((name for name, cells in table.items() if cells.dtype.name != "geometry"), 30)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -25,6 +25,7 @@ class Feedback:
     warn: Callable[[str], None] = _log.warning
     on_progress: Callable[[float], None] = _ignore
     is_cancelled: Callable[[], bool] = lambda: False
+    warnings: Sequence[str] = ()  # so far, if the caller keeps them for reports
 
     def check(self) -> None:
         """Raise ``Cancelled`` if the user has stopped the run."""
@@ -36,7 +37,7 @@ class Feedback:
         self.check()
         self.on_progress(fraction)
 
-    def each(self, items: Sequence[Item]) -> Iterator[Item]:
+    def each(self, items: Collection[Item]) -> Iterator[Item]:
         """Iterate, reporting progress before each item."""
         for done, item in enumerate(items):
             self.progress(done / len(items))
@@ -49,15 +50,6 @@ class Feedback:
     def muted(self) -> Feedback:
         """Feedback that only cancels, for a step repeated many times."""
         return replace(self, info=_ignore, warn=_ignore, on_progress=_ignore)
-
-    def recording(self, warnings: list[str]) -> Feedback:
-        """Feedback that also appends each warning to ``warnings``, for a report."""
-
-        def warn(text: str) -> None:
-            warnings.append(text)
-            self.warn(text)
-
-        return replace(self, warn=warn)
 
 
 LOGGED = Feedback()

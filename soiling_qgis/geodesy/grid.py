@@ -24,6 +24,7 @@ from .positions import LONLAT, transformer
 
 MOST_CELLS = 1_000_000_000
 NODATA = -9999.0
+CACHE_BYTES = 64 * 2**20  # GDAL would otherwise keep blocks up to 5% of the memory
 _BLOCK = 256
 _CELLS_ACROSS = 600
 Extent = tuple[tuple[float, float, float, float], Any]  # bounds, and their CRS or None
@@ -102,7 +103,7 @@ def write_raster(
     storage = {"dtype": "float32", "nodata": NODATA, "compress": "deflate", "predictor": 3}
     feedback.info(f"Writing {grid.width:,} × {grid.height:,} cells.")
     to_lonlat = transformer(grid.crs, LONLAT)
-    with staged() as staging, rasterio.Env(GDAL_CACHEMAX=64):
+    with staged() as staging, rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES):
         target = staging.path_for(path)
         with rasterio.open(
             target, "w", "GTiff", bigtiff="if_safer", zlevel=1, **profile, **storage

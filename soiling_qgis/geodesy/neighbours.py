@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 from .ellipsoid import arc_error_km, arc_km, cartesian_km, geodesic_km
 
 SAME_SPOT_KM = 1e-5  # 1 cm: more than any change of CRS moves a point
 _RIVALS = 8
+_MOST_IN_A_BLOCK = 300_000
 
 
 def same_spot(lonlat: np.ndarray) -> np.ndarray:
@@ -40,3 +44,22 @@ class Neighbours:
             exact = geodesic_km(targets[close, None], self.lonlat[rivals]).round(9)
             best[close] = rivals[np.arange(len(rivals)), exact.argmin(axis=1)]
         return best, geodesic_km(targets, self.lonlat[best])
+
+    def within(self, targets: np.ndarray, km: float) -> Iterator[tuple[np.ndarray, ...]]:
+        """Compact blocks of targets, each with the points within ``km`` of any of them.
+
+        Yields the targets' rows, the points' rows, and the distances between the two.
+        """
+        xyz = cartesian_km(targets)
+        pending = [np.arange(len(xyz))] if len(xyz) else []
+        while pending:
+            rows = pending.pop()
+            low, high = xyz[rows].min(axis=0), xyz[rows].max(axis=0)
+            spread = np.linalg.norm(high - low) / 2
+            near = np.array(self.tree.query_ball_point((low + high) / 2, km + spread), dtype=int)
+            if len(rows) > 1 and max(len(rows), len(near) / 4) * len(near) > _MOST_IN_A_BLOCK:
+                pending += np.array_split(rows[xyz[rows, (high - low).argmax()].argsort()], 2)
+                continue
+            apart = arc_km(cdist(xyz[rows], self.tree.data[near]))
+            used = (apart <= km).any(axis=0)
+            yield rows, near[used], apart[:, used]

@@ -62,7 +62,12 @@ def positions(layer: gpd.GeoDataFrame, what: str, feedback: Feedback = LOGGED) -
         feedback.warn(f"The {what} layer has {count} with no geometry, which cannot be used.")
     lonlat = np.full(xy.shape, np.nan)
     if located.any():
-        lonlat[located] = _to_lonlat(xy[located], crs, what, feedback)
+        lonlat[located] = to_lonlat(xy[located], crs, what)
+    if crs.is_projected and located.sum() > 1 and (np.abs(xy[located]) <= (180, 90)).all():
+        feedback.warn(
+            f"The {what} layer's coordinates look like degrees, but its CRS ({crs.name}) is "
+            "projected. If they are degrees, assign EPSG:4326 and run again."
+        )
     return lonlat
 
 
@@ -78,20 +83,16 @@ def _coordinates(shapes: np.ndarray, what: str, feedback: Feedback) -> np.ndarra
     return xy
 
 
-def _to_lonlat(xy: np.ndarray, crs: CRS, what: str, feedback: Feedback) -> np.ndarray:
+def to_lonlat(xy: np.ndarray, crs: CRS, what: str) -> np.ndarray:
+    """Coordinates as longitude and latitude, or an error if some are not on Earth."""
     lonlat = transformer(crs, LONLAT)(xy)
-    off_earth = ~(np.abs(lonlat) <= (360, 90)).all(axis=1)
+    off_earth = ~(np.abs(lonlat) <= (540, 90 + 1e-9)).all(axis=1)
     if off_earth.any():
         x, y = xy[off_earth][0]
         raise SoilingError(
             f"The {what} layer has {counted(int(off_earth.sum()), 'point')} that cannot lie on "
             f"Earth in {crs.name}, such as x={x:g}, y={y:g}. Assign the CRS that the "
             "coordinates are really in, and check that x and y are not swapped."
-        )
-    if crs.is_projected and len(xy) > 1 and (np.abs(xy) <= (180, 90)).all():
-        feedback.warn(
-            f"The {what} layer's coordinates look like degrees, but its CRS ({crs.name}) is "
-            "projected. If they are degrees, assign EPSG:4326 and run again."
         )
     lonlat[:, 0] -= 360 * np.round(lonlat[:, 0] / 360)
     return lonlat
