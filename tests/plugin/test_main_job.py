@@ -60,10 +60,8 @@ def test_geopackage_keeps_every_ring_in_the_inputs_crs(tmp_path):
 
 def test_temporary_and_raster_outputs_come_styled(tmp_path):
     sites = layer([(-119, 36)], ratio_pct=[96.0])
-    assert (
-        run("uncertaintybuffers", INPUT=sites, **PRESET)["OUTPUT"].renderer().type()
-        == "RuleRenderer"
-    )
+    rings = run("uncertaintybuffers", INPUT=sites, MAX_KM=80, **PRESET)["OUTPUT"]
+    assert "Beyond" in rings.renderer().legendSymbolItems()[-1].label()
     raster = core.QgsRasterLayer(
         run("uncertaintyraster", INPUT=sites, CELL_KM=5, **PRESET)["OUTPUT"]
     )

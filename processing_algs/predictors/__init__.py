@@ -1,0 +1,1 @@
+"""Spatial predictors, and the regressions that use them."""

@@ -1,0 +1,46 @@
+"""soiling:applyregression"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from ..framework.styles import Style
+
+FIELDS = {
+    "predicted_pct": "Predicted soiling ratio (%)",
+    "predicted_low_pct": "95% prediction interval, from (%)",
+    "predicted_high_pct": "95% prediction interval, to (%)",
+    "extrapolated": "Unlike any fitted site",
+}
+
+
+class ApplyRegression(Algorithm):
+    """Predicts soiling at new sites with a saved regression, with 95% prediction intervals.
+
+    The sites need the same predictor fields, in the same units. A site is flagged as extrapolated
+    if a predictor is outside the fitted range, or their combination is unlike any fitted site's.
+    """
+
+    ID = "applyregression"
+    TITLE = "Apply regression"
+    TAGS = "predict, linear, model, interval, extrapolation"
+
+    def declare(self) -> list:
+        return [
+            shared.sites(),
+            p.file(
+                "REGRESSION", "Saved regression", "From 'Fit regression'.", "Regression (*.json)"
+            ),
+            shared.appended(
+                "Predicted sites", FIELDS, Style("predicted_pct", "Ratio {}%", "ratio")
+            ),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.regression.model import Regression
+
+        model = Regression.load(inputs.REGRESSION)
+        feedback.info(model.equation)
+        return {"OUTPUT": model.predict(inputs.INPUT, feedback)}

@@ -1,0 +1,79 @@
+"""soiling:contextpredictor"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+
+FIELDS = {"*_label": "{}, as a label", "*_binary": "{}, 1 if listed", "*": "{}"}
+
+
+class ContextPredictor(Algorithm):
+    """Adds the value of any raster or polygon attribute at each site.
+
+    Use it for satellite PM2.5, soil clay, pH and wind erosion, the Köppen class, or the states that
+    salt their roads. A site outside the layer, or on no-data, gets NULL.
+    """
+
+    ID = "contextpredictor"
+    TITLE = "Raster or polygon predictor"
+    TAGS = "sample, soil, clay, koppen, climate, satellite, road salt"
+
+    def declare(self) -> list:
+        return [
+            shared.sites(),
+            p.raster(
+                "RASTER", "Raster", "In any CRS and of any size. Needs rasterio.", optional=True
+            ),
+            p.number("BAND", "Band", "Counted from 1.", 1, 1, integer=True, advanced=True),
+            p.layer("POLYGONS", "Or polygons", "In any CRS.", "polygon", optional=True),
+            p.field(
+                "FIELD", "Polygons' field", "The attribute to take.", "POLYGONS", optional=True
+            ),
+            p.text("NAME", "New field's name", "By default the raster's name, or the field's."),
+            p.text(
+                "MATCHES", "Values that count as 1", "Such as Ohio,Iowa. Adds a field of 1 and 0."
+            ),
+            p.layer(
+                "LEGEND",
+                "Legend",
+                "A table that names the codes.",
+                "table",
+                optional=True,
+                advanced=True,
+            ),
+            p.field(
+                "CODE_FIELD",
+                "Legend's code field",
+                "The raster's or polygons' values.",
+                "LEGEND",
+                optional=True,
+                advanced=True,
+            ),
+            p.field(
+                "LABEL_FIELD",
+                "Legend's label field",
+                "Their names.",
+                "LEGEND",
+                optional=True,
+                advanced=True,
+            ),
+            shared.appended("Sites with context", FIELDS),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.core.columns import needed_column
+        from ...soiling_qgis.predictors.context import context_predictor
+
+        options = shared.keywords(inputs, "NAME RASTER BAND POLYGONS FIELD")
+        if inputs.LEGEND is not None:
+            options["legend"] = (
+                needed_column(inputs.LEGEND, "CODE_FIELD", inputs.CODE_FIELD, "code", "value"),
+                needed_column(inputs.LEGEND, "LABEL_FIELD", inputs.LABEL_FIELD, "label", "name"),
+            )
+        matches = [word.strip() for word in (inputs.MATCHES or "").split(",") if word.strip()]
+        return {
+            "OUTPUT": context_predictor(inputs.INPUT, matches=matches, feedback=feedback, **options)
+        }

@@ -1,0 +1,58 @@
+"""soiling:emissionpredictors"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from . import common
+
+FIELDS = {
+    "pm10_sources_*": "PM10 sources within {} km",
+    "pm10_tons_*": "PM10 emitted within {} km (tons)",
+    "pm25_sources_*": "PM2.5 sources within {} km",
+    "pm25_tons_*": "PM2.5 emitted within {} km (tons)",
+}
+
+
+class EmissionPredictors(Algorithm):
+    """Adds the number of PM10 and PM2.5 sources within each radius, and the tons that they emit.
+
+    A source counts if it emits more than zero. The sources may be wide (a field per pollutant) or
+    long (a row per source and pollutant, with codes such as PM10-PRI).
+    """
+
+    ID = "emissionpredictors"
+    TITLE = "Emission source predictors"
+    TAGS = "nei, inventory, facility, pollution, tons"
+
+    def declare(self) -> list:
+        return [
+            shared.sites(),
+            p.layer(
+                "SOURCES", "Emission sources", "From 'Import emission sources', or any points."
+            ),
+            common.radii(),
+            shared.usual_field(
+                "PM10_FIELD", "Wide table: PM10 field", "pm10_tons or pm10", "SOURCES"
+            ),
+            shared.usual_field(
+                "PM25_FIELD", "Wide table: PM2.5 field", "pm25_tons or pm2.5", "SOURCES"
+            ),
+            shared.usual_field(
+                "POLLUTANT_FIELD", "Long table: pollutant field", "pollutant_code", "SOURCES"
+            ),
+            shared.usual_field(
+                "AMOUNT_FIELD", "Long table: tons field", "total_emissions", "SOURCES"
+            ),
+            shared.appended("Sites with emissions", FIELDS),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.predictors.emissions import emission_predictors
+        from ...soiling_qgis.readers.emissions import emission_sources
+
+        fields = shared.keywords(inputs, "PM10_FIELD PM25_FIELD POLLUTANT_FIELD AMOUNT_FIELD")
+        sources = emission_sources(inputs.SOURCES, feedback=feedback, **fields)
+        return {"OUTPUT": emission_predictors(inputs.INPUT, sources, inputs.RADII_KM, feedback)}

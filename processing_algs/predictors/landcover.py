@@ -1,0 +1,61 @@
+"""soiling:landcoverpredictors"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.predictors import COVER_SCHEMES
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from . import common
+
+FIELDS = {
+    "cover_code": "Land cover code",
+    **common.class_fields("cover", "Land cover"),
+    "cover_mapped_pct": "Share of the radius that has a class (%)",
+    "cover_dusty_pct": "Share with binary class 1 (%)",
+    "cover_*_pct": "Share of land cover {} (%)",
+}
+
+
+class LandCoverPredictors(Algorithm):
+    """Adds the land cover at each site, its rating as a dust source, and the shares round it.
+
+    The numeric (1 to 3) and binary classes are those of Table 2 in Micheli and Muller (2017), who
+    rated six NLCD classes. Similar classes, and all of WorldCover's and CORINE's, are rated by
+    analogy and marked 'extension'. Forest, wetland and water have no rating. Needs rasterio.
+    """
+
+    ID = "landcoverpredictors"
+    TITLE = "Land cover predictors"
+    TAGS = "nlcd, worldcover, corine, land use, raster"
+
+    def declare(self) -> list:
+        return [
+            shared.sites(),
+            p.raster("RASTER", "Land cover", "Class codes, in any CRS and of any size."),
+            p.choice(
+                "SCHEME",
+                "Scheme",
+                "'auto' takes the only one that has the raster's values, or stops.",
+                COVER_SCHEMES,
+            ),
+            p.number(
+                "RADIUS_KM", "Radius for class shares (km)", "Empty gives no shares.", minimum=0
+            ),
+            p.layer(
+                "CLASSES",
+                "Your own classes",
+                "Replaces the scheme: a table of code and, optionally, name, numeric and binary.",
+                "table",
+                optional=True,
+                advanced=True,
+            ),
+            shared.appended("Sites with land cover", FIELDS),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.predictors.landcover import landcover_predictors
+
+        options = shared.keywords(inputs, "RASTER SCHEME CLASSES RADIUS_KM")
+        return {"OUTPUT": landcover_predictors(inputs.INPUT, feedback=feedback, **options)}

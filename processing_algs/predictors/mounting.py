@@ -1,0 +1,48 @@
+"""soiling:mountingpredictors"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from . import common
+
+FIELDS = {
+    "tilt_used_deg": "Tilt, 45 for trackers (°)",
+    "tilt_class": "Tilt class (0 tracker, 1 to 5)",
+    "tracking_class": "Tracking class (1 tracker, 2 fixed)",
+    "period_days": "Length of the period (days)",
+}
+
+
+class MountingPredictors(Algorithm):
+    """Adds the tilt and tracking classes of the 2017 study's Appendix.
+
+    Trackers count as 45° and class 0. Fixed modules are class 1 up to 10°, and one more for each
+    10° up to class 5 above 40°; the paper gives only the two ends, and the steps are inferred.
+    """
+
+    ID = "mountingpredictors"
+    TITLE = "Tilt and tracking predictors"
+    TAGS = "tilt, tracker, fixed, mounting"
+
+    def declare(self) -> list:
+        return [
+            shared.sites(),
+            shared.usual_field("TILT_FIELD", "Tilt field (°)", "tilt_deg or tilt", advanced=False),
+            shared.usual_field(
+                "MOUNTING_FIELD", "Mounting field (fixed or tracking)", "mounting", advanced=False
+            ),
+            *common.period(),
+            shared.appended("Sites with mounting classes", FIELDS),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.predictors.mounting import mounting_predictors
+
+        fields = inputs.TILT_FIELD, inputs.MOUNTING_FIELD
+        return {
+            "OUTPUT": mounting_predictors(
+                inputs.INPUT, *fields, common.period_given(inputs), feedback
+            )
+        }

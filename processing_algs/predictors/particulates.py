@@ -1,0 +1,73 @@
+"""soiling:pmpredictors"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.predictors import BEST_RULES
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from ..framework.styles import Style
+from . import common
+
+_EACH = {
+    "best": "best available (µg/m³)",
+    "best_from": "best available comes from",
+    "nearest": "at the nearest monitor (µg/m³)",
+    "nearest_km": "monitor, distance to the nearest (km)",
+    "count_*": "monitors within {} km",
+    "mean_*": "mean within {} km (µg/m³)",
+    "idw_*": "distance-weighted mean within {} km (µg/m³)",
+    "decl_*": "declustered mean within {} km (µg/m³)",
+}
+FIELDS = {
+    f"{prefix}_{name}": f"{pollutant} {alias}"
+    for prefix, pollutant in (("pm10", "PM10"), ("pm25", "PM2.5"))
+    for name, alias in _EACH.items()
+}
+
+
+class PmPredictors(Algorithm):
+    """Adds PM10 and PM2.5 from air-quality monitors, the best predictors in the 2017 study.
+
+    Each site gets the nearest monitor; the count and the plain, distance-weighted and declustered
+    means within each radius; and the best available value. If sites have start and end dates, only
+    the monitors' years that touch a site's period count.
+
+    Method: Micheli and Muller (2017), doi:10.1002/pip.2860.
+    """
+
+    ID = "pmpredictors"
+    TITLE = "Particulate matter predictors"
+    TAGS = "pm10, pm2.5, air quality, monitors, pollution"
+
+    def declare(self) -> list:
+        return [
+            shared.sites(),
+            p.layer(
+                "MONITORS",
+                "Monitors",
+                "From 'Import PM monitors', or any points with annual means.",
+            ),
+            common.radii(),
+            p.choice(
+                "BEST",
+                "Rule for the best available value",
+                "'appendix': the mean within 50 km (PM10) or 30 km (PM2.5), else the nearest "
+                "monitor. 'results' tries 100 km (PM10) or 50 km (PM2.5) before the nearest.",
+                BEST_RULES,
+                advanced=True,
+            ),
+            shared.usual_field("PM10_FIELD", "PM10 field", "pm10", "MONITORS"),
+            shared.usual_field("PM25_FIELD", "PM2.5 field", "pm25", "MONITORS"),
+            shared.usual_field("YEAR_FIELD", "Year field", "year", "MONITORS"),
+            *common.period(),
+            shared.appended("Sites with PM", FIELDS, Style("pm25_best", "PM2.5 {} µg/m³")),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.predictors.particulates import pm_predictors
+
+        options = shared.keywords(inputs, "MONITORS RADII_KM BEST PM10_FIELD PM25_FIELD YEAR_FIELD")
+        period = common.period_given(inputs)
+        return {"OUTPUT": pm_predictors(inputs.INPUT, period=period, feedback=feedback, **options)}

@@ -1,0 +1,103 @@
+"""soiling:rainpredictors"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.errors import SoilingError
+from ...soiling_qgis.core.feedback import Feedback
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from ..framework.styles import Style
+from . import common
+
+_BY_THRESHOLD = {
+    "rain_mm_day": "Rain per day (mm)",
+    "rainy_pct": "Rainy days (%)",
+    "rain_intensity_mm": "Rain per rainy day (mm)",
+    "dry_mean_days": "Mean dry period (days)",
+    "dry_max_days": "Longest dry period (days)",
+}
+FIELDS = {
+    "rain_station": "Rain station",
+    "rain_station_km": "Distance to it (km)",
+    "rain_complete_pct": "Days with a rain record (%)",
+    **_BY_THRESHOLD,
+    **{f"{name}_03": f"{alias}, rain over 0.3 mm" for name, alias in _BY_THRESHOLD.items()},
+    "rain_days_12_5mm": "Days a year with 12.5 mm or more",
+    "rain_days_*mm": "Days a year with {} mm or more",
+    "rain_top1_mm": "Rain on the wettest day (mm)",
+    "rain_top5_mm": "Rain on the five wettest days (mm)",
+    "dry_flag": "Mean dry period of 20 days or more",
+}
+
+
+class RainPredictors(Algorithm):
+    """Adds the 2017 study's rain statistics, from weather stations or daily rasters.
+
+    Fields that end in _03 ignore days with 0.3 mm or less, which did not clean the modules. A gap
+    in the record is not a dry spell: it ends one, and lowers rain_complete_pct. If sites have start
+    and end dates, only each site's own period counts.
+    """
+
+    ID = "rainpredictors"
+    TITLE = "Rain predictors"
+    TAGS = "precipitation, dry period, prism, noaa, drought"
+
+    def declare(self) -> list:
+        return [
+            shared.sites(),
+            p.layer(
+                "WEATHER",
+                "Weather",
+                "From 'Import weather', or any table of rain totals.",
+                "table",
+                optional=True,
+            ),
+            p.raster(
+                "RASTERS",
+                "Or daily rasters",
+                "With the date in each file's or band's name.",
+                multiple=True,
+                optional=True,
+            ),
+            p.file(
+                "FOLDER",
+                "Or a folder of daily rasters",
+                "They may be zipped.",
+                folder=True,
+                optional=True,
+            ),
+            shared.quantity_units("RAIN_UNITS"),
+            *common.matching(),
+            shared.usual_field("DATE_FIELD", "Date field", "date", "WEATHER"),
+            shared.usual_field("RAIN_FIELD", "Rain field", "rain_mm", "WEATHER"),
+            *common.period(),
+            shared.appended("Sites with rain", FIELDS, Style("dry_mean_days", "Dry for {} days")),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.predictors.rain import rain_from_rasters, rain_from_stations
+        from ...soiling_qgis.readers.rasters import rasters_in
+
+        if (
+            sum(source is not None for source in (inputs.WEATHER, inputs.RASTERS, inputs.FOLDER))
+            != 1
+        ):
+            raise SoilingError("Give one source of rain: WEATHER, RASTERS or FOLDER.")
+        options = {
+            "rain_units": inputs.RAIN_UNITS,
+            "period": common.period_given(inputs),
+            "feedback": feedback,
+        }
+        if inputs.WEATHER is None:
+            return {
+                "OUTPUT": rain_from_rasters(
+                    inputs.INPUT, inputs.RASTERS or rasters_in(inputs.FOLDER), **options
+                )
+            }
+        options.update(shared.keywords(inputs, "WEATHER DATE_FIELD RAIN_FIELD"))
+        return {
+            "OUTPUT": rain_from_stations(
+                inputs.INPUT, matching=common.matching_given(inputs), **options
+            )
+        }

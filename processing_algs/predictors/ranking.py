@@ -1,0 +1,76 @@
+"""soiling:rankpredictors"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.regression import ALPHA
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from ..framework.outputs import Sink
+from . import common
+
+FIELDS = {
+    "terms": "Number of predictors",
+    "predictor": "Predictor",
+    "predictor_2": "Second predictor",
+    "n": "Sites",
+    "r2": "R²",
+    "adj_r2": "Adjusted R²",
+    "loo_r2": "Leave-one-out R²",
+    "p": "Largest p of the terms",
+    "p_fdr": "That p, adjusted for false discovery",
+    "collinear": "The two are collinear",
+    "equation": "Equation",
+}
+
+
+class RankPredictors(Algorithm):
+    """Ranks every single predictor, and every pair, by how well it explains soiling.
+
+    As in Micheli and Muller (2017), a model is kept if each term has p below 0.05. Since many
+    predictors on few sites find patterns by chance, each model also gets a leave-one-out R², a p
+    adjusted for false discovery, and a flag if its two predictors are collinear.
+    """
+
+    ID = "rankpredictors"
+    TITLE = "Rank predictors"
+    TAGS = "regression, correlation, r2, significance, screening"
+
+    def declare(self) -> list:
+        return [
+            *common.response(),
+            p.field(
+                "PREDICTORS",
+                "Predictors",
+                "Empty tries every numeric field but ids and other forms of the soiling.",
+                multiple=True,
+                optional=True,
+            ),
+            p.flag(
+                "PAIRS",
+                "Also try every pair",
+                "The time grows with the square of their number.",
+                True,
+            ),
+            p.number(
+                "ALPHA", "Keep models with p below", "1 keeps them all.", ALPHA, 0, 1, advanced=True
+            ),
+            Sink("OUTPUT", "Ranking", "A row per model kept, the best first.", "table", FIELDS),
+            shared.report("the best predictors and pairs, as the paper's Figs. 1–2 and Table 5."),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.regression.ranking import observations, rank_predictors
+        from ...soiling_qgis.reports.regression import write_ranking_report
+
+        data = observations(inputs.INPUT, inputs.FIELD, inputs.UNITS, inputs.PREDICTORS, feedback)
+        ranking = rank_predictors(data, inputs.PAIRS, feedback)
+        kept = ranking[ranking.p <= inputs.ALPHA]
+        if kept.empty:
+            feedback.warn(f"No model has p below {inputs.ALPHA:g}. Set ALPHA to 1 to see them all.")
+        if inputs.OUTPUT_REPORT:
+            write_ranking_report(
+                inputs.OUTPUT_REPORT, ranking, data, inputs.ALPHA, feedback.warnings
+            )
+        return {"OUTPUT": kept}

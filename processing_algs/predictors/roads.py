@@ -1,0 +1,68 @@
+"""Splitting one road layer into highways and unpaved roads, with QGIS expressions."""
+
+from __future__ import annotations
+
+from qgis.core import QgsExpression, QgsFields, QgsProcessingParameterExpression
+
+from ...soiling_qgis.core.errors import SoilingError
+from ..framework.layers import read_source
+from ..framework.parameters import Parameter
+from ..framework.run import Run
+
+PRESETS = ("auto", "osm", "tiger")
+_UNPAVED = "unpaved|compacted|fine_gravel|gravel|pebblestone|rock|ground|dirt|earth|grass|mud|sand"
+
+
+def selection(name: str, label: str, highways: bool) -> Parameter:
+    """An expression on ROADS, which reads as a True or False per feature.
+
+    It reads as None without ROADS, or if that kind of road has a layer of its own.
+    """
+
+    own_layer = "HIGHWAYS" if highways else "UNPAVED"
+
+    def read(run: Run, name: str) -> list[bool] | None:
+        if run.given("ROADS") is None or run.given(own_layer) is not None:
+            return None
+        roads = read_source(run, "ROADS")
+        text = run.given(name) or _preset(run.given("ROAD_PRESET"), roads.fields)[not highways]
+        run.feedback.pushInfo(f"{label}: {text}")
+        expression, context = QgsExpression(text), run.context.expressionContext()
+        context = type(context)(context)
+        context.setFields(roads.fields)
+        expression.prepare(context)
+        chosen = []
+        for feature in roads.features:
+            context.setFeature(feature)
+            chosen.append(bool(expression.evaluate(context)))
+            if problem := expression.parserErrorString() or expression.evalErrorString():
+                raise SoilingError(f"{name} fails ({problem.strip()}). Correct the expression.")
+        return chosen
+
+    definition = QgsProcessingParameterExpression(name, label, None, "ROADS")
+    help = "Picks features of the mixed road layer, instead of the preset."
+    return Parameter(definition, help, read, optional=True, advanced=True, always_read=True)
+
+
+def _preset(name: str, fields: QgsFields) -> tuple[str, str]:
+    """The expressions for highways and for unpaved roads."""
+    has = {field.lower() for field in fields.names()}
+    kind = next((field for field in ("highway", "fclass") if field in has), None)
+    if name != "osm" and "mtfcc" in has:
+        return "MTFCC IN ('S1100', 'S1200')", "MTFCC = 'S1500'"
+    if name == "tiger" or kind is None:
+        raise SoilingError(
+            "ROADS lacks the preset's field (highway or fclass for OSM, MTFCC for TIGER). "
+            "Give HIGHWAY_EXPRESSION and UNPAVED_EXPRESSION."
+        )
+    tags = {
+        "surface": "nullif(surface, '')",
+        "other_tags": """regexp_substr(other_tags, '"surface"=>"([^"]*)')""",
+    }
+    surface = "coalesce({})".format(", ".join([*(tags[tag] for tag in tags if tag in has), "''"]))
+    return (
+        f"regexp_match({kind}, '^(motorway|trunk|primary)')",
+        f"({kind} LIKE 'track%' AND {surface} NOT IN ('paved', 'asphalt', 'concrete')) OR "
+        f"(regexp_match({surface}, '^({_UNPAVED})$') AND "
+        f"{kind} NOT IN ('path', 'footway', 'cycleway', 'bridleway', 'steps', 'pedestrian'))",
+    )

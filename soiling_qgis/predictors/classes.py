@@ -1,0 +1,151 @@
+"""Land-cover and wildfire classes, and their ratings as dust sources.
+
+A rating by "paper" is from Table 2 or 3 of Micheli and Muller (2017). One by "extension" is ours,
+by analogy with the nearest class that the paper rated.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import pandas as pd
+
+
+class Class(NamedTuple):
+    name: str
+    numeric: float | None = None
+    binary: float | None = None
+    rated_by: str | None = None
+
+
+def _paper(name: str, numeric: int) -> Class:
+    return Class(name, numeric, int(numeric >= 2), "paper")  # in both tables, binary is 2 and up
+
+
+def _ours(name: str, numeric: int) -> Class:
+    return _paper(name, numeric)._replace(rated_by="extension")
+
+
+NLCD = {
+    11: Class("Open water"),
+    12: Class("Perennial ice and snow"),
+    21: _paper("Developed, open space", 1),
+    22: _ours("Developed, low intensity", 1),
+    23: _paper("Developed, medium intensity", 1),
+    24: _ours("Developed, high intensity", 1),
+    31: _ours("Barren land", 3),
+    41: Class("Deciduous forest"),
+    42: Class("Evergreen forest"),
+    43: Class("Mixed forest"),
+    51: _ours("Dwarf scrub", 3),
+    52: _paper("Shrub/scrub", 3),
+    71: _paper("Grassland/herbaceous", 2),
+    72: _ours("Sedge/herbaceous", 2),
+    73: Class("Lichens"),
+    74: Class("Moss"),
+    81: _paper("Hay/pasture", 2),
+    82: _paper("Cultivated crops", 3),
+    90: Class("Woody wetlands"),
+    95: Class("Emergent herbaceous wetlands"),
+}
+WORLDCOVER = {
+    10: Class("Tree cover"),
+    20: _ours("Shrubland", 3),
+    30: _ours("Grassland", 2),
+    40: _ours("Cropland", 3),
+    50: _ours("Built-up", 1),
+    60: _ours("Bare or sparse vegetation", 3),
+    70: Class("Snow and ice"),
+    80: Class("Permanent water"),
+    90: Class("Herbaceous wetland"),
+    95: Class("Mangroves"),
+    100: Class("Moss and lichen"),
+}
+# In the order of the raster's indices 1 to 44.
+CORINE = {
+    111: _ours("Continuous urban fabric", 1),
+    112: _ours("Discontinuous urban fabric", 1),
+    121: _ours("Industrial or commercial units", 1),
+    122: _ours("Road and rail networks", 1),
+    123: _ours("Port areas", 1),
+    124: _ours("Airports", 1),
+    131: _ours("Mineral extraction sites", 3),
+    132: _ours("Dump sites", 3),
+    133: _ours("Construction sites", 3),
+    141: _ours("Green urban areas", 1),
+    142: _ours("Sport and leisure facilities", 1),
+    211: _ours("Non-irrigated arable land", 3),
+    212: _ours("Permanently irrigated land", 3),
+    213: _ours("Rice fields", 3),
+    221: _ours("Vineyards", 3),
+    222: _ours("Fruit trees and berry plantations", 3),
+    223: _ours("Olive groves", 3),
+    231: _ours("Pastures", 2),
+    241: _ours("Annual with permanent crops", 3),
+    242: _ours("Complex cultivation patterns", 3),
+    243: _ours("Agriculture with natural vegetation", 3),
+    244: Class("Agro-forestry areas"),
+    311: Class("Broad-leaved forest"),
+    312: Class("Coniferous forest"),
+    313: Class("Mixed forest"),
+    321: _ours("Natural grasslands", 2),
+    322: _ours("Moors and heathland", 3),
+    323: _ours("Sclerophyllous vegetation", 3),
+    324: _ours("Transitional woodland-shrub", 3),
+    331: _ours("Beaches, dunes, sands", 3),
+    332: _ours("Bare rocks", 3),
+    333: _ours("Sparsely vegetated areas", 3),
+    334: _ours("Burnt areas", 3),
+    335: Class("Glaciers and perpetual snow"),
+    411: Class("Inland marshes"),
+    412: Class("Peat bogs"),
+    421: Class("Salt marshes"),
+    422: Class("Salines"),
+    423: Class("Intertidal flats"),
+    511: Class("Water courses"),
+    512: Class("Water bodies"),
+    521: Class("Coastal lagoons"),
+    522: Class("Estuaries"),
+    523: Class("Sea and ocean"),
+}
+COVER = {"nlcd": NLCD, "worldcover": WORLDCOVER, "corine": CORINE}
+
+NO_FIRE_ZONE = _ours("Outside the hazard zones", 0)
+FIRE = {
+    "regime": {  # LANDFIRE's fire regime groups
+        1: _paper("I: 0-35 years, low to mixed severity", 2),
+        2: _paper("II: 0-35 years, replacement", 3),
+        3: _paper("III: 35-200 years, low to mixed severity", 0),
+        4: _paper("IV: 35-200 years, replacement", 1),
+        5: _ours("V: over 200 years", 0),
+        111: _ours("Water", 0),
+        112: _ours("Snow and ice", 0),
+        131: _ours("Barren", 0),
+        132: _ours("Sparsely vegetated", 0),
+        133: Class("Indeterminate"),
+    },
+    "whp": {  # the US Forest Service's Wildfire Hazard Potential
+        1: _ours("Very low", 0),
+        2: _ours("Low", 0),
+        3: _ours("Moderate", 1),
+        4: _ours("High", 2),
+        5: _ours("Very high", 3),
+        6: _ours("Non-burnable", 0),
+        7: _ours("Water", 0),
+    },
+    "calfire": {
+        1: _ours("Moderate", 1),
+        2: _ours("High", 2),
+        3: _ours("Very high", 3),
+        -2: _ours("Non-wildland", 0),
+        -1: _ours("Urban unzoned", 0),
+    },
+}
+
+
+def class_columns(prefix: str, classes: Iterable[Class | None]) -> pd.DataFrame:
+    """The fields of a class per site."""
+    names = [f"{prefix}_{name}" for name in ("class", "numeric", "binary", "rated_by")]
+    table = pd.DataFrame([found or (None,) * 4 for found in classes], columns=names, dtype=object)
+    return table.astype({names[1]: float, names[2]: float})

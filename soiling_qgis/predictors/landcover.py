@@ -1,0 +1,130 @@
+"""Land cover at and round sites."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..core.columns import chosen_column, labels, needed_column
+from ..core.errors import SoilingError, check_choice, check_positive, listed
+from ..core.feedback import LOGGED, Feedback
+from ..core.files import RasterFile
+from ..core.numbers import as_numbers
+from ..geodesy.sampling import Raster, open_raster
+from . import COVER_SCHEMES
+from .classes import CORINE, COVER, Class, class_columns
+from .targets import Targets
+
+_FILLS = {-9999, -128, 0, 48, 127, 128, 250, 255, 999}  # no-data codes that files fail to declare
+_CORINE_INDICES = dict(enumerate(CORINE, 1))
+
+
+def landcover_predictors(
+    sites: gpd.GeoDataFrame,
+    raster: RasterFile,
+    scheme: str = "auto",
+    classes: pd.DataFrame | None = None,
+    radius_km: float | None = None,
+    feedback: Feedback = LOGGED,
+) -> pd.DataFrame:
+    """The class at each site with its rating, and the classes' shares within ``radius_km``.
+
+    ``classes`` replaces the scheme: a table of ``code`` and, optionally, ``name``, ``numeric``
+    and ``binary``.
+    """
+    targets = Targets(sites, feedback)
+    with open_raster(raster) as cover:
+        pixels = cover.at(targets.lonlat, feedback.part(0, 0.1 if radius_km else 1))
+        if classes is None:
+            scheme = _scheme(_codes_seen(cover, targets.lonlat, pixels), scheme, feedback)
+        known = COVER[scheme] if classes is None else _own_classes(classes)
+        codes = _codes(known)
+        found = pd.array([codes.get(pixel) for pixel in pixels], "Int64")
+        table = class_columns("cover", (None if pd.isna(code) else known[code] for code in found))
+        table.insert(0, "cover_code", found)
+        if radius_km is not None:
+            table = table.join(_shares(cover, targets, radius_km, known, feedback.part(0.1, 1)))
+    targets.warn_unknown(
+        found, "cover_code", "outside the raster, on no-data, or not in the scheme"
+    )
+    targets.warn_unknown(
+        table.cover_numeric[~pd.isna(found)], "cover_numeric", "the class has no rating"
+    )
+    return targets.table(table)
+
+
+def _codes(known: dict[int, Class]) -> dict[float, int]:
+    """Pixel value -> class code. CORINE's raster holds indices, its polygons codes."""
+    return {**{code: code for code in known}, **(_CORINE_INDICES if known is CORINE else {})}  # type: ignore[dict-item]
+
+
+def _codes_seen(cover: Raster, lonlat: np.ndarray, pixels: np.ndarray) -> set[float]:
+    """The pixel values at the sites, round a few of them, and at the raster's centre."""
+    centres = [
+        *cover.cells(lonlat[np.isfinite(pixels)][:6]),
+        np.array(cover.dataset.shape[::-1]) / 2,
+    ]
+    seen = np.unique(
+        np.concatenate([pixels, *(cover.window(c - 400, c + 400).ravel() for c in centres)])
+    )
+    return set(seen[np.isfinite(seen)]) - _FILLS
+
+
+def _scheme(seen: set[float], given: str, feedback: Feedback) -> str:
+    """The schemes share some pixel values, so a wrong one would give wrong classes silently."""
+    fitting = [name for name, known in COVER.items() if seen <= set(_codes(known))]
+    values = listed((f"{value:g}" for value in sorted(seen)), 12)
+    if check_choice("SCHEME", given, COVER_SCHEMES) != "auto":
+        if fitting and given not in fitting:
+            raise SoilingError(
+                f"The raster's values ({values}) are not {given}'s. Set SCHEME to {fitting[0]}."
+            )
+        return given
+    if len(fitting) != 1:
+        raise SoilingError(
+            f"Cannot tell the land-cover scheme from the raster's values ({values}). "
+            f"Set SCHEME to one of {', '.join(fitting or COVER)}, or give a CLASSES table."
+        )
+    feedback.info(f"Reading the raster as {fitting[0]}, the only scheme that has its values.")
+    return fitting[0]
+
+
+def _own_classes(table: pd.DataFrame) -> dict[int, Class]:
+    codes = as_numbers(
+        needed_column(table, "the pixel values' field in CLASSES", None, "code", "value")
+    )
+    if (codes % 1 != 0).any() or len(set(codes)) < len(codes):
+        raise SoilingError("Each row of CLASSES needs a whole-number code of its own. Correct it.")
+    name, *ratings = (chosen_column(table, None, field) for field in ("name", "numeric", "binary"))
+    names = labels(pd.Series(codes) if name is None else name)
+    numbers = [codes * np.nan if cells is None else as_numbers(cells) for cells in ratings]
+    return {int(code): Class(*rest, "user") for code, *rest in zip(codes, names, *numbers)}  # type: ignore[call-arg]
+
+
+def _shares(
+    cover: Raster, targets: Targets, km: float, known: dict[int, Class], feedback: Feedback
+) -> pd.DataFrame:
+    codes, rows, mapped = _codes(known), [], []
+    for centre in feedback.each(targets.lonlat):
+        shares, covered = cover.shares(centre, check_positive("RADIUS_KM", km))
+        shares = (
+            shares.groupby([codes.get(pixel, np.nan) for pixel in shares.index]).sum()
+            if len(shares)
+            else shares
+        )
+        rows.append(shares.reindex(list(known), fill_value=0).to_numpy() / (shares.sum() or np.nan))
+        mapped.append(100 * covered * shares.sum())
+    percent = 100 * np.reshape(rows, (-1, len(known)))
+    table = pd.DataFrame(percent, columns=[f"cover_{code}_pct" for code in known])
+    table.insert(0, "cover_dusty_pct", percent @ [found.binary == 1 for found in known.values()])
+    table.insert(0, "cover_mapped_pct", np.array(mapped, dtype=float))
+    targets.warn_unknown(
+        table.cover_dusty_pct, "Every share", "the raster has no class in the radius"
+    )
+    if count := int(table.cover_mapped_pct.between(1e-9, 90).sum()):
+        feedback.warn(
+            f"The raster covers under 90% of the radius at {count:,} of the sites; "
+            "see cover_mapped_pct."
+        )
+    return table

@@ -1,0 +1,177 @@
+"""Particulate matter at sites, from monitoring stations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+
+from ..core.columns import chosen_column, labels
+from ..core.dates import DAY, as_stamps
+from ..core.errors import SoilingError, check_choice, check_limit, counted
+from ..core.feedback import LOGGED, Feedback
+from ..core.numbers import as_numbers
+from ..geodesy.ellipsoid import arc_km
+from ..geodesy.neighbours import SAME_SPOT_KM, Neighbours
+from ..geodesy.positions import positions
+from . import BEST_RULES, RADII_KM
+from .targets import ANY_PERIOD, Period, Targets, alike, named_radii
+
+MOST_MONITORS_NEAR = 5000
+# The radii tried in turn for "best available", before the nearest monitor.
+_BEST_KM = {
+    "appendix": {"pm10": (50,), "pm25": (30,)},
+    "results": {"pm10": (50, 100), "pm25": (30, 50)},
+}
+_STATISTICS = ("count", "mean", "idw", "decl")
+
+
+def pm_predictors(
+    sites: gpd.GeoDataFrame,
+    monitors: gpd.GeoDataFrame,
+    *,
+    pm10_field: str | None = None,
+    pm25_field: str | None = None,
+    year_field: str | None = None,
+    radii_km: Sequence[float] = RADII_KM,
+    best: str = "appendix",
+    period: Period = ANY_PERIOD,
+    feedback: Feedback = LOGGED,
+) -> pd.DataFrame:
+    """The nearest monitor, the means within each radius, and the best available, in µg/m³.
+
+    A monitor's value is the mean of its years that touch the site's period. Distance weights are
+    1/R². Declustering weights are R⁻²·(1/n + r̄/R), where r̄ is the monitor's mean distance to the
+    n − 1 others in the radius. A monitor at the site itself takes all the weight.
+    """
+    targets, radii = Targets(sites, feedback), named_radii(radii_km)
+    readings = _readings(monitors, pm10_field, pm25_field, year_field, feedback)
+    years = _years(targets.periods(period), readings, feedback)
+    columns: dict[str, object] = {}
+    for step, name in enumerate(("pm10", "pm25")):
+        cascade = named_radii(_BEST_KM[check_choice("BEST", best, BEST_RULES)][name])
+        found = _pollutant(
+            targets,
+            readings,
+            name,
+            years,
+            {**radii, **cascade},
+            feedback.part(step / 2, step / 2 + 0.5),
+        )
+        columns.update(
+            {f"{name}_{key}": values for key, values in _with_best(found, cascade, radii).items()}
+        )
+        targets.warn_unknown(
+            found["nearest"], f"{name}_best", "no monitor measures it in the site's period"
+        )
+    means = [values for name, values in columns.items() if "_mean_" in name]
+    targets.warn_unknown(np.sum(means, axis=0), "Some radius's mean", "no monitor is that near")
+    return targets.table(columns)
+
+
+def _readings(
+    monitors: gpd.GeoDataFrame,
+    pm10: str | None,
+    pm25: str | None,
+    year: str | None,
+    feedback: Feedback,
+) -> pd.DataFrame:
+    table = pd.DataFrame(positions(monitors, "monitors", feedback), columns=["lon", "lat"])
+    fields = {
+        "pm10": chosen_column(monitors, pm10, "pm10"),
+        "pm25": chosen_column(monitors, pm25, "pm25", "pm2_5"),
+        "year": chosen_column(monitors, year, "year"),
+    }
+    table = table.assign(**{n: np.nan if c is None else as_numbers(c) for n, c in fields.items()})
+    if count := int((negative := table[["pm10", "pm25"]] < 0).to_numpy().sum()):
+        feedback.warn(f"{counted(count, 'negative monitor mean')}, taken as missing.")
+        table[["pm10", "pm25"]] = table[["pm10", "pm25"]].mask(negative)
+    place = table.lon.round(6).astype(str) + " " + table.lat.round(6).astype(str)
+    ids = chosen_column(monitors, None, "monitor_id")
+    table["monitor"] = place if ids is None else pd.Series(labels(ids)).fillna(place)
+    table = table[table.lon.notna()]
+    if table[["pm10", "pm25"]].isna().to_numpy().all():
+        raise SoilingError(
+            "No monitor has a place and a value. "
+            "Set PM10_FIELD or PM25_FIELD, and check the filter."
+        )
+    return table
+
+
+def _years(days: np.ndarray, readings: pd.DataFrame, feedback: Feedback) -> np.ndarray:
+    """Each site's first and last year."""
+    dated = np.isfinite(days)
+    if readings.year.isna().all():
+        if dated.any():
+            feedback.warn(
+                "The monitors have no year, so the sites' periods are not used. Set YEAR_FIELD."
+            )
+        return np.tile([-np.inf, np.inf], (len(days), 1))
+    years = days.copy()
+    years[dated] = as_stamps(days[dated] * DAY).year
+    years[days[:, 0] > days[:, 1]] = 1, 0
+    return years
+
+
+def _pollutant(
+    targets: Targets,
+    readings: pd.DataFrame,
+    name: str,
+    years: np.ndarray,
+    radii: dict[str, float],
+    feedback: Feedback,
+) -> dict[str, np.ndarray]:
+    keys = ["nearest", "nearest_km", *(f"{kind}_{end}" for end in radii for kind in _STATISTICS)]
+    found = {
+        key: np.zeros(len(targets), int) if "count" in key else np.full(len(targets), np.nan)
+        for key in keys
+    }
+    done = 0
+    for (first, last), rows in alike(years):
+        inside = readings.year.between(first, last) | (np.isinf(first) and np.isinf(last))
+        monitors = readings[inside & readings[name].notna()].groupby("monitor")
+        if not len(monitors):
+            continue
+        values = monitors[name].mean().to_numpy()
+        index = Neighbours(monitors[["lon", "lat"]].last().to_numpy())
+        for block, near, km in index.within(targets.lonlat[rows], max(radii.values())):
+            feedback.progress(done / len(targets))
+            here, done = rows[block], done + len(block)
+            nearest, found["nearest_km"][here] = index.nearest(targets.lonlat[here])
+            found["nearest"][here] = values[nearest]
+            check_limit(
+                "monitors round one site", len(near), MOST_MONITORS_NEAR, "Use smaller radii."
+            )
+            between = arc_km(cdist(index.tree.data[near], index.tree.data[near]))
+            for end, radius in radii.items():
+                for kind, result in zip(_STATISTICS, _means(km, radius, between, values[near])):
+                    found[f"{kind}_{end}"][here] = result
+    return found
+
+
+def _means(km: np.ndarray, radius: float, between: np.ndarray, values: np.ndarray) -> list:
+    """For each site (row of ``km``): the count, and the plain, weighted and declustered means."""
+    inside = (km <= radius).astype(float)
+    count = inside.sum(axis=1, keepdims=True)
+    km = np.maximum(km, SAME_SPOT_KM)
+    by_distance = inside / km**2
+    to_others = inside @ between / np.maximum(count - 1, 1)
+    weights = inside, by_distance, by_distance * (1 / np.maximum(count, 1) + to_others / km)
+    with np.errstate(invalid="ignore"):
+        return [count[:, 0], *(weight @ values / weight.sum(axis=1) for weight in weights)]
+
+
+def _with_best(found: dict[str, np.ndarray], cascade: dict, radii: dict) -> dict[str, np.ndarray]:
+    order = [*(f"mean_{end}" for end in cascade), "nearest"]
+    known = [np.isfinite(found[key]) for key in order]
+    shown = ["nearest", "nearest_km", *(f"{kind}_{end}" for end in radii for kind in _STATISTICS)]
+    return {
+        "best": np.select(known, [found[key] for key in order], np.nan),
+        "best_from": np.array([*order, None], dtype=object)[
+            np.select(known, range(len(order)), -1)
+        ],
+        **{key: found[key] for key in shown},
+    }

@@ -1,0 +1,166 @@
+"""The Appendix's precipitation statistics, from station tables or daily rasters."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..core.columns import needed_column
+from ..core.dates import DAY, as_dates, parse_times
+from ..core.errors import SoilingError, check_limit
+from ..core.feedback import LOGGED, Feedback
+from ..core.files import RasterFile
+from ..core.quantities import POSSIBLE, quantity, to_si, unit_of
+from ..geodesy.sampling import open_raster
+from ..readers.rasters import dated_bands
+from .context import OUTSIDE
+from .stations import NEAREST, Matching, station_columns, summarise, warn_incomplete
+from .targets import ANY_PERIOD, Period, Targets
+
+MOST_SITE_DAYS = 200_000_000
+LIGHT_RAIN_MM = 0.3  # up to this, the paper saw no cleaning
+LONG_DRY_DAYS = 20
+_HEAVY_MM = {"12_5": 12.5, "25": 25, "50": 50}
+_YEAR = 365.25
+
+
+def rain_statistics(daily_mm: np.ndarray) -> dict[str, float]:
+    """Statistics of consecutive days, NaN where unrecorded. ``_03`` ignores days up to 0.3 mm.
+
+    A gap ends a dry spell. The mean dry period counts only spells with rain on both sides.
+
+    >>> found = rain_statistics(np.array([0, 0, 0, 5, 0, 0, 1, 0, np.nan, 0, 0, 0, 0]))
+    >>> found["dry_mean_days"], found["dry_max_days"]
+    (2.0, 4.0)
+    """
+    known = daily_mm[np.isfinite(daily_mm)]
+    found = {"rain_complete_pct": 100 * len(known) / len(daily_mm)}
+    for ending, threshold in ("", 0.0), ("_03", LIGHT_RAIN_MM):
+        wet = known[known > threshold]
+        spells, between_rains = _dry_spells(daily_mm, threshold)
+        found[f"rain_mm_day{ending}"] = wet.sum() / len(known)
+        found[f"rainy_pct{ending}"] = 100 * len(wet) / len(known)
+        found[f"rain_intensity_mm{ending}"] = wet.mean() if len(wet) else np.nan
+        found[f"dry_mean_days{ending}"] = (
+            spells[between_rains].mean() if between_rains.any() else np.nan
+        )
+        found[f"dry_max_days{ending}"] = spells.max(initial=0)
+    for name, mm in _HEAVY_MM.items():
+        found[f"rain_days_{name}mm"] = _YEAR * np.mean(known >= mm)
+    wettest = np.sort(known)[-5:]
+    found["rain_top1_mm"] = wettest[-1] if wettest[-1] > LIGHT_RAIN_MM else 0
+    found["rain_top5_mm"] = wettest.sum()
+    found["dry_flag"] = _long_dry_periods(found["dry_mean_days"], found["dry_max_days"])
+    return {name: float(value) for name, value in found.items()}
+
+
+def _dry_spells(daily_mm: np.ndarray, threshold: float) -> tuple[np.ndarray, np.ndarray]:
+    """The length of each run of dry days, and whether it rained just before and just after."""
+    padded = np.r_[np.nan, daily_mm, np.nan]
+    before, last = np.flatnonzero(np.diff(padded <= threshold)).reshape(-1, 2).T
+    return last - before, (padded[before] > threshold) & (padded[last + 1] > threshold)
+
+
+def _long_dry_periods(mean: float, longest: float) -> float:
+    if np.isfinite(mean):
+        return mean >= LONG_DRY_DAYS
+    return 1 if longest >= LONG_DRY_DAYS else 0 if longest == 0 else np.nan
+
+
+FIELDS = list(rain_statistics(np.ones(1)))
+
+
+def rain_from_stations(
+    sites: gpd.GeoDataFrame,
+    weather: pd.DataFrame,
+    *,
+    date_field: str | None = None,
+    rain_field: str | None = None,
+    rain_units: str = "auto",
+    matching: Matching = NEAREST,
+    period: Period = ANY_PERIOD,
+    feedback: Feedback = LOGGED,
+) -> pd.DataFrame:
+    """``rain_statistics`` at each site, from a table of daily or shorter totals."""
+    targets = Targets(sites, feedback)
+    dates = needed_column(weather, "DATE_FIELD", date_field, "date", "time")
+    rain = needed_column(weather, "RAIN_FIELD", rain_field, "rain_mm")
+    records = station_columns(weather, matching, feedback).assign(
+        clock=parse_times(dates, period.date_order).clock,
+        mm=quantity(rain, "RAIN_UNITS", feedback, rain_units),
+    )
+
+    def summary(days: pd.DataFrame, first: float, last: float) -> dict:
+        return rain_statistics(
+            days.set_index("day").mm.reindex(np.arange(first, last + 1)).to_numpy()
+        )
+
+    table = summarise(
+        targets, targets.periods(period), _daily_totals(records), matching, summary, FIELDS
+    )
+    warn_incomplete(targets, table.rain_complete_pct)
+    return _finished(
+        targets, table.rename(columns={"station": "rain_station", "km": "rain_station_km"})
+    )
+
+
+def _daily_totals(records: pd.DataFrame) -> pd.DataFrame:
+    """A row per station and day. A day that lacks over a tenth of its steps is a gap."""
+    records = records.dropna(subset=["station", "clock", "mm"]).drop_duplicates(
+        ["station", "clock", "mm"]
+    )
+    if len(twice := records[records.duplicated(["station", "clock"])]):
+        raise SoilingError(
+            f"Station {twice.station.iloc[0]} has different rain values for one time on "
+            f"{as_dates(twice.clock // DAY)[0]}. Set DATE_FIELD to the full time stamp, or "
+            "STATION_FIELD to what tells the stations apart."
+        )
+    days = records.assign(day=records.clock // DAY).groupby(["station", "day"], as_index=False)
+    days = days.agg(
+        mm=("mm", "sum"), steps=("mm", "size"), lon=("lon", "last"), lat=("lat", "last")
+    )
+    days["mm"] = days.mm.round(6)
+    return days[days.steps >= 0.9 * days.groupby("station").steps.transform("median")]
+
+
+def rain_from_rasters(
+    sites: gpd.GeoDataFrame,
+    rasters: Sequence[RasterFile],
+    *,
+    rain_units: str = "auto",
+    period: Period = ANY_PERIOD,
+    feedback: Feedback = LOGGED,
+) -> pd.DataFrame:
+    """``rain_statistics`` at each site, from rasters of daily totals named by their date."""
+    targets, bands = Targets(sites, feedback), dated_bands(rasters, feedback)
+    prism = all(file.name.lower().startswith("prism_ppt") for file in rasters)  # always in mm
+    unit = unit_of("mm" if prism else rasters[0].name, "RAIN_UNITS", rain_units)
+    days = np.arange(min(bands), max(bands) + 1)
+    check_limit("site-days", len(days) * len(targets), MOST_SITE_DAYS, "Run the sites in parts.")
+    mm = np.full((len(targets), len(days)), np.nan, np.float32)
+    for day, (file, band) in feedback.part(0, 0.8).each(bands.items()):
+        with open_raster(file, band) as raster:
+            mm[:, day - days[0]] = to_si(raster.at(targets.lonlat), "RAIN_UNITS", unit)
+    mm[(mm < 0) | (mm > POSSIBLE["RAIN_UNITS"][1])] = np.nan
+    periods = targets.periods(period)
+    periods = np.where(np.isinf(periods), days[[0, -1]], periods)
+    rows = []
+    for series, (first, last) in zip(feedback.part(0.8, 1).each(mm), periods):
+        own = pd.Series(series.astype(float).round(4), days).reindex(
+            np.arange(first, last + 1).astype(int)
+        )
+        rows.append(rain_statistics(own.to_numpy()) if own.notna().any() else {})
+    table = pd.DataFrame(rows, columns=FIELDS, dtype=float)
+    warn_incomplete(targets, table.rain_complete_pct, f"{OUTSIDE}, throughout the site's period")
+    return _finished(targets, table)
+
+
+def _finished(targets: Targets, table: pd.DataFrame) -> pd.DataFrame:
+    recorded = table[table.rain_complete_pct.notna()]
+    targets.warn_unknown(
+        recorded.dry_mean_days, "dry_mean_days", "no whole dry spell lies between two rains"
+    )
+    return targets.table(table.astype({"dry_flag": "Int64"}))

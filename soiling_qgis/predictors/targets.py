@@ -1,0 +1,98 @@
+"""The sites that predictors are added to: their places and their periods."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..core.columns import chosen_column, labels
+from ..core.dates import parse_times
+from ..core.errors import SoilingError, check_positive, counted, listed
+from ..core.feedback import LOGGED, Feedback
+from ..geodesy.positions import positions
+
+
+@dataclass(frozen=True)
+class Period:
+    """The fields with each site's first and last day; by default start_date and end_date."""
+
+    start_field: str | None = None
+    end_field: str | None = None
+    date_order: str = "auto"
+
+    def days(self, layer: pd.DataFrame, feedback: Feedback) -> np.ndarray:
+        """Each site's first and last day since 1970, infinite where it has none."""
+        ends = [
+            chosen_column(layer, self.start_field, "start_date", "start"),
+            chosen_column(layer, self.end_field, "end_date", "end"),
+        ]
+        names = [f"'{cells.name}'" for cells in ends if cells is not None]
+        if names:
+            feedback.info(f"Only data from each site's own period counts: {' to '.join(names)}.")
+        # A bare year is the whole year. One parse lets either column settle day-or-month.
+        texts = [
+            [f"{t}-{day}" if t and len(t) == 4 and t.isdigit() else t for t in labels(cells)]
+            if cells is not None
+            else [None] * len(layer)
+            for cells, day in zip(ends, ("01-01", "12-31"))
+        ]
+        both = pd.Series(texts[0] + texts[1], name=" or ".join(names).strip("'"), dtype=object)
+        days = parse_times(both, self.date_order).days.reshape(2, -1).T
+        if len(backwards := np.flatnonzero(days[:, 0] > days[:, 1])):
+            feedback.warn(
+                f"{counted(len(backwards), 'site')} ending before starting (rows "
+                f"{listed(backwards + 1)}): no data falls in such a period."
+            )
+        return np.where(np.isnan(days), (-np.inf, np.inf), days)
+
+
+ANY_PERIOD = Period()
+
+
+class Targets:
+    """The rows of a layer that have a place. Results are computed for those alone."""
+
+    def __init__(
+        self, layer: gpd.GeoDataFrame, feedback: Feedback = LOGGED, what: str = "sites"
+    ) -> None:
+        everywhere = positions(layer, what, feedback)
+        self.layer, self.feedback = layer, feedback
+        self.rows = np.flatnonzero(np.isfinite(everywhere[:, 0]))
+        self.lonlat = everywhere[self.rows]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def periods(self, period: Period) -> np.ndarray:
+        return period.days(self.layer, self.feedback)[self.rows]
+
+    def table(self, columns: dict | pd.DataFrame) -> pd.DataFrame:
+        """Results as a row per row of the layer, NULL where it has no place."""
+        table = pd.DataFrame(columns).set_axis(self.rows, axis=0)
+        nullable = {"i": "Int64", "b": "boolean"}
+        types = {n: nullable[c.dtype.kind] for n, c in table.items() if c.dtype.kind in nullable}
+        return table.astype(types).reindex(range(len(self.layer)))
+
+    def warn_unknown(self, values: object, field: str, why: str) -> None:
+        """Count the sites whose ``field`` is NULL."""
+        if count := int(np.sum(pd.isna(values))):
+            self.feedback.warn(f"{field} is NULL at {counted(count, 'site')}: {why}.")
+
+
+def alike(rows: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Each distinct row of an array, with where it occurs."""
+    if len(rows):
+        for where in pd.DataFrame(rows).groupby(list(range(rows.shape[1]))).indices.values():
+            yield rows[where[0]], where
+
+
+def named_radii(radii_km: Sequence[float]) -> dict[str, float]:
+    """Radii under the endings of their fields' names: 30 as "30", 2.5 as "2_5"."""
+    if not radii_km:
+        raise SoilingError("RADII_KM is empty. Give at least one radius, such as 30.")
+    radii = sorted(check_positive("A radius", radius) for radius in radii_km)
+    return {f"{radius:g}".replace(".", "_"): radius for radius in radii}

@@ -1,0 +1,3 @@
+"""Linear regression: ranking predictors, and fitting, saving and applying a model."""
+
+ALPHA = 0.05
