@@ -8,10 +8,10 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 
-from .core.columns import column, find_column
+from .core.columns import column, find_column, flags
 from .core.errors import SoilingError, counted
 from .core.feedback import LOGGED, Feedback
-from .core.units import midpoints, read_soiling
+from .core.units import Soiling, midpoints, read_soiling
 from .geodesy.neighbours import same_spot
 from .geodesy.positions import positions
 
@@ -23,6 +23,7 @@ class Sites:
     ids: np.ndarray
     lonlat: np.ndarray
     values: np.ndarray  # ratio_pct, or the values as given if units is "other"
+    censored: np.ndarray  # True where the value only stands for "at least this clean"
     rows: np.ndarray  # where each site is in the layer
     error_variance: np.ndarray  # of each measurement, in points²; 0 if not given
     drift: np.ndarray  # a column per predictor
@@ -43,6 +44,9 @@ class Sites:
     @property
     def is_soiling(self) -> bool:
         return self.units != "other"
+
+    def without_drift(self) -> Sites:
+        return replace(self, drift=self.drift[:, :0])
 
     def merged(self) -> tuple[Sites, np.ndarray]:
         """A site per spot, with the first id and the mean value there; and each spot's count."""
@@ -73,8 +77,20 @@ def measured_sites(
         raise SoilingError(f"No site has both a geometry and a value in '{field}'. Add them.")
     source = {"layer": layer.attrs.get("name"), "field": field, "units": soiling.units}
     count = len(layer)
-    every = (site_ids(layer, id_field), lonlat, values, np.arange(count), np.zeros(count))
+    every = (
+        site_ids(layer, id_field),
+        lonlat,
+        values,
+        _censored(layer, soiling),
+        np.arange(count),
+        np.zeros(count),
+    )
     return Sites(*every, np.empty((count, 0)), soiling.units, layer.crs, source).take(usable)
+
+
+def _censored(layer: gpd.GeoDataFrame, soiling: Soiling) -> np.ndarray:
+    name = find_column(layer, "censored") if soiling.units != "other" else None
+    return soiling.censored | flags(layer[name]) if name else soiling.censored
 
 
 def site_ids(layer: gpd.GeoDataFrame, id_field: str | None = None) -> np.ndarray:

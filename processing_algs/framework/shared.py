@@ -7,6 +7,7 @@ from typing import Any
 
 from ...soiling_qgis.core import DATE_ORDERS, QUANTITY_UNITS
 from ...soiling_qgis.core.errors import SoilingError
+from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.readers import CENSORED
 from ...soiling_qgis.variogram import FITS, MODELS, PAPER_SLOPE, PRESETS
 from . import parameters as p
@@ -31,6 +32,13 @@ def measured_sites(**flags: bool) -> list[p.Parameter]:
         p.field("FIELD", "Soiling field", "A soiling ratio or loss per site.", default="ratio_pct"),
         p.units(),
     ]
+
+
+def sites_given(inputs: Inputs, feedback: Feedback) -> Any:
+    """The library's ``Sites``, from INPUT, FIELD and UNITS."""
+    from ...soiling_qgis import sites
+
+    return sites.measured_sites(inputs.INPUT, inputs.FIELD, inputs.UNITS, feedback=feedback)
 
 
 def id_field() -> p.Parameter:

@@ -37,7 +37,8 @@ class Style:
         field = core.QgsExpression.quotedColumnRef(names[self.field])
         found = layer.uniqueValues(layer.fields().lookupField(names[self.field]))
         values = [float(value) for value in found if not is_empty(value)]
-        edges = class_edges(min(values), max(values)) if values else []
+        span = [*values, *(-value for value in values if self.ramp == "signed")]
+        edges = class_edges(min(span), max(span)) if values else []
         guard, others = "true", len(values) < len(found)
         if self.unless in names:
             guard = core.QgsExpression.quotedColumnRef(names[self.unless])

@@ -27,7 +27,7 @@ def period() -> list[p.Parameter]:
 
 
 def period_given(inputs: Inputs) -> Any:
-    from ...soiling_qgis.predictors.targets import Period
+    from ...soiling_qgis.targets import Period
 
     return Period(inputs.START_FIELD, inputs.END_FIELD, inputs.DATE_ORDER)
 

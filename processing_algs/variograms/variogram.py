@@ -26,6 +26,7 @@ SUMMARY = {
     "slope_r2": "R² of that line",
     "slope_points": "Lags on that line (with 2, its R² means nothing)",
 }
+FIT_FIELDS = {"model": "Model", **SUMMARY, "note": "Warnings, or why there is no fit"}
 
 
 class SemiVariogram(Algorithm):
@@ -71,10 +72,9 @@ class SemiVariogram(Algorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.reports.variogram import write_variogram_report
-        from ...soiling_qgis.sites import measured_sites
         from ...soiling_qgis.variogram.analysis import analyse
 
-        sites = measured_sites(inputs.INPUT, inputs.FIELD, inputs.UNITS, feedback=feedback)
+        sites = shared.sites_given(inputs, feedback)
         options = shared.keywords(inputs, "LAG_KM MAX_KM MODEL FIT ESTIMATOR")
         variogram = analyse(sites, feedback=feedback, **options)
         if inputs.OUTPUT_MODEL:

@@ -43,6 +43,13 @@ def labels(cells: pd.Series) -> np.ndarray:
     return np.array([*texts, None], dtype=object)[codes]
 
 
+def flags(cells: pd.Series) -> np.ndarray:
+    """True where a cell says so, in any of the ways that file formats store it."""
+    return np.array(
+        [str(text).lower() in ("true", "1", "yes", "t", "y") for text in labels(cells)], bool
+    )
+
+
 def chosen_column(table: pd.DataFrame, given: str | None, *usual: str) -> pd.Series | None:
     """The column that the user named, which must exist; else one of the usual, or None."""
     name = given or find_column(table, *usual)

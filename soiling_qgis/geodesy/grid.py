@@ -52,14 +52,14 @@ class Grid:
 def plan_grid(
     crs: CRS,
     lonlat: np.ndarray,
-    margin_km: float,
+    margin_km: float | None,
     cell_km: float | None = None,
     extent: Extent | None = None,
     mask: gpd.GeoDataFrame | None = None,
-    cells_across: int = _CELLS_ACROSS,
 ) -> Grid:
     """A grid over ``extent``, else over ``mask``, else over the positions and a margin.
 
+    Without ``margin_km``, the margin is a twentieth of the positions' span.
     A cell is ``cell_km`` from north to south at the grid's centre if the CRS is geographic, and
     that many map kilometres if it is projected.
     """
@@ -73,7 +73,7 @@ def plan_grid(
         west, south, east, north = area.bounds if area else _surroundings(plane, lonlat, margin_km)
     unit_km = _unit_km(crs, (south + north) / 2)
     if cell_km is None:
-        cell_km = round_step(max(east - west, north - south) * unit_km / cells_across)
+        cell_km = round_step(max(east - west, north - south) * unit_km / _CELLS_ACROSS)
     cell = check_positive("CELL_KM", cell_km) / unit_km
     width, height = (max(np.ceil(side / cell - 1e-6), 1) for side in (east - west, north - south))
     check_limit("cells", width * height, MOST_CELLS, "Raise CELL_KM, or choose a smaller EXTENT.")
@@ -136,9 +136,10 @@ def _extent_bounds(extent: Extent, crs: CRS) -> tuple[float, float, float, float
     return west, south, east, north
 
 
-def _surroundings(plane: Plane, lonlat: np.ndarray, margin_km: float) -> tuple[float, ...]:
+def _surroundings(plane: Plane, lonlat: np.ndarray, margin_km: float | None) -> tuple[float, ...]:
     xy = plane.project(lonlat)
     outermost = lonlat[np.r_[xy.argmin(axis=0), xy.argmax(axis=0)]]
+    margin_km = margin_km or geodesic_km(outermost[:2], outermost[2:]).max() / 20 or 50
     discs = [plane.polygon(circles(position, np.array([margin_km]))[0]) for position in outermost]
     return tuple(shapely.total_bounds(discs))
 

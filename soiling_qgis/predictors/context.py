@@ -13,7 +13,7 @@ from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
 from ..geodesy.sampling import open_raster, polygon_rows
-from .targets import Targets
+from ..targets import Targets
 
 OUTSIDE = "outside the layer, or on no-data"
 

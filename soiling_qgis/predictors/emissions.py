@@ -11,8 +11,8 @@ import pandas as pd
 from ..core.feedback import LOGGED, Feedback
 from ..geodesy.neighbours import Neighbours
 from ..geodesy.positions import positions
+from ..targets import Targets, named_radii
 from . import RADII_KM
-from .targets import Targets, named_radii
 
 
 def emission_predictors(

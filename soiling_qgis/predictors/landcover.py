@@ -12,9 +12,9 @@ from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
 from ..core.numbers import as_numbers
 from ..geodesy.sampling import Raster, open_raster
+from ..targets import Targets
 from . import COVER_SCHEMES
 from .classes import CORINE, COVER, Class, class_columns
-from .targets import Targets
 
 _FILLS = {-9999, -128, 0, 48, 127, 128, 250, 255, 999}  # no-data codes that files fail to declare
 _CORINE_INDICES = dict(enumerate(CORINE, 1))

@@ -15,18 +15,19 @@ from ..core.errors import SoilingError, check_choice, check_limit, counted
 from ..core.feedback import LOGGED, Feedback
 from ..core.numbers import as_numbers
 from ..geodesy.ellipsoid import arc_km
-from ..geodesy.neighbours import SAME_SPOT_KM, Neighbours
+from ..geodesy.neighbours import Neighbours
 from ..geodesy.positions import positions
+from ..geodesy.weights import MOST_NEAR, radius_weights
+from ..targets import ANY_PERIOD, Period, Targets, alike, named_radii
 from . import BEST_RULES, RADII_KM
-from .targets import ANY_PERIOD, Period, Targets, alike, named_radii
 
-MOST_MONITORS_NEAR = 5000
 # The radii tried in turn for "best available", before the nearest monitor.
 _BEST_KM = {
     "appendix": {"pm10": (50,), "pm25": (30,)},
     "results": {"pm10": (50, 100), "pm25": (30, 50)},
 }
-_STATISTICS = ("count", "mean", "idw", "decl")
+_MEANS = {"mean": "average", "idw": "idw", "decl": "declustered"}
+_STATISTICS = ("count", *_MEANS)
 
 
 def pm_predictors(
@@ -43,9 +44,7 @@ def pm_predictors(
 ) -> pd.DataFrame:
     """The nearest monitor, the means within each radius, and the best available, in µg/m³.
 
-    A monitor's value is the mean of its years that touch the site's period. Distance weights are
-    1/R². Declustering weights are R⁻²·(1/n + r̄/R), where r̄ is the monitor's mean distance to the
-    n − 1 others in the radius. A monitor at the site itself takes all the weight.
+    A monitor's value is the mean of its years that touch the site's period.
     """
     targets, radii = Targets(sites, feedback), named_radii(radii_km)
     readings = _readings(monitors, pm10_field, pm25_field, year_field, feedback)
@@ -142,26 +141,15 @@ def _pollutant(
             here, done = rows[block], done + len(block)
             nearest, found["nearest_km"][here] = index.nearest(targets.lonlat[here])
             found["nearest"][here] = values[nearest]
-            check_limit(
-                "monitors round one site", len(near), MOST_MONITORS_NEAR, "Use smaller radii."
-            )
+            check_limit("monitors round one site", len(near), MOST_NEAR, "Use smaller radii.")
             between = arc_km(cdist(index.tree.data[near], index.tree.data[near]))
             for end, radius in radii.items():
-                for kind, result in zip(_STATISTICS, _means(km, radius, between, values[near])):
-                    found[f"{kind}_{end}"][here] = result
+                found[f"count_{end}"][here] = (km <= radius).sum(axis=1)
+                for field, kind in _MEANS.items() if len(near) else ():
+                    found[f"{field}_{end}"][here] = (
+                        radius_weights(kind, km, radius, between) @ values[near]
+                    )
     return found
-
-
-def _means(km: np.ndarray, radius: float, between: np.ndarray, values: np.ndarray) -> list:
-    """For each site (row of ``km``): the count, and the plain, weighted and declustered means."""
-    inside = (km <= radius).astype(float)
-    count = inside.sum(axis=1, keepdims=True)
-    km = np.maximum(km, SAME_SPOT_KM)
-    by_distance = inside / km**2
-    to_others = inside @ between / np.maximum(count - 1, 1)
-    weights = inside, by_distance, by_distance * (1 / np.maximum(count, 1) + to_others / km)
-    with np.errstate(invalid="ignore"):
-        return [count[:, 0], *(weight @ values / weight.sum(axis=1) for weight in weights)]
 
 
 def _with_best(found: dict[str, np.ndarray], cascade: dict, radii: dict) -> dict[str, np.ndarray]:

@@ -16,9 +16,9 @@ from ..core.files import RasterFile
 from ..core.quantities import POSSIBLE, quantity, to_si, unit_of
 from ..geodesy.sampling import open_raster
 from ..readers.rasters import dated_bands
+from ..targets import ANY_PERIOD, Period, Targets
 from .context import OUTSIDE
 from .stations import NEAREST, Matching, station_columns, summarise, warn_incomplete
-from .targets import ANY_PERIOD, Period, Targets
 
 MOST_SITE_DAYS = 200_000_000
 LIGHT_RAIN_MM = 0.3  # up to this, the paper saw no cleaning

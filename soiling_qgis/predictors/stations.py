@@ -14,7 +14,7 @@ from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
 from ..geodesy.neighbours import Neighbours
 from ..geodesy.positions import positions
-from .targets import Targets, alike
+from ..targets import Targets, alike
 
 Summary = Callable[[pd.DataFrame, float, float], dict]  # a station's records, first and last day
 

@@ -14,8 +14,8 @@ from ..core.errors import SoilingError
 from ..core.feedback import LOGGED, Feedback
 from ..core.numbers import numbers
 from ..core.quantities import quantity
+from ..targets import ANY_PERIOD, Period, Targets
 from .stations import NEAREST, Matching, station_columns, summarise, warn_incomplete
-from .targets import ANY_PERIOD, Period, Targets
 
 # A variable -> its kind, and its field in an imported table.
 VARIABLES = {

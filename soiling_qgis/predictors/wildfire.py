@@ -10,10 +10,10 @@ from ..core.errors import SoilingError, check_choice, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
 from ..geodesy.sampling import polygon_rows
+from ..targets import Targets
 from . import FIRE_SCHEMES
 from .classes import FIRE, NO_FIRE_ZONE, Class, class_columns
 from .context import OUTSIDE, check_one_source, raster_values
-from .targets import Targets
 
 
 def wildfire_predictors(

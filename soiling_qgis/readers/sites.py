@@ -10,7 +10,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..core.columns import column, find_column, labels
+from ..core.columns import column, find_column, flags, labels
 from ..core.errors import SoilingError, check_choice, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.units import Soiling, midpoints, read_soiling
@@ -143,8 +143,8 @@ def _soiling_fields(table: Table, soiling: Soiling, censored: str, feedback: Fee
         feedback.warn(f"{counted(count, 'site')} with no soiling value: ratio_pct is NULL there.")
     if count := int(soiling.censored.sum()):
         feedback.info(f"{counted(count, 'bound')} such as '>0.99'; CENSORED is {censored}.")
-    flags = soiling.censored
-    if "censored" in table.cells:
-        flags = flags | table.cells.censored.str.lower().isin(["true", "1", "yes"]).to_numpy()
+    bounded = soiling.censored | (
+        flags(table.cells.censored) if "censored" in table.cells else False
+    )
     loss = np.round(100 - ratio, 10) if soiling.units != "other" else np.nan
-    return {"ratio_pct": ratio, "censored": flags, "loss_pct": loss}
+    return {"ratio_pct": ratio, "censored": bounded, "loss_pct": loss}

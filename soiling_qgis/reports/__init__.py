@@ -1,9 +1,10 @@
 """Self-contained HTML reports. Reports import the subjects, never the other way round."""
 
-# Sequential ColorBrewer schemes (Cynthia Brewer), for reports and for QGIS styles alike.
+# ColorBrewer schemes (Cynthia Brewer), for reports and for QGIS styles alike.
 RAMPS = {
     "soiling": ("#ffffd4", "#fed98e", "#fe9929", "#d95f0e", "#993404"),
     "ratio": ("#993404", "#d95f0e", "#fe9929", "#fed98e", "#ffffd4"),
+    "signed": ("#b35806", "#f1a340", "#f7f7f7", "#998ec3", "#542788"),
     "error": ("#edf8b1", "#7fcdbb", "#41b6c4", "#2c7fb8", "#253494"),
 }
 

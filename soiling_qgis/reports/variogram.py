@@ -33,7 +33,7 @@ def write_variogram_report(
     made, unit = variogram.provenance, error_unit(variogram.is_soiling)
     lags = Lags(made["lag_km"], made["max_km"])
     others = [
-        fit_model(sites, variogram.lags, lags, name, made["fit"], feedback.muted())
+        fit_model(sites, (variogram.lags, lags), name, made["fit"], feedback.muted())
         for name in PAPER_MODELS
         if name != variogram.model.name
     ]

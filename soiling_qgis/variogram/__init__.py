@@ -7,3 +7,5 @@ FITS = ("weighted", "paper", "reml")
 ESTIMATORS = ("matheron", "cressie", "dowd")
 PRESETS = ("none", "california2023", "linear2023")
 PAPER_SLOPE = 0.10
+ALL_SUBSETS_UP_TO = 100_000
+DRAWS = 2000

@@ -167,7 +167,7 @@ def analyse(
     lags = choose_lags(sites.lonlat, lag_km, max_km)
     table = lag_table(sites, lags, estimator, feedback=feedback.part(0, 0.8))
     filled_lags(table)
-    fitted = fit_model(sites, table, lags, model, fit, feedback.part(0.8, 1))
+    fitted = fit_model(sites, (table, lags), model, fit, feedback.part(0.8, 1))
     feedback.info(f"{len(sites):,} sites, {lags.lag_km:g} km lags to {lags.max_km:g} km: {fitted}.")
     warnings = cautions(sites, table, fitted, line_inside_range(table, fitted), lags.max_km)
     for warning in warnings:
@@ -182,15 +182,19 @@ def provenance(sites: Sites, lags: Lags, fit: str, estimator: str = "matheron") 
 
 
 def fit_model(
-    sites: Sites, table: pd.DataFrame, lags: Lags, model: str, fit: str, feedback: Feedback = LOGGED
+    sites: Sites,
+    lagged: tuple[pd.DataFrame, Lags] | None,
+    model: str,
+    fit: str,
+    feedback: Feedback = LOGGED,
 ) -> Model:
-    """Fit the model named, or the best of the paper's three."""
+    """Fit the model named, or the best of the paper's three. REML needs no lag table."""
 
     def one(name: str) -> Fitted:
         feedback.check()
-        if check_choice("FIT", fit, FITS) == "reml":
+        if check_choice("FIT", fit, FITS) == "reml" or lagged is None:
             return fit_reml(name, sites, feedback=feedback)
-        return (fit_paper if fit == "paper" else fit_weighted)(name, table, lags)
+        return (fit_paper if fit == "paper" else fit_weighted)(name, *lagged)
 
     names = PAPER_MODELS if check_choice("MODEL", model, MODELS) == "best" else (model,)
     return min(map(one, names), key=lambda fitted: fitted.misfit).model

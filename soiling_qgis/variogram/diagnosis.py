@@ -16,7 +16,7 @@ from .models import Model
 ENOUGH_SITES = 30
 ENOUGH_PAIRS = 10
 NO_STRUCTURE = (
-    "No spatial structure shows at these lags: near sites differ about as much as far ones. "
+    "No spatial structure shows: near sites differ about as much as far ones. "
     "The mean of all sites is then a better estimate than the nearest one."
 )
 _NEIGHBOURS = 4
@@ -37,6 +37,13 @@ def cautions(
 ) -> list[str]:
     """Warnings about a fitted variogram."""
     found = site_cautions(sites)
+    if sites.censored.mean() > 0.2:
+        found.append(
+            f"{sites.censored.mean():.0%} of the values are censored and so all alike. "
+            "This model's "
+            "error bars are too narrow where soiling is heavier. The estimation algorithms "
+            "correct for that when they fit their own model."
+        )
     if len(thin := table.lag_km[table.pairs < ENOUGH_PAIRS]):
         found.append(
             f"{counted(len(thin), 'lag')} with under {ENOUGH_PAIRS} pairs (at "

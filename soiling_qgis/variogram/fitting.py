@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from .models import SHAPE_LIMITS, Model, correlation
 from .pairs import Lags
 
 _LONGEST_RANGE = 3.0  # times the maximum distance: the lags cannot tell longer ranges apart
-_REWEIGHTINGS = 20
+_THIN_PAIRS = 30
 
 
 class Fitted(NamedTuple):
@@ -52,40 +52,27 @@ def fit_paper(name: str, table: pd.DataFrame, lags: Lags) -> Fitted:
 
 
 def fit_weighted(name: str, table: pd.DataFrame, lags: Lags) -> Fitted:
-    """At each lag's mean distance, with a standard error of γ/√pairs.
-
-    γ is the model's, found by iteration: a lag's own value would give one that is low by
-    chance all the weight.
-    """
+    """At each lag's mean distance, with a standard error of γ/√pairs."""
     filled = filled_lags(table)
-    scale = np.average(filled.semivariance, weights=filled.pairs)
+    pairs, scale = filled.pairs.to_numpy(), np.average(filled.semivariance, weights=filled.pairs)
     km, gamma = filled.mean_km.to_numpy(), filled.semivariance.to_numpy() / scale
-    root_pairs = np.sqrt(filled.pairs.to_numpy() / filled.pairs.sum())
-    limits = lags.lag_km / 10, _LONGEST_RANGE * lags.max_km
+    # A thin lag that is low by chance would get all the weight: pool it with its neighbours.
+    pooled = np.convolve(gamma * pairs, [1, 1, 1], "same") / np.convolve(pairs, [1, 1, 1], "same")
+    level = np.where(pairs < _THIN_PAIRS, np.maximum(gamma, pooled), gamma)
+    weights = np.sqrt(pairs / pairs.sum()) / np.maximum(level, 0.01)
+    low, high = [lags.lag_km / 10, 0, 0], [_LONGEST_RANGE * lags.max_km, np.inf, np.inf]
 
-    def fit_from(range_km: float) -> tuple[float, np.ndarray]:
-        x, bounds = _with_shape(
-            name, [range_km, 0.8, 0.3], [limits[0], 0, 0], [limits[1], np.inf, np.inf]
+    def fit_from(range_km: float) -> Any:
+        start, bounds = _with_shape(name, [range_km, 0.8, 0.3], low, high)
+        return least_squares(
+            lambda x: weights * (_curve(name, km, x) - gamma), start, bounds=bounds, x_scale="jac"
         )
-        expected = np.maximum(_curve(name, km, x), 1e-6)
-        for _ in range(_REWEIGHTINGS):
-            weights, before = root_pairs / expected, expected
-            x = least_squares(
-                lambda x, w=weights: w * (_curve(name, km, x) - gamma),
-                x,
-                bounds=bounds,
-                x_scale="jac",
-            ).x
-            expected = np.maximum(_curve(name, km, x), 1e-6)
-            if np.allclose(expected, before, rtol=1e-6, atol=0):
-                break
-        # The gamma distribution's deviance, which this iteration minimises.
-        return float(root_pairs**2 @ (gamma / expected + np.log(expected))), x
 
-    starts = np.geomspace(lags.lag_km, lags.max_km, 3)
-    misfit, x = min(map(fit_from, starts), key=lambda found: round(found[0], 9))
-    x[1:3] *= scale
-    return Fitted(_model(name, x), misfit)
+    found = min(
+        map(fit_from, np.geomspace(lags.lag_km, lags.max_km, 4)), key=lambda f: round(f.cost, 9)
+    )
+    found.x[1:3] *= scale
+    return Fitted(_model(name, found.x), found.cost)
 
 
 def fit_quality(model: Model, km: pd.Series, semivariance: pd.Series) -> tuple[float, float]:

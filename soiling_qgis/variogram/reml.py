@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable
 
 import numpy as np
 from scipy.linalg import LinAlgError, cholesky, solve_triangular
@@ -57,7 +56,7 @@ def fit_reml(
     """
     check_drift(sites)
     variance, span = sites.values.var(), max(greatest_distance_km(sites.lonlat), 1e-3)
-    deviance = _deviance(sites)
+    deviance = _Whitener(sites).deviance
 
     def model(x: np.ndarray) -> Model:
         range_km, sill = span * np.exp(x[0]), variance * np.exp(x[1])
@@ -89,34 +88,50 @@ def fit_reml(
     return Fitted(model(found.x), float(found.fun))
 
 
-def _deviance(sites: Sites) -> Callable[[Model], float]:
-    """−2 × the restricted log-likelihood per site, but for a constant."""
-    xyz = cartesian_km(sites.lonlat)
-    values = sites.values - sites.values.mean()
-    known = np.column_stack([trend_terms(sites.drift, sites.drift), values])
-    groups = [(rows, cdist(xyz[rows], xyz[rows])) for rows in _groups(xyz, sites.values)]
-    count = sum(len(rows) for rows, _ in groups)
+def drift_slopes(model: Model, sites: Sites) -> np.ndarray:
+    """The predictors' slopes, by generalised least squares."""
+    if not sites.drift.shape[1]:
+        return np.empty(0)
+    check_drift(sites)
+    whitened = _Whitener(sites)(model)[0]
+    slopes = np.linalg.lstsq(whitened[:, :-1], whitened[:, -1], rcond=None)[0][1:]
+    return slopes / sites.drift.std(axis=0)
 
-    def deviance(model: Model) -> float:
-        noise, log_determinant, whitened = noise_variance(model, sites), 0.0, []
-        for rows, km in groups:
+
+class _Whitener:
+    """Takes a model's correlations out of the sites' trend terms and values."""
+
+    def __init__(self, sites: Sites) -> None:
+        xyz, values = cartesian_km(sites.lonlat), sites.values - sites.values.mean()
+        self.sites = sites
+        self._known = np.column_stack([trend_terms(sites.drift, sites.drift), values])
+        self._groups = [(rows, cdist(xyz[rows], xyz[rows])) for rows in site_groups(sites)]
+
+    def __call__(self, model: Model) -> tuple[np.ndarray, float]:
+        """The whitened columns, and the logarithm of the covariances' determinant."""
+        noise, log_determinant, parts = noise_variance(model, self.sites), 0.0, []
+        for rows, km in self._groups:
             matrix = model.covariance(km)
             matrix[np.diag_indices(len(rows))] += noise[rows]
-            try:
-                lower = cholesky(matrix, lower=True, overwrite_a=True, check_finite=False)
-            except LinAlgError:
-                return 1e6
+            lower = cholesky(matrix, lower=True, overwrite_a=True, check_finite=False)
             log_determinant += 2 * np.log(lower.diagonal()).sum()
-            whitened.append(solve_triangular(lower, known[rows], lower=True, check_finite=False))
+            parts.append(solve_triangular(lower, self._known[rows], lower=True, check_finite=False))
+        return np.vstack(parts), log_determinant
+
+    def deviance(self, model: Model) -> float:
+        """−2 × the restricted log-likelihood per site, but for a constant."""
+        try:
+            whitened, log_determinant = self(model)
+        except LinAlgError:
+            return 1e6
         # R's diagonal holds the trend's determinant and, last, the residual's length.
-        r = np.abs(np.linalg.qr(np.vstack(whitened), mode="r").diagonal())
-        return (log_determinant + 2 * np.log(r[:-1] + 1e-300).sum() + r[-1] ** 2) / count
-
-    return deviance
+        r = np.abs(np.linalg.qr(whitened, mode="r").diagonal())
+        return (log_determinant + 2 * np.log(r[:-1] + 1e-300).sum() + r[-1] ** 2) / len(whitened)
 
 
-def _groups(xyz: np.ndarray, values: np.ndarray) -> list[np.ndarray]:
+def site_groups(sites: Sites) -> list[np.ndarray]:
     """All sites; or compact groups for the short distances and thin ones for the long."""
+    xyz, values = cartesian_km(sites.lonlat), sites.values
     if len(xyz) <= EXACT_UP_TO:
         return [np.arange(len(xyz))]
     fixed = np.lexsort([values, *xyz.round(4).T])  # so that the rows' order does not matter

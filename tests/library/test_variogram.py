@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import skgstat
-from scipy.optimize import minimize
+from scipy.optimize import curve_fit, minimize
 from support import GEOD, distances_km, field, lonlat_of, points, scatter, simulated
 
 from soiling_qgis import SoilingError, Variogram, fit_variogram, nrel_sites
@@ -253,3 +253,16 @@ def test_to_skgstat_has_the_same_lags_and_model():
     theirs = ours.to_skgstat(layer)
     np.testing.assert_allclose(theirs.experimental, ours.lags.semivariance)
     np.testing.assert_allclose(theirs.fitted_model([5.0, 30.0]), ours.model.semivariance([5, 30]))
+
+
+def test_weighted_fit_equals_curve_fit_with_the_designed_errors():
+    fitted = fit_variogram(nrel_sites("CA"), lag_km=25, max_km=450)
+    lags, model = fitted.lags, fitted.model
+
+    def spherical(km, range_km, nugget, sill):
+        reach = np.minimum(km / range_km, 1)
+        return nugget + (sill - nugget) * (1.5 * reach - 0.5 * reach**3)
+
+    errors = lags.semivariance / np.sqrt(lags.pairs)
+    expected = curve_fit(spherical, lags.mean_km, lags.semivariance, [400, 1, 5], errors)[0]
+    assert (model.range_km, model.nugget, model.sill) == pytest.approx(expected, rel=1e-3)

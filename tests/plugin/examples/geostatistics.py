@@ -1,4 +1,4 @@
-from qgis_support import run
+from qgis_support import layer, run
 
 
 def california(folder):
@@ -32,3 +32,31 @@ def uncertaintybuffers(folder):
 
 def uncertaintyraster(folder):
     return {"INPUT": california(folder), "CELL_KM": 10}
+
+
+def variogramsweep(folder):
+    return {"INPUT": california(folder), "LAGS_KM": "20,25", "MAXIMA_KM": "450"}
+
+
+def variogramsubsets(folder):
+    return {"INPUT": california(folder), "DRAWS": 50}
+
+
+def directionalvariograms(folder):
+    return {"INPUT": california(folder)}
+
+
+def estimate(folder):
+    return {"INPUT": california(folder), "TARGETS": layer([(-119, 36), None], name=["a", "b"])}
+
+
+def interpolate(folder):
+    return {"INPUT": california(folder), "CELL_KM": 20}
+
+
+def crossvalidate(folder):
+    return {"INPUT": california(folder), "PREDICTORS": "tilt_deg", "SCHEME": "blocks"}
+
+
+def proposestations(folder):
+    return {"INPUT": california(folder), "AREA": run("outlines", NAMES="California")["OUTPUT"]}

@@ -1,4 +1,4 @@
-"""The sites that predictors are added to: their places and their periods."""
+"""The sites that results are added to: their places and their periods."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..core.columns import chosen_column, labels
-from ..core.dates import parse_times
-from ..core.errors import SoilingError, check_positive, counted, listed
-from ..core.feedback import LOGGED, Feedback
-from ..geodesy.positions import positions
+from .core.columns import chosen_column, labels
+from .core.dates import parse_times
+from .core.errors import SoilingError, check_positive, counted, listed
+from .core.feedback import LOGGED, Feedback
+from .geodesy.positions import positions
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Estimates at new sites, and their validation."""

@@ -1,0 +1,105 @@
+"""Parameters that the estimation algorithms have in common."""
+
+from __future__ import annotations
+
+from dataclasses import fields
+from typing import Any
+
+from ...soiling_qgis.estimation import METHODS, RADIUS_KM
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Inputs
+
+ESTIMATE_FIELDS = {
+    "estimate_pct": "Estimated soiling ratio (%)",
+    "rmse_pct": "RMSE (points)",
+    "low_pct": "Ratio's 95% interval, from (%)",
+    "high_pct": "Ratio's 95% interval, to (%)",
+    "loss_pct": "Estimated loss (%)",
+    "p90_loss_pct": "P90 loss (%)",
+    "nearest_id": "Nearest measured site",
+    "nearest_km": "Distance to it (km)",
+    "in_range": "It is within the practical range",
+}
+
+
+def method() -> p.Parameter:
+    help = (
+        "'kriging' is ordinary kriging; with predictors it becomes 'drift'. 'nearest' borrows the "
+        "nearest site. 'average', 'idw' and 'declustered' weight the sites within a radius."
+    )
+    return p.choice("METHOD", "Method", help, METHODS)
+
+
+def predictors() -> list[p.Parameter]:
+    """PREDICTORS and SIMILAR."""
+    return [
+        p.field(
+            "PREDICTORS",
+            "Predictors",
+            "Fields such as pm25_best, for kriging with drift. Every site needs them.",
+            multiple=True,
+            optional=True,
+        ),
+        p.field(
+            "SIMILAR",
+            "Use only sites with the same",
+            "Fields such as mounting. The variogram is still fitted to all sites.",
+            multiple=True,
+            optional=True,
+            advanced=True,
+        ),
+    ]
+
+
+def model() -> list[p.Parameter]:
+    """The variogram, saved or fitted, and the sites' own errors."""
+    bound = (
+        "One end of each site's own 95% interval, such as {}_pct. Precise sites then count more."
+    )
+    return [
+        shared.variogram(),
+        shared.model("exponential", advanced=True),
+        shared.fit("reml", advanced=True),
+        *(
+            p.field(
+                f"{end.upper()}_FIELD",
+                f"Measurement's {end} bound",
+                bound.format(end),
+                optional=True,
+                advanced=True,
+            )
+            for end in ("lower", "upper")
+        ),
+    ]
+
+
+def search() -> list[p.Parameter]:
+    """RADIUS_KM and NEIGHBOURS."""
+    return [
+        p.number(
+            "RADIUS_KM",
+            "Radius of the averages (km)",
+            "With no site this near, the nearest is used.",
+            RADIUS_KM,
+            minimum=0,
+            advanced=True,
+        ),
+        p.number(
+            "NEIGHBOURS",
+            "Sites per kriging estimate",
+            "Empty uses all if there are up to 1,000, and else the nearest 32.",
+            minimum=1,
+            maximum=500,
+            integer=True,
+            advanced=True,
+        ),
+    ]
+
+
+def settings(inputs: Inputs) -> Any:
+    """The library's ``Settings``, from those of its parameters that the algorithm has."""
+    from ...soiling_qgis.estimation.study import Settings
+
+    given = {name.lower(): value for name, value in vars(inputs).items()}
+    return Settings(**{f.name: given[f.name] for f in fields(Settings) if f.name in given})

@@ -1,0 +1,116 @@
+"""soiling:crossvalidate"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.estimation import SCHEMES
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from ..framework.outputs import Sink, Value
+from ..framework.styles import Style
+from . import common
+
+SCORES = {
+    "method": "Method",
+    "n": "Sites",
+    "rmse_pct": "RMSE (points)",
+    "mae_pct": "Mean absolute error (points)",
+    "bias_pct": "Mean of estimate minus measurement (points)",
+    "r2": "R²",
+    "coverage68": "Share inside the 68% interval",
+    "coverage95": "Share inside the 95% interval",
+    "crps": "CRPS (points)",
+    "refitted": "Variogram refitted in each fold",
+}
+BY_DISTANCE = {
+    "from_km": "Nearest site from (km)",
+    "to_km": "Nearest site to (km)",
+    **{name: alias for name, alias in SCORES.items() if name not in ("r2", "crps", "refitted")},
+}
+RESIDUALS = {
+    "site_id": "Site",
+    "method": "Method",
+    "measured_pct": "Measured ratio (%)",
+    "estimate_pct": "Estimated ratio (%)",
+    "error_pct": "Estimate minus measurement (points)",
+    "rmse_pct": "Stated RMSE (points)",
+    "inside95": "Inside the 95% interval",
+    "nearest_km": "Nearest site used (km)",
+}
+
+
+class CrossValidate(Algorithm):
+    """Hides each measured site, estimates it from the others, and scores every method.
+
+    It shows which method suits your sites, and whether the intervals hold. Where sites cluster,
+    plain leave-one-out flatters: also try hiding everything within the distance at which your new
+    sites lie.
+
+    The row linear2023 is the nearest neighbour with the 0.10% per km of Micheli and Muller (2023)
+    as its 95% interval. The row drift needs predictors.
+    """
+
+    ID = "crossvalidate"
+    TITLE = "Cross-validate"
+    TAGS = "leave-one-out, validation, coverage, rmse, crps, compare, kriging"
+
+    def declare(self) -> list:
+        return [
+            *shared.measured_sites(),
+            p.choice(
+                "SCHEME",
+                "Sites to hide",
+                "'loo': one at a time. 'buffer': also all within the distance. 'blocks': "
+                "whole squares of that side.",
+                SCHEMES,
+            ),
+            p.number(
+                "DISTANCE_KM", "Buffer radius or block side (km)", "Not used by 'loo'.", 25, 0
+            ),
+            p.flag(
+                "REFIT",
+                "Refit the variogram in each fold",
+                "Stricter and much slower. Otherwise it is fitted once, to all sites.",
+            ),
+            *common.predictors(),
+            *common.model(),
+            *common.search(),
+            shared.id_field(),
+            p.seed(),
+            Sink("OUTPUT", "Scores", "A row per method.", "table", SCORES),
+            Sink(
+                "OUTPUT_DISTANCE",
+                "Scores by distance",
+                "A row per method and distance to the nearest site.",
+                "table",
+                BY_DISTANCE,
+                optional=True,
+            ),
+            Sink(
+                "OUTPUT_RESIDUALS",
+                "Residuals",
+                "A point per site and method.",
+                "point",
+                RESIDUALS,
+                Style("error_pct", "Error {} points", "signed"),
+                optional=True,
+            ),
+            shared.report("the methods side by side, and the best one."),
+            Value("BEST_METHOD", "The method with the lowest CRPS", text=True),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.estimation.validation import cross_validate
+        from ...soiling_qgis.reports.validation import write_validation_report
+
+        options = shared.keywords(inputs, "SCHEME DISTANCE_KM REFIT SEED")
+        found = cross_validate(inputs.INPUT, common.settings(inputs), feedback=feedback, **options)
+        if inputs.OUTPUT_REPORT:
+            write_validation_report(inputs.OUTPUT_REPORT, found, feedback.warnings)
+        return {
+            "OUTPUT": found.scores().assign(refitted=inputs.REFIT),
+            "OUTPUT_DISTANCE": found.by_distance(),
+            "OUTPUT_RESIDUALS": found.as_layer(inputs.INPUT),
+            "BEST_METHOD": found.best,
+        }

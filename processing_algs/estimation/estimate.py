@@ -1,0 +1,47 @@
+"""soiling:estimate"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from ..framework.styles import Style
+from . import common
+
+
+class Estimate(Algorithm):
+    """Answers "what soiling should I assume here, and how wrong could I be?" at candidate points.
+
+    The estimate is a soiling ratio in percent, whatever the input's unit. Its error is that of a
+    new plant at that spot, so it includes the nugget even on top of a measured site. The P90 loss
+    is the one that nine plants in ten do not exceed.
+
+    Run 'Cross-validate' to see which method suits your sites, and whether its intervals hold.
+    """
+
+    ID = "estimate"
+    TITLE = "Estimate soiling at points"
+    TAGS = "kriging, predict, candidate, p90, interval, idw, nearest neighbour"
+
+    def declare(self) -> list:
+        return [
+            *shared.measured_sites(),
+            p.layer(
+                "TARGETS", "Candidate sites", "Points in any CRS. Every row is kept, in order."
+            ),
+            common.method(),
+            *common.predictors(),
+            *common.model(),
+            *common.search(),
+            shared.id_field(),
+            shared.appended(
+                "Estimates", common.ESTIMATE_FIELDS, Style("loss_pct", "{}% loss"), to="TARGETS"
+            ),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.estimation.estimates import estimate
+
+        settings = common.settings(inputs)
+        return {"OUTPUT": estimate(inputs.INPUT, inputs.TARGETS, inputs.METHOD, settings, feedback)}

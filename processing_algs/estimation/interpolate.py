@@ -1,0 +1,56 @@
+"""soiling:interpolate"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from ..framework.outputs import Raster
+from . import common
+
+
+class Interpolate(Algorithm):
+    """Maps the estimated soiling ratio and its error as a raster.
+
+    Each cell has what 'Estimate soiling at points' gives at its centre. The estimate and its error
+    are bands of one file, so they always line up. Needs the Python package rasterio.
+    """
+
+    ID = "interpolate"
+    TITLE = "Interpolate soiling to a raster"
+    TAGS = "kriging, surface, grid, geotiff, idw, map"
+
+    def declare(self) -> list:
+        help = (
+            "A GeoTIFF with the bands estimate_pct, rmse_pct, low_pct, high_pct, p90_loss_pct, "
+            "nearest_km, nearest_row (of the input, from 1) and in_range."
+        )
+        return [
+            *shared.measured_sites(),
+            common.method(),
+            p.raster(
+                "RASTERS",
+                "Predictor rasters",
+                "For kriging with drift. Their first band is read at the sites and at every cell.",
+                multiple=True,
+                optional=True,
+            ),
+            *shared.grid(),
+            *common.model(),
+            *common.search(),
+            Raster("OUTPUT", "Soiling raster", help, band=1, ramp="ratio"),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.estimation.estimates import interpolate
+
+        options = shared.keywords(inputs, "METHOD RASTERS CELL_KM EXTENT MASK CRS")
+        interpolate(
+            inputs.INPUT,
+            inputs.OUTPUT,
+            settings=common.settings(inputs),
+            feedback=feedback,
+            **options,
+        )
+        return {}

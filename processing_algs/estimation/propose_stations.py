@@ -1,0 +1,74 @@
+"""soiling:proposestations"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from ..framework.outputs import Sink
+from ..framework.styles import Style
+from . import common
+
+FIELDS = {
+    "rank": "Order",
+    "site_id": "Candidate plant",
+    "rmse_before_pct": "Mean RMSE before (points)",
+    "rmse_after_pct": "Mean RMSE after (points)",
+    "gain_pct": "Gain (points)",
+}
+
+
+class ProposeStations(Algorithm):
+    """Proposes where new soiling stations would most reduce the error of kriging.
+
+    Give an area, or candidate plants that may be weighted by capacity. Each station is the best
+    addition to those before it, so the gains show where to stop. The error is that of a new plant,
+    and so never falls below the nugget's.
+    """
+
+    ID = "proposestations"
+    TITLE = "Where to measure next"
+    TAGS = "network design, sampling, stations, optimise, campaign"
+
+    def declare(self) -> list:
+        return [
+            *shared.measured_sites(),
+            p.number("COUNT", "New stations", "How many to propose.", 5, 1, 500, integer=True),
+            p.layer(
+                "AREA",
+                "Area",
+                "Stations may go anywhere in it, and all of it counts alike.",
+                "polygon",
+                optional=True,
+            ),
+            p.layer(
+                "CANDIDATES",
+                "Or candidate plants",
+                "Stations go at these, to serve these.",
+                optional=True,
+            ),
+            p.field(
+                "WEIGHT_FIELD", "Plants' weight", "Such as capacity.", "CANDIDATES", optional=True
+            ),
+            *common.model(),
+            Sink(
+                "OUTPUT",
+                "Proposed stations",
+                "Points in the measured sites' CRS, the most useful first.",
+                "point",
+                FIELDS,
+                Style("gain_pct", "Gain {} points", "error"),
+            ),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.estimation.design import propose_stations
+
+        options = shared.keywords(inputs, "COUNT AREA CANDIDATES WEIGHT_FIELD")
+        settings = common.settings(inputs)
+        return {
+            "OUTPUT": propose_stations(
+                inputs.INPUT, settings=settings, feedback=feedback, **options
+            )
+        }

@@ -1,0 +1,65 @@
+"""soiling:directionalvariograms"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from ..framework.outputs import Sink
+from .variogram import FIT_FIELDS, LAG_FIELDS
+
+AZIMUTH = {"azimuth_deg": "Azimuth (° clockwise from north)"}
+
+
+class DirectionalVariograms(Algorithm):
+    """Computes the variogram along several directions, to show whether they differ.
+
+    Soiling may change faster across a valley or a coast than along it. Azimuths are degrees
+    clockwise from north, taken at the middle of each pair. Coincident pairs count in every
+    direction.
+    """
+
+    ID = "directionalvariograms"
+    TITLE = "Directional variograms"
+    TAGS = "anisotropy, azimuth, direction, robustness"
+
+    def declare(self) -> list:
+        return [
+            *shared.measured_sites(),
+            p.numbers(
+                "AZIMUTHS", "Azimuths (°)", "0 is north to south, 90 east to west.", "0,45,90,135"
+            ),
+            p.number("TOLERANCE", "Tolerance (°)", "To either side of an azimuth.", 22.5, 0, 90),
+            *shared.lags(),
+            shared.model(),
+            shared.fit(reml=False),
+            Sink(
+                "OUTPUT",
+                "Lag table",
+                "A row per azimuth and lag.",
+                "table",
+                {**AZIMUTH, **LAG_FIELDS},
+            ),
+            Sink(
+                "OUTPUT_FITS",
+                "Fits",
+                "A row per azimuth.",
+                "table",
+                {**AZIMUTH, **FIT_FIELDS},
+                optional=True,
+            ),
+            shared.report("the curves and their figures."),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.reports.robustness import write_directional_report
+        from ...soiling_qgis.variogram.robustness import directional
+
+        options = shared.keywords(inputs, "AZIMUTHS TOLERANCE LAG_KM MAX_KM MODEL FIT")
+        lags, fits, fitted = directional(
+            shared.sites_given(inputs, feedback), feedback=feedback, **options
+        )
+        if inputs.OUTPUT_REPORT:
+            write_directional_report(inputs.OUTPUT_REPORT, fits, fitted, feedback.warnings)
+        return {"OUTPUT": lags, "OUTPUT_FITS": fits}

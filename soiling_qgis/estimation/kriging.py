@@ -1,0 +1,130 @@
+"""Kriging of a new plant's soiling: ordinary, or with the sites' predictors as external drift.
+
+Covariances use the straight line through the Earth between two points. Every model here is valid
+in three dimensions, so they stay positive definite anywhere on the ellipsoid, which geodesic
+distance would not ensure. That line is short of the geodesic by 0.001% at 100 km, 0.03% at 500 km
+and 0.1% at 1,000 km.
+
+The nugget belongs to each plant, not to its place. So an estimate does not pass through a
+measured value, its error includes the nugget, and coincident sites do no harm.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
+
+from ..core.errors import check_limit
+from ..core.feedback import Feedback
+from ..core.threads import blocks, in_threads
+from ..geodesy.ellipsoid import cartesian_km
+from ..sites import Sites
+from ..variogram.models import Model
+from ..variogram.reml import check_drift, drift_slopes, noise_variance, trend_terms
+
+MOST_AT_ONCE = 5000
+Prediction = tuple[np.ndarray, np.ndarray]  # estimates and their error variances
+
+
+class Kriging:
+    """Kriging from all the sites at once."""
+
+    def __init__(self, sites: Sites, model: Model) -> None:
+        check_limit(
+            "sites in one matrix", len(sites), MOST_AT_ONCE, "Use fewer sites or NEIGHBOURS."
+        )
+        check_drift(sites)
+        self.sites, self.model, self._xyz = sites, model, cartesian_km(sites.lonlat)
+        matrix = model.covariance(cdist(self._xyz, self._xyz)) + np.diag(
+            noise_variance(model, sites)
+        )
+        # Multiplied by this, the sites are uncorrelated, and kriging is least squares.
+        self._whiten = solve_triangular(
+            cholesky(matrix, lower=True), np.eye(len(sites)), lower=True
+        )
+        self._basis, r = np.linalg.qr(self._whiten @ trend_terms(sites.drift, sites.drift))
+        self._to_basis = np.linalg.inv(r)
+        self._mean = sites.values.mean()
+        self._values = self._whiten @ (sites.values - self._mean)
+
+    def predict(self, lonlat: np.ndarray, drift: np.ndarray, feedback: Feedback) -> Prediction:
+        estimate, variance = np.empty((2, len(lonlat)))
+        xyz, trend = cartesian_km(lonlat), self._basis.T @ self._values
+        for rows in feedback.each(blocks(len(xyz), max(100_000 // len(self.sites), 128))):
+            known, unknown = self._parts(xyz[rows], drift[rows])
+            estimate[rows] = known @ self._values + unknown @ trend
+            variance[rows] = _squares(unknown) - _squares(known)
+        return self._mean + estimate, np.maximum(self.model.sill + variance, 0)
+
+    def error_covariance(self, lonlat: np.ndarray) -> np.ndarray:
+        """The covariance of ordinary kriging's errors at some places, without their nuggets."""
+        xyz = cartesian_km(lonlat)
+        known, unknown = self._parts(xyz, np.empty((len(xyz), 0)))
+        return self.model.covariance(cdist(xyz, xyz)) - known @ known.T + unknown @ unknown.T
+
+    def held_out(self, folds: list[np.ndarray], feedback: Feedback) -> list[Prediction]:
+        """For each set of sites, what all the others say of them, from a single inverse.
+
+        It is NaN where the others cannot fix the trend.
+        """
+        free = self._whiten - self._basis @ (self._basis.T @ self._whiten)
+        precision, weighted = free.T @ free, free.T @ self._values
+        other_noise = self.model.nugget - noise_variance(self.model, self.sites)
+        found = []
+        for rows in feedback.each(folds):
+            scales, axes = np.linalg.eigh(precision[np.ix_(rows, rows)])
+            covariance = axes / np.where(scales > 1e-10 / self.model.sill, scales, np.nan) @ axes.T
+            estimate = self.sites.values[rows] - covariance @ weighted[rows]
+            found.append((estimate, np.maximum(covariance.diagonal() + other_noise[rows], 0)))
+        return found
+
+    def _parts(self, xyz: np.ndarray, drift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """What the sites tell of each place, and the part of its trend that this leaves open."""
+        known = self.model.covariance(cdist(xyz, self._xyz)) @ self._whiten.T
+        return known, trend_terms(drift, self.sites.drift) @ self._to_basis - known @ self._basis
+
+
+class LocalKriging:
+    """Kriging from each place's nearest sites.
+
+    The drift's slopes are fitted once to all sites, since a few neighbours cannot fix them.
+    """
+
+    def __init__(self, sites: Sites, model: Model, neighbours: int) -> None:
+        self.model, self._count = model, neighbours
+        self._tree = cKDTree(cartesian_km(sites.lonlat))
+        self._noise, self._slopes = noise_variance(model, sites), drift_slopes(model, sites)
+        self._residuals = sites.values - sites.drift @ self._slopes
+        self._codes = np.random.default_rng(0).integers(0, 2**63, len(sites), dtype=np.uint64)
+
+    def predict(self, lonlat: np.ndarray, drift: np.ndarray, feedback: Feedback) -> Prediction:
+        xyz, parts = cartesian_km(lonlat), blocks(len(lonlat), 1_000_000 // self._count**2)
+        found = in_threads(lambda rows: self._predict(xyz[rows]), parts, feedback)
+        estimate, variance = np.hstack([np.empty((2, 0)), *found])
+        return estimate + drift @ self._slopes, np.maximum(variance, 0)
+
+    def _predict(self, xyz: np.ndarray) -> np.ndarray:
+        count = self._count
+        km, near = self._tree.query(xyz, np.arange(1, count + 1))
+        order = near.argsort(axis=1)
+        km, near = np.take_along_axis(km, order, 1), np.take_along_axis(near, order, 1)
+        # Adjacent cells mostly have the same neighbours: solve each set once.
+        _, first, system = np.unique(self._codes[near].sum(axis=1), True, True)
+        offsets = self._tree.data[near[first]] - xyz[first, None]
+        squares = sum(
+            (offsets[:, :, None, axis] - offsets[:, None, :, axis]) ** 2 for axis in range(3)
+        )
+        matrix = np.ones((len(first), count + 1, count + 1))
+        matrix[:, :count, :count] = self.model.covariance(np.sqrt(squares)) / self.model.sill
+        matrix[:, range(count), range(count)] += self._noise[near[first]] / self.model.sill
+        matrix[:, count, count] = 0
+        wanted = np.column_stack([self.model.covariance(km) / self.model.sill, np.ones(len(km))])
+        weights = (np.linalg.inv(matrix)[system] @ wanted[..., None])[..., 0]
+        estimate = (weights[:, :count] * self._residuals[near]).sum(axis=1)
+        return np.array([estimate, self.model.sill * (1 - (weights * wanted).sum(axis=1))])
+
+
+def _squares(rows: np.ndarray) -> np.ndarray:
+    return np.einsum("ij,ij->i", rows, rows)

@@ -1,0 +1,189 @@
+"""How far to trust a variogram: other lags, other sites, other directions (the paper's §3.2)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, islice, product
+from math import comb
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_matrix
+
+from ..core import SEED
+from ..core.errors import SoilingError, check_limit
+from ..core.feedback import LOGGED, Feedback
+from ..core.threads import blocks
+from ..sites import Sites
+from . import ALL_SUBSETS_UP_TO, DRAWS
+from .analysis import Variogram, analyse, check_fittable, fit_model, provenance
+from .empirical import lag_table
+from .pairs import Lags, Pairs, choose_lags
+
+MOST_SUBSET_PAIRS = 20_000_000
+MOST_SUBSET_VALUES = 50_000_000
+QUANTILES = {"p05": 5, "median": 50, "p95": 95}
+
+
+def sweep(
+    sites: Sites,
+    lags_km: Sequence[float] | None = None,
+    maxima_km: Sequence[float] | None = None,
+    model: str = "spherical",
+    fit: str = "weighted",
+    feedback: Feedback = LOGGED,
+) -> tuple[pd.DataFrame, list[Variogram]]:
+    """A fit for each lag size and maximum distance (Table 4, Fig. 5)."""
+    check_fittable(sites)
+    usual = choose_lags(sites.lonlat, None, None)
+    lags_km = lags_km or [round(usual.lag_km * share, 9) for share in (0.6, 0.8, 1, 1.2)]
+    maxima_km = maxima_km or [round(usual.max_km * share, 9) for share in (0.5, 0.75, 1, 1.5)]
+    check_limit("fits", len(lags_km) * len(maxima_km), 1000, "Give fewer lags or distances.")
+    rows, fitted = [], []
+    for lag_km, max_km in feedback.each(list(product(lags_km, maxima_km))):
+        try:
+            fitted.append(analyse(sites, lag_km, max_km, model, fit, feedback=feedback.muted()))
+            found = {**fitted[-1].summary(), "note": " ".join(fitted[-1].warnings) or None}
+        except SoilingError as error:
+            found = {"note": str(error)}
+        rows.append({"lag_km": float(lag_km), "max_km": float(max_km), **found})
+    return _summaries(rows, fitted, feedback), fitted
+
+
+def directional(
+    sites: Sites,
+    azimuths: Sequence[float],
+    tolerance: float,
+    lag_km: float | None = None,
+    max_km: float | None = None,
+    model: str = "spherical",
+    fit: str = "weighted",
+    feedback: Feedback = LOGGED,
+) -> tuple[pd.DataFrame, pd.DataFrame, dict[float, Variogram]]:
+    """The lags and a fit along each azimuth, in degrees clockwise from north."""
+    check_fittable(sites)
+    lags = choose_lags(sites.lonlat, lag_km, max_km)
+    tables, rows, fitted = [], [], {}
+    for azimuth in feedback.each(azimuths):
+        table = lag_table(sites, lags, sector=(azimuth, tolerance), feedback=feedback.muted())
+        tables.append(
+            pd.concat([pd.Series(float(azimuth), table.index, name="azimuth_deg"), table], axis=1)
+        )
+        try:
+            made = provenance(sites, lags, fit)
+            fitted[azimuth] = Variogram(
+                fit_model(sites, (table, lags), model, fit, feedback.muted()), table, made
+            )
+            rows.append({"azimuth_deg": float(azimuth), **fitted[azimuth].summary(), "note": None})
+        except SoilingError as error:
+            rows.append({"azimuth_deg": float(azimuth), "note": str(error)})
+    return (
+        pd.concat(tables, ignore_index=True),
+        _summaries(rows, list(fitted.values()), feedback),
+        fitted,
+    )
+
+
+def _summaries(rows: list[dict], fitted: list[Variogram], feedback: Feedback) -> pd.DataFrame:
+    if not fitted:
+        raise SoilingError(rows[0]["note"])
+    if failed := len(rows) - len(fitted):
+        feedback.warn(f"{failed} of {len(rows)} fits failed; see the field note.")
+    table = pd.DataFrame(rows).astype({"slope_points": "Int64"})
+    return table[[*table.columns.drop("note"), "note"]]
+
+
+@dataclass(frozen=True)
+class Resampling:
+    """The spread of the variogram over subsets of the sites."""
+
+    lags: pd.DataFrame  # of all the sites, with a column per quantile
+    variograms: dict[str, Variogram]  # by quantile
+    subsets: int
+    description: str
+
+
+def resample(
+    sites: Sites,
+    size: int | None = None,
+    lag_km: float | None = None,
+    max_km: float | None = None,
+    model: str = "spherical",
+    fit: str = "weighted",
+    *,
+    all_up_to: int = ALL_SUBSETS_UP_TO,
+    draws: int = DRAWS,
+    seed: int = SEED,
+    feedback: Feedback = LOGGED,
+) -> Resampling:
+    """Each lag's median, 5% and 95% over subsets of ``size`` sites, and a fit to each (Fig. 6).
+
+    The size is by default the paper's 87.5%. The subsets overlap, so their spread understates
+    what a fresh set of sites would show.
+    """
+    check_fittable(sites)
+    lags = choose_lags(sites.lonlat, lag_km, max_km)
+    size = int(0.875 * len(sites)) if size is None else size
+    if not 3 <= size < len(sites):
+        raise SoilingError(f"SIZE is {size}. With {len(sites)} sites, give 3 to {len(sites) - 1}.")
+    every = comb(len(sites), size) <= all_up_to
+    count = comb(len(sites), size) if every else draws
+    check_limit(
+        "semivariances", count * len(lags), MOST_SUBSET_VALUES, "Use fewer subsets or lags."
+    )
+    table = lag_table(sites, lags, feedback=feedback.muted())
+    check_limit(
+        "pairs in memory", table.pairs.sum(), MOST_SUBSET_PAIRS, "Lower MAX_KM, or use fewer sites."
+    )
+    ordered = sites.take(np.lexsort([sites.values, *sites.lonlat.round(7).T]))
+    subsets = combinations(range(len(sites)), size) if every else _draws(len(sites), size, seed)
+    gamma = pd.DataFrame(_subset_semivariances(ordered, lags, subsets, count, feedback))
+    variograms = {}
+    for name, percent in QUANTILES.items():
+        table[name] = gamma.quantile(percent / 100).to_numpy()
+        own = table[["lag_km", "mean_km"]].assign(
+            pairs=table.pairs.where(table[name].notna(), 0), semivariance=table[name]
+        )
+        made = {
+            **provenance(sites, lags, fit),
+            "subsets": count,
+            "subset_size": size,
+            "percentile": percent,
+        }
+        variograms[name] = Variogram(
+            fit_model(sites, (own, lags), model, fit, feedback.muted()), own, made
+        )
+    which = f"All {count:,}" if every else f"{count:,} random (seed {seed})"
+    return Resampling(
+        table, variograms, count, f"{which} subsets of {size:,} of the {len(sites):,} sites."
+    )
+
+
+def _draws(count: int, size: int, seed: int) -> Iterator[np.ndarray]:
+    random = np.random.default_rng(seed)
+    while True:
+        yield random.permutation(count)[:size]
+
+
+def _subset_semivariances(
+    sites: Sites, lags: Lags, subsets: Iterator, count: int, feedback: Feedback
+) -> np.ndarray:
+    """A row per subset. Distances are found once; a subset only switches pairs on or off."""
+    pairs, found = Pairs(sites.lonlat, lags), []
+    for tile in (tile for strip in pairs.strips for tile in pairs.tiles(strip)):
+        i, j = np.nonzero(tile.lag < len(lags))
+        found.append([tile.rows[i], tile.columns[j], tile.lag[i, j]])
+    first, second, lag = np.hstack(found)
+    where, shape = (lag, np.arange(len(lag))), (len(lags), len(lag))
+    counts = csr_matrix((np.ones(len(lag)), where), shape)
+    halves = csr_matrix(((sites.values[first] - sites.values[second]) ** 2 / 2, where), shape)
+    gamma = np.empty((count, len(lags)))
+    for rows in feedback.each(blocks(count, 1_000_000 // max(len(lag), 1))):
+        members = np.array(list(islice(subsets, rows.stop - rows.start)))
+        present = np.zeros((len(sites), len(members)), bool)
+        present[members.T, np.arange(len(members))] = True
+        both = (present[first] & present[second]).astype(float)
+        with np.errstate(invalid="ignore"):
+            gamma[rows] = (halves @ both / (counts @ both)).T
+    return gamma
