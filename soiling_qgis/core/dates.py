@@ -41,8 +41,10 @@ class Times(NamedTuple):
         return np.floor(self.clock / DAY)
 
 
-def parse_times(cells: pd.Series, order: str = "auto") -> Times:
+def parse_times(cells: pd.Series, order: str = "auto", lenient: bool = False) -> Times:
     """Parse dates or time stamps. If ``01/02/2024`` could be either, ``order`` must say which.
+
+    Other text is an error; with ``lenient`` it is NaN, and the caller must count it.
 
     >>> as_dates(parse_times(pd.Series(["31/01/2024", "1/2/2024 3:00 PM"])).days).tolist()
     [datetime.date(2024, 1, 31), datetime.date(2024, 2, 1)]
@@ -55,10 +57,10 @@ def parse_times(cells: pd.Series, order: str = "auto") -> Times:
     tail_codes, tails = pd.factorize(np.array([t.partition(":")[2] for t in texts], dtype=object))
     day_first, month_first, hour, head_offset = np.array([_head(text) for text in heads]).T
     seconds, half_day, tail_offset = np.array([_tail(text) for text in tails]).T
-    unreadable = (np.isinf(day_first) & np.isinf(month_first))[head_codes] | np.isinf(seconds)[
-        tail_codes
-    ]
-    if unreadable.any():
+    no_date = np.isinf(day_first) & np.isinf(month_first)
+    unreadable = no_date[head_codes] | np.isinf(seconds)[tail_codes]
+    day_first[no_date] = month_first[no_date] = seconds[np.isinf(seconds)] = np.nan
+    if unreadable.any() and not lenient:
         raise SoilingError(
             f"Field '{cells.name}' has '{texts[unreadable.argmax()]}', which cannot be read as a "
             "date. Write dates as 2024-01-31 or 2024-01-31 13:00, or empty the cell."

@@ -32,7 +32,7 @@ PACKAGES = {
     "skgstat": Package(
         "scikit-gstat", "1.0", "robust estimators and further variogram models", False, False
     ),
-    "pvlib": Package("pvlib", "0.10", "plane-of-array irradiance and solar spectra", False, False),
+    "pvlib": Package("pvlib", "0.11", "plane-of-array irradiance and solar spectra", False, False),
 }
 FOUNDATION = ("numpy", "scipy", "pandas", "shapely", "pyproj", "geopandas")
 

@@ -27,6 +27,13 @@ class RasterFile(NamedTuple):
     name: str = "raster"
 
 
+class TableFile(NamedTuple):
+    """A whole CSV file, or a GeoPackage's table, to be read without QGIS."""
+
+    path: str
+    layer: str | None = None  # of a GeoPackage
+
+
 def bundled(name: str) -> Path:
     """A file of ``resources/data``, which the wheel carries inside the package."""
     package = Path(__file__).parents[1]

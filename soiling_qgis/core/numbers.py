@@ -92,6 +92,16 @@ def as_numbers(cells: pd.Series) -> np.ndarray:
     return parsed.values
 
 
+def not_numbers(cells: pd.Series) -> np.ndarray:
+    """True where a cell is neither a plain number nor a way of saying "no value"."""
+    if pd.api.types.is_numeric_dtype(cells):
+        return np.zeros(len(cells), bool)
+    codes, distinct = pd.factorize(cells)
+    texts = map(plain_text, distinct)
+    fine = [is_missing(text) or (is_number(text) and text[0] not in "<>≤≥") for text in texts]
+    return ~np.array([*fine, True])[codes]
+
+
 def numbers(table: pd.DataFrame, name: str) -> np.ndarray:
     """``as_numbers`` of the column ``name``."""
     return as_numbers(column(table, name))

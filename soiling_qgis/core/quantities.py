@@ -30,6 +30,8 @@ POSSIBLE = {
     "TEMP_UNITS": (-90, 70),
     "humidity": (0, 105),
     "direction": (0, 360),
+    "irradiance": (-50, 2000),
+    "particulates": (-20, 50_000),
 }
 
 

@@ -246,8 +246,9 @@ def test_scores_follow_their_definitions():
     found = cross_validate(field(20), given(), methods=("kriging",))
     rows, scored = found.residuals, found.scores().iloc[0]
     crps = [
-        quad(lambda x: norm.cdf(x, e, s) ** 2, -50, 0)[0]
-        + quad(lambda x: norm.sf(x, e, s) ** 2, 0, 50)[0]  # noqa: B023
+        quad(lambda x, *normal: (norm.cdf(x, *normal) - (x > 0)) ** 2, -50, 50, (e, s), points=[0])[
+            0
+        ]
         for e, s in zip(rows.error_pct, rows.rmse_pct)
     ]
     assert scored.crps == pytest.approx(np.mean(crps))
