@@ -81,8 +81,8 @@ def _make_map(options: argparse.Namespace, feedback: Feedback) -> list[Path]:
         layer = nrel_sites(options.state, feedback=feedback)
     units = "other" if options.sites and options.units == "other" else "ratio_pct"
     sites, variogram = measured_sites(layer, "ratio_pct", units, feedback=feedback.muted()), None
-    names = ("uncertainty.gpkg", "map.png", "variogram.json", "variogram.html")
-    targets = [options.out / name for name in names[: 4 if options.preset == "none" else 2]]
+    files = ("uncertainty.gpkg", "map.png", "variogram.json", "variogram.html")
+    targets = [options.out / name for name in files[: 4 if options.preset == "none" else 2]]
     with staged() as staging:
         package, picture, *fitted = map(staging.path_for, targets)
         if fitted:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
 from typing import Any
 
 from ...soiling_qgis.estimation import METHODS, RADIUS_KM
@@ -101,5 +100,4 @@ def settings(inputs: Inputs) -> Any:
     """The library's ``Settings``, from those of its parameters that the algorithm has."""
     from ...soiling_qgis.estimation.study import Settings
 
-    given = {name.lower(): value for name, value in vars(inputs).items()}
-    return Settings(**{f.name: given[f.name] for f in fields(Settings) if f.name in given})
+    return shared.filled(Settings, inputs)

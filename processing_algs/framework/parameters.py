@@ -21,6 +21,7 @@ from ...soiling_qgis.core.errors import SoilingError, check_choice
 from ...soiling_qgis.core.files import RasterFile
 from .layers import read_layer, wkt
 from .run import Run
+from .series import read_series
 
 _Flag = core.QgsProcessingParameterDefinition.Flag
 _Source = core.QgsProcessing.SourceType
@@ -73,6 +74,12 @@ def layer(name: str, label: str, help: str, kinds: str = "point", **flags: bool)
     types = [GEOMETRIES[kind] for kind in kinds.split()]
     definition = core.QgsProcessingParameterFeatureSource(name, label, types)
     return Parameter(definition, help, read_layer, **flags)
+
+
+def series(name: str, label: str, help: str, **flags: bool) -> Parameter:
+    """A table that may be very long, as a ``TableFile`` if it can be, and else as ``layer``."""
+    definition = core.QgsProcessingParameterFeatureSource(name, label, [GEOMETRIES["table"]])
+    return Parameter(definition, help, read_series, **flags)
 
 
 def field(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,13 @@ def keywords(inputs: Inputs, names: str) -> dict[str, Any]:
     return {name.lower(): getattr(inputs, name) for name in names.split()}
 
 
-def measured_sites(**flags: bool) -> list[p.Parameter]:
+def filled(kind: Any, inputs: Inputs) -> Any:
+    """One of the library's dataclasses, from the inputs that are named like its fields."""
+    given = {name.lower(): value for name, value in vars(inputs).items()}
+    return kind(**{f.name: given[f.name] for f in fields(kind) if f.init and f.name in given})
+
+
+def measured_sites(**flags: Any) -> list[p.Parameter]:
     """INPUT, FIELD and UNITS."""
     return [
         p.layer(
@@ -133,7 +140,7 @@ def report(help: str) -> File:
     return File("OUTPUT_REPORT", "Report", f"A self-contained HTML page: {help}")
 
 
-def censored(**flags: bool) -> p.Parameter:
+def censored(**flags: Any) -> p.Parameter:
     help = (
         "'midpoint' uses 99.5 and 'bound' 99; both flag the site. 'drop' leaves out the "
         "cleanest sites, so the rest overstate the region's loss."
@@ -174,7 +181,7 @@ def usual_field(
     return p.field(name, label, f"By default {usual}.", parent, optional=True, advanced=advanced)
 
 
-def quantity_units(name: str, **flags: bool) -> p.Parameter:
+def quantity_units(name: str, **flags: Any) -> p.Parameter:
     """RAIN_UNITS, WIND_UNITS or TEMP_UNITS."""
     label = {"R": "Unit of rain", "W": "Unit of wind speed", "T": "Unit of temperature"}[name[0]]
     help = "'auto' reads it from the end of the field's name (_mm, _ms, _c), and otherwise asks."

@@ -27,7 +27,7 @@ class Style:
     field: str
     label: str
     ramp: str = "soiling"
-    unless: str | None = None
+    unless: str = ""
     otherwise: str = ""
 
     def apply(self, layer: core.QgsVectorLayer, names: Mapping[str, str]) -> None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from . import DATE_ORDERS
 from .errors import SoilingError, check_choice
@@ -73,11 +74,11 @@ def parse_times(cells: pd.Series, order: str = "auto", lenient: bool = False) ->
     return Times(start + hour * 3600 + seconds[tail_codes], offset, order)
 
 
-def as_dates(days: np.ndarray) -> np.ndarray:
+def as_dates(days: ArrayLike) -> np.ndarray:
     """Days since 1970 as ``datetime.date``, or None."""
     days = np.asarray(days, dtype=float)
     dates = np.nan_to_num(days).astype(np.int64).astype("datetime64[D]").astype(object)
-    return np.where(np.isnan(days), None, dates)
+    return np.where(np.isnan(days), np.array(None), dates)
 
 
 def as_stamps(seconds: np.ndarray) -> pd.DatetimeIndex:

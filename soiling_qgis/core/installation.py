@@ -33,7 +33,7 @@ def check_installation(qgis_version: str, qgis_geos: str) -> list[Finding]:
     versions = f"QGIS {qgis_version}, Python {platform.python_version()}, {platform.system()}"
     packages = {name: _package(name) for name in PACKAGES}
     findings = [Finding("ok", f"Soiling Toolbox {__version__}", versions), *packages.values()]
-    trials = [
+    trials: list[tuple[str, str, Callable[[], str], str]] = [
         ("shapely", "GEOS", lambda: _try_geos(qgis_geos), _REBUILD_SHAPELY),
         (
             "pyproj",
@@ -48,7 +48,7 @@ def check_installation(qgis_version: str, qgis_geos: str) -> list[Finding]:
             "Install the rasterio that was built for this QGIS, not PyPI's.",
         ),
     ]
-    return findings + [_trial(*trial) for name, *trial in trials if packages[name].status == "ok"]
+    return findings + [_trial(*trial[1:]) for trial in trials if packages[trial[0]].status == "ok"]
 
 
 def _package(name: str) -> Finding:
@@ -71,7 +71,7 @@ def _try_geos(qgis_geos: str) -> str:
     shapely = require("shapely")
     versions = f"{shapely.geos_version_string} in shapely, {qgis_geos.split('-')[0]} in QGIS"
     # Only Linux lets one library's symbols stand in for another's.
-    bundled = Path(shapely.__file__).parents[1].glob("[Ss]hapely.libs/libgeos*")
+    bundled = Path(str(shapely.__file__)).parents[1].glob("[Ss]hapely.libs/libgeos*")
     same = re.split("[-a-z]", qgis_geos)[0] == shapely.geos_version_string
     if sys.platform == "linux" and any(bundled) and not same:
         raise SoilingError(f"shapely brings a second GEOS ({versions})")

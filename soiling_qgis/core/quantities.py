@@ -13,7 +13,7 @@ from .feedback import Feedback
 from .numbers import as_numbers
 
 # Unit -> how a field's name ends when it has that unit, and SI = offset + scale * value.
-_UNITS = {
+_UNITS: dict[str, dict[str, tuple[str, float, float]]] = {
     "RAIN_UNITS": {"mm": ("mm", 0, 1), "inch": ("in|inch|inches", 0, 25.4)},
     "WIND_UNITS": {
         "m/s": ("ms|m_s|mps", 0, 1),

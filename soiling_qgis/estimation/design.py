@@ -95,7 +95,7 @@ def _plants(
     return (
         plants.lonlat,
         site_ids(layer)[plants.rows],
-        np.nan_to_num(weights, nan=np.nanmean(weights)),
+        np.nan_to_num(weights, nan=float(np.nanmean(weights))),
     )
 
 

@@ -71,7 +71,8 @@ class Estimator:
     def at(
         self, lonlat: np.ndarray, drift: np.ndarray, feedback: Feedback
     ) -> dict[str, np.ndarray]:
-        found = intervals(*self.method.predict(lonlat, drift, feedback), self.sites.is_soiling)
+        estimate, variance = self.method.predict(lonlat, drift, feedback)
+        found = intervals(estimate, variance, self.sites.is_soiling)
         rows, km = self.index.nearest(lonlat)
         nearest = {"nearest_id": self.sites.ids[rows], "nearest_row": self.sites.rows[rows] + 1}
         return {

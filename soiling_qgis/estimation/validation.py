@@ -192,7 +192,7 @@ class _Trial:
         if "nearest" in found and self.sites.is_soiling:  # its figure is read as a 95% half-width
             rule = preset_model(PAPER_RULE).semivariance(nearest_km) / Z95
             found[PAPER_RULE] = np.array([found["nearest"][0], rule**2])
-        tables = (self._residuals(method, *values, nearest_km) for method, values in found.items())
+        tables = (self._residuals(name, *found[name], km=nearest_km) for name in found)
         return pd.concat(tables, ignore_index=True).dropna(subset=["error_pct"])
 
     def _sites_for(self, method: str) -> Sites:
@@ -227,7 +227,7 @@ class _Trial:
         return ready.predict(sites.lonlat[fold.tested], sites.drift[fold.tested], feedback)
 
     def _residuals(
-        self, method: str, estimate: np.ndarray, variance: np.ndarray, km: np.ndarray
+        self, method: str, estimate: np.ndarray, variance: np.ndarray, *, km: np.ndarray
     ) -> pd.DataFrame:
         sites, found = self.sites, intervals(estimate, variance, self.sites.is_soiling)
         columns = {

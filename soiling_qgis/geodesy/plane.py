@@ -23,7 +23,7 @@ class Plane:
     def __init__(self, crs: CRS, lon_360: bool = False) -> None:
         self.crs = crs
         own = crs.geodetic_crs
-        own = own if own.axis_info[0].unit_name.lower() == "degree" else CRS(LONLAT)
+        own = own if own and own.axis_info[0].unit_name.lower() == "degree" else CRS(LONLAT)
         self._to_own, self._from_own = transformer(LONLAT, own), transformer(own, crs)
         self._direct = transformer(LONLAT, crs)
         self._lon_360 = lon_360 and crs.is_geographic
@@ -135,9 +135,10 @@ def only_polygons(shape: Any) -> Any:
 
 
 def _central_meridian(crs: CRS) -> float:
-    crs = crs.source_crs if crs.is_bound else crs
+    crs = (crs.source_crs or crs) if crs.is_bound else crs
     crs = crs.sub_crs_list[0] if crs.is_compound else crs
-    parameters = crs.coordinate_operation.params if crs.is_projected else []
+    projection = crs.coordinate_operation if crs.is_projected else None
+    parameters: Any = projection.params if projection else []
     found = (p for p in parameters if p.name.startswith("Longitude"))
     return next((float(np.degrees(p.value * p.unit_conversion_factor)) for p in found), 0.0)
 

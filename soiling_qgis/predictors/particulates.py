@@ -22,7 +22,7 @@ from ..targets import ANY_PERIOD, Period, Targets, alike, named_radii
 from . import BEST_RULES, RADII_KM
 
 # The radii tried in turn for "best available", before the nearest monitor.
-_BEST_KM = {
+_BEST_KM: dict[str, dict[str, Sequence[float]]] = {
     "appendix": {"pm10": (50,), "pm25": (30,)},
     "results": {"pm10": (50, 100), "pm25": (30, 50)},
 }
@@ -49,7 +49,7 @@ def pm_predictors(
     targets, radii = Targets(sites, feedback), named_radii(radii_km)
     readings = _readings(monitors, pm10_field, pm25_field, year_field, feedback)
     years = _years(targets.periods(period), readings, feedback)
-    columns: dict[str, object] = {}
+    columns: dict[str, np.ndarray] = {}
     for step, name in enumerate(("pm10", "pm25")):
         cascade = named_radii(_BEST_KM[check_choice("BEST", best, BEST_RULES)][name])
         found = _pollutant(

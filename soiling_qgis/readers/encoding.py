@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import re
 from contextlib import suppress
+from typing import Any
 
 from ..core.errors import SoilingError
 from ..core.feedback import Feedback
@@ -25,10 +26,13 @@ _SCRIPTS = {
     "gbk": r"[、-。一-龥！-～]+",
 }
 STRAY_BYTES = "soiling-stray-bytes"  # an error handler: reads what is not UTF-8 as Western
-codecs.register_error(
-    STRAY_BYTES,
-    lambda e: (e.object[e.start : e.end].decode("cp1252", "replace"), e.end),  # type: ignore[attr-defined]
-)
+
+
+def _as_western(error: Any) -> tuple[str, int]:
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(STRAY_BYTES, _as_western)
 
 
 def find_encoding(data: bytes, name: str, given: str | None, feedback: Feedback) -> str:

@@ -108,7 +108,7 @@ def _monitor_ids(cells: pd.DataFrame) -> np.ndarray:
         whole = {
             t: str(int(float(t))) for t in text.unique() if re.fullmatch(r"[\d.]+[eE]\+?\d+", t)
         }
-        return text.map(lambda code: whole.get(code, code).zfill(digits)).astype(object)
+        return text.map(lambda code: str(whole.get(code, code)).zfill(digits)).astype(object)
 
     if "site_num" in cells:
         joined = padded("state_code", 2) + padded("county_code", 3) + padded("site_num", 4)

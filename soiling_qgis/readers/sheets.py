@@ -9,8 +9,9 @@ import re
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..core.dependencies import require
 from ..core.errors import SoilingError, listed
@@ -67,7 +68,7 @@ def sheets(document: Document, encoding: str | None, feedback: Feedback) -> Iter
         return
     text = data.decode(find_encoding(data, name, encoding, feedback), STRAY_BYTES).replace("\0", "")
     for separator in SEPARATORS:
-        yield Sheet(None, lambda mark=separator: text_rows(text, mark, name))  # type: ignore[misc]
+        yield Sheet(None, partial(text_rows, text, separator, name))
 
 
 def text_rows(text: str, separator: str, name: str) -> Rows:
@@ -124,8 +125,8 @@ def _worksheets(document: Document) -> Iterator[Sheet]:
             yield Sheet(sheet.title, rows.__iter__)
 
 
-def _cell_text(cell: object) -> str:
-    value = cell.value  # type: ignore[attr-defined]
+def _cell_text(cell: Any) -> str:
+    value = cell.value
     if isinstance(value, datetime.datetime):
         return (
             (value + datetime.timedelta(seconds=0.5))
@@ -134,7 +135,7 @@ def _cell_text(cell: object) -> str:
         )
     if isinstance(value, (int, float)) and not isinstance(value, bool):
         # As the user sees it: a cell that shows 96% holds 0.96.
-        percent = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")  # type: ignore[attr-defined]
+        percent = "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
         text = f"{value * 100 if percent else value:.15g}"
         return text + "0" * bool(re.search(r"\.\d{3}$", text)) + "%" * percent  # never 1.234
     return "" if value is None else str(value)

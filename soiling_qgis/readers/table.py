@@ -58,8 +58,8 @@ def read_tables(
             misfits.append(misfit)
     if not found:
         raise misfits[0]
-    for misfit in misfits:
-        feedback.warn(f"Skipped a file: {misfit}")
+    for reason in misfits:
+        feedback.warn(f"Skipped a file: {reason}")
 
 
 def read_table(

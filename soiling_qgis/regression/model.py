@@ -98,11 +98,10 @@ class Regression:
         try:
             saved = dict(content["fit"])
             names, n = tuple(saved.pop("predictors")), int(saved.pop("n"))
-            fit = Fit(
-                names,
-                n,
-                **{name: np.array(value, dtype=float)[()] for name, value in saved.items()},
-            )
+            numeric: dict = {
+                name: np.array(value, dtype=float)[()] for name, value in saved.items()
+            }
+            fit = Fit(names, n, **numeric)
             model = cls(
                 fit,
                 np.array(content["lowest"], float),

@@ -39,3 +39,8 @@ def png(figure: Any) -> bytes:
     content = io.BytesIO()
     figure.savefig(content, format="png", dpi=130, metadata={"Software": None})
     return content.getvalue()
+
+
+def legend(axes: Any) -> None:
+    """A legend to the right of a plot, clear of the data."""
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=8)

@@ -56,7 +56,7 @@ class Map:
         from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap
 
         edges = class_edges(np.nanmin(values), np.nanmax(values))
-        scale = {
+        scale: dict[str, Any] = {
             "cmap": LinearSegmentedColormap.from_list(ramp, RAMPS[ramp], max(len(edges) - 1, 2)),
             "norm": BoundaryNorm(edges, max(len(edges) - 1, 2), clip=True),
         }

@@ -17,7 +17,13 @@ from ..core.errors import SoilingError, listed
 from .seasons import Grouping
 from .series import Series, typed_table
 
-_DAYS = {"daily": 1, "weekly": 7, "fortnightly": 14, "biweekly": 14, "monthly": 30}
+_DAYS: dict[str, float] = {
+    "daily": 1,
+    "weekly": 7,
+    "fortnightly": 14,
+    "biweekly": 14,
+    "monthly": 30,
+}
 _DAYS |= {"quarterly": 91, "yearly": 365, "annual": 365, "never": np.inf, "none": np.inf}
 _UNIT_DAYS = {"": 1, "d": 1, "w": 7, "m": 30}
 _SUMMARY = {

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
@@ -35,11 +37,11 @@ def detect_cleanings(ratio_pct: pd.Series) -> np.ndarray:
     return days[[1 + start + size[start:end].argmax() for start, end in runs]]
 
 
-def _step(values: np.ndarray, side: int, average: object) -> np.ndarray:
+def _step(values: np.ndarray, side: int, average: Callable) -> np.ndarray:
     """At each gap between two values, the average of some after it less that of some before."""
     padding = np.full(side - 1, np.nan)
     windows = sliding_window_view(np.r_[padding, values, padding], side)
-    averages = average(windows, axis=1)  # type: ignore[operator]
+    averages = average(windows, axis=1)
     return averages[side:] - averages[:-side]
 
 

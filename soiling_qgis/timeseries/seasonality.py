@@ -150,7 +150,7 @@ def _window(months: pd.DataFrame, options: Options) -> dict:
         return {**found, "status": "no_loss", "reason": "With no loss, the index is undefined."}
     found.update(svi=index, svi_class=CLASSES[min(int(round(index * 5, 9)), 5)])
     for field, span in ("worst_month", 1), ("worst3", 3), ("worst6", 6):
-        totals = sum(np.roll(losses, -ahead) for ahead in range(span))
+        totals = np.sum([np.roll(losses, -ahead) for ahead in range(span)], axis=0)
         first = int(np.round(totals, 9).argmax())
         ends = dict.fromkeys([names[first].title(), names[(first + span - 1) % 12].title()])
         found.update({field: "-".join(ends), f"{field}_pct": 100 * totals[first] / losses.sum()})

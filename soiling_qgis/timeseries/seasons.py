@@ -31,14 +31,14 @@ def parse_seasons(text: str) -> dict[str, Callable[[np.ndarray], np.ndarray]]:
     >>> parse_seasons("dry=Nov-Feb,7")["dry"](np.array([0, 100, 190])).tolist()
     [True, False, True]
     """
-    seasons = {}
+    seasons: dict = {}
     for part in filter(str.strip, SEASON_PRESETS.get(text.strip().lower(), text).split(";")):
         name, _, ranges = (piece.strip() for piece in re.split("([=:]|$)", part, maxsplit=1))
         if not (name and ranges) or name in (ALL, *seasons):
             raise SoilingError(f"SEASONS has '{part.strip()}', which is not a new season. {_HOW}")
         tests = [_range(piece.strip().lower()) for piece in ranges.split(",")]
         seasons[name] = lambda days, tests=tests: np.any([test(days) for test in tests], axis=0)
-    return seasons  # type: ignore[return-value]
+    return seasons
 
 
 def _range(text: str) -> Callable[[np.ndarray], np.ndarray]:

@@ -238,7 +238,11 @@ class Stations:
             start, end = as_dates([period["first"], period["last"]])
             self._periods.append({**period, "site_id": site, "start_date": start, "end_date": end})
         within = (cleaned >= days.index[0]) & (cleaned <= days.index[-1])
-        found = {"dry_periods": len(periods), "cleanings": int(within.sum()), **site_rate(periods)}
+        found: dict = {
+            "dry_periods": len(periods),
+            "cleanings": int(within.sum()),
+            **site_rate(periods),
+        }
         if not periods:
             found["status"] = "no_rate"
             found["reason"] = (

@@ -86,7 +86,7 @@ def greatest_distance_km(lonlat: np.ndarray) -> float:
     ends = [xyz.mean(axis=0)]
     for _ in range(4):
         ends.append(xyz[np.linalg.norm(xyz - ends[-1], axis=1).argmax()])
-    return float(arc_km(np.linalg.norm(ends[-1] - ends[-2])))
+    return float(arc_km(np.linalg.norm(ends[-1] - ends[-2], axis=0)))
 
 
 class Tile(NamedTuple):

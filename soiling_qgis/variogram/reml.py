@@ -125,7 +125,7 @@ class _Whitener:
         except LinAlgError:
             return 1e6
         # R's diagonal holds the trend's determinant and, last, the residual's length.
-        r = np.abs(np.linalg.qr(whitened, mode="r").diagonal())
+        r = np.abs(np.diagonal(np.linalg.qr(whitened, mode="r")))
         return (log_determinant + 2 * np.log(r[:-1] + 1e-300).sum() + r[-1] ** 2) / len(whitened)
 
 

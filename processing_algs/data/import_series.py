@@ -1,0 +1,48 @@
+"""soiling:importseries"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from ..framework.outputs import Sink
+
+
+class ImportSeries(Algorithm):
+    """Reads a dated table, such as a logger's file or a workbook's sheet, as it was saved.
+
+    The time goes into the field date, and the other columns follow under lower-case names. A table
+    with a column per coupon or mirror can be stacked into the long form that the other algorithms
+    take. A very long CSV file needs no import: give it to 'Station metrics' directly.
+    """
+
+    ID = "importseries"
+    TITLE = "Import a time series"
+    TAGS = "csv, excel, xlsx, logger, wide, long, melt"
+
+    def declare(self) -> list:
+        return [
+            p.file("INPUT", "File", "A table with a date or time in each row.", shared.TABLE_FILES),
+            p.text("DATE_FIELD", "Date column", "The column's header. Empty finds it by name."),
+            p.text(
+                "VALUE_NAME",
+                "Stack the numeric columns as",
+                "A name such as ratio_pct. Their headers go into the field series.",
+            ),
+            shared.date_order(),
+            *shared.file_options(),
+            Sink(
+                "OUTPUT",
+                "Series",
+                "A table.",
+                "table",
+                {"date": "Date", "series": "Column of the file"},
+            ),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.readers.series import read_series
+
+        options = shared.keywords(inputs, "DATE_FIELD VALUE_NAME DATE_ORDER SHEET ENCODING")
+        return {"OUTPUT": read_series(inputs.INPUT, feedback=feedback, **options)}

@@ -1,0 +1,66 @@
+"""Long tables in: a whole file goes to the library by its path, not feature by feature."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis import core
+from qgis.PyQt.QtCore import QUrl, QUrlQuery
+
+from ...soiling_qgis.core.files import TableFile
+from .layers import read_layer
+from .run import Deferred, Run
+
+# A smaller layer is read as QGIS shows it, with any types and options that its user has set.
+_LARGE_BYTES = 2_000_000
+
+
+def read_series(run: Run, name: str) -> TableFile | Deferred:
+    layer = run.value("VectorLayer", name)
+    file = _file_of(layer) if layer is not None and _is_whole(layer, run.parameters[name]) else None
+    if file is None:
+        return read_layer(run, name)
+    run.note_input(file.path)
+    return file
+
+
+def _is_whole(layer: core.QgsVectorLayer, given: object) -> bool:
+    """Whether the algorithm is to see exactly what the layer's file holds."""
+    if isinstance(given, core.QgsProcessingFeatureSourceDefinition) and (
+        given.selectedFeaturesOnly
+        or given.featureLimit >= 0
+        or getattr(given, "filterExpression", "")
+    ):
+        return False
+    own_fields = len(layer.fields()) == len(layer.dataProvider().fields())
+    return own_fields and not (layer.subsetString() or layer.isModified())
+
+
+def _file_of(layer: core.QgsVectorLayer) -> TableFile | None:
+    provider = layer.providerType()
+    parts = core.QgsProviderRegistry.instance().decodeUri(provider, layer.source())
+    path = Path(parts.get("path") or "")
+    if provider not in ("ogr", "delimitedtext") or not path.is_file():
+        return None
+    if provider == "ogr" and path.suffix.lower() in (".csv", ".tsv") and not layer.isSpatial():
+        return TableFile(str(path))
+    if layer.isSpatial() or path.stat().st_size < _LARGE_BYTES:
+        return None
+    if provider == "delimitedtext":
+        options = QUrlQuery(QUrl(layer.source()))
+        plain = options.queryItemValue("type") in ("", "csv")
+        return (
+            TableFile(str(path)) if plain and options.queryItemValue("useHeader") != "No" else None
+        )
+    if path.suffix.lower() == ".gpkg":
+        return TableFile(str(path), parts.get("layerName") or _first_table(layer))
+    return None
+
+
+def _first_table(layer: core.QgsVectorLayer) -> str:
+    """The table of a GeoPackage that was opened by its path alone."""
+    number = core.QgsProviderRegistry.instance().decodeUri("ogr", layer.source()).get("layerId")
+    found = (
+        core.QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(layer.source())
+    )
+    return next((item for item in found if item.layerNumber() == number), found[0]).name()

@@ -1,0 +1,1 @@
+"""Stations, seasonality, coupons and cleaning cycles."""

@@ -1,0 +1,92 @@
+"""soiling:cleaningcycles"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from . import common
+
+FIELDS = {
+    "season": "Season",
+    **common.CYCLE,
+    "n": "Measurements",
+    "ratio_pct": "Mean ratio (%)",
+    "loss_pct": "Mean loss (%)",
+    "sd_pct": "Standard deviation (points)",
+    "uncertainty_pct": "Standard error (points)",
+    "ci95_pct": "Mean's 95% interval (± points)",
+    "energy_loss_wh_day": "Mean energy loss (Wh a day)",
+    "recommended": "Recommended for the season",
+}
+TESTS = {
+    "compares": "Cycles or seasons",
+    "within": "Within",
+    "first": "First",
+    "second": "Second",
+    "difference_pct": "First minus second (points)",
+    "f": "F",
+    "f_p": "p of the F-test",
+    "test": "t-test used",
+    "t": "t",
+    "dof": "Degrees of freedom",
+    "p": "p of the t-test",
+    "differ": "The means differ",
+}
+
+
+class CleaningCycles(Algorithm):
+    """Compares cleaning cycles and seasons, and recommends a cycle for each season.
+
+    As in Brahma et al. (2022), an F-test decides between the pooled t-test and Welch's. The
+    recommendation is the least frequent cycle that is within the acceptable loss and not
+    significantly dirtier than the cleanest; that rule is ours.
+
+    The tests take measurements as independent. Those of one coupon in successive weeks are not, so
+    read a p near the limit with care.
+    """
+
+    ID = "cleaningcycles"
+    TITLE = "Compare cleaning cycles"
+    TAGS = "t-test, f-test, welch, season, washing, coupons"
+
+    def declare(self) -> list:
+        return [
+            *common.measurements(
+                "A row per site, date and cycle, such as those of 'Coupon transmittance'."
+            ),
+            *common.seasons(),
+            p.number(
+                "MAX_LOSS_PCT",
+                "Acceptable mean loss (%)",
+                "No dirtier cycle is recommended, unless all are.",
+                10,
+                0,
+                100,
+            ),
+            p.text(
+                "CYCLE_ORDER",
+                "Cycles, from the most frequent",
+                "Separated by commas. Not needed for names such as weekly, 30 or never.",
+                advanced=True,
+            ),
+            *common.sites(),
+            common.result("Cleaning cycles", "site, season and cycle", FIELDS),
+            common.extra("OUTPUT_TESTS", "Tests", "A row per pair of cycles or of seasons.", TESTS),
+            shared.report("the means, the tests and the recommended cycles."),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.reports.cleaning import write_cycle_report
+        from ...soiling_qgis.timeseries.cycles import Rule, compare_cycles
+        from ...soiling_qgis.timeseries.seasons import Grouping
+
+        series = common.series_given(inputs, feedback)
+        order = inputs.CYCLE_ORDER and inputs.CYCLE_ORDER.replace(";", ",").split(",")
+        rule = Rule(inputs.ALPHA, inputs.MAX_LOSS_PCT, order)
+        found = compare_cycles(series, shared.filled(Grouping, inputs), rule)
+        summary = series.places.joined(found.summary)
+        if inputs.OUTPUT_REPORT:
+            write_cycle_report(inputs.OUTPUT_REPORT, found, rule, feedback)
+        return {"OUTPUT": summary, "OUTPUT_TESTS": found.tests}

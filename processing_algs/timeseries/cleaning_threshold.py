@@ -1,0 +1,67 @@
+"""soiling:cleaningthreshold"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from . import common
+
+FIELDS = {
+    **common.CYCLE,
+    "n": "Measurements",
+    "threshold_mm_h": "Cleaning threshold (mm/h)",
+    "threshold_se_mm_h": "Its standard error (mm/h)",
+    "limit_pct": "Curve's limit (%)",
+    "steepness": "Curve's steepness (h/mm)",
+    "midpoint_mm_h": "Curve's midpoint (mm/h)",
+    "r2": "R²",
+    "p": "p against a constant",
+}
+
+
+class CleaningThreshold(Algorithm):
+    """Finds how hard it must rain to clean the glass, as in Brahma et al. (2022).
+
+    It fits a logistic curve of transmittance on the heaviest hour's rain before each measurement.
+    The threshold is where the curve reaches 95% of its limit. A fit that the data do not support
+    has the status 'doubtful', and a reason.
+    """
+
+    ID = "cleaningthreshold"
+    TITLE = "Cleaning threshold"
+    TAGS = "rain, logistic, natural cleaning, coupons"
+
+    def declare(self) -> list:
+        return [
+            *common.measurements("With their rain, as 'Weekly weather' gives them."),
+            shared.usual_field(
+                "RAIN_FIELD", "Heaviest hour's rain", "rain_max_mm_h", advanced=False
+            ),
+            shared.quantity_units("RAIN_UNITS", advanced=True),
+            p.number(
+                "SHARE_PCT",
+                "Share of the limit (%)",
+                "The paper's is 95. Sites that lose under 5% need more.",
+                95,
+                50,
+                99.99,
+            ),
+            *common.sites(),
+            common.result("Cleaning thresholds", "site and cycle", FIELDS),
+            shared.report("the measurements and the fitted curves."),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.reports.cleaning import write_threshold_report
+        from ...soiling_qgis.timeseries.seasons import Grouping
+        from ...soiling_qgis.timeseries.threshold import cleaning_thresholds
+
+        series = common.series_given(inputs, feedback)
+        options = shared.keywords(inputs, "RAIN_FIELD RAIN_UNITS SHARE_PCT")
+        found = cleaning_thresholds(series, shared.filled(Grouping, inputs), **options)
+        fits = series.places.joined(found.fits)
+        if inputs.OUTPUT_REPORT:
+            write_threshold_report(inputs.OUTPUT_REPORT, found, inputs.SHARE_PCT, feedback)
+        return {"OUTPUT": fits}

@@ -1,0 +1,145 @@
+"""Parameters that the time-series algorithms have in common."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.regression import ALPHA
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Inputs
+from ..framework.outputs import Sink
+from ..framework.styles import Style
+
+SITE = {"site_id": "Site"}
+STATUS = {"status": "Status", "reason": "Reason"}
+CYCLE = {"cycle": "Cleaning cycle"}
+
+
+def table(label: str, help: str) -> list[p.Parameter]:
+    """INPUT, DATE_FIELD and SITE_FIELD."""
+    return [
+        p.series("INPUT", label, help),
+        shared.usual_field("DATE_FIELD", "Date field", "timestamp, date or time", advanced=False),
+        shared.usual_field(
+            "SITE_FIELD",
+            "Site field",
+            "site_id, site or station; with none, there is one site",
+            advanced=False,
+        ),
+    ]
+
+
+def soiling() -> list[p.Parameter]:
+    """FIELD and UNITS."""
+    usual = "ratio_pct or soiling_ratio"
+    return [shared.usual_field("FIELD", "Soiling field", usual, advanced=False), p.units()]
+
+
+def sites() -> list[p.Parameter]:
+    """SITES, SITES_FIELD and DATE_ORDER."""
+    return [
+        p.layer(
+            "SITES",
+            "Site layer",
+            "Gives the result its points and the sites' own fields.",
+            optional=True,
+        ),
+        shared.usual_field(
+            "SITES_FIELD", "Id field of the site layer", "site_id, id or name", "SITES"
+        ),
+        shared.date_order(),
+    ]
+
+
+def series_given(inputs: Inputs, feedback: Feedback) -> Any:
+    """The library's ``Series``, from the parameters of ``table`` and ``sites``."""
+    from ...soiling_qgis.timeseries.series import Series
+
+    options = shared.keywords(inputs, "DATE_FIELD SITE_FIELD DATE_ORDER SITES SITES_FIELD")
+    return Series(inputs.INPUT, feedback=feedback, **options)
+
+
+def rain() -> list[p.Parameter]:
+    """WEATHER, RAIN_FIELD, RAIN_UNITS and RAIN_MM."""
+    return [
+        p.series(
+            "WEATHER",
+            "Rain table",
+            "If the rain is not in the series. A site takes the station with its id, else the "
+            "nearest within 50 km.",
+            optional=True,
+        ),
+        p.text(
+            "RAIN_FIELD",
+            "Rain field",
+            "Of the rain table, else the series. By default rain_mm.",
+            advanced=True,
+        ),
+        shared.quantity_units("RAIN_UNITS", advanced=True),
+        p.number(
+            "RAIN_MM",
+            "Rain that ends a dry period (mm a day)",
+            "A day with more than this is rainy.",
+            0.3,
+            0,
+            advanced=True,
+        ),
+    ]
+
+
+def time_zone() -> p.Parameter:
+    help = (
+        "Such as America/Los_Angeles, or -8. Needed for stamps in UTC or on daylight-saving time. "
+        "A field time_zone of the site layer overrides it."
+    )
+    return p.text("TIME_ZONE", "Time zone", help)
+
+
+def measurements(help: str) -> list[p.Parameter]:
+    """The parameters of ``table`` and ``soiling``, and CYCLE_FIELD."""
+    cycle = shared.usual_field(
+        "CYCLE_FIELD", "Cleaning cycle field", "cycle, coupon or series", advanced=False
+    )
+    return [*table("Measurements", help), *soiling(), cycle]
+
+
+def seasons() -> list[p.Parameter]:
+    """SEASONS, SEASON_FIELD and ALPHA."""
+    return [
+        p.text(
+            "SEASONS",
+            "Seasons",
+            "'quarters' (from December), 'brahma2022' (the paper's, for north-east India), or "
+            "your own, such as 'dry=11-2; wet=3-10' or 'dusty=2018-10-15..2019-03-20'.",
+            "quarters",
+        ),
+        p.field(
+            "SEASON_FIELD",
+            "Or a season field",
+            "Names each row's season.",
+            optional=True,
+            advanced=True,
+        ),
+        p.number(
+            "ALPHA",
+            "Significance level",
+            "A p below this is significant.",
+            ALPHA,
+            0,
+            1,
+            advanced=True,
+        ),
+    ]
+
+
+def result(label: str, rows: str, fields: dict[str, str], style: Style | None = None) -> Sink:
+    """OUTPUT, joined to the site layer."""
+    help = f"A row per {rows}. Points with the site layer's fields, if positions are known."
+    return Sink("OUTPUT", label, help, "point", {**SITE, **fields, **STATUS}, style)
+
+
+def extra(name: str, label: str, help: str, fields: dict[str, str]) -> Sink:
+    """An optional table."""
+    return Sink(name, label, help, "table", {**SITE, **fields}, optional=True)

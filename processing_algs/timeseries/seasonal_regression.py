@@ -1,0 +1,80 @@
+"""soiling:seasonalregression"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from . import common
+
+FIELDS = {
+    **common.CYCLE,
+    "season": "Season",
+    "predictors": "Predictors",
+    "terms": "Number of predictors",
+    "n": "Measurements",
+    "r2": "R²",
+    "adj_r2": "Adjusted R²",
+    "loo_r2": "Leave-one-out R²",
+    "mse": "Mean squared error",
+    "rmse": "RMSE",
+    "std_error": "Residual standard error",
+    "p": "Largest p of the terms",
+    "p_fdr": "That p, adjusted for false discovery",
+    "collinear": "The predictors are collinear",
+    "equation": "Equation",
+}
+
+
+class SeasonalRegression(Algorithm):
+    """Finds which weather explains soiling in each season, as in Brahma et al. (2022).
+
+    It fits every single predictor and every combination, and keeps the models whose terms all have
+    p below 0.05. Many models on few weeks find patterns by chance: see the leave-one-out R² and
+    the adjusted p.
+    """
+
+    ID = "seasonalregression"
+    TITLE = "Seasonal regression"
+    TAGS = "multiple regression, weather, season, drivers, coupons"
+
+    def declare(self) -> list:
+        return [
+            *common.measurements("With their weather, as 'Weekly weather' gives them."),
+            p.field(
+                "PREDICTORS",
+                "Predictors",
+                "Empty takes the fields of 'Weekly weather'.",
+                multiple=True,
+                optional=True,
+            ),
+            p.number(
+                "MAX_TERMS",
+                "Most predictors in a model",
+                "1 gives single regressions only.",
+                3,
+                1,
+                10,
+                integer=True,
+            ),
+            *common.seasons(),
+            *common.sites(),
+            common.result(
+                "Seasonal models", "site, cycle, season and model, the best first", FIELDS
+            ),
+            shared.report("the best models of each season, and how they fit."),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.reports.cleaning import write_driver_report
+        from ...soiling_qgis.timeseries.drivers import seasonal_regressions
+        from ...soiling_qgis.timeseries.seasons import Grouping
+
+        series = common.series_given(inputs, feedback)
+        options = shared.keywords(inputs, "PREDICTORS MAX_TERMS ALPHA")
+        found = seasonal_regressions(series, shared.filled(Grouping, inputs), **options)
+        models = series.places.joined(found.models)
+        if inputs.OUTPUT_REPORT:
+            write_driver_report(inputs.OUTPUT_REPORT, found, inputs.ALPHA, feedback)
+        return {"OUTPUT": models}

@@ -1,0 +1,149 @@
+"""soiling:seasonality"""
+
+from __future__ import annotations
+
+from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.timeseries import ABOVE_ONE, MONTHS
+from ..framework import parameters as p
+from ..framework import shared
+from ..framework.algorithm import Algorithm, Inputs, Results
+from ..framework.styles import Style
+from . import common
+
+FIELDS = {
+    "start_date": "First day",
+    "end_date": "Last day",
+    "svi": "Soiling Variability Index",
+    "svi_class": "Seasonality",
+    "svi_sd": "Its Monte Carlo SD",
+    "svi_low": "Its 95% range, from",
+    "svi_high": "Its 95% range, to",
+    "ratio_pct": "Mean soiling ratio (%)",
+    "loss_days": "Year's loss (days of output)",
+    "worst_month": "Worst month",
+    "worst_month_pct": "Worst month's share (%)",
+    "worst*_pct": "Worst {} months' share (%)",
+    "worst*": "Worst {} months",
+    **{f"loss_{month}": f"Loss in {month.title()} (days of output)" for month in MONTHS},
+    "days": "Days with a ratio",
+    "complete_pct": "Days with a ratio (%)",
+}
+CORRELATIONS = {
+    "months": "Months summed",
+    "n": "Sums",
+    "r2": "R²",
+    "slope": "Loss per µg/m³ of PM10",
+    "p": "p",
+}
+
+
+class Seasonality(Algorithm):
+    """Gives each site's Soiling Variability Index (SVI) from a year of daily soiling ratios.
+
+    The index of Micheli, Ruth and Muller (2017) is 0 if every month loses alike, and 1.83 if all
+    the loss falls in one. Read it beside the mean ratio: where there is hardly any loss, it
+    describes noise. Missing days take their month's mean. The class from 0.8 to 1.0 is inferred.
+
+    If there is PM10, monthly and three-month losses are correlated with it.
+    """
+
+    ID = "seasonality"
+    TITLE = "Seasonality"
+    TAGS = "svi, variability index, monthly, season, pm10, monte carlo"
+
+    def declare(self) -> list:
+        above = (
+            "'clip_days' counts such a day as no loss. 'clip_months' lets it offset the month's "
+            "other days, which suits noisy stations."
+        )
+        return [
+            *common.table(
+                "Daily soiling",
+                "A row per site and day, such as the daily ratios of 'Station metrics'.",
+            ),
+            *common.soiling(),
+            *common.sites(),
+            p.number(
+                "START_MONTH",
+                "First month of a window",
+                "1 is January. Empty starts with each site's record.",
+                None,
+                1,
+                12,
+                integer=True,
+            ),
+            p.number(
+                "UNCERTAINTY_PCT",
+                "Uncertainty of a daily ratio (%)",
+                "One standard deviation. The source uses 5.",
+                5,
+                0,
+                100,
+            ),
+            p.number(
+                "MIN_DAYS",
+                "Least days in a month",
+                "A window with a thinner month gets no index.",
+                7,
+                1,
+                31,
+                integer=True,
+                advanced=True,
+            ),
+            p.choice("ABOVE_ONE", "Ratios above 1", above, ABOVE_ONE, advanced=True),
+            p.number(
+                "DRAWS",
+                "Monte Carlo draws",
+                "For the index's uncertainty.",
+                1000,
+                2,
+                1_000_000,
+                integer=True,
+                advanced=True,
+            ),
+            p.seed(),
+            p.series(
+                "PM10",
+                "PM10 table",
+                "Daily µg/m³, if they are not in the series. Matched like the rain table.",
+                optional=True,
+            ),
+            p.text(
+                "PM10_FIELD",
+                "PM10 field",
+                "Of the PM10 table, else the series. By default pm10.",
+                advanced=True,
+            ),
+            p.number(
+                "MAX_DRY_DAYS",
+                "Correlate without dry periods over (days)",
+                "The source uses 90. It needs rain. Empty keeps every month.",
+                None,
+                1,
+                integer=True,
+            ),
+            *common.rain(),
+            common.result(
+                "Seasonality", "site and 12-month window", FIELDS, Style("svi", "SVI {}")
+            ),
+            common.extra(
+                "OUTPUT_CORRELATIONS",
+                "Correlations with PM10",
+                "A row per site and length of sum.",
+                CORRELATIONS,
+            ),
+            shared.report("the monthly losses of each site, and their relation to PM10."),
+        ]
+
+    def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.reports.seasonality import write_seasonality_report
+        from ...soiling_qgis.timeseries.seasonality import Options
+        from ...soiling_qgis.timeseries.year import Dust, study_year
+
+        series = common.series_given(inputs, feedback)
+        options, dust = shared.filled(Options, inputs), shared.filled(Dust, inputs)
+        year = study_year(series, inputs.FIELD, inputs.UNITS, options, dust)
+        windows = series.places.joined(year.windows)
+        if inputs.OUTPUT_REPORT:
+            write_seasonality_report(inputs.OUTPUT_REPORT, year, options, feedback)
+        return {"OUTPUT": windows, "OUTPUT_CORRELATIONS": year.correlations}

@@ -1,0 +1,85 @@
+"""The seasonality report."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..core.feedback import Feedback
+from ..timeseries import MONTHS
+from ..timeseries.seasonality import Options
+from ..timeseries.year import Year
+from .figures import new_figure
+from .series import series_page, site_sections
+
+_HEADERS = {
+    "site_id": "Site",
+    "start_date": "From",
+    "ratio_pct": "Mean ratio (%)",
+    "svi": "SVI",
+    "svi_sd": "SD",
+    "svi_class": "Seasonality",
+    "worst_month": "Worst month",
+    "worst_month_pct": "%",
+    "worst3": "Worst 3",
+    "worst3_pct": "%",
+    "worst6": "Worst 6",
+    "worst6_pct": "%",
+}
+
+
+def write_seasonality_report(
+    path: str | Path, year: Year, options: Options, feedback: Feedback
+) -> None:
+    """The index of each window, its monthly losses, and their relation to PM10."""
+    page = series_page("Seasonality of soiling", "seasonality", year.windows, feedback)
+    page.paragraph(
+        "The Soiling Variability Index (SVI) is 0 if every month loses alike, and 1.83 if all the "
+        "loss falls in one. "
+        f"Its SD is from {options.draws:,} draws with {options.uncertainty_pct:g}% uncertainty on "
+        "each daily ratio. "
+        "Each % is a share of the year's loss."
+    )
+    page.table(year.windows, _HEADERS, {name: 0 for name, text in _HEADERS.items() if text == "%"})
+    if year.totals is not None and year.correlations is not None and len(year.totals):
+        page.heading("Loss and PM10")
+        page.figure(
+            _dust_figure(year.totals),
+            "All sites together. Three-month sums overlap, so they get no p.",
+        )
+        headers = {"site_id": "Site", "months": "Months summed", "n": "Sums", "r2": "R²", "p": "p"}
+        page.table(year.correlations, headers, {"p": 4})
+    for _, rows in site_sections(page, year.windows, feedback):
+        page.figure(_month_figure(rows), "Each month's loss, in days of clean output.")
+    page.write(path)
+
+
+def _month_figure(windows: pd.DataFrame) -> Any:
+    figure, axes = new_figure(height=1.9)
+    width = 0.8 / len(windows)
+    for at, (_, row) in enumerate(windows.iterrows()):
+        losses = [row[f"loss_{month}"] for month in MONTHS]
+        axes.bar(
+            np.arange(12) - 0.4 + at * width,
+            losses,
+            width,
+            align="edge",
+            label=f"from {row.start_date}",
+        )
+    axes.set(
+        ylabel="Loss (days)", xticks=range(12), xticklabels=[month.title() for month in MONTHS]
+    )
+    axes.legend(frameon=False, fontsize=8)
+    return figure
+
+
+def _dust_figure(totals: pd.DataFrame) -> Any:
+    figure, both = new_figure(1, 2, height=3)
+    for axes, (span, title) in zip(both, ((1, "One month"), (3, "Three months"))):
+        sums = totals[totals.months == span]
+        axes.scatter(sums.pm10, sums.loss, 10)
+        axes.set(title=title, xlabel="Accumulated PM10 (µg/m³ × days)", ylabel="Loss (days)")
+    return figure
