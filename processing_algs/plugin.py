@@ -15,6 +15,7 @@ class SoilingPlugin:
         if self.provider is None:
             self.provider = SoilingProvider()
             QgsApplication.processingRegistry().addProvider(self.provider)
+            self.provider.refreshAlgorithms()  # adds the models
 
     def initGui(self) -> None:
         self.initProcessing()

@@ -7,11 +7,12 @@ import pkgutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..soiling_qgis import __version__
 from .framework.algorithm import GROUPS, ICON, Algorithm
+from .models import FOLDER, ShippedModel
 
 
 class SoilingProvider(QgsProcessingProvider):
@@ -33,6 +34,10 @@ class SoilingProvider(QgsProcessingProvider):
     def loadAlgorithms(self) -> None:
         for algorithm in _algorithms():
             self.addAlgorithm(algorithm())
+        # A model finds its steps in the registry, so it can load only once the provider is there.
+        if QgsApplication.processingRegistry().providerById(self.id()):
+            for path in sorted(FOLDER.glob("*.model3")):
+                self.addAlgorithm(ShippedModel(path))
 
 
 def _algorithms() -> Iterator[type[Algorithm]]:

@@ -30,18 +30,24 @@ def selection(name: str, label: str, highways: bool) -> Parameter:
         expression, context = QgsExpression(text), run.context.expressionContext()
         context = type(context)(context)
         context.setFields(roads.fields)
-        expression.prepare(context)
+        if not expression.prepare(context):
+            raise _fault(name, expression)
         chosen = []
         for feature in roads.features:
             context.setFeature(feature)
             chosen.append(bool(expression.evaluate(context)))
-            if problem := expression.parserErrorString() or expression.evalErrorString():
-                raise SoilingError(f"{name} fails ({problem.strip()}). Correct the expression.")
+            if expression.hasEvalError():
+                raise _fault(name, expression)
         return chosen
 
     definition = QgsProcessingParameterExpression(name, label, None, "ROADS")
     help = "Picks features of the mixed road layer, instead of the preset."
     return Parameter(definition, help, read, optional=True, advanced=True, always_read=True)
+
+
+def _fault(name: str, expression: QgsExpression) -> SoilingError:
+    problem = expression.parserErrorString() or expression.evalErrorString()
+    return SoilingError(f"{name} fails ({problem.strip()}). Correct the expression.")
 
 
 def _preset(name: str, fields: QgsFields) -> tuple[str, str]:

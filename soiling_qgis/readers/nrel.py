@@ -15,6 +15,8 @@ from ..core.units import midpoints, read_soiling
 from ..geodesy.positions import LONLAT
 from . import CENSORED, NREL_MOUNTINGS, NREL_TYPES
 
+NREL_NAME = "NREL Photovoltaic Module Soiling Map"
+
 
 def nrel_sites(
     state: str | None = None,
@@ -51,8 +53,9 @@ def nrel_sites(
     if count := int(sites.coarse_xy.sum()):
         feedback.warn(
             f"{counted(count, 'site')} with coordinates rounded to whole degrees may be tens of "
-            "km from the true place; see the field coarse_xy."
+            "km from the true place; 'Load NREL soiling sites' marks them in coarse_xy."
         )
+    sites.attrs["name"] = NREL_NAME
     return sites
 
 

@@ -17,14 +17,16 @@ from ..core.files import write_text
 from .figures import png
 
 MOST_ROWS = 500
+_P_VALUES = ("p", "p_fdr", "f_p")  # columns that are never shown as 0
 _STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;color:#1c1c1c;background:#fff;max-width:56em;
 margin:2em auto;padding:0 1em}
 h1{font-size:1.7em;line-height:1.2}h2{font-size:1.2em;margin-top:1.8em;break-after:avoid}
 table{border-collapse:collapse;margin:.8em 0;font-size:.9em}
-th,td{padding:.3em .7em;border-bottom:1px solid #ddd;text-align:left;vertical-align:top}
+th,td{padding:.3em .5em;border-bottom:1px solid #ddd;text-align:left;vertical-align:top}
 thead th{border-bottom:2px solid #999;vertical-align:bottom}
 .number{text-align:right;font-variant-numeric:tabular-nums}.wide{overflow-x:auto}
+.short{white-space:nowrap}h3{font-size:1em;margin:1.5em 0 0;break-after:avoid}
 figure{margin:1em 0}img{max-width:100%}figure,tr{break-inside:avoid}
 figcaption,footer{color:#555;font-size:.87em}footer{margin-top:3em}
 .warning{border-left:4px solid #d55e00;background:#fdf3ec;padding:.5em .9em}
@@ -39,8 +41,8 @@ class Page:
         self._title = escape(title)
         self._parts: list[str] = []
 
-    def heading(self, text: str) -> None:
-        self._parts.append(f"<h2>{escape(text)}</h2>")
+    def heading(self, text: str, level: int = 2) -> None:
+        self._parts.append(f"<h{level}>{escape(text)}</h{level}>")
 
     def paragraph(self, text: str) -> None:
         self._parts.append(f"<p>{escape(text)}</p>")
@@ -72,7 +74,12 @@ class Page:
             kind = ' class="number"' if shown[name].dtype.kind in "fiu" else ""
             places = (decimals or {}).get(name, 2)
             head.append(f"<th{kind}>{escape(header)}</th>")
-            columns.append([f"<td{kind}>{escape(_text(v, places))}</td>" for v in shown[name]])
+            texts = [_text(value, places) for value in shown[name]]
+            if name in _P_VALUES:
+                texts = [f"<{10**-places:.{places}f}" if not t.strip("0.") else t for t in texts]
+            if max(map(len, texts), default=0) <= 14:
+                kind = kind or ' class="short"'
+            columns.append([f"<td{kind}>{escape(text)}</td>" for text in texts])
         body = "\n".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns))
         self._parts.append(
             f'<div class="wide"><table><thead><tr>{"".join(head)}</tr></thead>'

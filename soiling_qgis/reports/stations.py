@@ -30,19 +30,16 @@ _FILTERS = (
 def write_station_report(path: str | Path, found: StationMetrics, feedback: Feedback) -> None:
     """Each site's values, what each filter dropped, and its daily ratios."""
     page = series_page("Soiling stations", "predictors", found.sites, feedback)
+    read = found.sites[found.sites.rows.notna()]
     headers = {
         "site_id": "Site",
         "days": "Days",
         "ratio_pct": "Mean ratio (%)",
         "weighted_ratio_pct": "Weighted by insolation (%)",
     }
-    page.table(
-        found.sites, {**headers, **_RATES, "dry_periods": "Dry periods"}, dict.fromkeys(_RATES, 3)
-    )
+    page.table(read, {**headers, **_RATES, "dry_periods": "Dry periods"}, dict.fromkeys(_RATES, 3))
     page.heading("What the filters dropped")
-    page.table(
-        found.sites, {"site_id": "Site", "rows": "Rows read", **dict(zip(DROPPED, _FILTERS))}
-    )
+    page.table(read, {"site_id": "Site", "rows": "Rows read", **dict(zip(DROPPED, _FILTERS))})
     for site, rows in site_sections(page, found.sites, feedback):
         page.warnings(rows.reason.dropna())
         days, periods = (table[table.site_id == site] for table in (found.days, found.periods))

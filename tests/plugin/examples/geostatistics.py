@@ -60,3 +60,7 @@ def crossvalidate(folder):
 
 def proposestations(folder):
     return {"INPUT": california(folder), "AREA": run("outlines", NAMES="California")["OUTPUT"]}
+
+
+def siteassessment(folder):
+    return {"TARGETS": layer([(-119, 36), None], name=["a", "b"]), "STATE": "CA"}

@@ -1,0 +1,44 @@
+"""The chains of resources/models, as algorithms of the provider."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsProcessingModelAlgorithm
+from qgis.PyQt.QtGui import QIcon
+
+from .framework.algorithm import ICON
+from .framework.parameters import tr
+
+FOLDER = Path(__file__).parents[1] / "resources" / "models"
+
+
+class ShippedModel(QgsProcessingModelAlgorithm):
+    """A model whose id is its file's name. QGIS would use its title."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self.path = path
+        self.fromFile(str(path))
+
+    def createInstance(self) -> ShippedModel:
+        return ShippedModel(self.path)
+
+    def name(self) -> str:
+        return self.path.stem
+
+    def groupId(self) -> str:
+        return "models"
+
+    def tags(self) -> list[str]:
+        return ["soiling", "solar", *tr("model,chain,workflow").split(",")]
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def shortHelpString(self) -> str:
+        how = tr("To adapt this chain, open {} in the model designer, and save a copy.")
+        return f"{self.helpContent()['ALG_DESC']}\n{how.format(self.path)}"

@@ -1,0 +1,94 @@
+"""The shipped models, and the algorithms inside the modeller and the batch dialog."""
+
+import json
+import time
+from pathlib import Path
+
+import pytest
+from examples.geostatistics import california
+from examples.predictors import pmpredictors
+from examples.timeseries import simulated
+from qgis import core
+from qgis_support import ROOT, frame, layer, qgis_process, run
+
+MODELS = ["modelassessment", "modelpredictors", "modelstations", "modeluncertainty"]
+
+
+def inputs_of(name, folder):
+    if name == "modelassessment":
+        return {"TARGETS": layer([(-119, 36)], name=["a"]), "STATE": "CA"}
+    if name == "modelpredictors":
+        return {**pmpredictors(folder), "COASTLINE": layer(["LINESTRING (-124 40, -117 32)"])}
+    if name == "modelstations":
+        return {"INPUT": simulated("stations", folder), "SITES": simulated("sites", folder)}
+    return {"INPUT": california(folder), "STEP_KM": 100}
+
+
+def test_every_model_is_listed_and_valid(provider):
+    assert sorted(path.stem for path in (ROOT / "resources" / "models").iterdir()) == MODELS
+    for name in MODELS:
+        model = provider.algorithm(name)
+        assert model.validate() == (True, []) and model.canExecute()[0]
+        assert model.group() == "One-click models" and " " in model.displayName()
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_model_runs_as_a_background_task(provider, name, tmp_path):
+    model = provider.algorithm(name)
+    outputs = {
+        d.name(): str(tmp_path / f"{d.name().replace(':', ' ')}.{d.defaultFileExtension()}")
+        for d in model.destinationParameterDefinitions()
+    }
+    context, log, outcome = core.QgsProcessingContext(), core.QgsProcessingFeedback(), []
+    parameters = {**inputs_of(name, tmp_path), **outputs}
+    task = core.QgsProcessingAlgRunnerTask(model, parameters, context, log)
+    task.executed.connect(lambda succeeded, _: outcome.append(succeeded))
+    core.QgsApplication.taskManager().addTask(task)
+    while not outcome:
+        core.QgsApplication.processEvents()
+        time.sleep(0.005)
+    assert outcome[0], log.textLog()
+    assert len(outputs) >= 2 and all(Path(path).stat().st_size for path in outputs.values())
+    assert all(len(frame(path)) for path in outputs.values() if path.endswith(".gpkg"))
+
+
+@pytest.mark.parametrize(
+    "model", ["soiling:modeluncertainty", ROOT / "resources/models/modeluncertainty.model3"]
+)
+def test_a_model_runs_headless_and_equals_its_steps(model, tmp_path):
+    sites, rings = california(tmp_path), tmp_path / "rings.gpkg"
+    done = qgis_process(
+        "run",
+        model,
+        "--json",
+        "--",
+        f"INPUT={sites}",
+        "STEP_KM=100",
+        "FIT=paper",
+        f"buffers:uncertainty_map={rings}",
+    )
+    assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["results"]["buffers:uncertainty_map"] == str(rings)
+    fitted = run("variogram", INPUT=sites, FIT="paper", OUTPUT_MODEL=str(tmp_path / "v.json"))[
+        "OUTPUT_MODEL"
+    ]
+    steps = run("uncertaintybuffers", INPUT=sites, VARIOGRAM=fitted, STEP_KM=100)["OUTPUT"]
+    assert frame(rings).rmse_pct.tolist() == pytest.approx(frame(steps).rmse_pct)
+
+
+def test_the_modeller_offers_every_output_to_a_next_step(provider):
+    for algorithm in provider.algorithms():
+        if algorithm.name() not in MODELS:
+            offered = {output.name() for output in algorithm.outputDefinitions()}
+            assert {d.name() for d in algorithm.destinationParameterDefinitions()} <= offered
+    model = core.QgsProcessingModelAlgorithm()
+    for name in "stationmetrics", "variogram", "estimate":
+        child = core.QgsProcessingModelChildAlgorithm(f"soiling:{name}")
+        child.setChildId(name)
+        model.addChildAlgorithm(child)
+    points = model.availableSourcesForChild(
+        "estimate", [], ["outputVector"], [core.QgsProcessing.TypeVectorPoint]
+    )
+    assert ("stationmetrics", "OUTPUT") in [(s.outputChildId(), s.outputName()) for s in points]
+    files = model.availableSourcesForChild("estimate", [], ["outputFile"])
+    assert [(s.outputChildId(), s.outputName()) for s in files] == [("variogram", "OUTPUT_MODEL")]
