@@ -37,6 +37,11 @@ def render(target: str, title: str, paths: list[str]) -> None:
     states = project.addMapLayer(load(str(bundled("states.geojson"))), False)
     look = {"color": "#f5f4f0", "outline_color": "#999999", "outline_width": "0.15"}
     states.renderer().setSymbol(core.QgsFillSymbol.createSimple(look))
+    for layer in layers:  # one with no style of its own is a backdrop
+        if isinstance(layer.renderer(), core.QgsSingleSymbolRenderer):
+            layer.renderer().setSymbol(
+                core.QgsFillSymbol.createSimple({**look, "color": "#e6e3da"})
+            )
     layout = core.QgsPrintLayout(project)
     layout.initializeDefaults()
     layout.pageCollection().page(0).setPageSize(core.QgsLayoutSize(200, 165))

@@ -6,6 +6,7 @@ from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
+from ..framework.styles import Style
 from . import roads
 
 FIELDS = {
@@ -59,7 +60,9 @@ class DistancePredictors(Algorithm):
             ),
             roads.selection("HIGHWAY_EXPRESSION", "Highways among the mixed roads", highways=True),
             roads.selection("UNPAVED_EXPRESSION", "Unpaved among the mixed roads", highways=False),
-            shared.appended("Sites with distances", FIELDS),
+            shared.appended(
+                "Sites with distances", FIELDS, Style("coast_km", "{} km from the coast", "error")
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

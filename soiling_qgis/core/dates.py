@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
+from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -53,6 +54,8 @@ def parse_times(cells: pd.Series, order: str = "auto", lenient: bool = False) ->
     check_choice("DATE_ORDER", order, DATE_ORDERS)
     if not len(cells):
         return Times(np.empty(0), np.empty(0), order)
+    if (clock := _plain_iso(cells)) is not None:
+        return Times(clock, np.full(len(cells), np.nan), order)
     texts = [c if type(c) is str else "" if pd.isna(c) else str(c) for c in cells.tolist()]
     head_codes, heads = pd.factorize(np.array([t.partition(":")[0] for t in texts], dtype=object))
     tail_codes, tails = pd.factorize(np.array([t.partition(":")[2] for t in texts], dtype=object))
@@ -89,6 +92,18 @@ def as_stamps(seconds: np.ndarray) -> pd.DatetimeIndex:
 def day_number(year: int, month: int, day: int) -> int:
     """A date in days since 1970."""
     return datetime.date(year, month, day).toordinal() - _EPOCH
+
+
+def _plain_iso(cells: pd.Series) -> np.ndarray | None:
+    """The seconds of a column written wholly as 2024-01-31 13:00, which numpy parses quickly."""
+    first = cells.iloc[0]
+    if isinstance(first, str) and re.fullmatch(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?", first):
+        texts = cells.tolist()
+        with suppress(TypeError, ValueError):
+            same_colons = "".join(texts).count(":") == first.count(":") * len(texts)
+            if same_colons and set(map(len, texts)) == {len(first)}:
+                return np.array(texts, "datetime64[s]").astype(float)
+    return None
 
 
 def _settle_order(

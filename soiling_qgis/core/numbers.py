@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .columns import column
+from .columns import column, key
 from .errors import SoilingError, counted, listed
 
 _MISSING = re.compile(
@@ -21,6 +21,7 @@ _NUMBER = re.compile(
     r"(?P<bound>[<>≤≥]?)=? ?(?P<sign>[-+(]?) ?(?P<digits>\d[\d.,]*(?:[ '’]\d{3}[\d.,]*)*|[.,]\d+)"
     r"(?P<exponent>[eE][-+]?\d+)? ?(?P<percent>%?)(?P<after>[-)]?)"
 )
+_WITH_UNIT = re.compile(r"(.*\d) ?(°?[a-zA-Zμ][\w/]*)")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _OTHER = {".": ",", ",": "."}
 
@@ -69,7 +70,7 @@ def parse_numbers(cells: pd.Series) -> Numbers:
         with suppress(ValueError, TypeError):
             return _plain(np.asarray(cells, dtype=object).astype(float))
     codes, distinct = pd.factorize(cells)
-    texts = [plain_text(cell) for cell in distinct]
+    texts = _without_unit(distinct, cells.name)
     mark = decimal_mark(texts)
     parsed = [_parse(text, mark, hint, cells.name) for text in texts]
     if bad := [f"'{text}'" for text, found in zip(texts, parsed) if found is None]:
@@ -97,7 +98,7 @@ def not_numbers(cells: pd.Series) -> np.ndarray:
     if pd.api.types.is_numeric_dtype(cells):
         return np.zeros(len(cells), bool)
     codes, distinct = pd.factorize(cells)
-    texts = map(plain_text, distinct)
+    texts = _without_unit(distinct, cells.name)
     fine = [is_missing(text) or (is_number(text) and text[0] not in "<>≤≥") for text in texts]
     return ~np.array([*fine, True])[codes]
 
@@ -105,6 +106,13 @@ def not_numbers(cells: pd.Series) -> np.ndarray:
 def numbers(table: pd.DataFrame, name: str) -> np.ndarray:
     """``as_numbers`` of the column ``name``."""
     return as_numbers(column(table, name))
+
+
+def _without_unit(cells: Iterable, name: object) -> list[str]:
+    """``plain_text`` of cells, less a unit that the field's name ends in too, as 3 mm in rain_mm."""
+    texts, ending = [plain_text(cell) for cell in cells], f"_{key(name)}"
+    found = (_WITH_UNIT.fullmatch(text) for text in texts)
+    return [m[1] if m and ending.endswith(f"_{key(m[2])}") else t for t, m in zip(texts, found)]
 
 
 def _plain(values: np.ndarray) -> Numbers:

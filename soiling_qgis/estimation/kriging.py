@@ -18,7 +18,7 @@ from scipy.spatial.distance import cdist
 
 from ..core.errors import check_limit
 from ..core.feedback import Feedback
-from ..core.threads import blocks, in_threads
+from ..core.threads import blocks
 from ..geodesy.ellipsoid import cartesian_km
 from ..sites import Sites
 from ..variogram.models import Model
@@ -101,7 +101,8 @@ class LocalKriging:
 
     def predict(self, lonlat: np.ndarray, drift: np.ndarray, feedback: Feedback) -> Prediction:
         xyz, parts = cartesian_km(lonlat), blocks(len(lonlat), 1_000_000 // self._count**2)
-        found = in_threads(lambda rows: self._predict(xyz[rows]), parts, feedback)
+        # On one thread: OpenBLAS is three times slower when two call it at once.
+        found = (self._predict(xyz[rows]) for rows in feedback.each(parts))
         estimate, variance = np.hstack([np.empty((2, 0)), *found])
         return estimate + drift @ self._slopes, np.maximum(variance, 0)
 

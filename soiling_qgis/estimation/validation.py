@@ -10,12 +10,13 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.spatial.distance import cdist
 from scipy.special import ndtr
 
 from ..core import SEED
 from ..core.errors import SoilingError, check_choice, check_positive, counted
 from ..core.feedback import LOGGED, Feedback
-from ..geodesy.ellipsoid import RADIUS_KM
+from ..geodesy.ellipsoid import RADIUS_KM, cartesian_km, geodesic_km
 from ..geodesy.neighbours import Neighbours
 from ..sites import Sites
 from ..variogram.models import Z95, Model, preset_model
@@ -170,7 +171,8 @@ class _Trial:
     def run(self, methods: tuple[str, ...], folds: list[Fold], feedback: Feedback) -> pd.DataFrame:
         count = len(self.sites)
         found = {method: np.full((2, count), np.nan) for method in methods}
-        nearest_km, kinds = np.full(count, np.nan), pd.factorize(self.kinds)[0]
+        nearest, kinds = np.full((count, 2), np.nan), pd.factorize(self.kinds)[0]
+        xyz = cartesian_km(self.sites.lonlat)
         at_once = [method for method in methods if self._in_closed_form(method)]
         for method in at_once:
             self._all_folds(method, folds, found[method], feedback.muted())
@@ -180,15 +182,16 @@ class _Trial:
             kind = kinds[fold.tested[0]]
             if kind < 0 or not (usable := shown & (kinds == kind)).any():
                 continue
-            nearest_km[fold.tested] = Neighbours(self.sites.lonlat[usable]).nearest(
-                self.sites.lonlat[fold.tested]
-            )[1]
+            for row in fold.tested:
+                chords = np.where(usable, cdist(xyz[row, None], xyz)[0], np.inf)
+                nearest[row] = self.sites.lonlat[chords.argmin()]
             fitted: dict[str, Model] = {} if self.refit else self.models
             for method in (method for method in methods if method not in at_once):
                 with suppress(SoilingError):  # too few sites remain; the caller counts these
                     found[method][:, fold.tested] = self._one_fold(
                         method, fold, shown, usable, fitted, feedback.muted()
                     )
+        nearest_km = geodesic_km(self.sites.lonlat, nearest)
         if "nearest" in found and self.sites.is_soiling:  # its figure is read as a 95% half-width
             rule = preset_model(PAPER_RULE).semivariance(nearest_km) / Z95
             found[PAPER_RULE] = np.array([found["nearest"][0], rule**2])

@@ -166,7 +166,7 @@ def _data(
     for number, raw in enumerate(rows, start + 2):
         feedback.check()
         row = [cell.strip() if cell.isascii() else _tidy(cell) for cell in raw]
-        if not any(row) or row == header:
+        if not "".join(row).strip("-–—") or row == header:
             continue
         if is_note(row, width):
             notes.append(f"row {number} ('{next(filter(None, row))[:30]}')")

@@ -108,9 +108,9 @@ class Regression:
                 np.array(content["highest"], float),
                 content["provenance"],
             )
-            model.predict(
-                pd.DataFrame([fit.centre], columns=names), LOGGED.muted()
-            )  # checks every shape
+            trial = model.predict(pd.DataFrame([fit.centre], columns=names), LOGGED.muted())
+            if trial.isna().any(axis=None) or np.isnan([model.lowest, model.highest]).any():
+                raise ValueError("a number is missing")
         except (KeyError, TypeError, ValueError, IndexError) as error:
             raise SoilingError(f"{path} is damaged ({error}). Fit the regression again.") from error
         return model

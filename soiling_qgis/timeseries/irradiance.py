@@ -17,7 +17,7 @@ def plane_of_array(
     pvlib = require("pvlib")
     times = as_stamps(utc).tz_localize("UTC")
     sun = pvlib.solarposition.ephemeris(times, lonlat[1], lonlat[0])
-    zenith, day = sun.apparent_zenith.to_numpy(), times.dayofyear.to_numpy()
+    zenith, day = sun.apparent_zenith.to_numpy(), times.day_of_year.to_numpy()
     parts = pvlib.irradiance.erbs(ghi, zenith, day)
     found = pvlib.irradiance.get_total_irradiance(
         tilt,

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, nnls
 
 from ..core.errors import SoilingError, counted
 from .models import SHAPE_LIMITS, Model, correlation
@@ -62,14 +62,16 @@ def fit_weighted(name: str, table: pd.DataFrame, lags: Lags) -> Fitted:
     weights = np.sqrt(pairs / pairs.sum()) / np.maximum(level, 0.01)
     low, high = [lags.lag_km / 10, 0, 0], [_LONGEST_RANGE * lags.max_km, np.inf, np.inf]
 
-    def fit_from(range_km: float) -> Any:
-        start, bounds = _with_shape(name, [range_km, 0.8, 0.3], low, high)
-        return least_squares(
-            lambda x: weights * (_curve(name, km, x) - gamma), start, bounds=bounds, x_scale="jac"
-        )
+    def best_at(range_km: float) -> tuple[float, list]:
+        """At a given range, the partial sill and the nugget are a linear fit."""
+        rise = 1 - correlation(name, km / range_km, 1.0)
+        linear, misfit = nnls(np.column_stack([weights * rise, weights]), weights * gamma)
+        return round(misfit, 9), [range_km, *np.maximum(linear, 1e-6)]
 
-    found = min(
-        map(fit_from, np.geomspace(lags.lag_km, lags.max_km, 4)), key=lambda f: round(f.cost, 9)
+    first = min(map(best_at, np.geomspace(lags.lag_km / 2, 0.99 * high[0], 40)))[1]
+    start, bounds = _with_shape(name, first, low, high)
+    found = least_squares(
+        lambda x: weights * (_curve(name, km, x) - gamma), start, bounds=bounds, x_scale="jac"
     )
     found.x[1:3] *= scale
     return Fitted(_model(name, found.x), found.cost)

@@ -2,26 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations, islice, product
+from itertools import product
 from math import comb
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_matrix
 
 from ..core import SEED
 from ..core.errors import SoilingError, check_limit
 from ..core.feedback import LOGGED, Feedback
-from ..core.threads import blocks
 from ..sites import Sites
 from . import ALL_SUBSETS_UP_TO, DRAWS
 from .analysis import Variogram, analyse, check_fittable, fit_model, provenance
 from .empirical import lag_table
-from .pairs import Lags, Pairs, choose_lags
+from .pairs import choose_lags
+from .subsets import Subsets
 
-MOST_SUBSET_PAIRS = 20_000_000
+MOST_SUBSET_SITES = 10_000
 MOST_SUBSET_VALUES = 50_000_000
 QUANTILES = {"p05": 5, "median": 50, "p95": 95}
 
@@ -132,16 +131,14 @@ def resample(
     check_limit(
         "semivariances", count * len(lags), MOST_SUBSET_VALUES, "Use fewer subsets or lags."
     )
+    check_limit("sites", len(sites), MOST_SUBSET_SITES, "Select a region, or a sample.")
     table = lag_table(sites, lags, feedback=feedback.muted())
-    check_limit(
-        "pairs in memory", table.pairs.sum(), MOST_SUBSET_PAIRS, "Lower MAX_KM, or use fewer sites."
-    )
     ordered = sites.take(np.lexsort([sites.values, *sites.lonlat.round(7).T]))
-    subsets = combinations(range(len(sites)), size) if every else _draws(len(sites), size, seed)
-    gamma = pd.DataFrame(_subset_semivariances(ordered, lags, subsets, count, feedback))
+    gamma = Subsets(ordered, lags, size, feedback).semivariances(count, None if every else seed)
+    quantiles = pd.DataFrame(gamma).quantile(np.array(list(QUANTILES.values())) / 100).to_numpy()
     variograms = {}
-    for name, percent in QUANTILES.items():
-        table[name] = gamma.quantile(percent / 100).to_numpy()
+    for (name, percent), values in zip(QUANTILES.items(), quantiles):
+        table[name] = values
         own = table[["lag_km", "mean_km"]].assign(
             pairs=table.pairs.where(table[name].notna(), 0), semivariance=table[name]
         )
@@ -158,32 +155,3 @@ def resample(
     return Resampling(
         table, variograms, count, f"{which} subsets of {size:,} of the {len(sites):,} sites."
     )
-
-
-def _draws(count: int, size: int, seed: int) -> Iterator[np.ndarray]:
-    random = np.random.default_rng(seed)
-    while True:
-        yield random.permutation(count)[:size]
-
-
-def _subset_semivariances(
-    sites: Sites, lags: Lags, subsets: Iterator, count: int, feedback: Feedback
-) -> np.ndarray:
-    """A row per subset. Distances are found once; a subset only switches pairs on or off."""
-    pairs, found = Pairs(sites.lonlat, lags), []
-    for tile in (tile for strip in pairs.strips for tile in pairs.tiles(strip)):
-        i, j = np.nonzero(tile.lag < len(lags))
-        found.append([tile.rows[i], tile.columns[j], tile.lag[i, j]])
-    first, second, lag = np.hstack(found)
-    where, shape = (lag, np.arange(len(lag))), (len(lags), len(lag))
-    counts = csr_matrix((np.ones(len(lag)), where), shape)
-    halves = csr_matrix(((sites.values[first] - sites.values[second]) ** 2 / 2, where), shape)
-    gamma = np.empty((count, len(lags)))
-    for rows in feedback.each(blocks(count, 1_000_000 // max(len(lag), 1))):
-        members = np.array(list(islice(subsets, rows.stop - rows.start)))
-        present = np.zeros((len(sites), len(members)), bool)
-        present[members.T, np.arange(len(members))] = True
-        both = (present[first] & present[second]).astype(float)
-        with np.errstate(invalid="ignore"):
-            gamma[rows] = (halves @ both / (counts @ both)).T
-    return gamma

@@ -133,6 +133,17 @@ def test_time_stamps(cell):
     assert np.isnan(times.clock[1]) and np.isnan(times.offset).all()
 
 
+def test_a_unit_in_the_cells_must_be_the_fields_own():
+    assert as_numbers(pd.Series(["1.5 mm", "2mm", "3"], name="Rain (mm)")).tolist() == [1.5, 2, 3]
+    with pytest.raises(SoilingError, match="0.1 in"):
+        as_numbers(pd.Series(["0.1 in"], name="rain_mm"))
+
+
+def test_a_long_column_is_not_judged_by_its_first_stamp():
+    times = parse_times(pd.Series(["2024-01-31 13:00:00", "2024-01-31 13:00+01"]))
+    assert times.clock[0] == times.clock[1] and times.offset[1] == 3600
+
+
 def test_zones_and_the_order_of_day_and_month():
     stamps = pd.Series(["2024-01-31T12:00Z", "2024-01-31 12:00:00-08:00", "2024-01-31 12:00+0530"])
     assert (parse_times(stamps).offset / 3600).tolist() == [0, -8, 5.5]

@@ -14,17 +14,18 @@ def sites_of(layer):
     return measured_sites(layer, "ratio_pct")
 
 
-def test_every_subset_equals_brute_force():
+@pytest.mark.parametrize("size", [3, 7])
+def test_every_subset_equals_brute_force(size):
     layer = field(10, radius_km=100)
     lag, values = distances_km(*[lonlat_of(layer)] * 2) // 40, layer.ratio_pct.to_numpy()
     rows = [
         pd.Series({(i, j): (values[i] - values[j]) ** 2 / 2 for i, j in combinations(subset, 2)})
         .groupby(lambda pair: lag[pair])
         .mean()
-        for subset in combinations(range(10), 7)
+        for subset in combinations(range(10), size)
     ]
     expected = pd.DataFrame(rows).reindex(columns=range(4)).quantile([0.05, 0.5, 0.95]).T
-    found = resample(sites_of(layer), 7, 40, 160)
+    found = resample(sites_of(layer), size, 40, 160)
     assert found.subsets == 120
     np.testing.assert_allclose(found.lags[["p05", "median", "p95"]], expected)
 

@@ -156,3 +156,8 @@ def test_nrel_filters():
     assert nrel_sites().coarse_xy.sum() == len(raw.query("lat % 1 == 0 and lon % 1 == 0")) > 0
     with pytest.raises(SoilingError, match="Choose from: AZ, CA"):
         nrel_sites("XX")
+
+
+def test_a_row_of_dashes_is_no_site(tmp_path):
+    (tmp_path / "a.csv").write_text("id,lat,lon,ratio\n,-,-,-\nA,34,-118,0.96\n")
+    assert read_sites(tmp_path / "a.csv").site_id.tolist() == ["A"]
