@@ -98,6 +98,7 @@ def _rule(layer: core.QgsVectorLayer, colour: QColor, test: str, label: str) -> 
     if layer.geometryType() == core.QgsWkbTypes.GeometryType.PolygonGeometry:
         look = {"color": colour.name(), "outline_color": "255,255,255,130", "outline_width": "0.1"}
         symbol = core.QgsFillSymbol.createSimple(look)
+        symbol.setOpacity(0.85)  # a base map shows through
     else:
         look = {"color": colour.name(), "outline_color": "#222222", "size": "2.4"}
         symbol = core.QgsMarkerSymbol.createSimple(look)

@@ -109,7 +109,7 @@ def numbers(table: pd.DataFrame, name: str) -> np.ndarray:
 
 
 def _without_unit(cells: Iterable, name: object) -> list[str]:
-    """``plain_text`` of cells, less a unit that the field's name ends in too, as 3 mm in rain_mm."""
+    """Plain cells, less a unit that the name of the field ends in too, as 3 mm in rain_mm."""
     texts, ending = [plain_text(cell) for cell in cells], f"_{key(name)}"
     found = (_WITH_UNIT.fullmatch(text) for text in texts)
     return [m[1] if m and ending.endswith(f"_{key(m[2])}") else t for t, m in zip(texts, found)]

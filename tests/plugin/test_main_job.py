@@ -22,6 +22,8 @@ def test_demo_leaves_a_styled_package_a_map_and_a_report(tmp_path):
     assert len(legend) > 3 and all("points" in label for label in legend)
     assert rings.attributeDisplayName(rings.fields().lookupField("rmse_pct")) == "RMSE (points)"
     assert (tmp_path / "map.png").stat().st_size > 50_000
+    assert (tmp_path / "predictor.png").stat().st_size > 30_000
+    assert "El Centro" in (tmp_path / "assessment.html").read_text("utf-8")
     report = (tmp_path / "variogram.html").read_text("utf-8")
     assert (
         "data:image/png" in report

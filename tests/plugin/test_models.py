@@ -5,23 +5,12 @@ import time
 from pathlib import Path
 
 import pytest
+from examples import example
 from examples.geostatistics import california
-from examples.predictors import pmpredictors
-from examples.timeseries import simulated
 from qgis import core
-from qgis_support import ROOT, frame, layer, qgis_process, run
+from qgis_support import ROOT, frame, qgis_process, run
 
 MODELS = ["modelassessment", "modelpredictors", "modelstations", "modeluncertainty"]
-
-
-def inputs_of(name, folder):
-    if name == "modelassessment":
-        return {"TARGETS": layer([(-119, 36)], name=["a"]), "STATE": "CA"}
-    if name == "modelpredictors":
-        return {**pmpredictors(folder), "COASTLINE": layer(["LINESTRING (-124 40, -117 32)"])}
-    if name == "modelstations":
-        return {"INPUT": simulated("stations", folder), "SITES": simulated("sites", folder)}
-    return {"INPUT": california(folder), "STEP_KM": 100}
 
 
 def test_every_model_is_listed_and_valid(provider):
@@ -40,7 +29,7 @@ def test_a_model_runs_as_a_background_task(provider, name, tmp_path):
         for d in model.destinationParameterDefinitions()
     }
     context, log, outcome = core.QgsProcessingContext(), core.QgsProcessingFeedback(), []
-    parameters = {**inputs_of(name, tmp_path), **outputs}
+    parameters = {**example(name, tmp_path), **outputs}
     task = core.QgsProcessingAlgRunnerTask(model, parameters, context, log)
     task.executed.connect(lambda succeeded, _: outcome.append(succeeded))
     core.QgsApplication.taskManager().addTask(task)

@@ -1,0 +1,64 @@
+"""Cross-validated errors and coverage, with default settings unless a row says otherwise."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import geopandas as gpd
+import harness
+import numpy as np
+
+from soiling_qgis import fit_variogram, nrel_sites, read_sites
+from soiling_qgis.core.feedback import LOGGED
+from soiling_qgis.estimation.study import Settings
+from soiling_qgis.estimation.validation import cross_validate
+from soiling_qgis.predictors.particulates import pm_predictors
+from soiling_qgis.readers.monitors import read_monitors
+
+QUIET = LOGGED.muted()
+METHODS = ("kriging", "drift", "nearest", "linear2023")
+
+
+def row(name: str, layer: gpd.GeoDataFrame, settings: Settings, **options: Any) -> None:
+    found = cross_validate(layer, settings, methods=METHODS[:3], feedback=QUIET, **options)
+    cells = {s.method: f"{s.rmse_pct:.2f}, {s.coverage95:.1%}" for s in found.scores().itertuples()}
+    print(f"| {name} | {len(found.sites)} | {' | '.join(cells.get(m, '') for m in METHODS)} |")
+
+
+def soiling() -> None:
+    california = nrel_sites("CA", feedback=QUIET)
+    monitors = read_monitors(
+        harness.SHARED / "air" / "annual_conc_by_monitor_2020.csv", feedback=QUIET
+    )
+    california["pm25_best"] = pm_predictors(california, monitors, feedback=QUIET).pm25_best
+    with_pm = Settings(predictors=["pm25_best"])
+    row("California", california, with_pm)
+    row("California, refitted in each fold", california, with_pm, refit=True)
+    row("California, all within 25 km hidden", california, with_pm, scheme="buffer")
+    for fit in "weighted", "paper":
+        saved = fit_variogram(california, fit=fit, feedback=QUIET)
+        row(f"California, from `variogram` with `FIT={fit}`", california, Settings(variogram=saved))
+    row("Arizona", nrel_sites("AZ", feedback=QUIET), Settings())
+    row("All NREL sites", nrel_sites(feedback=QUIET), Settings())
+
+
+def other_data() -> None:
+    folder, plain = harness.SHARED / "geostat", Settings(units="other")
+    meuse = read_sites(folder / "meuse.csv", field="zinc", units="other", crs=28992, feedback=QUIET)
+    row("Meuse zinc (ppm)", meuse, plain)
+    row("Meuse log zinc", meuse.assign(ratio_pct=np.log(meuse.ratio_pct)), plain)
+    row("Meuse elevation (m)", meuse.assign(ratio_pct=meuse.elev), plain)
+    rain = read_sites(
+        folder / "california_precipitation.csv", field="jul", units="other", feedback=QUIET
+    )
+    row("California July rain (mm)", rain, plain)
+
+
+if __name__ == "__main__":
+    print("\n| Data | Sites | Kriging | With PM2.5 as drift | Nearest | Nearest, ±0.10% per km |")
+    print("|---|---|---|---|---|---|")
+    if harness.SHARED.is_dir():
+        soiling()
+        other_data()
+    else:
+        print("| skipped: ../shared is absent | | | | | |")

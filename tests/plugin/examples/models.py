@@ -1,0 +1,21 @@
+from qgis_support import layer
+
+from .geostatistics import california
+from .predictors import LINE, pmpredictors
+from .timeseries import first_site, simulated
+
+
+def modelassessment(folder):
+    return {"TARGETS": layer([(-119, 36)], name=["a"]), "STATE": "CA"}
+
+
+def modelpredictors(folder):
+    return {**pmpredictors(folder), "COASTLINE": layer(LINE)}
+
+
+def modelstations(folder):
+    return {"INPUT": first_site("stations", folder), "SITES": simulated("sites", folder)}
+
+
+def modeluncertainty(folder):
+    return {"INPUT": california(folder), "STEP_KM": 50}
