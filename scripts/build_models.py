@@ -66,6 +66,9 @@ class Chain:
             box = core.QgsProcessingModelParameter(definition.name())
             place(box, 0, 40 + 55 * len(self.asked))
             self.model.addModelParameter(definition.clone(), box)
+            self.model.setHelpContent(
+                {**self.model.helpContent(), definition.name(): definition.help()}
+            )
             self.asked.append(definition.name())
 
     def save(self, name: str) -> None:

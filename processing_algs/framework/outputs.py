@@ -176,8 +176,17 @@ class Sink(Destination):
         self.target = str(place)
         if not (remapped or place == "TEMPORARY_OUTPUT" or _NOT_A_FILE.match(self.target)):
             self.target = run.value("OutputLayer", self.name)
+            self._check_format(Path(self.target))
             self.path = run.stage(self.target)
         return True
+
+    def _check_format(self, path: Path) -> None:
+        """QGIS would write a GeoPackage under another name than it reports."""
+        if not core.QgsVectorFileWriter.driverForExtension(path.suffix) or "|" in path.name:
+            raise SoilingError(
+                f"{self.name}: QGIS cannot write '{path.name}'. End the name in .gpkg or .csv. To "
+                "add a layer to a GeoPackage, give ogr:dbname='file.gpkg' table=\"name\" (geom)."
+            )
 
     def pack(self, results: dict[str, Any]) -> Table | None:
         frame = results.get(self.name)

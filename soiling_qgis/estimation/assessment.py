@@ -18,6 +18,7 @@ from ..predictors.distances import distance_predictors
 from ..predictors.particulates import pm_predictors
 from ..sites import Sites
 from ..variogram.analysis import Variogram, provenance
+from ..variogram.diagnosis import neighbours_alike_p
 from ..variogram.empirical import lag_table
 from ..variogram.models import Model
 from ..variogram.pairs import choose_lags
@@ -174,11 +175,13 @@ def _try_drift(
 def _borrowing(sites: Sites, model: Model, lonlat: np.ndarray) -> pd.DataFrame:
     """Whether to borrow the nearest value.
 
-    Its error is √(2γ) and the regional mean's is about √sill, so it wins while γ < sill / 2.
+    Its error is √(2γ) and the regional mean's is about √sill, so it wins while γ < sill / 2,
+    provided that the sites show any spatial structure.
     """
     placed = np.flatnonzero(np.isfinite(lonlat[:, 0]))
     rows, km = Neighbours(sites.lonlat).nearest(lonlat[placed])
-    tests = [km > model.practical_range_km, model.semivariance(km) >= model.sill / 2]
+    no_better = (model.semivariance(km) >= model.sill / 2) | (neighbours_alike_p(sites) > 0.05)
+    tests = [km > model.practical_range_km, no_better]
     columns = {
         "nearest_loss_pct": 100 - sites.values[rows],
         "borrow_rmse_pct": model.rmse(km),

@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
+from scipy.linalg.blas import dtrmm
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
@@ -41,9 +42,8 @@ class Kriging:
             noise_variance(model, sites)
         )
         # Multiplied by this, the sites are uncorrelated, and kriging is least squares.
-        self._whiten = solve_triangular(
-            cholesky(matrix, lower=True), np.eye(len(sites)), lower=True
-        )
+        lower = cholesky(matrix, lower=True)
+        self._whiten = np.asfortranarray(solve_triangular(lower, np.eye(len(sites)), lower=True))
         self._basis, r = np.linalg.qr(self._whiten @ trend_terms(sites.drift, sites.drift))
         self._to_basis = np.linalg.inv(r)
         self._mean = sites.values.mean()
@@ -82,7 +82,8 @@ class Kriging:
 
     def _parts(self, xyz: np.ndarray, drift: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """What the sites tell of each place, and the part of its trend that this leaves open."""
-        known = self.model.covariance(cdist(xyz, self._xyz)) @ self._whiten.T
+        covariance = self.model.covariance(cdist(xyz, self._xyz))
+        known = dtrmm(1.0, self._whiten, covariance.T, lower=True, overwrite_b=True).T  # triangular
         return known, trend_terms(drift, self.sites.drift) @ self._to_basis - known @ self._basis
 
 

@@ -45,7 +45,7 @@ _CONTEXT = {
 _VERDICTS = {
     "yes": "is justified: it beats the regional mean",
     "marginal": (
-        "is marginal: it is within the practical range, but no better than the regional mean"
+        "is marginal: it is within the practical range, but not shown to beat the regional mean"
     ),
     "no": "is not justified: it is beyond the practical range",
 }

@@ -6,7 +6,7 @@ import pytest
 from examples.geostatistics import california
 from qgis import core
 from qgis_support import Log, frame, layer, run
-from support import distances_km
+from support import distances_km, field, lonlat_of
 
 from soiling_qgis import Variogram
 
@@ -67,3 +67,11 @@ def test_pm_becomes_the_drift_where_there_are_monitors(shared, tmp_path):
     expected = frame(run("estimate", INPUT=first, TARGETS=second, PREDICTORS="pm25_best")["OUTPUT"])
     assert table.loss_pct[:2].tolist() == pytest.approx(expected.loss_pct, abs=0.01)
     assert "Coast (km)" in page and np.isnan(table.pm25_best[2])
+
+
+def test_borrowing_is_never_justified_without_spatial_structure():
+    sites = field(8)
+    log, measured = Log(), layer(lonlat_of(sites), ratio_pct=sites.ratio_pct)
+    found = frame(run("siteassessment", log, INPUT=measured, TARGETS=measured)["OUTPUT"])
+    assert any("No spatial structure" in text for text in log.warnings)
+    assert set(found.borrow) == {"marginal"}

@@ -18,6 +18,7 @@ def test_every_model_is_listed_and_valid(provider):
     for name in MODELS:
         model = provider.algorithm(name)
         assert model.validate() == (True, []) and model.canExecute()[0]
+        assert all(parameter.help() for parameter in model.parameterDefinitions())
         assert model.group() == "One-click models" and " " in model.displayName()
 
 

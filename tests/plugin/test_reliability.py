@@ -1,5 +1,6 @@
 """Layers and destinations as analysts really have them."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -175,6 +176,21 @@ def test_a_run_cancelled_midway_changes_no_file(tmp_path):
     assert list(tmp_path.iterdir()) == [target] and target.read_text() == "old"
 
 
+@pytest.mark.parametrize("name", ["sites.gpkg|layername=a", "sites.gpk"])
+def test_an_output_is_never_written_under_another_name(tmp_path, name):
+    with pytest.raises(core.QgsProcessingException, match="End the name"):
+        run("nrelsites", OUTPUT=str(tmp_path / name))
+    assert not list(tmp_path.iterdir())
+
+
+def test_layers_can_be_added_to_a_geopackage(tmp_path):
+    places = [f"ogr:dbname='{tmp_path / 'all.gpkg'}' table=\"{s}\" (geom)" for s in ("CA", "AZ")]
+    written = [
+        run("nrelsites", STATE=s, OUTPUT=to)["OUTPUT"] for s, to in zip(("CA", "AZ"), places)
+    ]
+    assert [len(frame(address)) for address in written] == [137, 74]
+
+
 def test_an_input_is_never_overwritten(tmp_path):
     sites = run("nrelsites", STATE="AZ", OUTPUT=str(tmp_path / "sites.gpkg"))["OUTPUT"]
     with pytest.raises(core.QgsProcessingException, match="also an input"):
@@ -230,3 +246,14 @@ def test_limits_refuse_and_say_what_to_change(tmp_path, name, options, remedy):
         options = {"CANDIDATES": layer([TARGETS[0]] * options["CANDIDATES"])}
     with pytest.raises(core.QgsProcessingException, match=f"the limit is.*{remedy}"):
         run(name, INPUT=layer(XY, ratio_pct=VALUES), **options)
+
+
+@pytest.mark.parametrize("name", WITH_LAYERS)
+def test_no_algorithm_breaks_on_an_empty_layer(provider, name, tmp_path):
+    inputs = example(name, tmp_path)
+    key = "TARGETS" if "TARGETS" in inputs else "INPUT"
+    empty = opened(inputs[key]).materialize(core.QgsFeatureRequest().setFilterExpression("false"))
+    try:
+        assert frame(run(name, **{**inputs, key: empty})["OUTPUT"]).empty
+    except core.QgsProcessingException as error:
+        assert re.search(r"\. (Check|Choose) ", str(error))
