@@ -1,4 +1,6 @@
-"""Write resources/models. Usage: scripts/python scripts/build_models.py
+"""Write resources/models. Usage: QT_HASH_SEED=0 scripts/python scripts/build_models.py
+
+The seed keeps the XML in one order, so that diffs are small.
 
 Run it in the oldest supported QGIS: later ones name a model's outputs differently.
 An optional output that feeds a step must not also be an output of the model: if the user
@@ -160,7 +162,7 @@ def assessment() -> None:
     chain = Chain(
         "Complete site assessment",
         "Assesses candidate sites from NREL's measurements or your own, maps the error of "
-        "borrowing round them, and tests the intervals with all sites within 25 km hidden.",
+        "borrowing round them, and tests the intervals with all sites within a distance hidden.",
     )
     ask = "TARGETS NAME_FIELD INPUT FIELD UNITS STATE MONITORS HIGHWAYS UNPAVED COASTLINE"
     chain.step(
@@ -174,7 +176,7 @@ def assessment() -> None:
     chain.step(
         "validation",
         "crossvalidate",
-        "",
+        "DISTANCE_KM",
         {"OUTPUT_REPORT": "spatial_validation"},
         SCHEME="buffer",
         **fed,

@@ -92,46 +92,45 @@ def assess(
     feedback: Feedback = LOGGED,
 ) -> Assessment:
     """Krige at each candidate, with PM and other predictors as drift if that validates better."""
-    if settings.units == "other":
-        raise SoilingError(
-            "An assessment needs soiling. For other values, use 'Estimate soiling at points'."
-        )
     lonlat = positions(candidates, "candidates", feedback)
-    if not np.isfinite(lonlat).any():
-        raise SoilingError(
-            "No candidate site has a position. Check the layer's filter and selection."
-        )
+    _check(lonlat, settings)
     simple, methods = replace(settings, predictors=None), ("kriging", "nearest")
     plain = cross_validate(layer, simple, methods=methods, feedback=feedback.part(0, 0.4))
     sites, model = plain.sites, plain.models["kriging"]
     table = estimate_with(layer, sites, model, candidates, "kriging", simple, feedback.muted())
     table["method"] = pd.Series("kriging", table.index, object).where(table.estimate_pct.notna())
     there, here = context.at(layer, feedback.muted()), context.at(candidates, feedback)
-    pm = [
-        name for name in ("pm25_best", "pm10_best") if name in there and there[name].notna().any()
-    ]
-    predictors, drift = list(settings.predictors or pm[:1]), None
-    if context.monitors is not None and not pm:
-        feedback.warn(f"No measured site has a PM monitor within {FARTHEST_MONITOR_KM} km.")
+    predictors, drift = list(settings.predictors or _pm_predictor(there, feedback)), None
     if predictors:
-        layers = _with(layer, there), _with(candidates, here)
-        drift = _try_drift(
-            *layers, table, replace(settings, predictors=predictors), feedback.part(0.4, 0.8)
+        layers, full = (
+            (_with(layer, there), _with(candidates, here)),
+            replace(settings, predictors=predictors),
         )
-    table = table.join(_borrowing(sites, model, lonlat)).join(here)
-    if far := int((table.borrow == "no").sum()):
-        feedback.warn(
-            f"{counted(far, 'candidate')} with no measurement within the practical range of "
-            f"{model.practical_range_km:,.0f} km. Such an estimate and its interval describe the "
-            "measured region as a whole, and do not hold in another climate."
-        )
+        drift = _try_drift(*layers, table, full, feedback.part(0.4, 0.8))
+    table = table.join(_borrowing(sites, model, lonlat, feedback)).join(here)
     lags = choose_lags(sites.lonlat, None, None)
-    variogram = Variogram(
-        model,
-        lag_table(sites, lags, feedback=feedback.muted()),
-        provenance(sites, lags, settings.fit),
-    )
+    made = provenance(sites, lags, settings.fit)
+    variogram = Variogram(model, lag_table(sites, lags, feedback=feedback.muted()), made)
     return Assessment(table, lonlat, there, variogram, plain, drift, predictors)
+
+
+def _check(lonlat: np.ndarray, settings: Settings) -> None:
+    if settings.units == "other":
+        raise SoilingError(
+            "An assessment needs soiling. For other values, use 'Estimate soiling at points'."
+        )
+    if not np.isfinite(lonlat).any():
+        raise SoilingError(
+            "No candidate site has a position. Check the layer's filter and selection."
+        )
+
+
+def _pm_predictor(context: pd.DataFrame, feedback: Feedback) -> list[str]:
+    """PM2.5, else PM10, if any measured site has it."""
+    known = list(context.filter(["pm25_best", "pm10_best"]).dropna(axis=1, how="all"))
+    if "pm25_best" in context and not known:
+        feedback.warn(f"No measured site has a PM monitor within {FARTHEST_MONITOR_KM} km.")
+    return known[:1]
 
 
 def _with(layer: gpd.GeoDataFrame, columns: pd.DataFrame) -> gpd.GeoDataFrame:
@@ -172,7 +171,7 @@ def _try_drift(
     return found
 
 
-def _borrowing(sites: Sites, model: Model, lonlat: np.ndarray) -> pd.DataFrame:
+def _borrowing(sites: Sites, model: Model, lonlat: np.ndarray, feedback: Feedback) -> pd.DataFrame:
     """Whether to borrow the nearest value.
 
     Its error is √(2γ) and the regional mean's is about √sill, so it wins while γ < sill / 2,
@@ -182,6 +181,12 @@ def _borrowing(sites: Sites, model: Model, lonlat: np.ndarray) -> pd.DataFrame:
     rows, km = Neighbours(sites.lonlat).nearest(lonlat[placed])
     no_better = (model.semivariance(km) >= model.sill / 2) | (neighbours_alike_p(sites) > 0.05)
     tests = [km > model.practical_range_km, no_better]
+    if far := int(tests[0].sum()):
+        feedback.warn(
+            f"{counted(far, 'candidate')} with no measurement within the practical range of "
+            f"{model.practical_range_km:,.0f} km. Such an estimate and its interval describe the "
+            "measured region as a whole, and do not hold in another climate."
+        )
     columns = {
         "nearest_loss_pct": 100 - sites.values[rows],
         "borrow_rmse_pct": model.rmse(km),

@@ -106,44 +106,30 @@ def transmittance(
     """Each soiled coupon against the clean one, on each date."""
     if not 0 < scans.from_nm < scans.to_nm <= 4000:
         raise SoilingError("The band is empty. Set FROM_NM below TO_NM, within 4000 nm.")
-    clean_wh, rows = (
-        module.clean_wh_day(),
-        series.whole(lambda cells: _columns(series, scans, cells)),
-    )
-    spectral, grid = rows.nm.notna().any(), np.arange(scans.from_nm, scans.to_nm + 0.5)
-    if spectral:
-        rows = rows[rows.nm.notna()]
-    weights = spectral_weights(response, grid, series.feedback) if spectral else None
-    rows["date"] = written(rows.clock.to_numpy())
+    clean_wh = module.clean_wh_day()
+    rows = series.whole(lambda cells: _columns(series, scans, cells))
+    grid, weights = np.arange(scans.from_nm, scans.to_nm + 0.5), None
+    if spectral := rows.nm.notna().any():
+        rows, weights = rows[rows.nm.notna()], spectral_weights(response, grid, series.feedback)
     spectra: list[pd.DataFrame] = []
 
-    def coupons(site: str, own: pd.DataFrame) -> Iterator[dict]:
-        for (clock, cycle), scan in _relative(own, scans).groupby(["clock", "cycle"]):
-            found = {"date": scan.date.iloc[0], "cycle": cycle}
-            try:
-                spots = _spots(scan, scans, series.feedback)
-            except SoilingError as error:
-                yield {**found, **failure(error)}
-                continue
-            curve = spots.mean(axis=1)
-            found.update(_averages(spots), **_energy(curve, grid, weights))
-            found["energy_loss_wh_day"] = (
-                found["energy_loss_pct"] / 100 * clean_wh[month_of(clock // DAY) % 12]
-            )
-            spectra.append(
-                pd.DataFrame(
-                    {
-                        "site_id": site,
-                        "date": found["date"],
-                        "cycle": cycle,
-                        "wavelength_nm": curve.index,
-                        "ratio_pct": curve.to_numpy(),
-                    }
-                )
-            )
-            yield found
+    def coupon(scan: pd.DataFrame, names: dict) -> dict:
+        try:
+            spots = _spots(scan, scans, series.feedback)
+        except SoilingError as error:
+            return {**names, **failure(error)}
+        curve = spots.mean(axis=1)
+        spectra.append(pd.DataFrame({**names, "wavelength_nm": curve.index, "ratio_pct": curve}))
+        found = {**names, **_averages(spots), **_energy(curve, grid, weights)}
+        month = month_of(scan.clock.iloc[0] // DAY) % 12
+        return {**found, "energy_loss_wh_day": found["energy_loss_pct"] / 100 * clean_wh[month]}
 
-    table = series.each_site(by_site(rows), coupons, _COLUMNS)
+    def coupons(site: str, own: pd.DataFrame) -> Iterator[dict]:
+        for (date, cycle), scan in _relative(own, scans).groupby(["date", "cycle"]):
+            yield coupon(scan, {"site_id": site, "date": date, "cycle": cycle})
+
+    dated = rows.assign(date=written(rows.clock.to_numpy()))
+    table = series.each_site(by_site(dated), coupons, _COLUMNS)
     return Transmittance(
         table, pd.concat(spectra, ignore_index=True) if spectral and spectra else None
     )
