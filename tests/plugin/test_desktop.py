@@ -26,15 +26,11 @@ def desktop(tmp_path_factory):
     folder = tmp_path_factory.mktemp("desktop")
     settings = folder / "settings.ini"
     settings.write_text(OFFLINE)
-    command = [
-        shutil.which("qgis.bin") or "qgis",
-        "--nologo",
-        "--noversioncheck",
-        "--globalsettingsfile",
-        settings,
-    ]
-    command += ["--profiles-path", folder, "--code", ROOT / "tests/plugin/desktop_session.py"]
+    command = ["xvfb-run", "-a", "-s", "-screen 0 1600x1000x24", shutil.which("qgis.bin") or "qgis"]
+    command += ["--nologo", "--noversioncheck", "--globalsettingsfile", settings]
+    command += ["--profiles-path", folder, "--code", ROOT / "tests/plugin/in_desktop.py"]
     places = {"DESKTOP_OUT": str(folder), "DESKTOP_TESTS": str(ROOT / "tests")}
+    places["QT_QPA_PLATFORM"] = "xcb"
     subprocess.run(command, env={**os.environ, **places}, timeout=900, check=True)
     found = json.loads((folder / "findings.json").read_text())
     assert "error" not in found, found["error"]

@@ -135,7 +135,7 @@ def designer():
     return all(processing.run(model, {**inputs, **outputs})[name] for name in outputs)
 
 
-def session():
+def try_everything():
     try:
         utils.loadPlugin("soiling_toolbox")
         utils.startPlugin("soiling_toolbox")
@@ -156,4 +156,4 @@ def session():
 
 
 faulthandler.enable(sys.__stderr__)
-QTimer.singleShot(0, session)
+QTimer.singleShot(0, try_everything)
