@@ -5,6 +5,8 @@ from __future__ import annotations
 import importlib
 import re
 import sys
+import sysconfig
+from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
@@ -70,6 +72,8 @@ def install_hint(name: str, platform: str = sys.platform) -> str:
         how = f"With the python3 inside QGIS.app, run: python3 -m pip install {wanted}"
     else:
         source = "--no-binary shapely " if name == "shapely" else ""
+        if Path(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED").exists():
+            source = f"--break-system-packages {source}"  # or Debian's pip refuses even --user
         how = f"Run: python3 -m pip install --user {source}{wanted}"
         if package.in_apt:
             how = f"Run: sudo apt install python3-{package.pip} . If that is too old: {how[5:]}"

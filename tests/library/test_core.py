@@ -179,3 +179,12 @@ def test_missing_and_old_packages_name_the_install_command(monkeypatch):
     monkeypatch.setattr(dependencies.require("shapely"), "__version__", "1.8.5")
     with pytest.raises(SoilingError, match="version 1.8.5 is installed"):
         dependencies.require("shapely")
+
+
+@pytest.mark.parametrize("managed", [True, False])
+def test_the_linux_command_suits_a_python_that_the_system_manages(monkeypatch, tmp_path, managed):
+    if managed:
+        (tmp_path / "EXTERNALLY-MANAGED").touch()
+    monkeypatch.setattr(dependencies.sysconfig, "get_path", lambda _: str(tmp_path))
+    monkeypatch.setitem(sys.modules, "qgis.core", sys.modules.get("qgis.core"))
+    assert ("--break-system-packages" in dependencies.install_hint("pvlib", "linux")) == managed

@@ -10,7 +10,7 @@ from qgis_support import ROOT
 
 from soiling_qgis import Variogram
 
-# No start page, news or plugin updates. The news key differs between QGIS versions.
+# Nothing is fetched from the web. The key of the news differs between QGIS versions.
 OFFLINE = r"""[qgis]
 projOpenAtLaunch=3
 [core]
@@ -18,6 +18,8 @@ NewsFeed\httpsfeedqgisorg\disabled=true
 httpsfeedqgisorg\disabled=true
 [plugins]
 automatically-check-for-updates=false
+[fonts]
+downloadMissingFonts=false
 """
 
 
