@@ -7,6 +7,7 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import shapely
 
 from .core.columns import column, find_column, flags
 from .core.errors import SoilingError, counted
@@ -47,6 +48,10 @@ class Sites:
 
     def without_drift(self) -> Sites:
         return replace(self, drift=self.drift[:, :0])
+
+    def points(self, layer: gpd.GeoDataFrame) -> np.ndarray:
+        """A point per site, in the CRS of the layer that they were read from."""
+        return shapely.centroid(np.asarray(layer.geometry.values)[self.rows])
 
     def merged(self) -> tuple[Sites, np.ndarray]:
         """A site per spot, with the first id and the mean value there; and each spot's count."""

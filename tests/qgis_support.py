@@ -2,6 +2,7 @@
 
 import functools
 import subprocess
+import time
 from pathlib import Path
 
 import pandas as pd
@@ -57,6 +58,26 @@ def run(algorithm, log=None, **parameters):
         assert "Traceback" not in str(error), str(error)
         assert not getattr(log, "traceback", None), log.traceback
         raise
+
+
+def destinations(algorithm, folder):
+    """A file in ``folder`` for each output. A model's outputs have a colon in their names."""
+    return {
+        d.name(): str(folder / f"{d.name().replace(':', ' ')}.{d.defaultFileExtension()}")
+        for d in algorithm.destinationParameterDefinitions()
+    }
+
+
+def run_in_background(algorithm, parameters):
+    """Run as a task on one of QGIS's threads, as Desktop does. It must succeed."""
+    context, log, outcome = core.QgsProcessingContext(), core.QgsProcessingFeedback(), []
+    task = core.QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
+    task.executed.connect(lambda succeeded, _: outcome.append(succeeded))
+    core.QgsApplication.taskManager().addTask(task)
+    while not outcome:
+        core.QgsApplication.processEvents()
+        time.sleep(0.005)
+    assert outcome[0], log.textLog()
 
 
 def qgis_process(*arguments, **options):

@@ -53,14 +53,14 @@ def _file_of(layer: core.QgsVectorLayer) -> TableFile | None:
             TableFile(str(path)) if plain and options.queryItemValue("useHeader") != "No" else None
         )
     if path.suffix.lower() == ".gpkg":
-        return TableFile(str(path), parts.get("layerName") or _first_table(layer))
+        return TableFile(
+            str(path), parts.get("layerName") or _table_name(layer, parts.get("layerId"))
+        )
     return None
 
 
-def _first_table(layer: core.QgsVectorLayer) -> str:
-    """The table of a GeoPackage that was opened by its path alone."""
-    number = core.QgsProviderRegistry.instance().decodeUri("ogr", layer.source()).get("layerId")
-    found = (
-        core.QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(layer.source())
-    )
+def _table_name(layer: core.QgsVectorLayer, number: int | None) -> str:
+    """The table of a GeoPackage that was opened by its number, or by the path alone."""
+    ogr = core.QgsProviderRegistry.instance().providerMetadata("ogr")
+    found = ogr.querySublayers(layer.source())
     return next((item for item in found if item.layerNumber() == number), found[0]).name()

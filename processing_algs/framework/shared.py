@@ -27,7 +27,7 @@ def keywords(inputs: Inputs, names: str) -> dict[str, Any]:
 def filled(kind: Any, inputs: Inputs) -> Any:
     """One of the library's dataclasses, from the inputs that are named like its fields."""
     given = {name.lower(): value for name, value in vars(inputs).items()}
-    return kind(**{f.name: given[f.name] for f in fields(kind) if f.init and f.name in given})
+    return kind(**{f.name: given[f.name] for f in fields(kind) if f.name in given})
 
 
 def measured_sites(**flags: Any) -> list[p.Parameter]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...soiling_qgis.core import LIGHT_RAIN_MM
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.regression import ALPHA
 from ..framework import parameters as p
@@ -82,7 +83,7 @@ def rain() -> list[p.Parameter]:
             "RAIN_MM",
             "Rain that ends a dry period (mm a day)",
             "A day with more than this is rainy.",
-            0.3,
+            LIGHT_RAIN_MM,
             0,
             advanced=True,
         ),

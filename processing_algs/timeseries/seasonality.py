@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from ...soiling_qgis.core import MONTHS
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.timeseries import ABOVE_ONE, MONTHS
+from ...soiling_qgis.timeseries import ABOVE_ONE
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results

@@ -8,3 +8,5 @@ QUANTITY_UNITS = {
     "WIND_UNITS": ("auto", "m/s", "km/h", "mph", "knots"),
     "TEMP_UNITS": ("auto", "C", "F", "K"),
 }
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+LIGHT_RAIN_MM = 0.3  # in a day; up to this, Micheli and Muller (2017) saw no cleaning

@@ -12,14 +12,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from . import DATE_ORDERS
+from . import DATE_ORDERS, MONTHS
 from .errors import SoilingError, check_choice
 from .numbers import is_missing, plain_text
 
 DAY = 86400
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _SPREADSHEET_EPOCH = 25569  # the serial number of 1970-01-01
-_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 # A stamp is split at its first colon. Each half has few distinct values, even in millions of rows.
 _HEAD = re.compile(
     r"(?:[a-z]{3,9},? (?=\w+\W+\w+\W+\d{4}))?(\d{1,4}|[a-z]{3,9})([-/. ])\s*(\d{1,2}|[a-z]{3,9})"
@@ -156,7 +155,7 @@ def _head(text: str) -> tuple[float, float, float, float]:
 def _seconds(year: str, month: str, day: str) -> float:
     try:
         full = int(year) + (0 if len(year) == 4 else 2000 if int(year) < 70 else 1900)
-        number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
+        number = MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
         return day_number(full, number, int(day)) * DAY
     except ValueError:
         return np.inf

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from ..core.errors import SoilingError, counted
 from ..core.feedback import LOGGED, Feedback
@@ -18,7 +17,7 @@ from ..predictors.distances import distance_predictors
 from ..predictors.particulates import pm_predictors
 from ..sites import Sites
 from ..variogram.analysis import Variogram, provenance
-from ..variogram.diagnosis import neighbours_alike_p
+from ..variogram.diagnosis import lacks_structure
 from ..variogram.empirical import lag_table
 from ..variogram.models import Model
 from ..variogram.pairs import choose_lags
@@ -79,9 +78,8 @@ class Assessment:
         """The measurements that were used."""
         sites = self.sites
         columns = {"site_id": sites.ids, "ratio_pct": sites.values, "censored": sites.censored}
-        shapes = layer.geometry.iloc[sites.rows].values
         table = pd.DataFrame({**columns, "loss_pct": 100 - sites.values})
-        return gpd.GeoDataFrame(table, geometry=shapely.centroid(np.asarray(shapes)), crs=layer.crs)
+        return gpd.GeoDataFrame(table, geometry=sites.points(layer), crs=layer.crs)
 
 
 def assess(
@@ -179,7 +177,7 @@ def _borrowing(sites: Sites, model: Model, lonlat: np.ndarray, feedback: Feedbac
     """
     placed = np.flatnonzero(np.isfinite(lonlat[:, 0]))
     rows, km = Neighbours(sites.lonlat).nearest(lonlat[placed])
-    no_better = (model.semivariance(km) >= model.sill / 2) | (neighbours_alike_p(sites) > 0.05)
+    no_better = (model.semivariance(km) >= model.sill / 2) | lacks_structure(sites)
     tests = [km > model.practical_range_km, no_better]
     if far := int(tests[0].sum()):
         feedback.warn(

@@ -19,7 +19,7 @@ from ..core.numbers import numbers
 from ..core.units import read_soiling
 from ..sites import Sites, measured_sites
 from ..variogram.analysis import Variogram, analyse, check_fittable, fit_model, saved_model
-from ..variogram.diagnosis import NO_STRUCTURE, neighbours_alike_p, site_cautions
+from ..variogram.diagnosis import NO_STRUCTURE, lacks_structure, site_cautions
 from ..variogram.models import Z95, Model
 from ..variogram.reml import check_drift, fit_reml, site_groups, trend_terms
 from . import METHODS, RADIUS_KM
@@ -110,7 +110,7 @@ def study_model(sites: Sites, settings: Settings, feedback: Feedback) -> Model:
         return saved_model(settings.variogram, sites, feedback)
     model = fitted_model(sites, settings, feedback)
     feedback.info(f"Fitted ({settings.fit}) to {len(sites):,} sites: {model}.")
-    for warning in site_cautions(sites) + [NO_STRUCTURE] * (neighbours_alike_p(sites) > 0.05):
+    for warning in site_cautions(sites) + [NO_STRUCTURE] * lacks_structure(sites):
         feedback.warn(warning)
     return model
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 from scipy.spatial.distance import cdist
 from scipy.special import ndtr
 
@@ -74,8 +73,7 @@ class Validation:
 
     def as_layer(self, layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         """The residuals at their sites."""
-        points = layer.geometry.iloc[self.sites.rows[self.residuals.site]].values
-        shapes = shapely.centroid(np.asarray(points))
+        shapes = self.sites.points(layer)[self.residuals.site]
         return gpd.GeoDataFrame(self.residuals.drop(columns="site"), geometry=shapes, crs=layer.crs)
 
 

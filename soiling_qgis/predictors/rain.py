@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ..core import LIGHT_RAIN_MM
 from ..core.columns import needed_column
 from ..core.dates import DAY, as_dates, parse_times
 from ..core.errors import SoilingError, check_limit
@@ -21,7 +22,6 @@ from .context import OUTSIDE
 from .stations import NEAREST, Matching, station_columns, summarise, warn_incomplete
 
 MOST_SITE_DAYS = 200_000_000
-LIGHT_RAIN_MM = 0.3  # up to this, the paper saw no cleaning
 LONG_DRY_DAYS = 20
 _HEAVY_MM = {"12_5": 12.5, "25": 25, "50": 50}
 _YEAR = 365.25

@@ -97,8 +97,8 @@ def _add_site(page: Page, found: Assessment, site: Any) -> None:
     )
     validation = found.drift if site.method == "drift" and found.drift else found.plain
     tested = validation.residuals[validation.residuals.method == site.method]
-    around = found.sites.rows[found.nearest(site.Index, _LOCAL)[0]]
-    local = tested[np.isin(validation.sites.rows[tested.site], around)]
+    rows, km = found.nearest(site.Index, _LOCAL)
+    local = tested[np.isin(validation.sites.rows[tested.site], found.sites.rows[rows])]
     held = f" Nearby, such intervals held {local.inside95.sum()} of {len(local)} hidden values."
     page.paragraph(
         f"{METHOD_NAMES[site.method]} gives a loss of {site.loss_pct:.1f}% (95% interval "
@@ -107,7 +107,7 @@ def _add_site(page: Page, found: Assessment, site: Any) -> None:
         f"Borrowing {site.nearest_id}'s value, with a typical error of {site.borrow_rmse_pct:.2f} "
         f"points, {_VERDICTS[site.borrow]}." + held * bool(len(local))
     )
-    rows, km = found.nearest(site.Index, _NEAREST)
+    rows, km = rows[:_NEAREST], km[:_NEAREST]
     sites, context = found.sites.take(rows), {name: _CONTEXT[name] for name in found.context}
     losses = [
         f"{100 - value:.1f}{' (censored)' * bool(flag)}"

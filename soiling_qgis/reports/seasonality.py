@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core import MONTHS
 from ..core.feedback import Feedback
-from ..timeseries import MONTHS
 from ..timeseries.seasonality import Options
 from ..timeseries.year import Year
 from .figures import new_figure

@@ -6,7 +6,6 @@ STAMP_AT = ("start", "end")
 DETECTION = ("auto", "always", "never")
 ABOVE_ONE = ("clip_days", "clip_months")
 EXAMPLES = ("sites", "stations", "daily", "weather", "spectra", "coupons")
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 SEASON_PRESETS = {
     "quarters": "Dec-Feb=12-2; Mar-May=3-5; Jun-Aug=6-8; Sep-Nov=9-11",
     "brahma2022": "winter=1-2; pre-monsoon=3-5; SW monsoon=6-10; post-monsoon=11-12; "

@@ -36,8 +36,7 @@ def accumulated(
 
 def long_dry_periods(rain: Record, longer_than: int, rain_mm: float) -> np.ndarray:
     daily = rain.daily_total("rain").dropna()
-    periods = dry_periods(daily.index, daily.index[daily > rain_mm], np.empty(0))
-    return periods[periods[:, 1] - periods[:, 0] + 1 > longer_than]
+    return dry_periods(daily.index, daily.index[daily > rain_mm], np.empty(0), longer_than)
 
 
 def correlations(totals: pd.DataFrame) -> pd.DataFrame:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ..core.columns import needed_column
+from ..core import LIGHT_RAIN_MM
+from ..core.columns import chosen_column, needed_column
 from ..core.errors import counted, listed
 from ..core.files import TableFile
 from ..geodesy.ellipsoid import geodesic_km
@@ -23,6 +25,31 @@ _KINDS = {
     "rain": ("RAIN_FIELD", RAIN_NAMES, "RAIN_UNITS"),
     "pm10": ("PM10_FIELD", PM10_NAMES, "particulates"),
 }
+
+
+@dataclass(frozen=True)
+class Rain:
+    """Where rain comes from: the table ``weather``, or else the series itself."""
+
+    weather: pd.DataFrame | TableFile | None = None
+    rain_field: str | None = None
+    rain_units: str = "auto"
+    rain_mm: float = LIGHT_RAIN_MM  # a day with more is rainy
+
+    def rain_channel(self, series: Series, cells: pd.DataFrame) -> dict[str, np.ndarray]:
+        """The series' own rain, if it has any and there is no other table."""
+        own = chosen_column(cells, self.rain_field, *RAIN_NAMES) if self.weather is None else None
+        return {} if own is None else {"rain": series.quantity(own, "RAIN_UNITS", self.rain_units)}
+
+    def rain_records(
+        self, series: Series, records: dict[str, Record], zone: str | None = None
+    ) -> dict[str, Record]:
+        """The record that holds each site's rain."""
+        if self.weather is None:
+            return records
+        return linked_records(
+            series, records, self.weather, "rain", self.rain_field, self.rain_units, zone
+        )
 
 
 def linked_records(

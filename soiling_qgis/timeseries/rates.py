@@ -45,7 +45,9 @@ def _step(values: np.ndarray, side: int, average: Callable) -> np.ndarray:
     return averages[side:] - averages[:-side]
 
 
-def dry_periods(recorded: np.ndarray, rainy: np.ndarray, cleaned: np.ndarray) -> np.ndarray:
+def dry_periods(
+    recorded: np.ndarray, rainy: np.ndarray, cleaned: np.ndarray, longer_than: int = 0
+) -> np.ndarray:
     """The first and last day of each run without rain, cleaning or a long gap in the record.
 
     A rainy day belongs to no period. The day of a cleaning starts the next one.
@@ -56,13 +58,14 @@ def dry_periods(recorded: np.ndarray, rainy: np.ndarray, cleaned: np.ndarray) ->
     dry = np.setdiff1d(recorded, rainy)
     events = np.sort(np.r_[rainy, cleaned]).searchsorted(dry, "right")
     ends = (np.diff(events) > 0) | (np.diff(dry) > LONGEST_GAP_DAYS + 1)
-    return np.column_stack([dry[np.r_[True, ends][: len(dry)]], dry[np.r_[ends, True][: len(dry)]]])
+    first, last = dry[np.r_[True, ends][: len(dry)]], dry[np.r_[ends, True][: len(dry)]]
+    return np.column_stack([first, last])[last - first + 1 > longer_than]
 
 
-def period_slopes(ratio_pct: pd.Series, periods: np.ndarray, longer_than: int) -> list[dict]:
-    """The Theil–Sen line, with its 95% limits, of each period that is long and measured enough."""
+def period_slopes(ratio_pct: pd.Series, periods: np.ndarray) -> list[dict]:
+    """The Theil–Sen line, with its 95% limits, of each period that is measured enough."""
     found = []
-    for first, last in periods[periods[:, 1] - periods[:, 0] + 1 > longer_than]:
+    for first, last in periods:
         own = ratio_pct.loc[first:last]
         if len(own) >= FEWEST_VALUES:
             days = own.index.to_numpy(float) - first

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..core import SEED
+from ..core import MONTHS, SEED
 from ..core.dates import as_dates
 from ..core.errors import SoilingError, check_choice, counted, listed
-from . import ABOVE_ONE, MONTHS
+from . import ABOVE_ONE
 from .hourly import Record
 from .ratios import Ratios, outliers
 from .series import Series, failure

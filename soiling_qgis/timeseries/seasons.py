@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..core import MONTHS
 from ..core.columns import chosen_column, labels
 from ..core.dates import DAY, parse_times
 from ..core.errors import SoilingError, counted
-from . import MONTHS, SEASON_PRESETS
+from . import SEASON_PRESETS
 from .coupons import CYCLE_NAMES
 from .ratios import HIGHEST_PCT, LOWEST_PCT, Ratios
 from .seasonality import month_of

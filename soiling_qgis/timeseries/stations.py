@@ -18,7 +18,7 @@ from .clock import HOUR, Clock, nominal_offset, solar_offset
 from .daily import Filters, daily_ratios
 from .hourly import Record, hourly
 from .irradiance import plane_of_array
-from .linked import RAIN_NAMES, linked_records
+from .linked import Rain
 from .rates import FEWEST_VALUES, detect_cleanings, dry_periods, period_slopes, site_rate
 from .ratios import LOWEST_PCT, Ratios
 from .series import UNNAMED, Series, by_site, failure, typed_table
@@ -60,13 +60,9 @@ class Sensors:
 
 
 @dataclass(frozen=True)
-class Events:
+class Events(Rain):
     """What ends a dry period."""
 
-    weather: pd.DataFrame | TableFile | None = None
-    rain_field: str | None = None
-    rain_units: str = "auto"
-    rain_mm: float = 0.3
     cleanings: pd.DataFrame | TableFile | None = None
     cleaned_field: str | None = None
     detect: str = "auto"
@@ -96,7 +92,8 @@ class Stations:
         records = hourly(self.series, self._channels, self.clock)
         raw = {site: record.mean("ratio") for site, record in records.items()}
         self._ready = self._ratios.converted(raw) if self._ratios.name and raw else {}
-        self._rain, self._log = self._rain_records(records), self._logged(records)
+        self._rain = self.events.rain_records(self.series, records, self.clock.zone)
+        self._log = self._logged(records)
         self._days: list[pd.DataFrame] = []
         self._periods: list[dict] = []
         sites = self.series.each_site(records, self._site, _SITE_COLUMNS)
@@ -111,9 +108,7 @@ class Stations:
                 light := chosen_column(cells, given, f"{name}_wm2", f"{name}_w_m2", name)
             ) is not None:
                 found[name] = series.quantity(light, "irradiance")
-        own_rain = events.weather is None
-        if own_rain and (rain := chosen_column(cells, events.rain_field, *RAIN_NAMES)) is not None:
-            found["rain"] = series.quantity(rain, "RAIN_UNITS", events.rain_units)
+        found.update(events.rain_channel(series, cells))
         if (cleaned := chosen_column(cells, events.cleaned_field, "was_cleaned")) is not None:
             found["cleaned"] = flags(cleaned).astype(float)
         return found
@@ -142,13 +137,6 @@ class Stations:
             "clean": np.where(paired, first, np.nan),
             "soiled": np.where(paired, second, np.nan),
         }
-
-    def _rain_records(self, records: dict[str, Record]) -> dict[str, Record]:
-        events = self.events
-        if events.weather is None:
-            return records
-        options = events.rain_field, events.rain_units, self.clock.zone
-        return linked_records(self.series, records, events.weather, "rain", *options)
 
     def _logged(self, records: dict[str, Record]) -> dict[str, np.ndarray]:
         """Each site's cleaning days. A log without a site field holds for every site."""
@@ -233,7 +221,7 @@ class Stations:
             days.loc[days.index.isin(when), "event"] = name
         known = rain.loc[days.index[0] : days.index[-1]].dropna()
         recorded, cleaned = (known if len(known) else ratio).index, np.union1d(logged, detected)
-        periods = period_slopes(ratio, dry_periods(recorded, rainy, cleaned), events.dry_days)
+        periods = period_slopes(ratio, dry_periods(recorded, rainy, cleaned, events.dry_days))
         for period in periods:
             start, end = as_dates([period["first"], period["last"]])
             self._periods.append({**period, "site_id": site, "start_date": start, "end_date": end})

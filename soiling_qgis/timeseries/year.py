@@ -14,23 +14,19 @@ from ..core.files import TableFile
 from .clock import Clock
 from .dust import accumulated, correlations, long_dry_periods
 from .hourly import Record, hourly
-from .linked import PM10_NAMES, RAIN_NAMES, linked_records
+from .linked import PM10_NAMES, Rain, linked_records
 from .ratios import Ratios
 from .seasonality import Options, daily_series, seasonality
 from .series import Series
 
 
 @dataclass(frozen=True)
-class Dust:
-    """Where PM10 and rain come from: these tables, or else the series itself."""
+class Dust(Rain):
+    """Where PM10 comes from, and the dry periods to leave out of its correlation."""
 
     pm10: pd.DataFrame | TableFile | None = None
     pm10_field: str | None = None
     max_dry_days: int | None = None
-    weather: pd.DataFrame | TableFile | None = None
-    rain_field: str | None = None
-    rain_units: str = "auto"
-    rain_mm: float = 0.3
 
 
 class Year(NamedTuple):
@@ -50,10 +46,10 @@ def study_year(series: Series, field: str | None, units: str, options: Options, 
             and (pm := chosen_column(cells, dust.pm10_field, *PM10_NAMES)) is not None
         ):
             found["pm10"] = series.quantity(pm, "particulates")
-        if dust.max_dry_days and dust.weather is None:
-            if (rain := chosen_column(cells, dust.rain_field, *RAIN_NAMES)) is None:
+        if dust.max_dry_days:
+            found.update(dust.rain_channel(series, cells))
+            if dust.weather is None and "rain" not in found:
                 raise SoilingError("MAX_DRY_DAYS needs rain. Set RAIN_FIELD, or give WEATHER.")
-            found["rain"] = series.quantity(rain, "RAIN_UNITS", dust.rain_units)
         return found
 
     records = hourly(series, channels, Clock())
@@ -79,11 +75,7 @@ def _left_out(series: Series, records: dict[str, Record], dust: Dust) -> dict[st
     """The dry periods to leave out at each site that can be correlated."""
     if not dust.max_dry_days:
         return {site: np.empty((0, 2)) for site in records}
-    rain = records
-    if dust.weather is not None:
-        rain = linked_records(
-            series, records, dust.weather, "rain", dust.rain_field, dust.rain_units
-        )
+    rain = dust.rain_records(series, records)
     rain = {site: record for site, record in rain.items() if record.counts.rain.any()}
     if lacking := sorted(set(records) - set(rain)):
         series.feedback.warn(f"With no rain record, {listed(lacking)} cannot be correlated.")

@@ -50,7 +50,7 @@ def cautions(
             f"{listed(f'{km:g}' for km in thin)} km). A larger LAG_KM gives steadier values."
         )
     flat = model.semivariance(table.mean_km.min()) > 0.9 * model.sill
-    if flat or neighbours_alike_p(sites) > 0.05:
+    if flat or lacks_structure(sites):
         found.append(NO_STRUCTURE)
     elif model.practical_range_km > max_km:
         found.append(
@@ -62,6 +62,11 @@ def cautions(
     elif line.points < 2:
         found.append("There is no straight line: under two lags lie inside the range.")
     return found
+
+
+def lacks_structure(sites: Sites) -> bool:
+    """Whether near sites are no more alike than chance allows."""
+    return neighbours_alike_p(sites) > 0.05
 
 
 def neighbours_alike_p(sites: Sites) -> float:

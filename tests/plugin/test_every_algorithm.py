@@ -1,38 +1,22 @@
 """What must hold for every registered algorithm, present and future."""
 
-import time
 from pathlib import Path
 
 import pytest
 from examples import example
 from qgis import core
-from qgis_support import Log, frame, run, start_qgis
+from qgis_support import Log, destinations, frame, run, run_in_background, start_qgis
 
 ALGORITHMS = sorted(a.name() for a in start_qgis().algorithms() if hasattr(a, "declare"))
 pytestmark = pytest.mark.parametrize("name", ALGORITHMS)
-
-
-def destinations(algorithm, folder):
-    return {
-        d.name(): str(folder / f"{d.name()}.{d.defaultFileExtension()}")
-        for d in algorithm.destinationParameterDefinitions()
-    }
 
 
 def test_runs_twice_as_a_background_task(provider, name, tmp_path):
     """pyproj 3.7 kills QGIS on the second such run, unless it stays off QGIS's threads."""
     algorithm = provider.algorithm(name)
     parameters = {**example(name, tmp_path), **destinations(algorithm, tmp_path)}
-    outcomes = []
-    for count in (1, 2):
-        context, log = core.QgsProcessingContext(), core.QgsProcessingFeedback()
-        task = core.QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
-        task.executed.connect(lambda succeeded, _: outcomes.append(succeeded))
-        core.QgsApplication.taskManager().addTask(task)
-        while len(outcomes) < count:
-            core.QgsApplication.processEvents()
-            time.sleep(0.005)
-        assert outcomes[-1], log.textLog()
+    for _ in range(2):
+        run_in_background(algorithm, parameters)
 
 
 def test_every_new_field_has_an_alias(provider, name, tmp_path):

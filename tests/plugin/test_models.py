@@ -1,14 +1,13 @@
-"""The shipped models, and the algorithms inside the modeller and the batch dialog."""
+"""The shipped models, and the algorithms inside the modeller."""
 
 import json
-import time
 from pathlib import Path
 
 import pytest
 from examples import example
 from examples.geostatistics import california
 from qgis import core
-from qgis_support import ROOT, frame, qgis_process, run
+from qgis_support import ROOT, destinations, frame, qgis_process, run, run_in_background
 
 MODELS = ["modelassessment", "modelpredictors", "modelstations", "modeluncertainty"]
 
@@ -25,19 +24,8 @@ def test_every_model_is_listed_and_valid(provider):
 @pytest.mark.parametrize("name", MODELS)
 def test_a_model_runs_as_a_background_task(provider, name, tmp_path):
     model = provider.algorithm(name)
-    outputs = {
-        d.name(): str(tmp_path / f"{d.name().replace(':', ' ')}.{d.defaultFileExtension()}")
-        for d in model.destinationParameterDefinitions()
-    }
-    context, log, outcome = core.QgsProcessingContext(), core.QgsProcessingFeedback(), []
-    parameters = {**example(name, tmp_path), **outputs}
-    task = core.QgsProcessingAlgRunnerTask(model, parameters, context, log)
-    task.executed.connect(lambda succeeded, _: outcome.append(succeeded))
-    core.QgsApplication.taskManager().addTask(task)
-    while not outcome:
-        core.QgsApplication.processEvents()
-        time.sleep(0.005)
-    assert outcome[0], log.textLog()
+    outputs = destinations(model, tmp_path)
+    run_in_background(model, {**example(name, tmp_path), **outputs})
     assert len(outputs) >= 2 and all(Path(path).stat().st_size for path in outputs.values())
     assert all(len(frame(path)) for path in outputs.values() if path.endswith(".gpkg"))
 
