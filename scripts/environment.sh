@@ -1,7 +1,10 @@
 # Sourced by the other scripts: where this checkout keeps its Python environment and
 # QGIS profile. Each Debian release has its own, so one checkout can serve both.
 ROOT=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
-RELEASE=$(. /etc/os-release && echo "${VERSION_CODENAME:-unknown}")
+CODENAME=$(. /etc/os-release && echo "${VERSION_CODENAME:-unknown}")
+BACKPORTS_LIST=/etc/apt/sources.list.d/qgis-backports.list # written by on-qgis, in its chroot
+RELEASE=$CODENAME
+[ ! -e "$BACKPORTS_LIST" ] || RELEASE=$CODENAME-backports
 STATE=$ROOT/build/$RELEASE
 VENV=$STATE/venv
 
