@@ -8,9 +8,9 @@ from qgis.core import QgsProcessingContext, QgsProcessingModelAlgorithm
 from qgis.PyQt.QtGui import QIcon
 
 from .framework.algorithm import ICON
+from .framework.long_tables import without_text_files
 from .framework.parameters import tr
 from .framework.rasters import without_raster_files
-from .framework.series import without_text_files
 
 FOLDER = Path(__file__).parents[1] / "resources" / "models"
 

@@ -96,7 +96,7 @@ class Targets:
             self.feedback.warn(f"{field} is NULL at {counted(count, 'site')}: {why}.")
 
 
-def alike(rows: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def distinct_rows(rows: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Each distinct row of an array, with where it occurs."""
     if len(rows):
         for where in pd.DataFrame(rows).groupby(list(range(rows.shape[1]))).indices.values():

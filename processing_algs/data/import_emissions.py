@@ -7,7 +7,7 @@ from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
 from ..framework.styles import Style
-from . import common
+from . import importer_parameters
 
 FIELDS = {
     "source_id": "Source",
@@ -31,12 +31,12 @@ class ImportEmissions(Algorithm):
     def declare(self) -> list:
         return [
             *shared.file_or_folder("A facility-level inventory."),
-            *common.inventory(),
-            common.column("PM10_FIELD", "Wide table: PM10 column"),
-            common.column("PM25_FIELD", "Wide table: PM2.5 column"),
-            common.column("POLLUTANT_FIELD", "Long table: pollutant column"),
-            common.column("AMOUNT_FIELD", "Long table: amount column"),
-            *common.coordinates(),
+            *importer_parameters.inventory(),
+            importer_parameters.column("PM10_FIELD", "Wide table: PM10 column"),
+            importer_parameters.column("PM25_FIELD", "Wide table: PM2.5 column"),
+            importer_parameters.column("POLLUTANT_FIELD", "Long table: pollutant column"),
+            importer_parameters.column("AMOUNT_FIELD", "Long table: amount column"),
+            *importer_parameters.coordinates(),
             *shared.file_options(),
             Sink(
                 "OUTPUT",
@@ -56,7 +56,7 @@ class ImportEmissions(Algorithm):
         sources = read_emissions(
             shared.path_given(inputs),
             amounts=Amounts(**shared.keywords(inputs, names)),
-            coordinates=common.coordinates_given(inputs),
+            coordinates=importer_parameters.coordinates_given(inputs),
             feedback=feedback,
             **shared.keywords(inputs, "YEAR SHEET ENCODING"),
         )

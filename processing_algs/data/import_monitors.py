@@ -8,7 +8,7 @@ from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
 from ..framework.styles import Style
-from . import common
+from . import importer_parameters
 
 FIELDS = {
     "monitor_id": "Monitoring site",
@@ -51,10 +51,10 @@ class ImportMonitors(Algorithm):
                 "More monitors, by methods that EPA does not use for its standards.",
                 advanced=True,
             ),
-            common.column("PM10_FIELD", "Column with the PM10 values"),
-            common.column("PM25_FIELD", "Column with the PM2.5 values"),
-            common.column("POLLUTANT_FIELD", "Long table: pollutant column"),
-            *common.coordinates(),
+            importer_parameters.column("PM10_FIELD", "Column with the PM10 values"),
+            importer_parameters.column("PM25_FIELD", "Column with the PM2.5 values"),
+            importer_parameters.column("POLLUTANT_FIELD", "Long table: pollutant column"),
+            *importer_parameters.coordinates(),
             shared.date_order(),
             *shared.file_options(),
             Sink(
@@ -80,7 +80,7 @@ class ImportMonitors(Algorithm):
         monitors = read_monitors(
             shared.path_given(inputs),
             fields=fields,
-            coordinates=common.coordinates_given(inputs),
+            coordinates=importer_parameters.coordinates_given(inputs),
             feedback=feedback,
             **shared.keywords(inputs, "NON_REGULATORY SHEET ENCODING"),
         )

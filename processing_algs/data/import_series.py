@@ -58,7 +58,7 @@ class ImportSeries(Algorithm):
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
-        from ...soiling_qgis.readers.series import read_series
+        from ...soiling_qgis.readers.dated_tables import read_series
 
         options = shared.keywords(
             inputs, "DATE_FIELD TIME_FIELD VALUE_NAME DATE_ORDER SHEET ENCODING"

@@ -8,7 +8,7 @@ from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
 from ..framework.styles import Style
-from . import common
+from . import importer_parameters
 
 FIELDS = {
     "site_id": "Site",
@@ -49,9 +49,9 @@ class ImportSites(Algorithm):
                 "Turn this off for candidate sites, which have no measurement.",
                 True,
             ),
-            common.column("ID_FIELD", "Id column"),
-            common.column("X_FIELD", "Longitude or easting column"),
-            common.column("Y_FIELD", "Latitude or northing column"),
+            importer_parameters.column("ID_FIELD", "Id column"),
+            importer_parameters.column("X_FIELD", "Longitude or easting column"),
+            importer_parameters.column("Y_FIELD", "Latitude or northing column"),
             shared.censored(advanced=True),
             *shared.file_options(),
             Sink(

@@ -8,18 +8,18 @@ from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
 from ..framework.styles import Style
-from . import physical
+from . import model_parameters
 
 FIELDS = {
-    **physical.PLAN_FIELDS,
+    **model_parameters.PLAN_FIELDS,
     "unwashed_loss_pct": "Loss without washes (%)",
-    **physical.USED_RATE,
+    **model_parameters.USED_RATE,
     **{
         f"{end}_{name}": f"{alias}, at the {end} end of the loss's interval"
         for end in ("low", "high")
-        for name, alias in physical.PLAN_FIELDS.items()
+        for name, alias in model_parameters.PLAN_FIELDS.items()
     },
-    **physical.RAIN_FIELDS,
+    **model_parameters.RAIN_FIELDS,
 }
 
 
@@ -41,10 +41,10 @@ class CleaningPlan(Algorithm):
     def declare(self) -> list:
         return [
             shared.sites(),
-            physical.weather(),
-            *physical.rate(),
-            *physical.prices(optional=False),
-            *physical.cleaning(),
+            model_parameters.weather(),
+            *model_parameters.rate(),
+            *model_parameters.prices(optional=False),
+            *model_parameters.cleaning(),
             *(
                 p.field(
                     f"{end.upper()}_FIELD",
@@ -55,7 +55,7 @@ class CleaningPlan(Algorithm):
                 )
                 for end in ("lower", "upper")
             ),
-            *physical.rain_options(),
+            *model_parameters.rain_options(),
             shared.id_field(),
             shared.appended(
                 "Sites with a plan", FIELDS, Style("net_gain_per_kw", "Gain {} per kW")
@@ -65,7 +65,7 @@ class CleaningPlan(Algorithm):
                 "Gain by number of washes",
                 "A row per site and number of washes, from 0 to three past the best.",
                 "table",
-                {"site_id": "Site", **physical.PLAN_FIELDS},
+                {"site_id": "Site", **model_parameters.PLAN_FIELDS},
                 optional=True,
                 by_default=True,
             ),
@@ -78,7 +78,7 @@ class CleaningPlan(Algorithm):
         from ...soiling_qgis.sites import site_ids, site_names
 
         prices, ids = shared.filled(Prices, inputs), site_ids(inputs.INPUT, inputs.ID_FIELD)
-        seasons = physical.seasons_given(inputs, feedback.part(0, 0.9), with_interval=True)
+        seasons = model_parameters.seasons_given(inputs, feedback.part(0, 0.9), with_interval=True)
         found = plans(seasons, prices)
         if path := inputs.OUTPUT_REPORT:
             names = site_names(inputs.INPUT, inputs.ID_FIELD)

@@ -9,7 +9,7 @@ from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink, Value
 from ..framework.styles import Style
-from . import common
+from . import estimate_parameters
 
 SCORES = {
     "method": "Method",
@@ -75,9 +75,9 @@ class CrossValidate(Algorithm):
                 "Refit the variogram in each fold",
                 "Stricter and much slower. Otherwise it is fitted once, to all sites.",
             ),
-            *common.predictors(),
-            *common.model(),
-            *common.search(),
+            *estimate_parameters.predictors(),
+            *estimate_parameters.model(),
+            *estimate_parameters.search(),
             shared.id_field(),
             p.seed(),
             p.flag(
@@ -116,7 +116,7 @@ class CrossValidate(Algorithm):
         )
 
         options = shared.keywords(inputs, "SCHEME DISTANCE_KM REFIT SEED")
-        settings = common.settings(inputs)
+        settings = estimate_parameters.settings(inputs)
         try:
             found = cross_validate(inputs.INPUT, settings, feedback=feedback, **options)
         except NothingToTest as error:

@@ -6,7 +6,7 @@ from ...soiling_qgis.core.feedback import Feedback
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.styles import Style
-from . import common
+from . import estimate_parameters
 
 
 class Estimate(Algorithm):
@@ -30,19 +30,22 @@ class Estimate(Algorithm):
     def declare(self) -> list:
         return [
             *shared.measured_sites(),
-            common.targets(),
-            common.method(),
-            *common.predictors(),
-            *common.model(),
-            *common.search(),
+            estimate_parameters.targets(),
+            estimate_parameters.method(),
+            *estimate_parameters.predictors(),
+            *estimate_parameters.model(),
+            *estimate_parameters.search(),
             shared.id_field(),
             shared.appended(
-                "Estimates", common.ESTIMATE_FIELDS, Style("loss_pct", "{}% loss"), to="TARGETS"
+                "Estimates",
+                estimate_parameters.ESTIMATE_FIELDS,
+                Style("loss_pct", "{}% loss"),
+                to="TARGETS",
             ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.estimation.estimates import estimate
 
-        settings = common.settings(inputs)
+        settings = estimate_parameters.settings(inputs)
         return {"OUTPUT": estimate(inputs.INPUT, inputs.TARGETS, inputs.METHOD, settings, feedback)}

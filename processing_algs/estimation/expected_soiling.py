@@ -7,7 +7,7 @@ from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.styles import Style
-from . import physical
+from . import model_parameters
 
 
 class ExpectedSoiling(Algorithm):
@@ -28,21 +28,21 @@ class ExpectedSoiling(Algorithm):
     def declare(self) -> list:
         return [
             shared.sites(),
-            physical.weather(),
+            model_parameters.weather(),
             p.layer(
                 "MONITORS",
                 "PM monitors",
                 "From 'Import PM monitors'. All their years count, up to 200 km away.",
                 optional=True,
             ),
-            physical.pm_raster(),
+            model_parameters.pm_raster(),
             p.field("PM_FIELD", "PM2.5 field", "Of the sites, in µg/m³.", optional=True),
-            physical.typed_pm(),
-            *physical.rain_options(),
-            physical.cap(),
+            model_parameters.typed_pm(),
+            *model_parameters.rain_options(),
+            model_parameters.cap(),
             shared.appended(
                 "Sites with expected soiling",
-                {**physical.MODEL_FIELDS, **physical.RAIN_FIELDS},
+                {**model_parameters.MODEL_FIELDS, **model_parameters.RAIN_FIELDS},
                 Style("model_loss_pct", "{}% loss"),
             ),
         ]
@@ -51,5 +51,5 @@ class ExpectedSoiling(Algorithm):
         from ...soiling_qgis.physical.expected import expected_soiling
 
         options = shared.keywords(inputs, "MONITORS PM_RASTER PM_FIELD PM25 CAP_PCT")
-        options.update(vars(physical.rain_given(inputs)))
+        options.update(vars(model_parameters.rain_given(inputs)))
         return {"OUTPUT": expected_soiling(inputs.INPUT, feedback=feedback, **options)}

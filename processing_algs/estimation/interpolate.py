@@ -7,7 +7,7 @@ from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Raster
-from . import common
+from . import estimate_parameters
 
 
 class Interpolate(Algorithm):
@@ -28,7 +28,7 @@ class Interpolate(Algorithm):
         )
         return [
             *shared.measured_sites(),
-            common.method(),
+            estimate_parameters.method(),
             p.raster(
                 "RASTERS",
                 "Predictor rasters",
@@ -37,8 +37,8 @@ class Interpolate(Algorithm):
                 optional=True,
             ),
             *shared.grid(),
-            *common.model(),
-            *common.search(),
+            *estimate_parameters.model(),
+            *estimate_parameters.search(),
             Raster("OUTPUT", "Soiling raster", help, band=1, ramp="ratio"),
         ]
 
@@ -49,7 +49,7 @@ class Interpolate(Algorithm):
         interpolate(
             inputs.INPUT,
             inputs.OUTPUT,
-            settings=common.settings(inputs),
+            settings=estimate_parameters.settings(inputs),
             feedback=feedback,
             **options,
         )

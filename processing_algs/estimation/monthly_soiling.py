@@ -10,12 +10,12 @@ from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import File, Sink
 from ..framework.styles import Style
-from . import physical
+from . import model_parameters
 
 FIELDS = {
-    **physical.MONTH_FIELDS,
+    **model_parameters.MONTH_FIELDS,
     "loss_pct": "Loss over the year (%)",
-    **physical.USED_RATE,
+    **model_parameters.USED_RATE,
     **{
         name: alias
         for rank in ("best", "median", "worst")
@@ -27,7 +27,7 @@ FIELDS = {
     "svi": "Soiling Variability Index",
     "svi_class": "Its class",
     "weighted_by": "Days are weighted by",
-    **physical.RAIN_FIELDS,
+    **model_parameters.RAIN_FIELDS,
 }
 DAILY_FIELDS = {"site_id": "Site", "date": "Date", "loss_pct": "Loss (%)"}
 
@@ -51,15 +51,15 @@ class MonthlySoiling(Algorithm):
     def declare(self) -> list:
         return [
             shared.sites(),
-            physical.weather(),
-            *physical.rate(),
-            *physical.cleaning(),
+            model_parameters.weather(),
+            *model_parameters.rate(),
+            *model_parameters.cleaning(),
             p.text(
                 "WASH_DATES",
                 "Washes",
                 "Such as 06-15,08-15 (month and day) for every year, or 2020-06-15 for once.",
             ),
-            *physical.rain_options(),
+            *model_parameters.rain_options(),
             shared.id_field(),
             shared.appended("Sites with monthly losses", FIELDS, Style("loss_pct", "{}% loss")),
             shared.report("the monthly chart and table, and the best and worst years."),
@@ -100,7 +100,7 @@ class MonthlySoiling(Algorithm):
         from ...soiling_qgis.sites import site_ids, site_names
 
         washes, names = Washes.parse(inputs.WASH_DATES), site_names(inputs.INPUT, inputs.ID_FIELD)
-        seasons = physical.seasons_given(inputs, feedback)
+        seasons = model_parameters.seasons_given(inputs, feedback)
         table = seasons.monthly(washes)
         _export(inputs, table, names, feedback)
         if path := inputs.OUTPUT_REPORT:

@@ -8,7 +8,7 @@ from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
 from ..framework.styles import Style
-from . import common
+from . import estimate_parameters
 
 FIELDS = {
     "rank": "Order",
@@ -52,7 +52,7 @@ class ProposeStations(Algorithm):
             p.field(
                 "WEIGHT_FIELD", "Plants' weight", "Such as capacity.", "CANDIDATES", optional=True
             ),
-            *common.model(),
+            *estimate_parameters.model(),
             Sink(
                 "OUTPUT",
                 "Proposed stations",
@@ -67,7 +67,7 @@ class ProposeStations(Algorithm):
         from ...soiling_qgis.estimation.design import propose_stations
 
         options = shared.keywords(inputs, "COUNT AREA CANDIDATES WEIGHT_FIELD")
-        settings = common.settings(inputs)
+        settings = estimate_parameters.settings(inputs)
         return {
             "OUTPUT": propose_stations(
                 inputs.INPUT, settings=settings, feedback=feedback, **options

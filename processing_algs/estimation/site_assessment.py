@@ -16,11 +16,11 @@ from ..framework.downloads import WHAT_IS_SENT, download
 from ..framework.outputs import File, Sink
 from ..framework.styles import Style
 from ..predictors import distances
-from . import common, physical
+from . import estimate_parameters, model_parameters
 from .point import point
 
 FIELDS = {
-    **common.ESTIMATE_FIELDS,
+    **estimate_parameters.ESTIMATE_FIELDS,
     "method": "Method used",
     "predictors": "Its predictors",
     "nearest_loss_pct": "Nearest site's loss (%)",
@@ -29,12 +29,15 @@ FIELDS = {
     "pm25_best": "PM2.5 (µg/m³)",
     "pm10_best": "PM10 (µg/m³)",
     **distances.FIELDS,
-    **physical.MODEL_FIELDS,
+    **model_parameters.MODEL_FIELDS,
     "model_factor": "Factor by which the measurements scale the model",
-    **physical.RAIN_FIELDS,
-    **physical.MONTH_FIELDS,
+    **model_parameters.RAIN_FIELDS,
+    **model_parameters.MONTH_FIELDS,
     "svi": "Soiling Variability Index",
-    **{f"washed_{n}" if n == "loss_pct" else n: alias for n, alias in physical.PLAN_FIELDS.items()},
+    **{
+        f"washed_{n}" if n == "loss_pct" else n: alias
+        for n, alias in model_parameters.PLAN_FIELDS.items()
+    },
     "cautions": "Warnings about this site",
 }
 _LAYERS = {
@@ -87,7 +90,7 @@ class SiteAssessment(Algorithm):
         found = assess(
             inputs.INPUT,
             inputs.TARGETS,
-            common.settings(inputs),
+            estimate_parameters.settings(inputs),
             _context_given(inputs),
             name_field=inputs.NAME_FIELD,
             prices=prices,
@@ -103,7 +106,7 @@ class SiteAssessment(Algorithm):
 
 def _sites() -> list[p.Parameter]:
     return [
-        common.targets(optional=True),
+        estimate_parameters.targets(optional=True),
         point("POINT", "Or one point", "Click the map, or type x,y [EPSG:4326].", "TARGETS"),
         p.field(
             "NAME_FIELD",
@@ -126,22 +129,22 @@ def _sites() -> list[p.Parameter]:
 
 def _context() -> list[p.Parameter]:
     return [
-        physical.weather(optional=True),
+        model_parameters.weather(optional=True),
         p.layer(
             "MONITORS",
             _LAYERS["MONITORS"],
             "From 'Import PM monitors'. They come before the raster, where both serve.",
             optional=True,
         ),
-        physical.pm_raster(),
-        physical.typed_pm(),
+        model_parameters.pm_raster(),
+        model_parameters.typed_pm(),
         p.flag(
             "DOWNLOAD",
             "Download rain and US monitors",
             "For the candidates and the measured sites, unless they are given above. "
             + WHAT_IS_SENT,
         ),
-        *physical.prices(optional=True),
+        *model_parameters.prices(optional=True),
         *(
             p.layer(
                 name,
@@ -167,8 +170,8 @@ def _settings() -> list[p.Parameter]:
             advanced=True,
         ),
         geostatistics.variogram(advanced=True),
-        *common.fitting(),
-        *physical.rain_options("TARGETS", advanced=True),
+        *estimate_parameters.fitting(),
+        *model_parameters.rain_options("TARGETS", advanced=True),
         shared.id_field(),
         p.text(
             "TITLE",
@@ -235,7 +238,7 @@ def _context_given(inputs: Inputs) -> Any:
     from ...soiling_qgis.assessment.context import Context
 
     layers = shared.keywords(inputs, "MONITORS PM_RASTER PM25 HIGHWAYS UNPAVED COASTLINE")
-    return Context(rain=physical.rain_given(inputs), **layers)
+    return Context(rain=model_parameters.rain_given(inputs), **layers)
 
 
 def _record(inputs: Inputs) -> dict[str, str]:

@@ -19,9 +19,9 @@ from qgis.PyQt.QtCore import QCoreApplication
 from ...soiling_qgis.core import SEED, UNITS
 from ...soiling_qgis.core.errors import SoilingError, check_choice
 from .layers import read_layer, wkt
+from .long_tables import read_series
 from .rasters import read_rasters
 from .run import Run
-from .series import read_series
 
 _Flag = core.QgsProcessingParameterDefinition.Flag
 _Source = core.QgsProcessing.SourceType

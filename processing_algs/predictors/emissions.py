@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ..data.common import inventory
+from ..data.importer_parameters import inventory
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
-from . import common
+from . import predictor_parameters
 
 FIELDS = {
     "pm10_sources_*": "PM10 sources within {} km",
@@ -35,7 +35,7 @@ class EmissionPredictors(Algorithm):
             p.layer(
                 "SOURCES", "Emission sources", "From 'Import emission sources', or any points."
             ),
-            common.radii(),
+            predictor_parameters.radii(),
             *inventory(),
             shared.usual_field(
                 "PM10_FIELD", "Wide table: PM10 field", "pm10_tons or pm10", "SOURCES"

@@ -7,7 +7,7 @@ from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import File, Sink, Value
-from . import common
+from . import predictor_parameters
 
 FIELDS = {
     "term": "Term",
@@ -31,7 +31,7 @@ class FitRegression(Algorithm):
 
     def declare(self) -> list:
         return [
-            *common.response(),
+            *predictor_parameters.response(),
             p.field("PREDICTORS", "Predictors", "One or a few, such as pm25_best.", multiple=True),
             Sink("OUTPUT", "Coefficients", "A row per term.", "table", FIELDS),
             File("OUTPUT_MODEL", "Fitted regression", "For 'Apply regression'.", "json"),

@@ -7,11 +7,11 @@ from ...soiling_qgis.predictors import COVER_SCHEMES
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
-from . import common
+from . import predictor_parameters
 
 FIELDS = {
     "cover_code": "Land cover code",
-    **common.class_fields("cover", "Land cover"),
+    **predictor_parameters.class_fields("cover", "Land cover"),
     "cover_mapped_pct": "Share of the radius that has a class (%)",
     "cover_dusty_pct": "Share with binary class 1 (%)",
     "cover_*_pct": "Share of land cover {} (%)",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
-from . import common
+from . import predictor_parameters
 
 FIELDS = {
     "tilt_used_deg": "Tilt, 45 for trackers (°)",
@@ -33,7 +33,7 @@ class MountingPredictors(Algorithm):
             shared.usual_field(
                 "MOUNTING_FIELD", "Mounting field (fixed or tracking)", "mounting", advanced=False
             ),
-            *common.period(),
+            *predictor_parameters.period(),
             shared.appended("Sites with mounting classes", FIELDS),
         ]
 
@@ -43,6 +43,6 @@ class MountingPredictors(Algorithm):
         fields = inputs.TILT_FIELD, inputs.MOUNTING_FIELD
         return {
             "OUTPUT": mounting_predictors(
-                inputs.INPUT, *fields, common.period_given(inputs), feedback
+                inputs.INPUT, *fields, predictor_parameters.period_given(inputs), feedback
             )
         }

@@ -8,7 +8,7 @@ from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.styles import Style
-from . import common
+from . import predictor_parameters
 
 _EACH = {
     "best": "best available (µg/m³)",
@@ -51,7 +51,7 @@ class PmPredictors(Algorithm):
                 "From 'Import PM monitors', or any points with annual means, in a field per "
                 "pollutant or a row per pollutant.",
             ),
-            common.radii(),
+            predictor_parameters.radii(),
             p.choice(
                 "BEST",
                 "Rule for the best available value",
@@ -79,7 +79,7 @@ class PmPredictors(Algorithm):
                 advanced=True,
             ),
             shared.usual_field("YEAR_FIELD", "Year field", "year", "MONITORS"),
-            *common.period(),
+            *predictor_parameters.period(),
             shared.appended("Sites with PM", FIELDS, Style("pm25_best", "PM2.5 {} µg/m³")),
         ]
 
@@ -90,7 +90,7 @@ class PmPredictors(Algorithm):
             inputs,
             "MONITORS RADII_KM BEST USE_THIN PM10_FIELD PM25_FIELD POLLUTANT_FIELD YEAR_FIELD",
         )
-        period = common.period_given(inputs)
+        period = predictor_parameters.period_given(inputs)
         found = pm_predictors(
             inputs.INPUT, period=period, fields_settable=True, feedback=feedback, **options
         )

@@ -8,7 +8,7 @@ from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.styles import Style
-from . import common
+from . import predictor_parameters
 
 _BY_THRESHOLD = {
     "rain_mm_day": "Rain per day (mm)",
@@ -71,10 +71,10 @@ class RainPredictors(Algorithm):
                 optional=True,
             ),
             shared.quantity_units("RAIN_UNITS"),
-            *common.matching(),
+            *predictor_parameters.matching(),
             shared.usual_field("DATE_FIELD", "Date field", "date", "WEATHER"),
             shared.usual_field("RAIN_FIELD", "Rain field", "rain_mm", "WEATHER"),
-            *common.period(),
+            *predictor_parameters.period(),
             shared.appended("Sites with rain", FIELDS, Style("dry_mean_days", "Dry for {} days")),
         ]
 
@@ -89,7 +89,7 @@ class RainPredictors(Algorithm):
             raise SoilingError("Give one source of rain: WEATHER, RASTERS or FOLDER.")
         options = {
             "rain_units": inputs.RAIN_UNITS,
-            "period": common.period_given(inputs),
+            "period": predictor_parameters.period_given(inputs),
             "feedback": feedback,
         }
         if inputs.WEATHER is None:
@@ -101,6 +101,6 @@ class RainPredictors(Algorithm):
         options.update(shared.keywords(inputs, "WEATHER DATE_FIELD RAIN_FIELD"))
         return {
             "OUTPUT": rain_from_stations(
-                inputs.INPUT, matching=common.matching_given(inputs), **options
+                inputs.INPUT, matching=predictor_parameters.matching_given(inputs), **options
             )
         }

@@ -8,7 +8,7 @@ from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
-from . import common
+from . import predictor_parameters
 
 FIELDS = {
     "terms": "Number of predictors",
@@ -39,7 +39,7 @@ class RankPredictors(Algorithm):
 
     def declare(self) -> list:
         return [
-            *common.response(),
+            *predictor_parameters.response(),
             p.field(
                 "PREDICTORS",
                 "Predictors",

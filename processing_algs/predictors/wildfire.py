@@ -7,7 +7,7 @@ from ...soiling_qgis.predictors import FIRE_SCHEMES
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
-from . import common
+from . import predictor_parameters
 
 
 class WildfirePredictors(Algorithm):
@@ -57,7 +57,9 @@ class WildfirePredictors(Algorithm):
                 "Sites outside the zones rate 0",
                 "Turn on if the zones' map covers all the sites. Otherwise such sites get NULL.",
             ),
-            shared.appended("Sites with wildfire class", common.class_fields("fire", "Wildfire")),
+            shared.appended(
+                "Sites with wildfire class", predictor_parameters.class_fields("fire", "Wildfire")
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

@@ -6,11 +6,11 @@ from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Inputs, Results
-from . import common
+from . import series_parameters
 
 FIELDS = {
     "season": "Season",
-    **common.CYCLE,
+    **series_parameters.CYCLE,
     "n": "Measurements",
     "ratio_pct": "Mean ratio (%)",
     "loss_pct": "Mean loss (%)",
@@ -36,7 +36,7 @@ TESTS = {
 }
 
 
-class CleaningCycles(common.SeriesAlgorithm):
+class CleaningCycles(series_parameters.SeriesAlgorithm):
     """Compares cleaning cycles and seasons, and recommends a cycle for each season.
 
     As in Brahma et al. (2022), an F-test decides between the pooled t-test and Welch's. The
@@ -53,10 +53,10 @@ class CleaningCycles(common.SeriesAlgorithm):
 
     def declare(self) -> list:
         return [
-            *common.measurements(
+            *series_parameters.measurements(
                 "A row per site, date and cycle, such as those of 'Coupon transmittance'."
             ),
-            *common.seasons(),
+            *series_parameters.seasons(),
             p.number(
                 "MAX_LOSS_PCT",
                 "Acceptable mean loss (%)",
@@ -71,18 +71,20 @@ class CleaningCycles(common.SeriesAlgorithm):
                 "Separated by commas. Not needed for names such as weekly, 30 or never.",
                 advanced=True,
             ),
-            *common.sites(),
-            common.result("Cleaning cycles", "site, season and cycle", FIELDS),
-            common.extra("OUTPUT_TESTS", "Tests", "A row per pair of cycles or of seasons.", TESTS),
+            *series_parameters.sites(),
+            series_parameters.result("Cleaning cycles", "site, season and cycle", FIELDS),
+            series_parameters.optional_table(
+                "OUTPUT_TESTS", "Tests", "A row per pair of cycles or of seasons.", TESTS
+            ),
             shared.report("the means, the tests and the recommended cycles."),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.reports.cleaning import write_cycle_report
-        from ...soiling_qgis.timeseries.cycles import Rule, compare_cycles
-        from ...soiling_qgis.timeseries.seasons import Grouping
+        from ...soiling_qgis.timeseries.coupons.cycles import Rule, compare_cycles
+        from ...soiling_qgis.timeseries.coupons.seasons import Grouping
 
-        series = common.series_given(inputs, feedback)
+        series = series_parameters.series_given(inputs, feedback)
         order = inputs.CYCLE_ORDER and inputs.CYCLE_ORDER.replace(";", ",").split(",")
         rule = Rule(inputs.ALPHA, inputs.MAX_LOSS_PCT, order)
         found = compare_cycles(series, shared.filled(Grouping, inputs), rule)

@@ -6,10 +6,10 @@ from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Inputs, Results
-from . import common
+from . import series_parameters
 
 FIELDS = {
-    **common.CYCLE,
+    **series_parameters.CYCLE,
     "n": "Measurements",
     "threshold_mm_h": "Cleaning threshold (mm/h)",
     "threshold_se_mm_h": "Its standard error (mm/h)",
@@ -21,7 +21,7 @@ FIELDS = {
 }
 
 
-class CleaningThreshold(common.SeriesAlgorithm):
+class CleaningThreshold(series_parameters.SeriesAlgorithm):
     """Finds how hard it must rain to clean the glass, as in Brahma et al. (2022).
 
     It fits a logistic curve of transmittance on the heaviest hour's rain before each measurement.
@@ -35,7 +35,7 @@ class CleaningThreshold(common.SeriesAlgorithm):
 
     def declare(self) -> list:
         return [
-            *common.measurements("With their rain, as 'Weekly weather' gives them."),
+            *series_parameters.measurements("With their rain, as 'Weekly weather' gives them."),
             shared.usual_field(
                 "RAIN_FIELD", "Heaviest hour's rain", "rain_max_mm_h", advanced=False
             ),
@@ -48,17 +48,17 @@ class CleaningThreshold(common.SeriesAlgorithm):
                 50,
                 99.99,
             ),
-            *common.sites(),
-            common.result("Cleaning thresholds", "site and cycle", FIELDS),
+            *series_parameters.sites(),
+            series_parameters.result("Cleaning thresholds", "site and cycle", FIELDS),
             shared.report("the measurements and the fitted curves."),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.reports.cleaning import write_threshold_report
-        from ...soiling_qgis.timeseries.seasons import Grouping
-        from ...soiling_qgis.timeseries.threshold import cleaning_thresholds
+        from ...soiling_qgis.timeseries.coupons.seasons import Grouping
+        from ...soiling_qgis.timeseries.coupons.threshold import cleaning_thresholds
 
-        series = common.series_given(inputs, feedback)
+        series = series_parameters.series_given(inputs, feedback)
         options = shared.keywords(inputs, "RAIN_FIELD RAIN_UNITS SHARE_PCT")
         found = cleaning_thresholds(series, shared.filled(Grouping, inputs), **options)
         fits = series.places.joined(found.fits)

@@ -6,9 +6,9 @@ from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Inputs, Results
-from . import common
+from . import series_parameters
 
-_SPECTRUM = {"date": "Date", **common.CYCLE, "ratio_pct": "Relative transmittance (%)"}
+_SPECTRUM = {"date": "Date", **series_parameters.CYCLE, "ratio_pct": "Relative transmittance (%)"}
 FIELDS = {
     **_SPECTRUM,
     "loss_pct": "Transmittance loss (%)",
@@ -20,7 +20,7 @@ FIELDS = {
 }
 
 
-class CouponTransmittance(common.SeriesAlgorithm):
+class CouponTransmittance(series_parameters.SeriesAlgorithm):
     """Compares soiled glass coupons with a clean one, as in Brahma et al. (2022).
 
     The relative transmittance is averaged over the band and over the spots. The spectral soiling
@@ -37,7 +37,7 @@ class CouponTransmittance(common.SeriesAlgorithm):
     def declare(self) -> list:
         module = "For the energy loss in Wh, give all four of the module's and the sun's values."
         return [
-            *common.table("Scans", "A row per site, date, coupon, spot and wavelength."),
+            *series_parameters.table("Scans", "A row per site, date, coupon, spot and wavelength."),
             shared.usual_field("FIELD", "Transmittance field", "transmittance", advanced=False),
             shared.usual_field("CYCLE_FIELD", "Coupon field", "cycle or coupon", advanced=False),
             p.text(
@@ -82,9 +82,9 @@ class CouponTransmittance(common.SeriesAlgorithm):
                 "One number, or twelve from January.",
                 advanced=True,
             ),
-            *common.sites(),
-            common.result("Coupons", "site, date and coupon", FIELDS),
-            common.extra(
+            *series_parameters.sites(),
+            series_parameters.result("Coupons", "site, date and coupon", FIELDS),
+            series_parameters.optional_table(
                 "OUTPUT_SPECTRA",
                 "Spectra",
                 "A row per wavelength too, averaged over spots.",
@@ -95,9 +95,9 @@ class CouponTransmittance(common.SeriesAlgorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.reports.coupons import write_coupon_report
-        from ...soiling_qgis.timeseries.coupons import Module, Scans, transmittance
+        from ...soiling_qgis.timeseries.coupons.transmittance import Module, Scans, transmittance
 
-        series = common.series_given(inputs, feedback)
+        series = series_parameters.series_given(inputs, feedback)
         scans, module = shared.filled(Scans, inputs), shared.filled(Module, inputs)
         found = transmittance(series, scans, inputs.RESPONSE, module)
         coupons = series.places.joined(found.coupons)

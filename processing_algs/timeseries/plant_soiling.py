@@ -8,7 +8,7 @@ from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Inputs, Results
 from ..framework.styles import Style
-from . import common
+from . import series_parameters
 
 _INTERVAL = {
     "ratio_low_pct": "Ratio's 95% interval, from",
@@ -19,25 +19,25 @@ FIELDS = {
     **_INTERVAL,
     "loss_pct": "Insolation-weighted soiling loss (%)",
     "perfect_clean_ratio_pct": "Ratio if every cleaning is complete (%)",
-    **common.RATE,
+    **series_parameters.RATE,
     "dry_periods": "Intervals with a clear decline",
     "days": "Days with a performance index",
     "fitted_pct": "Days in such an interval (%)",
-    **common.SPAN,
+    **series_parameters.SPAN,
     "recovery": "Recovery assumed",
-    **common.NOTES,
+    **series_parameters.NOTES,
 }
 DAYS = {
     "date": "Date",
     "ratio_pct": "Soiling ratio (%)",
     **_INTERVAL,
     "performance_pct": "Performance, scaled to the ratio (%)",
-    **common.STATUS,
+    **series_parameters.STATUS,
 }
-MONTHS = {"month": "Month", **common.RATE, "dry_periods": "Intervals used"}
+MONTHS = {"month": "Month", **series_parameters.RATE, "dry_periods": "Intervals used"}
 
 
-class PlantSoiling(common.SeriesAlgorithm):
+class PlantSoiling(series_parameters.SeriesAlgorithm):
     """Finds a plant's soiling ratio and rate in its own output, where there is no station.
 
     Give daily energy and plane-of-array insolation, or a performance index, best for a year or
@@ -61,7 +61,7 @@ class PlantSoiling(common.SeriesAlgorithm):
             "'perfect_clean' always clean, and 'random_clean' anywhere between."
         )
         return [
-            *common.table("Plant output", "A row per site and day, or finer."),
+            *series_parameters.table("Plant output", "A row per site and day, or finer."),
             shared.usual_field("FIELD", "Performance index", "performance_index", advanced=False),
             shared.usual_field(
                 "ENERGY_FIELD", "Or energy, in any unit", "energy_kwh", advanced=False
@@ -73,18 +73,20 @@ class PlantSoiling(common.SeriesAlgorithm):
                 advanced=False,
             ),
             p.choice("RECOVERY", "Recovery after a cleaning", recovery, RECOVERIES),
-            *common.sites(),
+            *series_parameters.sites(),
             *_temperature(),
             *_method(),
-            *common.clock(advanced=True),
-            common.result("Plant soiling", "site", FIELDS, Style("loss_pct", "{}% loss")),
-            common.extra(
+            *series_parameters.clock(advanced=True),
+            series_parameters.result(
+                "Plant soiling", "site", FIELDS, Style("loss_pct", "{}% loss")
+            ),
+            series_parameters.optional_table(
                 "OUTPUT_DAILY",
                 "Daily profile",
                 "A row per site and day, ready for 'Seasonality'.",
                 DAYS,
             ),
-            common.extra(
+            series_parameters.optional_table(
                 "OUTPUT_MONTHLY", "Monthly rates", "A row per site and calendar month.", MONTHS
             ),
             shared.report("each plant's daily profile and monthly rates."),
@@ -93,14 +95,14 @@ class PlantSoiling(common.SeriesAlgorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.core.dependencies import require
         from ...soiling_qgis.reports.plants import write_plant_report
-        from ...soiling_qgis.timeseries.performance import Output
-        from ...soiling_qgis.timeseries.plants import Plants
-        from ...soiling_qgis.timeseries.srr import Method
+        from ...soiling_qgis.timeseries.plants.performance import Output
+        from ...soiling_qgis.timeseries.plants.soiling import Plants
+        from ...soiling_qgis.timeseries.plants.srr import Method
 
         require("rdtools")
-        series = common.series_given(inputs, feedback)
+        series = series_parameters.series_given(inputs, feedback)
         output, method = shared.filled(Output, inputs), shared.filled(Method, inputs)
-        found = Plants(series, output, method, common.clock_given(inputs)).soiling()
+        found = Plants(series, output, method, series_parameters.clock_given(inputs)).soiling()
         sites = series.places.joined(found.sites)
         if inputs.OUTPUT_REPORT:
             write_plant_report(inputs.OUTPUT_REPORT, found, method, feedback)

@@ -6,10 +6,10 @@ from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Inputs, Results
-from . import common
+from . import series_parameters
 
 FIELDS = {
-    **common.CYCLE,
+    **series_parameters.CYCLE,
     "season": "Season",
     "predictors": "Predictors",
     "terms": "Number of predictors",
@@ -27,7 +27,7 @@ FIELDS = {
 }
 
 
-class SeasonalRegression(common.SeriesAlgorithm):
+class SeasonalRegression(series_parameters.SeriesAlgorithm):
     """Finds which weather explains soiling in each season, as in Brahma et al. (2022).
 
     It fits every single predictor and every combination, and keeps the models whose terms all have
@@ -41,7 +41,7 @@ class SeasonalRegression(common.SeriesAlgorithm):
 
     def declare(self) -> list:
         return [
-            *common.measurements("With their weather, as 'Weekly weather' gives them."),
+            *series_parameters.measurements("With their weather, as 'Weekly weather' gives them."),
             p.field(
                 "PREDICTORS",
                 "Predictors",
@@ -58,9 +58,9 @@ class SeasonalRegression(common.SeriesAlgorithm):
                 10,
                 integer=True,
             ),
-            *common.seasons(),
-            *common.sites(),
-            common.result(
+            *series_parameters.seasons(),
+            *series_parameters.sites(),
+            series_parameters.result(
                 "Seasonal models", "site, cycle, season and model, the best first", FIELDS
             ),
             shared.report("the best models of each season, and how they fit."),
@@ -68,10 +68,10 @@ class SeasonalRegression(common.SeriesAlgorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.reports.cleaning import write_driver_report
-        from ...soiling_qgis.timeseries.drivers import seasonal_regressions
-        from ...soiling_qgis.timeseries.seasons import Grouping
+        from ...soiling_qgis.timeseries.coupons.drivers import seasonal_regressions
+        from ...soiling_qgis.timeseries.coupons.seasons import Grouping
 
-        series = common.series_given(inputs, feedback)
+        series = series_parameters.series_given(inputs, feedback)
         options = shared.keywords(inputs, "PREDICTORS MAX_TERMS ALPHA")
         found = seasonal_regressions(series, shared.filled(Grouping, inputs), **options)
         models = series.places.joined(found.models)

@@ -9,7 +9,7 @@ from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Inputs, Results
 from ..framework.styles import Style
-from . import common
+from . import series_parameters
 
 FIELDS = {
     "start_date": "First day",
@@ -38,7 +38,7 @@ CORRELATIONS = {
 }
 
 
-class Seasonality(common.SeriesAlgorithm):
+class Seasonality(series_parameters.SeriesAlgorithm):
     """Gives each site's Soiling Variability Index (SVI) from a year of soiling ratios.
 
     The index of Micheli, Ruth and Muller (2017) is 0 if every month loses alike, and 1.83 if all
@@ -59,12 +59,12 @@ class Seasonality(common.SeriesAlgorithm):
             "other days, which suits noisy stations."
         )
         return [
-            *common.table(
+            *series_parameters.table(
                 "Daily soiling",
                 "A row per site and day or week, as from 'Station metrics' or 'Plant soiling'.",
             ),
-            *common.soiling(),
-            *common.sites(),
+            *series_parameters.soiling(),
+            *series_parameters.sites(),
             p.number(
                 "START_MONTH",
                 "First month of a window",
@@ -124,12 +124,12 @@ class Seasonality(common.SeriesAlgorithm):
                 1,
                 integer=True,
             ),
-            *common.rain(),
-            common.time_zone(advanced=True),
-            common.result(
+            *series_parameters.rain(),
+            series_parameters.time_zone(advanced=True),
+            series_parameters.result(
                 "Seasonality", "site and 12-month window", FIELDS, Style("svi", "SVI {}")
             ),
-            common.extra(
+            series_parameters.optional_table(
                 "OUTPUT_CORRELATIONS",
                 "Correlations with PM10",
                 "A row per site and length of sum.",
@@ -140,10 +140,10 @@ class Seasonality(common.SeriesAlgorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.reports.seasonality import write_seasonality_report
-        from ...soiling_qgis.timeseries.seasonality import Options
-        from ...soiling_qgis.timeseries.year import Dust, study_year
+        from ...soiling_qgis.timeseries.seasonality.survey import Dust, study_year
+        from ...soiling_qgis.timeseries.seasonality.variability import Options
 
-        series = common.series_given(inputs, feedback)
+        series = series_parameters.series_given(inputs, feedback)
         options, dust = shared.filled(Options, inputs), shared.filled(Dust, inputs)
         year = study_year(series, inputs.FIELD, inputs.UNITS, options, dust, inputs.TIME_ZONE)
         windows = series.places.joined(year.windows)

@@ -8,14 +8,14 @@ from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Inputs, Results
 from ..framework.styles import Style
-from . import common
+from . import series_parameters
 
 FIELDS = {
     "ratio_pct": "Mean soiling ratio (%)",
     "loss_pct": "Mean soiling loss (%)",
     "weighted_ratio_pct": "Insolation-weighted ratio (%)",
-    **common.RATE,
-    **common.SPAN,
+    **series_parameters.RATE,
+    **series_parameters.SPAN,
     "dry_periods": "Dry periods used",
     "cleanings": "Cleanings, logged or detected",
     "days": "Days with a ratio",
@@ -31,7 +31,7 @@ FIELDS = {
     "repeated_rows": "Rows that stood twice",
     "baseline_pct": "Measured ratio that counts as clean (%)",
     "baseline": "That is given, corrected, confirmed or unknown",
-    **common.NOTES,
+    **series_parameters.NOTES,
 }
 DAYS = {
     "date": "Date",
@@ -42,18 +42,18 @@ DAYS = {
     "event": "Rain, or a logged or detected cleaning",
     "raw_ratio_pct": "Ratio as measured, also on dropped days (%)",
     "dropped_rows": "Unusable rows in the window",
-    **common.STATUS,
+    **series_parameters.STATUS,
 }
 PERIODS = {
-    **common.RATE,
-    **common.SPAN,
+    **series_parameters.RATE,
+    **series_parameters.SPAN,
     "days": "Length (days)",
     "n": "Days with a ratio",
     "start_pct": "Fitted ratio on the first day (%)",
 }
 
 
-class StationMetrics(common.SeriesAlgorithm):
+class StationMetrics(series_parameters.SeriesAlgorithm):
     """Turns soiling stations' readings into each site's soiling ratio and soiling rate.
 
     Give clean and soiled short-circuit currents at any interval, with plane-of-array irradiance,
@@ -76,7 +76,7 @@ class StationMetrics(common.SeriesAlgorithm):
 
     def declare(self) -> list:
         return [
-            *common.table("Station readings", "A row per site and time."),
+            *series_parameters.table("Station readings", "A row per site and time."),
             shared.usual_field("CLEAN_FIELD", "Clean cell's current", "isc_clean", advanced=False),
             shared.usual_field(
                 "SOILED_FIELD", "Soiled cell's current", "isc_soiled", advanced=False
@@ -103,9 +103,9 @@ class StationMetrics(common.SeriesAlgorithm):
                 20,
                 200,
             ),
-            *common.sites(),
-            *common.clock(),
-            *common.rain(),
+            *series_parameters.sites(),
+            *series_parameters.clock(),
+            *series_parameters.rain(),
             p.series(
                 "CLEANINGS",
                 "Cleaning log",
@@ -122,14 +122,16 @@ class StationMetrics(common.SeriesAlgorithm):
             ),
             *_filters(),
             *_light(),
-            common.result("Station metrics", "site", FIELDS, Style("loss_pct", "{}% loss")),
-            common.extra(
+            series_parameters.result(
+                "Station metrics", "site", FIELDS, Style("loss_pct", "{}% loss")
+            ),
+            series_parameters.optional_table(
                 "OUTPUT_DAILY",
                 "Daily ratios",
                 "A row per site and day, ready for 'Seasonality'.",
                 DAYS,
             ),
-            common.extra(
+            series_parameters.optional_table(
                 "OUTPUT_PERIODS", "Dry periods", "A row per period used, with its slope.", PERIODS
             ),
             shared.report(
@@ -138,17 +140,17 @@ class StationMetrics(common.SeriesAlgorithm):
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
-        from ...soiling_qgis.reports.stations import write_station_report
-        from ...soiling_qgis.timeseries.daily import Filters
-        from ...soiling_qgis.timeseries.events import Events
-        from ...soiling_qgis.timeseries.sensors import Sensors
-        from ...soiling_qgis.timeseries.stations import Stations
+        from ...soiling_qgis.reports.station_metrics import write_station_report
+        from ...soiling_qgis.timeseries.stations.daily import Filters
+        from ...soiling_qgis.timeseries.stations.events import Events
+        from ...soiling_qgis.timeseries.stations.metrics import Stations
+        from ...soiling_qgis.timeseries.stations.sensors import Sensors
 
-        series = common.series_given(inputs, feedback)
+        series = series_parameters.series_given(inputs, feedback)
         sensors, events, filters = (
             shared.filled(kind, inputs) for kind in (Sensors, Events, Filters)
         )
-        clock = common.clock_given(inputs, inputs.CLOCK)
+        clock = series_parameters.clock_given(inputs, inputs.CLOCK)
         found = Stations(series, sensors, events, filters, clock).metrics()
         sites = series.places.joined(found.sites)
         if inputs.OUTPUT_REPORT:

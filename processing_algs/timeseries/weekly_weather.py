@@ -6,9 +6,9 @@ from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Inputs, Results
+from ..framework.long_tables import read_measurements
 from ..framework.outputs import Sink
-from ..framework.series import read_measurements
-from . import common
+from . import series_parameters
 
 WEATHER = {
     "rain_mm_day": "Mean rain (mm a day)",
@@ -33,7 +33,7 @@ _VARIABLES = {
 _UNITS = ("RAIN_UNITS", "WIND_UNITS", "TEMP_UNITS")
 
 
-class WeeklyWeather(common.SeriesAlgorithm):
+class WeeklyWeather(series_parameters.SeriesAlgorithm):
     """Sums up weather by the week, as in Brahma et al. (2022): rain, humidity, wind, PM10 and dew.
 
     Given measurements, it also adds to each the weather of the days before it, ready for 'Cleaning
@@ -47,7 +47,7 @@ class WeeklyWeather(common.SeriesAlgorithm):
 
     def declare(self) -> list:
         return [
-            *common.table("Weather", "A row per site and time, at any interval."),
+            *series_parameters.table("Weather", "A row per site and time, at any interval."),
             _measurements(),
             shared.usual_field(
                 "MEASUREMENT_DATE_FIELD", "Their date field", "date", "MEASUREMENTS"
@@ -71,7 +71,7 @@ class WeeklyWeather(common.SeriesAlgorithm):
                 for name, texts in _VARIABLES.items()
             ),
             *map(shared.quantity_units, _UNITS),
-            common.rain_kind(),
+            series_parameters.rain_kind(),
             p.field(
                 "OTHER_FIELDS",
                 "Other fields to average",
@@ -79,9 +79,9 @@ class WeeklyWeather(common.SeriesAlgorithm):
                 multiple=True,
                 optional=True,
             ),
-            *common.sites(),
-            *common.clock(),
-            common.result(
+            *series_parameters.sites(),
+            *series_parameters.clock(),
+            series_parameters.result(
                 "Weekly weather", "site and period", {"week": "Period", "date": "Start", **WEATHER}
             ),
             Sink(
@@ -98,9 +98,9 @@ class WeeklyWeather(common.SeriesAlgorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.reports.coupons import write_weather_report
-        from ...soiling_qgis.timeseries.weeks import Weather
+        from ...soiling_qgis.timeseries.coupons.weeks import Weather
 
-        series = common.series_given(inputs, feedback)
+        series = series_parameters.series_given(inputs, feedback)
         fields = {name: getattr(inputs, f"{name.upper()}_FIELD") for name in _VARIABLES}
         units = {name: getattr(inputs, name) for name in _UNITS}
         weather = Weather(
@@ -109,7 +109,7 @@ class WeeklyWeather(common.SeriesAlgorithm):
             units,
             inputs.OTHER_FIELDS or (),
             inputs.PERIOD_DAYS,
-            common.clock_given(inputs),
+            series_parameters.clock_given(inputs),
             inputs.RAIN_KIND,
         )
         weeks = weather.weeks(inputs.START)

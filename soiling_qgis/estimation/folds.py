@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..core.errors import check_choice, check_positive
 from ..core.feedback import Feedback
-from ..geodesy.ellipsoid import RADIUS_KM
+from ..geodesy.ellipsoid import EARTH_RADIUS_KM
 from ..geodesy.neighbours import Neighbours
 from ..sites import Sites
 from . import SCHEMES
@@ -36,7 +36,7 @@ def folds_of(
 
 
 def _blocks(sites: Sites, kinds: pd.Series, km: float) -> list[Fold]:
-    step = np.degrees(km / RADIUS_KM)
+    step = np.degrees(km / EARTH_RADIUS_KM)
     lon, lat = sites.lonlat.round(7).T
     row = lat // step
     column = lon * np.cos(np.radians(np.clip((row + 0.5) * step, -90, 90))) // step
@@ -50,7 +50,7 @@ def _blocks(sites: Sites, kinds: pd.Series, km: float) -> list[Fold]:
 def _buffers(sites: Sites, kinds: pd.Series, tested: list[int], km: float) -> list[Fold]:
     """Sites of a cluster often hide the same neighbours, and then share one fold."""
     tree = Neighbours(sites.lonlat).tree
-    chord = 2 * RADIUS_KM * np.sin(min(km / RADIUS_KM, np.pi) / 2)
+    chord = 2 * EARTH_RADIUS_KM * np.sin(min(km / EARTH_RADIUS_KM, np.pi) / 2)
     sharing: dict[tuple, list[int]] = {}
     for row in tested:
         hidden = tuple(sorted(tree.query_ball_point(tree.data[row], chord)))

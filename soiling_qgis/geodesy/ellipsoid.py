@@ -6,7 +6,7 @@ import numpy as np
 from pyproj import Geod
 
 WGS84 = Geod(ellps="WGS84")
-RADIUS_KM = 6371.0088
+EARTH_RADIUS_KM = 6371.0088
 SHORT_KM = 1000.0
 
 
@@ -56,13 +56,13 @@ def arc_km(chord_km: np.ndarray) -> np.ndarray:
 
     Within ``arc_error_km`` of the geodesic, at a fraction of its cost.
     """
-    return 2 * RADIUS_KM * np.arcsin(np.minimum(chord_km / (2 * RADIUS_KM), 1))
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord_km / (2 * EARTH_RADIUS_KM), 1))
 
 
 def short_arc_km(chord_km: np.ndarray) -> np.ndarray:
     """``arc_km`` up to ``SHORT_KM``, by the first terms of its series: several times faster."""
     km = chord_km * chord_km
-    km *= 1 / (24 * RADIUS_KM**2)
+    km *= 1 / (24 * EARTH_RADIUS_KM**2)
     km += 1
     km *= chord_km
     return km
@@ -70,4 +70,4 @@ def short_arc_km(chord_km: np.ndarray) -> np.ndarray:
 
 def arc_error_km(km: np.ndarray | float) -> np.ndarray | float:
     """A bound on the error of ``arc_km``: 2 m at 450 km, 140 m at 2,000 km."""
-    return 7e-4 * km**3 / RADIUS_KM**2 + 1e-9
+    return 7e-4 * km**3 / EARTH_RADIUS_KM**2 + 1e-9

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .ellipsoid import RADIUS_KM, WGS84, travel
+from .ellipsoid import EARTH_RADIUS_KM, WGS84, travel
 
 _CIRCLE_POINTS = 128  # the straight sides then cut 0.03% off the radius at most
 _EDGE_GROWTH = 0.03  # an edge's vertices are this share of their distance apart
-_SHORTEST_SCALE = 25 / RADIUS_KM
+_SHORTEST_SCALE = 25 / EARTH_RADIUS_KM
 _ECCENTRICITY = np.sqrt(WGS84.es)
 
 
@@ -33,7 +33,7 @@ def nearest_areas(lonlat: np.ndarray, reach_km: float) -> Iterator[np.ndarray | 
     """
     points = _to_sphere(lonlat)
     tree = cKDTree(points)
-    reach = reach_km / RADIUS_KM
+    reach = reach_km / EARTH_RADIUS_KM
     bound = 1.1 * reach + 2 * _EDGE_GROWTH * _SHORTEST_SCALE
     detail = np.array([_polar_detail(position, reach_km) for position in lonlat])
     for site in range(len(points)):
@@ -53,7 +53,7 @@ def nearest_areas(lonlat: np.ndarray, reach_km: float) -> Iterator[np.ndarray | 
 
 def _polar_detail(centre: np.ndarray, reach_km: float) -> int:
     """Near a pole, lines bend sharply in longitude and latitude, and need more vertices."""
-    return 8 if abs(centre[1]) + np.degrees(1.5 * reach_km / RADIUS_KM) > 82 else 1
+    return 8 if abs(centre[1]) + np.degrees(1.5 * reach_km / EARTH_RADIUS_KM) > 82 else 1
 
 
 def _cell(points: np.ndarray, tree: cKDTree, site: int, bound: float) -> tuple[np.ndarray, list]:

@@ -14,7 +14,7 @@ from ..core.errors import check_limit, counted
 from ..core.feedback import LOGGED, Feedback
 from ..predictors.rain_records import SiteRain
 from ..targets import Targets
-from ..timeseries.seasonality import svi, svi_class
+from ..timeseries.seasonality.variability import svi, svi_class
 from . import CAP_PCT, THRESHOLD_MM
 from .calendar import Washes
 from .kimber import Cleaning, RainHistory

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..core.errors import counted
 from ..predictors.rain_records import DailyRecord, SiteRain, site_rain
-from ..predictors.stations import Matching
+from ..predictors.station_matching import Matching
 from ..targets import Targets
 from . import FAR_STATION_KM, FARTHEST_KM
 

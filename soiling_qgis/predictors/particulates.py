@@ -19,7 +19,7 @@ from ..readers.annual_means import ENOUGH_PCT
 from ..readers.monitor_columns import Fields
 from ..readers.monitors import layer_means
 from ..readers.pollutants import POLLUTANTS
-from ..targets import ANY_PERIOD, Period, Targets, alike, named_radii
+from ..targets import ANY_PERIOD, Period, Targets, distinct_rows, named_radii
 from . import BEST_RULES, RADII_KM
 
 # The radii tried in turn for "best available", before the nearest monitor.
@@ -178,7 +178,7 @@ def _pollutant(
     weight = thin_share.where(readings[f"{name}_thin"], 1)
     readings = readings.assign(weight=weight, weighted=weight * readings[name])
     done = 0
-    for (first, last), rows in alike(years):
+    for (first, last), rows in distinct_rows(years):
         inside = readings.year.between(first, last) | (np.isinf(first) and np.isinf(last))
         monitors = readings[inside & readings[name].notna()].groupby("monitor")
         if not len(monitors):

@@ -15,7 +15,7 @@ from ..readers.rasters import daily_rain
 from ..targets import ANY_PERIOD, Period, Targets
 from .context import OUTSIDE
 from .rain_records import daily_totals
-from .stations import NEAREST, Matching, summarise, warn_incomplete
+from .station_matching import NEAREST, Matching, summarise, warn_incomplete
 
 LONG_DRY_DAYS = 20
 _HEAVY_MM = {"12_5": 12.5, "25": 25, "50": 50}

@@ -14,7 +14,7 @@ from ..core.feedback import Feedback
 from ..core.numbers import as_numbers
 from ..targets import Targets
 from .records import record_times, screened, weather_records
-from .stations import Matching, Station, choose_stations, stations_in
+from .station_matching import Matching, Station, choose_stations, stations_in
 
 _STEPS_IN_A_WHOLE_DAY = 0.9  # the share of its time steps that a day needs
 _RISES_OF_A_TOTAL = 5  # a running total rises at least this many times for each fall

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ..core.feedback import Feedback
-from ..timeseries.cycles import Comparison, Rule
-from ..timeseries.drivers import Drivers
-from ..timeseries.threshold import Thresholds, logistic
+from ..timeseries.coupons.cycles import Comparison, Rule
+from ..timeseries.coupons.drivers import Drivers
+from ..timeseries.coupons.threshold import Thresholds, logistic
 from .figures import COLOURS, GREY, legend, literal, new_figure
-from .series import panels, series_page, site_sections
+from .per_site import panels, series_page, site_sections
 
 _MOST_PANELS = 18
 _BEST_MODELS = 3

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from ..core.feedback import Feedback
-from ..timeseries.coupons import Transmittance
+from ..timeseries.coupons.transmittance import Transmittance
 from .figures import legend, literal, new_figure
-from .series import date_axis, panels, series_page, site_sections, stamps
+from .per_site import date_axis, panels, series_page, site_sections, stamps
 
 _MEANS = {
     "ratio_pct": "Relative transmittance (%)",

@@ -10,10 +10,10 @@ import pandas as pd
 
 from ..core import MONTHS
 from ..core.feedback import Feedback
-from ..timeseries.plants import PlantSoiling
-from ..timeseries.srr import Method
+from ..timeseries.plants.soiling import PlantSoiling
+from ..timeseries.plants.srr import Method
 from .figures import COLOURS, new_figure
-from .series import RATES, date_axis, legend_above, series_page, site_sections, stamps
+from .per_site import RATES, date_axis, legend_above, series_page, site_sections, stamps
 
 _SOURCE = (
     "Deceglie, M. G., Micheli, L. and Muller, M. (2018). Quantifying soiling loss directly from "

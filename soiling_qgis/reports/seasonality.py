@@ -10,10 +10,10 @@ import pandas as pd
 
 from ..core import MONTHS
 from ..core.feedback import Feedback
-from ..timeseries.seasonality import Options
-from ..timeseries.year import Year
+from ..timeseries.seasonality.survey import Year
+from ..timeseries.seasonality.variability import Options
 from .figures import new_figure
-from .series import series_page, site_sections
+from .per_site import series_page, site_sections
 
 _HEADERS = {
     "site_id": "Site",

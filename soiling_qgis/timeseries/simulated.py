@@ -9,10 +9,10 @@ import pandas as pd
 from ..core import SEED
 from ..core.dates import DAY, as_dates, day_number
 from ..core.errors import check_choice
+from ..readers.dated_tables import written
 from ..readers.points import points_at
-from ..readers.series import written
 from . import EXAMPLES
-from .clock import HOUR
+from .reading.clock import HOUR
 
 _DAYS = day_number(2021, 1, 1) + np.arange(365)
 _SITES = 12

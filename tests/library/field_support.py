@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from soiling_qgis.timeseries.series import Series
-from soiling_qgis.timeseries.stations import Stations
+from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.stations.metrics import Stations
 
 START = pd.Timestamp("2022-04-01")
 RAIN_DAYS = [24, 57, 75, 104]

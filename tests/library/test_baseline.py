@@ -7,8 +7,8 @@ from field_support import RAIN_DAYS, analysed, dates, site_row, station, true_ra
 from support import points
 
 from soiling_qgis import SoilingError
-from soiling_qgis.timeseries.events import Events
-from soiling_qgis.timeseries.sensors import Sensors
+from soiling_qgis.timeseries.stations.events import Events
+from soiling_qgis.timeseries.stations.sensors import Sensors
 
 TRUE_LOSS = 100 - true_ratio().mean()
 

@@ -7,13 +7,13 @@ from scipy.integrate import trapezoid
 from statsmodels.stats.weightstats import ttest_ind
 
 from soiling_qgis import SoilingError
-from soiling_qgis.timeseries.coupons import Module, Scans, transmittance
-from soiling_qgis.timeseries.cycles import Rule, compare_cycles, compare_means
-from soiling_qgis.timeseries.drivers import seasonal_regressions
-from soiling_qgis.timeseries.seasons import Grouping, parse_seasons
-from soiling_qgis.timeseries.series import Series
-from soiling_qgis.timeseries.threshold import cleaning_thresholds, fit_threshold
-from soiling_qgis.timeseries.weeks import Weather, dew_point
+from soiling_qgis.timeseries.coupons.cycles import Rule, compare_cycles, compare_means
+from soiling_qgis.timeseries.coupons.drivers import seasonal_regressions
+from soiling_qgis.timeseries.coupons.seasons import Grouping, parse_seasons
+from soiling_qgis.timeseries.coupons.threshold import cleaning_thresholds, fit_threshold
+from soiling_qgis.timeseries.coupons.transmittance import Module, Scans, transmittance
+from soiling_qgis.timeseries.coupons.weeks import Weather, dew_point
+from soiling_qgis.timeseries.reading.site_series import Series
 
 NM = np.arange(300.0, 1101, 10)
 WEEKS = pd.date_range("2021-01-03", periods=52, freq="7D")

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from field_support import RAIN_DAYS, START, analysed, dates, site_row, station, true_ratio
 
-from soiling_qgis.timeseries.events import Events
-from soiling_qgis.timeseries.series import Series
-from soiling_qgis.timeseries.totals import kind_of
-from soiling_qgis.timeseries.weeks import Weather
+from soiling_qgis.timeseries.coupons.weeks import Weather
+from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.totals import kind_of
+from soiling_qgis.timeseries.stations.events import Events
 
 
 def showers(minutes, seed, a_week=2, days=70):

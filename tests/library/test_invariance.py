@@ -12,10 +12,10 @@ from soiling_qgis.estimation import METHODS
 from soiling_qgis.estimation.estimates import estimate
 from soiling_qgis.estimation.study import Settings
 from soiling_qgis.predictors.particulates import pm_predictors
-from soiling_qgis.timeseries.seasonality import Options
-from soiling_qgis.timeseries.series import Series
-from soiling_qgis.timeseries.stations import Sensors, Stations
-from soiling_qgis.timeseries.year import Dust, study_year
+from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.seasonality.survey import Dust, study_year
+from soiling_qgis.timeseries.seasonality.variability import Options
+from soiling_qgis.timeseries.stations.metrics import Sensors, Stations
 
 UNITS = {
     "ratio": lambda v: v / 100,

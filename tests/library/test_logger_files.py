@@ -9,15 +9,15 @@ from support import points
 from soiling_qgis import SoilingError
 from soiling_qgis.core.files import TableFile
 from soiling_qgis.readers import chunks
-from soiling_qgis.readers.series import read_series
-from soiling_qgis.timeseries.clock import Clock
-from soiling_qgis.timeseries.events import Events
-from soiling_qgis.timeseries.seasonality import Options
-from soiling_qgis.timeseries.seasons import Grouping
-from soiling_qgis.timeseries.sensors import Sensors
-from soiling_qgis.timeseries.series import Series
-from soiling_qgis.timeseries.weeks import Weather
-from soiling_qgis.timeseries.year import Dust, study_year
+from soiling_qgis.readers.dated_tables import read_series
+from soiling_qgis.timeseries.coupons.seasons import Grouping
+from soiling_qgis.timeseries.coupons.weeks import Weather
+from soiling_qgis.timeseries.reading.clock import Clock
+from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.seasonality.survey import Dust, study_year
+from soiling_qgis.timeseries.seasonality.variability import Options
+from soiling_qgis.timeseries.stations.events import Events
+from soiling_qgis.timeseries.stations.sensors import Sensors
 
 TRUE_RATIO = true_ratio().mean()
 

@@ -25,9 +25,9 @@ from soiling_qgis.physical.rain import RainSource
 from soiling_qgis.physical.rates import RateSource
 from soiling_qgis.physical.weighting import top_of_atmosphere
 from soiling_qgis.readers.weather import read_weather
-from soiling_qgis.timeseries.seasonality import Options
-from soiling_qgis.timeseries.series import Series
-from soiling_qgis.timeseries.year import Dust, study_year
+from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.seasonality.survey import Dust, study_year
+from soiling_qgis.timeseries.seasonality.variability import Options
 
 SITE = points([(-115.5, 33)])
 ROOT = Path(__file__).parents[2]

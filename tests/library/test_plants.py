@@ -10,9 +10,9 @@ from field_support import START, true_ratio
 from soiling_qgis import SoilingError
 from soiling_qgis.core.errors import Cancelled
 from soiling_qgis.core.feedback import Feedback
-from soiling_qgis.timeseries.plants import Plants
-from soiling_qgis.timeseries.series import Series
-from soiling_qgis.timeseries.srr import Method
+from soiling_qgis.timeseries.plants.soiling import Plants
+from soiling_qgis.timeseries.plants.srr import Method
+from soiling_qgis.timeseries.reading.site_series import Series
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")

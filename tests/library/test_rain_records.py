@@ -6,10 +6,10 @@ import pytest
 from support import distances_km, points, scatter
 
 from soiling_qgis import SoilingError
+from soiling_qgis.predictors.dew_and_wind import weather_predictors
 from soiling_qgis.predictors.rain import rain_from_stations
 from soiling_qgis.predictors.rain_records import site_rain
-from soiling_qgis.predictors.stations import NEAREST, Matching
-from soiling_qgis.predictors.weather import weather_predictors
+from soiling_qgis.predictors.station_matching import NEAREST, Matching
 from soiling_qgis.readers.weather import read_weather
 from soiling_qgis.targets import Targets
 

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from soiling_qgis.timeseries.seasonality import Options
-from soiling_qgis.timeseries.series import Series
-from soiling_qgis.timeseries.year import Dust, study_year
+from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.seasonality.survey import Dust, study_year
+from soiling_qgis.timeseries.seasonality.variability import Options
 
 DATES = pd.date_range("2021-01-01", "2021-12-31")
 

@@ -7,13 +7,13 @@ from support import points
 from soiling_qgis import SoilingError
 from soiling_qgis.core.files import TableFile
 from soiling_qgis.readers import chunks
-from soiling_qgis.timeseries.clock import Clock, solar_offset
-from soiling_qgis.timeseries.daily import Filters
-from soiling_qgis.timeseries.events import Events
-from soiling_qgis.timeseries.rates import site_rate
-from soiling_qgis.timeseries.sensors import Sensors
-from soiling_qgis.timeseries.series import Series
-from soiling_qgis.timeseries.stations import Stations
+from soiling_qgis.timeseries.reading.clock import Clock, solar_offset
+from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.stations.daily import Filters
+from soiling_qgis.timeseries.stations.events import Events
+from soiling_qgis.timeseries.stations.metrics import Stations
+from soiling_qgis.timeseries.stations.rates import site_rate
+from soiling_qgis.timeseries.stations.sensors import Sensors
 
 RAIN_DAYS = [20, 45, 52, 80]
 SITE = points([(-120, 36)], site_id=["A"], owner=["us"])

@@ -8,9 +8,9 @@ import rasterio
 from support import points, write_raster
 
 from soiling_qgis import SoilingError
+from soiling_qgis.predictors.dew_and_wind import weather_predictors
 from soiling_qgis.predictors.rain import rain_from_rasters, rain_from_stations, rain_statistics
-from soiling_qgis.predictors.stations import Matching
-from soiling_qgis.predictors.weather import weather_predictors
+from soiling_qgis.predictors.station_matching import Matching
 from soiling_qgis.readers.rasters import rasters_in
 from soiling_qgis.readers.weather import read_weather
 

@@ -33,7 +33,7 @@ def test_station_metrics_feed_the_variogram_and_seasonality(tmp_path):
 
 @pytest.mark.parametrize("kind", ["csv", "gpkg", "delimitedtext"])
 def test_a_long_file_is_not_read_feature_by_feature(tmp_path, monkeypatch, kind):
-    from soiling_toolbox.processing_algs.framework import series
+    from soiling_toolbox.processing_algs.framework import long_tables
 
     source = simulated("daily", tmp_path)
     expected = pd.read_csv(source).groupby("site_id").ratio_pct.mean()
@@ -41,8 +41,8 @@ def test_a_long_file_is_not_read_feature_by_feature(tmp_path, monkeypatch, kind)
         source = run("exampleseries", KIND="daily", OUTPUT=str(tmp_path / "daily.gpkg"))["OUTPUT"]
     elif kind == "delimitedtext":
         source = core.QgsVectorLayer(f"file://{source}?type=csv&geomType=none", "daily", kind)
-    monkeypatch.setattr(series, "_LARGE_BYTES", 1000)
-    monkeypatch.delattr(series, "read_layer")
+    monkeypatch.setattr(long_tables, "_LARGE_BYTES", 1000)
+    monkeypatch.delattr(long_tables, "read_layer")
     assert frame(run("stationmetrics", INPUT=source)["OUTPUT"]).ratio_pct.tolist() == pytest.approx(
         expected
     )

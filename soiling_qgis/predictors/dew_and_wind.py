@@ -1,0 +1,142 @@
+"""The Appendix's dew, humidity and wind statistics."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ..core.columns import chosen_column
+from ..core.errors import SoilingError
+from ..core.feedback import LOGGED, Feedback
+from ..core.numbers import numbers
+from ..core.quantities import humidity_from_dew_point
+from ..targets import ANY_PERIOD, Period, Targets
+from .records import record_times, screened, weather_records
+from .station_matching import NEAREST, Matching, summarise, warn_incomplete
+
+# A variable -> its kind, and its field in an imported table.
+VARIABLES = {
+    "humidity": ("humidity", "humidity_pct"),
+    "temp": ("TEMP_UNITS", "temp_c"),
+    "dew_point": ("TEMP_UNITS", "dew_point_c"),
+    "wind": ("WIND_UNITS", "wind_ms"),
+    "gust": ("WIND_UNITS", "gust_ms"),
+    "direction": ("direction", "wind_dir_deg"),
+}
+FIELDS = [
+    "weather_complete_pct",
+    "dew_days_pct",
+    "dew99_days_pct",
+    "humidity_mean_pct",
+    "wind_mean_ms",
+    "gust_mean_ms",
+    "gust_5ms_pct",
+    "gust_10ms_pct",
+    "gust_1x_pct",
+    "gust_2x_pct",
+    "wind_dir_deg",
+]
+_HOURS_IN_A_DAY_SEEN = 18  # with fewer, a day without dew may only have missed it
+
+
+def weather_predictors(
+    sites: gpd.GeoDataFrame,
+    weather: pd.DataFrame,
+    *,
+    time_field: str | None = None,
+    fields: Mapping[str, str | None] | None = None,
+    units: Mapping[str, str] | None = None,
+    azimuth_field: str | None = None,
+    matching: Matching = NEAREST,
+    period: Period = ANY_PERIOD,
+    feedback: Feedback = LOGGED,
+) -> pd.DataFrame:
+    """Dew-cycle days, humidity, wind and gusts at each site, from hourly or shorter records.
+
+    ``fields`` names the ``VARIABLES`` that are not under their usual name, and ``units`` gives
+    WIND_UNITS and TEMP_UNITS. Missing humidity comes from the dew point. Modules face the equator
+    at noon unless ``azimuth_field`` is given.
+    """
+    targets = Targets(sites, feedback)
+    times = record_times(weather, "TIME_FIELD", time_field, period.date_order)
+    records = weather_records(weather, matching.station_field, times, feedback)
+    for name, (kind, usual) in VARIABLES.items():
+        cells = chosen_column(weather, (fields or {}).get(name), usual)
+        unit = (units or {}).get(kind, "auto")
+        records[name] = np.nan if cells is None else screened(weather, cells, kind, unit, feedback)
+    from_dew_point = humidity_from_dew_point(records.temp, records.dew_point)
+    records["humidity"] = records.humidity.fillna(from_dew_point)
+    table = summarise(
+        targets, targets.periods(period), _hourly(records), matching, _statistics, FIELDS
+    )
+    azimuth = np.where(targets.lonlat[:, 1] >= 0, 180.0, 0.0)
+    if azimuth_field:
+        azimuth = numbers(sites, azimuth_field)[targets.rows]
+    angle = np.abs((table.wind_dir_deg - azimuth + 180) % 360 - 180)
+    table["wind_angle_deg"] = angle.where(table.wind_dir_deg > 0)
+    warn_incomplete(targets, table.weather_complete_pct)
+    recorded = table[table.weather_complete_pct.notna()]
+    for field in (
+        "dew_days_pct",
+        "humidity_mean_pct",
+        "wind_mean_ms",
+        "gust_mean_ms",
+        "wind_angle_deg",
+    ):
+        targets.warn_unknown(recorded[field], field, "the weather lacks the readings for it")
+    return targets.table(
+        table.rename(columns={"station": "weather_station", "km": "weather_station_km"})
+    )
+
+
+def _hourly(records: pd.DataFrame) -> pd.DataFrame:
+    """A row per station and hour, as ``stations.stations_in`` takes them."""
+    records = records.assign(recorded=records[list(VARIABLES)].notna().any(axis=1))
+    if not records.recorded.any():
+        raise SoilingError(
+            "The weather table has no humidity, temperature or wind. Set HUMIDITY_FIELD, "
+            "TEMP_FIELD or WIND_FIELD."
+        )
+    # A direction with no speed counts as a unit vector.
+    speed = records.wind if records.wind.notna().any() else 1
+    angle = np.radians(records.direction)
+    records = records.assign(
+        hour=records.clock // 3600, east=speed * np.sin(angle), north=speed * np.cos(angle)
+    )
+    means = dict.fromkeys(["humidity", "temp", "wind", "east", "north"], "mean")
+    others = {"gust": "max", "lon": "last", "lat": "last", "typical": "all", "recorded": "any"}
+    hours = records.groupby(["station", "hour"], as_index=False).agg({**means, **others})
+    return hours.assign(day=hours.hour // 24)
+
+
+def _statistics(hours: pd.DataFrame, first: float, last: float) -> dict[str, float]:
+    def days_pct(happens: pd.Series, *needs: str) -> float:
+        seen = (
+            hours[list(needs)].notna().all(axis=1).groupby(hours.day).sum() >= _HOURS_IN_A_DAY_SEEN
+        )
+        return 100 * happens.groupby(hours.day).any()[seen].mean()
+
+    dew = (hours.humidity >= 95) & (hours.wind <= 3.2) & (hours.temp > 0)
+    gust, peaks = hours.gust.mean(), hours.groupby("day").gust.max().dropna()
+    limits = {"5ms": 5, "10ms": 10, "1x": gust, "2x": 2 * gust}
+    steps = 24 if len(hours) > hours.day.nunique() else 1
+    return {
+        "weather_complete_pct": 100 * hours.recorded.sum() / (steps * (last - first + 1)),
+        "dew_days_pct": days_pct(dew, "humidity", "wind", "temp"),
+        "dew99_days_pct": days_pct(hours.humidity >= 99, "humidity"),
+        "humidity_mean_pct": hours.humidity.mean(),
+        "wind_mean_ms": hours.wind.mean(),
+        "gust_mean_ms": gust,
+        **{f"gust_{name}_pct": 100 * (peaks > limit).mean() for name, limit in limits.items()},
+        "wind_dir_deg": _direction(hours.east.mean(), hours.north.mean()),
+    }
+
+
+def _direction(east: float, north: float) -> float:
+    """Where the mean wind comes from: 360 is north, and 0 is no net wind."""
+    if np.hypot(east, north) < 1e-9:
+        return 0.0
+    return round(float(np.degrees(np.arctan2(east, north))), 9) % 360 or 360.0

@@ -1,0 +1,215 @@
+"""Giving each site the records of one weather station: the nearest with an adequate record."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..core.columns import column, labels
+from ..core.errors import SoilingError, counted, listed
+from ..geodesy.ellipsoid import geodesic_km
+from ..geodesy.neighbours import Neighbours
+from ..targets import Targets, distinct_rows
+
+Summary = Callable[[pd.DataFrame, float, float], dict]  # a station's records, first and last day
+
+ADEQUATE_SHARE = 0.8  # of the days in a period
+WHOLE_YEAR_DAYS = 360  # a record that spans fewer misses part of a season
+_NO_STATION = "no station within MAX_KM, or with the site's id, has data in the site's period"
+
+
+@dataclass(frozen=True)
+class Matching:
+    """How sites find their station: by the id in ``join_field``, or else the nearest."""
+
+    station_field: str | None = None
+    join_field: str | None = None
+    max_km: float = 50.0
+
+
+NEAREST = Matching()
+
+
+class Station(NamedTuple):
+    """One station's records."""
+
+    name: str
+    records: pd.DataFrame  # in order of time
+    days: np.ndarray  # those that have a value, each once and in order, since 1970
+    lonlat: np.ndarray  # its latest place; NaN if it has none
+    typical: bool  # a typical year stands for any period
+
+
+def stations_in(records: pd.DataFrame) -> list[Station]:
+    """The stations that have any value, in order of their names.
+
+    ``records`` has ``station``, ``lon``, ``lat``, ``typical``, ``day``, and ``recorded``, which is
+    false for a row with no value.
+    """
+    stations = []
+    for name, rows in sorted(records.groupby("station", observed=True).indices.items()):
+        own = records.take(rows[records.day.to_numpy()[rows].argsort(kind="stable")])
+        if len(days := np.unique(own.day.to_numpy()[own.recorded.to_numpy()])):
+            lon, lat = own.lon.to_numpy(), own.lat.to_numpy()
+            placed = np.flatnonzero(np.isfinite(lon + lat))
+            latest = np.r_[lon[placed[-1]], lat[placed[-1]]] if len(placed) else np.full(2, np.nan)
+            stations.append(Station(name, own, days, latest, bool(own.typical.all())))
+    if not stations:
+        raise SoilingError(
+            "The weather table has no row with a date and a value. Check its fields and filter."
+        )
+    return stations
+
+
+def summarise(
+    targets: Targets,
+    periods: np.ndarray,
+    records: pd.DataFrame,
+    matching: Matching,
+    summary: Summary,
+    fields: Sequence[str],
+) -> pd.DataFrame:
+    """A row per site: ``station``, ``km``, and ``fields`` from a ``summary`` of its records.
+
+    ``periods`` has each site's first and last day, and ``records`` is as for ``stations_in``.
+    """
+    stations = stations_in(records)
+    chosen, km = choose_stations(targets, periods, stations, matching)
+    typical = np.array([*(station.typical for station in stations), False])[chosen]
+    if count := int((typical & np.isfinite(periods).any(axis=1)).sum()):
+        targets.feedback.warn(
+            f"The weather of {counted(count, 'site')} is a typical year, which is used whole "
+            "instead of the site's own period."
+        )
+    periods = np.where(typical[:, None], (-np.inf, np.inf), periods)
+    values = np.full((len(targets), len(fields)), np.nan)
+    jobs = list(distinct_rows(np.column_stack([chosen, periods])))
+    for (station, first, last), rows in targets.feedback.each(jobs):
+        own = stations[int(station)].records
+        own = own[own.day.between(first, last)]
+        if station >= 0 and own.recorded.any():
+            start = first if np.isfinite(first) else own.day.min()
+            end = last if np.isfinite(last) else own.day.max()
+            values[rows] = pd.Series(summary(own, start, end), dtype=float).reindex(fields)
+    table = pd.DataFrame(values, columns=list(fields))
+    table.insert(0, "km", km)
+    table.insert(0, "station", np.array([*(s.name for s in stations), None], dtype=object)[chosen])
+    return table
+
+
+def choose_stations(
+    targets: Targets, periods: np.ndarray, stations: Sequence[Station], matching: Matching
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each site's station, by its position or -1, and its distance in km.
+
+    It is the nearest within ``max_km`` whose record is adequate: it has 80% of the days in the
+    site's period or, if the site has none, of a span of at least a year. Failing that, it is the
+    nearest with 80% as many days as the fullest record in reach.
+    """
+    places = np.array([station.lonlat for station in stations])
+    km = np.full(len(targets), np.nan)
+    if matching.join_field:
+        wanted = labels(column(targets.layer, matching.join_field))[targets.rows]
+        chosen = pd.Index([station.name for station in stations], dtype=object).get_indexer(wanted)
+    elif np.isnan(places).all():
+        chosen = _the_only_station(targets, stations)
+    else:
+        chosen, km = _nearest_adequate(targets, periods, stations, matching.max_km)
+    _warn_of_short_records(targets, stations, chosen[~np.isfinite(periods).all(axis=1)])
+    return chosen, km
+
+
+def warn_incomplete(targets: Targets, percent: pd.Series, why: str = _NO_STATION) -> None:
+    """Count the sites with no record, and those with large gaps."""
+    targets.warn_unknown(percent, "Every statistic", why)
+    if count := int((percent < 90).sum()):
+        targets.feedback.warn(
+            f"The record is under 90% complete at {counted(count, 'site')}; see {percent.name}."
+        )
+
+
+def _the_only_station(targets: Targets, stations: Sequence[Station]) -> np.ndarray:
+    if len(stations) > 1:
+        raise SoilingError(
+            f"The weather table has {len(stations)} stations but no coordinates. "
+            "Set JOIN_FIELD to the sites' field that names each one's station."
+        )
+    targets.feedback.warn("The weather has no coordinates: its one station is used for every site.")
+    return np.zeros(len(targets), int)
+
+
+def _nearest_adequate(
+    targets: Targets, periods: np.ndarray, stations: Sequence[Station], max_km: float
+) -> tuple[np.ndarray, np.ndarray]:
+    places = np.array([station.lonlat for station in stations])
+    chosen, km = np.full(len(targets), -1), np.full(len(targets), np.nan)
+    nearest_km = km.copy()
+    groups = list(distinct_rows(periods))
+    distinct = np.array([period for period, _ in groups]).reshape(-1, 2)
+    coverage = np.array([_coverage(station, distinct) for station in stations])
+    for number, (_, rows) in enumerate(groups):
+        targets.feedback.check()
+        days, adequate = coverage[:, :, number].T
+        usable = np.flatnonzero((days > 0) & np.isfinite(places[:, 0]))
+        if len(usable):
+            found, km[rows], nearest_km[rows] = _best_in_reach(
+                targets.lonlat[rows], places[usable], days[usable], adequate[usable] > 0, max_km
+            )
+            chosen[rows] = usable[found]
+    if count := int((km > nearest_km).sum()):
+        targets.feedback.warn(
+            f"At {counted(count, 'site')} the nearest station's record is too short or has too "
+            f"many gaps, so one up to {km[km > nearest_km].max():.1f} km away is used."
+        )
+    return np.where(km <= max_km, chosen, -1), km
+
+
+def _coverage(station: Station, periods: np.ndarray) -> np.ndarray:
+    """For each period, the station's days with a value, and 1 if those are adequate."""
+    if station.typical:
+        periods = np.tile((-np.inf, np.inf), (len(periods), 1))
+    first, last = periods.T
+    days = station.days.searchsorted(last, "right") - station.days.searchsorted(first)
+    start = np.where(np.isfinite(first), first, station.days[0])
+    end = np.where(np.isfinite(last), last, station.days[-1])
+    span = end - start + 1
+    long_enough = np.isfinite(periods).all(axis=1) | (span >= WHOLE_YEAR_DAYS)
+    return np.array([days, long_enough & (days >= ADEQUATE_SHARE * span)])
+
+
+def _best_in_reach(
+    sites: np.ndarray, places: np.ndarray, days: np.ndarray, adequate: np.ndarray, max_km: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each site's station and its distance, and the distance to the nearest of all."""
+    everyone = Neighbours(places)
+    chosen, km = everyone.nearest(sites)
+    nearest_km = km.copy()
+    open_sites = np.flatnonzero(~adequate[chosen] & (km <= max_km))
+    for rows, near, apart_km in everyone.within(sites[open_sites], max_km):
+        if not len(near):
+            continue
+        in_reach = apart_km <= max_km
+        fullest = (in_reach * days[near]).max(axis=1, keepdims=True)
+        first_choice = in_reach & adequate[near]
+        second_choice = in_reach & (days[near] >= ADEQUATE_SHARE * fullest)
+        eligible = np.where(first_choice.any(axis=1, keepdims=True), first_choice, second_choice)
+        best = near[np.where(eligible, apart_km, np.inf).argmin(axis=1)]
+        served = eligible.any(axis=1)
+        chosen[open_sites[rows[served]]] = best[served]
+    km[open_sites] = geodesic_km(sites[open_sites], places[chosen[open_sites]])
+    return chosen, km, nearest_km
+
+
+def _warn_of_short_records(targets: Targets, stations: Sequence[Station], used: np.ndarray) -> None:
+    spans = np.array([*(np.ptp(station.days) + 1 for station in stations), np.inf])
+    short = used[spans[used] < WHOLE_YEAR_DAYS]
+    if len(short):
+        records = (f"{stations[i].name}: {counted(int(spans[i]), 'day')}" for i in np.unique(short))
+        targets.feedback.warn(
+            f"The weather of {counted(len(short), 'site')} covers less than a year "
+            f"({listed(records)}), so it misses some seasons."
+        )

@@ -1,0 +1,1 @@
+"""Glass coupons: transmittance, cleaning cycles, and the weather that explains them."""

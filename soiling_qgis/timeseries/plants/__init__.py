@@ -1,0 +1,1 @@
+"""Soiling from a plant's own output, where there is no station."""

@@ -1,0 +1,1 @@
+"""Reading a long table of many sites: its clock, its rain, its repeats and its faults."""

@@ -1,0 +1,1 @@
+"""Soiling stations: from a clean and a soiled cell to a ratio and a rate."""
