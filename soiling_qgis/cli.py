@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from . import __version__
-from .core import UNITS
 from .core.errors import SoilingError
 from .core.feedback import Feedback
 from .core.files import staged
+from .core.options import UNITS
 from .variogram import FITS, MODELS, PRESETS
 
 
@@ -49,7 +49,7 @@ def _parser() -> argparse.ArgumentParser:
         "--out", type=Path, default=Path("soiling-map"), help="output folder (default: %(default)s)"
     )
     add("--field", help="the soiling column; found by name if left out")
-    add("--units", choices=UNITS, default="auto", help="the soiling column's unit")
+    add("--units", choices=UNITS.words, default="auto", help="the soiling column's unit")
     add("--x-field", help="the longitude or easting column")
     add("--y-field", help="the latitude or northing column")
     add("--crs", help="of projected coordinates, such as EPSG:32611")

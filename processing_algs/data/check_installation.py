@@ -28,14 +28,14 @@ class CheckInstallation(Algorithm):
         return [
             File(
                 "OUTPUT",
-                "Findings",
-                "A text file to attach to a bug report.",
-                "txt",
+                label="Findings",
+                help="A text file to attach to a bug report.",
+                extension="txt",
                 by_default=False,
             ),
-            Value("PROBLEMS", "Required packages that are unusable, plus clashes"),
-            Value("MISSING_OPTIONAL", "Optional packages that are unusable"),
-            Value("FINDINGS", "Every finding, a line each", text=True),
+            Value("PROBLEMS", label="Required packages that are unusable, plus clashes"),
+            Value("MISSING_OPTIONAL", label="Optional packages that are unusable"),
+            Value("FINDINGS", label="Every finding, a line each", text=True),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

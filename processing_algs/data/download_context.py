@@ -6,10 +6,10 @@ from ...soiling_qgis.core.errors import SoilingError
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.downloads import FIRST_YEAR, MONITOR_YEARS, WEATHER_YEARS
 from ..framework import parameters as p
+from ..framework import styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.downloads import WHAT_IS_SENT, download
 from ..framework.outputs import Sink
-from ..framework.styles import Style
 from . import import_monitors, import_weather
 
 
@@ -34,36 +34,45 @@ class DownloadContext(Algorithm):
 
     def declare(self) -> list:
         return [
-            p.layer("INPUT", "Sites", "Points or plant boundaries, in any CRS.", "point polygon"),
+            p.layer(
+                "INPUT",
+                label="Sites",
+                help="Points or plant boundaries, in any CRS.",
+                kinds="point polygon",
+            ),
             p.number(
                 "START_YEAR",
-                "First year",
-                f"From {FIRST_YEAR}. Empty gives {WEATHER_YEARS} years of weather and "
+                label="First year",
+                help=f"From {FIRST_YEAR}. Empty gives {WEATHER_YEARS} years of weather and "
                 f"{MONITOR_YEARS} of monitors.",
                 integer=True,
             ),
             p.number(
                 "END_YEAR",
-                "Last year",
-                "Empty gives the latest year that ended at least six months ago.",
+                label="Last year",
+                help="Empty gives the latest year that ended at least six months ago.",
                 integer=True,
             ),
             Sink(
                 "OUTPUT_WEATHER",
-                "Weather",
-                "A row per grid cell and day, at the cell's centre in EPSG:4326.",
-                "point",
-                import_weather.FIELDS,
+                label="Weather",
+                help="A row per grid cell and day, at the cell's centre in EPSG:4326.",
+                kind="point",
+                fields=import_weather.FIELDS,
+                style=styles.Plain(styles.WEATHER_STATION),
                 optional=True,
                 by_default=True,
             ),
             Sink(
                 "OUTPUT_MONITORS",
-                "PM monitors",
-                "A point per US monitoring site and year. Not written if no site is in the US.",
-                "point",
-                import_monitors.FIELDS,
-                Style("pm25", "PM2.5 {} µg/m³"),
+                label="PM monitors",
+                help="A point per US monitoring site and year. Not written if no site is in the "
+                "US.",
+                kind="point",
+                fields=import_monitors.FIELDS,
+                style=styles.Classified(
+                    "pm25", legend="PM2.5 {} µg/m³", ramp="air", role=styles.MONITOR
+                ),
                 optional=True,
                 by_default=True,
             ),

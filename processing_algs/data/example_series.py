@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.timeseries import EXAMPLES
 from ..framework import parameters as p
+from ..framework import styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
 
@@ -49,10 +50,15 @@ class ExampleSeries(Algorithm):
             "coupon 'spectra' and 'coupons' as band means."
         )
         return [
-            p.choice("KIND", "Table", kinds, EXAMPLES),
+            p.choice("KIND", label="Table", help=kinds, words=EXAMPLES),
             p.seed(),
             Sink(
-                "OUTPUT", "Simulated data", "Points for 'sites', and else a table.", "point", FIELDS
+                "OUTPUT",
+                label="Simulated data",
+                help="Points for 'sites', and else a table.",
+                kind="point",
+                fields=FIELDS,
+                style=styles.Plain(styles.MEASUREMENT),
             ),
         ]
 

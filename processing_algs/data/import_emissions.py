@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
-from ..framework.styles import Style
 from . import importer_parameters
 
 FIELDS = {
@@ -32,19 +31,21 @@ class ImportEmissions(Algorithm):
         return [
             *shared.file_or_folder("A facility-level inventory."),
             *importer_parameters.inventory(),
-            importer_parameters.column("PM10_FIELD", "Wide table: PM10 column"),
-            importer_parameters.column("PM25_FIELD", "Wide table: PM2.5 column"),
-            importer_parameters.column("POLLUTANT_FIELD", "Long table: pollutant column"),
-            importer_parameters.column("AMOUNT_FIELD", "Long table: amount column"),
+            importer_parameters.column("PM10_FIELD", label="Wide table: PM10 column"),
+            importer_parameters.column("PM25_FIELD", label="Wide table: PM2.5 column"),
+            importer_parameters.column("POLLUTANT_FIELD", label="Long table: pollutant column"),
+            importer_parameters.column("AMOUNT_FIELD", label="Long table: amount column"),
             *importer_parameters.coordinates(),
             *shared.file_options(),
             Sink(
                 "OUTPUT",
-                "Emission sources",
-                "Points in EPSG:4326.",
-                "point",
-                FIELDS,
-                Style("pm10_tons", "PM10 {} tons"),
+                label="Emission sources",
+                help="Points in EPSG:4326.",
+                kind="point",
+                fields=FIELDS,
+                style=styles.Classified(
+                    "pm10_tons", legend="PM10 {} tons", ramp="air", role=styles.EMISSION_SOURCE
+                ),
             ),
         ]
 

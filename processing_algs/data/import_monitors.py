@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
-from ..framework.styles import Style
 from . import importer_parameters
 
 FIELDS = {
@@ -47,23 +46,25 @@ class ImportMonitors(Algorithm):
             *shared.file_or_folder("Annual means, or daily or hourly values."),
             p.flag(
                 "NON_REGULATORY",
-                "Add non-regulatory PM2.5 (88502)",
-                "More monitors, by methods that EPA does not use for its standards.",
+                label="Add non-regulatory PM2.5 (88502)",
+                help="More monitors, by methods that EPA does not use for its standards.",
                 advanced=True,
             ),
-            importer_parameters.column("PM10_FIELD", "Column with the PM10 values"),
-            importer_parameters.column("PM25_FIELD", "Column with the PM2.5 values"),
-            importer_parameters.column("POLLUTANT_FIELD", "Long table: pollutant column"),
+            importer_parameters.column("PM10_FIELD", label="Column with the PM10 values"),
+            importer_parameters.column("PM25_FIELD", label="Column with the PM2.5 values"),
+            importer_parameters.column("POLLUTANT_FIELD", label="Long table: pollutant column"),
             *importer_parameters.coordinates(),
             shared.date_order(),
             *shared.file_options(),
             Sink(
                 "OUTPUT",
-                "PM monitors",
-                "Points in EPSG:4326.",
-                "point",
-                FIELDS,
-                Style("pm25", "PM2.5 {} µg/m³"),
+                label="PM monitors",
+                help="Points in EPSG:4326.",
+                kind="point",
+                fields=FIELDS,
+                style=styles.Classified(
+                    "pm25", legend="PM2.5 {} µg/m³", ramp="air", role=styles.MONITOR
+                ),
             ),
         ]
 

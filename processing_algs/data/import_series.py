@@ -28,32 +28,39 @@ class ImportSeries(Algorithm):
 
     def declare(self) -> list:
         return [
-            p.file("INPUT", "File", "A table with a date or time in each row.", _FILES),
-            p.text("DATE_FIELD", "Date column", "The column's header. Empty finds it by name."),
+            p.file(
+                "INPUT", label="File", help="A table with a date or time in each row.", types=_FILES
+            ),
+            p.text(
+                "DATE_FIELD",
+                label="Date column",
+                help="The column's header. Empty finds it by name.",
+            ),
             p.text(
                 "VALUE_NAME",
-                "Stack the numeric columns as",
-                "A name such as ratio_pct. Their headers go into the field series.",
+                label="Stack the numeric columns as",
+                help="A name such as ratio_pct. Their headers go into the field series.",
             ),
             p.text(
                 "COLUMNS",
-                "Columns to stack or keep",
-                "Headers separated by commas, in which * matches any text: sr_*. Empty takes all.",
+                label="Columns to stack or keep",
+                help="Headers separated by commas, in which * matches any text: sr_*. Empty takes "
+                "all.",
             ),
             p.text(
                 "TIME_FIELD",
-                "Time-of-day column",
-                "If it is apart from the date. Empty finds it by its name or its place.",
+                label="Time-of-day column",
+                help="If it is apart from the date. Empty finds it by its name or its place.",
                 advanced=True,
             ),
             shared.date_order(),
             *shared.file_options(),
             Sink(
                 "OUTPUT",
-                "Series",
-                "A table.",
-                "table",
-                {"date": "Date", "series": "Column of the file"},
+                label="Series",
+                help="A table.",
+                kind="table",
+                fields={"date": "Date", "series": "Column of the file"},
             ),
         ]
 

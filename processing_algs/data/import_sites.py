@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
-from ..framework.styles import Style
 from . import importer_parameters
 
 FIELDS = {
@@ -37,30 +36,37 @@ class ImportSites(Algorithm):
 
     def declare(self) -> list:
         return [
-            p.file("INPUT", "File", "A table with a row per site.", shared.TABLE_FILES),
-            p.text("FIELD", "Soiling column", "The column's header. Empty finds it by name."),
+            p.file(
+                "INPUT", label="File", help="A table with a row per site.", types=shared.TABLE_FILES
+            ),
+            p.text(
+                "FIELD", label="Soiling column", help="The column's header. Empty finds it by name."
+            ),
             p.units(),
             p.crs(
-                "CRS", "CRS of the coordinates", "Empty for longitude and latitude.", optional=True
+                "CRS",
+                label="CRS of the coordinates",
+                help="Empty for longitude and latitude.",
+                optional=True,
             ),
             p.flag(
                 "REQUIRE_SOILING",
-                "The file has a soiling column",
-                "Turn this off for candidate sites, which have no measurement.",
-                True,
+                label="The file has a soiling column",
+                help="Turn this off for candidate sites, which have no measurement.",
+                default=True,
             ),
-            importer_parameters.column("ID_FIELD", "Id column"),
-            importer_parameters.column("X_FIELD", "Longitude or easting column"),
-            importer_parameters.column("Y_FIELD", "Latitude or northing column"),
+            importer_parameters.column("ID_FIELD", label="Id column"),
+            importer_parameters.column("X_FIELD", label="Longitude or easting column"),
+            importer_parameters.column("Y_FIELD", label="Latitude or northing column"),
             shared.censored(advanced=True),
             *shared.file_options(),
             Sink(
                 "OUTPUT",
-                "Sites",
-                "A point per row. The file's other columns follow, under lower-case names.",
-                "point",
-                FIELDS,
-                Style("loss_pct", "{}% loss"),
+                label="Sites",
+                help="A point per row. The file's other columns follow, under lower-case names.",
+                kind="point",
+                fields=FIELDS,
+                style=styles.Loss(role=styles.MEASUREMENT),
             ),
         ]
 

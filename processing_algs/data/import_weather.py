@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from ...soiling_qgis.core import QUANTITY_UNITS
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.readers import NOAA_UNITS
 from ..framework import parameters as p
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
 
@@ -68,28 +67,36 @@ class ImportWeather(Algorithm):
         _, folder = shared.file_or_folder("")
         help = "Daily or shorter records, as CSV, EPW or XLSX. It may be zipped."
         return [
-            p.file("INPUT", "File", help, _FILES, optional=True),
+            p.file("INPUT", label="File", help=help, types=_FILES, optional=True),
             folder,
             p.choice(
                 "NOAA_UNITS",
-                "Units of NOAA's Daily Summaries",
-                "These files do not say. 'standard' is inches, °F and mph; 'metric' is mm, °C and "
-                "m/s; 'tenths' is GHCN-Daily's archive files. 'ask' stops at such a file.",
-                NOAA_UNITS,
+                label="Units of NOAA's Daily Summaries",
+                help="These files do not say. 'standard' is inches, °F and mph; 'metric' is mm, "
+                "°C and m/s; 'tenths' is GHCN-Daily's archive files. 'ask' stops at such a file.",
+                words=NOAA_UNITS,
             ),
             *(
-                p.text(name, label, f"For a table of your own. By default {usual}.", advanced=True)
+                p.text(
+                    name,
+                    label=label,
+                    help=f"For a table of your own. By default {usual}.",
+                    advanced=True,
+                )
                 for name, (label, usual) in COLUMNS.items()
             ),
-            *(shared.quantity_units(name, advanced=True) for name in QUANTITY_UNITS),
+            shared.rain_units(advanced=True),
+            shared.wind_units(advanced=True),
+            shared.temperature_units(advanced=True),
             shared.date_order(),
             *shared.file_options(),
             Sink(
                 "OUTPUT",
-                "Weather",
-                "Points in EPSG:4326, where the file has them.",
-                "point",
-                FIELDS,
+                label="Weather",
+                help="Points in EPSG:4326, where the file has them.",
+                kind="point",
+                fields=FIELDS,
+                style=styles.Plain(styles.WEATHER_STATION),
             ),
         ]
 
@@ -99,7 +106,11 @@ class ImportWeather(Algorithm):
         weather = read_weather(
             shared.path_given(inputs),
             fields={name: getattr(inputs, name) for name in COLUMNS},
-            units={name: getattr(inputs, name) for name in QUANTITY_UNITS},
+            units={
+                "RAIN_UNITS": inputs.RAIN_UNITS,
+                "WIND_UNITS": inputs.WIND_UNITS,
+                "TEMP_UNITS": inputs.TEMP_UNITS,
+            },
             feedback=feedback,
             **shared.keywords(inputs, "NOAA_UNITS DATE_ORDER SHEET ENCODING"),
         )

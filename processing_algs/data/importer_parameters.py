@@ -8,20 +8,22 @@ from ..framework import parameters as p
 from ..framework.algorithm import Inputs
 
 
-def column(name: str, label: str) -> p.Parameter:
+def column(name: str, *, label: str) -> p.Parameter:
     """A file's column that need only be named if it is not found."""
-    return p.text(name, label, "The column's header. Empty finds it by name.", advanced=True)
+    return p.text(
+        name, label=label, help="The column's header. Empty finds it by name.", advanced=True
+    )
 
 
 def coordinates() -> list[p.Parameter]:
     """X_FIELD, Y_FIELD and CRS. Read them with ``coordinates_given``."""
     return [
-        column("X_FIELD", "Longitude or easting column"),
-        column("Y_FIELD", "Latitude or northing column"),
+        column("X_FIELD", label="Longitude or easting column"),
+        column("Y_FIELD", label="Latitude or northing column"),
         p.crs(
             "CRS",
-            "CRS of the coordinates",
-            "Empty for longitude and latitude.",
+            label="CRS of the coordinates",
+            help="Empty for longitude and latitude.",
             optional=True,
             advanced=True,
         ),
@@ -39,10 +41,12 @@ def inventory() -> list[p.Parameter]:
     return [
         p.choice(
             "AMOUNT_UNITS",
-            "Unit of the amounts, a year",
-            "'auto' reads it from a unit column or the field's name. If neither states one, it "
-            "takes short tons, with a warning.",
-            ("auto", "short_ton", "tonne", "kg", "lb"),
+            label="Unit of the amounts, a year",
+            help="'auto' reads it from a unit column or the field's name. If neither states one, "
+            "it takes short tons, with a warning.",
+            words=("auto", "short_ton", "tonne", "kg", "lb"),
         ),
-        p.number("YEAR", "Year", "Needed only if the inventory holds several.", integer=True),
+        p.number(
+            "YEAR", label="Year", help="Needed only if the inventory holds several.", integer=True
+        ),
     ]

@@ -5,10 +5,9 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.readers import NREL_MOUNTINGS, NREL_TYPES
 from ..framework import parameters as p
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
-from ..framework.styles import Style
 
 FIELDS = {
     "site_id": "Site",
@@ -43,17 +42,29 @@ class NrelSites(Algorithm):
 
     def declare(self) -> list:
         return [
-            p.text("STATE", "States", "Postal codes, such as CA or CA,AZ. Empty for all."),
+            p.text(
+                "STATE", label="States", help="Postal codes, such as CA or CA,AZ. Empty for all."
+            ),
             shared.censored(),
-            p.choice("TYPE", "Type", "PV systems, soiling stations, or both.", NREL_TYPES),
-            p.choice("MOUNTING", "Mounting", "Fixed tilt, trackers, or both.", NREL_MOUNTINGS),
+            p.choice(
+                "TYPE",
+                label="Type",
+                help="PV systems, soiling stations, or both.",
+                words=NREL_TYPES,
+            ),
+            p.choice(
+                "MOUNTING",
+                label="Mounting",
+                help="Fixed tilt, trackers, or both.",
+                words=NREL_MOUNTINGS,
+            ),
             Sink(
                 "OUTPUT",
-                "NREL soiling sites",
-                "A point per site, in EPSG:4326.",
-                "point",
-                FIELDS,
-                Style("loss_pct", "{}% loss"),
+                label="NREL soiling sites",
+                help="A point per site, in EPSG:4326.",
+                kind="point",
+                fields=FIELDS,
+                style=styles.Loss(role=styles.MEASUREMENT),
             ),
         ]
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.readers import OUTLINES
 from ..framework import parameters as p
+from ..framework import styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
 
@@ -24,9 +25,21 @@ class Outlines(Algorithm):
 
     def declare(self) -> list:
         return [
-            p.choice("LAYER", "Outlines", "US states, or the land of the world.", OUTLINES),
-            p.text("NAMES", "States", "Such as California,Arizona. Empty for all."),
-            Sink("OUTPUT", "Outlines", "Polygons in EPSG:4326.", "polygon", {"name": "Name"}),
+            p.choice(
+                "LAYER",
+                label="Outlines",
+                help="US states, or the land of the world.",
+                words=OUTLINES,
+            ),
+            p.text("NAMES", label="States", help="Such as California,Arizona. Empty for all."),
+            Sink(
+                "OUTPUT",
+                label="Outlines",
+                help="Polygons in EPSG:4326.",
+                kind="polygon",
+                fields={"name": "Name"},
+                style=styles.Outline(),
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

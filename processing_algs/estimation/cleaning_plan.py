@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
-from ..framework.styles import Style
 from . import model_parameters
 
 FIELDS = {
@@ -48,8 +47,8 @@ class CleaningPlan(Algorithm):
             *(
                 p.field(
                     f"{end.upper()}_FIELD",
-                    f"Interval's {end} end",
-                    "In the unit of the rate, or of the loss if that is given.",
+                    label=f"Interval's {end} end",
+                    help="In the unit of the rate, or of the loss if that is given.",
                     optional=True,
                     advanced=True,
                 )
@@ -58,18 +57,25 @@ class CleaningPlan(Algorithm):
             *model_parameters.rain_options(),
             shared.id_field(),
             shared.appended(
-                "Sites with a plan", FIELDS, Style("net_gain_per_kw", "Gain {} per kW")
+                label="Sites with a plan",
+                fields=FIELDS,
+                style=styles.Classified(
+                    "net_gain_per_kw", legend="Gain {} per kW", role=styles.CANDIDATE
+                ),
             ),
             Sink(
                 "OUTPUT_GAINS",
-                "Gain by number of washes",
-                "A row per site and number of washes, from 0 to three past the best.",
-                "table",
-                {"site_id": "Site", **model_parameters.PLAN_FIELDS},
+                label="Gain by number of washes",
+                help="A row per site and number of washes, from 0 to three past the best.",
+                kind="table",
+                fields={"site_id": "Site", **model_parameters.PLAN_FIELDS},
                 optional=True,
                 by_default=True,
             ),
-            shared.report("each site's plan, and what more or fewer washes would earn."),
+            shared.report(
+                label="Cleaning plan report",
+                help="each site's plan, and what more or fewer washes would earn.",
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

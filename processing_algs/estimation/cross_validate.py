@@ -5,10 +5,9 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.estimation import SCHEMES
 from ..framework import parameters as p
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink, Value
-from ..framework.styles import Style
 from . import estimate_parameters
 
 SCORES = {
@@ -62,18 +61,22 @@ class CrossValidate(Algorithm):
             *shared.measured_sites(),
             p.choice(
                 "SCHEME",
-                "Sites to hide",
-                "'loo': one at a time. 'buffer': also all within the distance. 'blocks': "
+                label="Sites to hide",
+                help="'loo': one at a time. 'buffer': also all within the distance. 'blocks': "
                 "whole squares of that side.",
-                SCHEMES,
+                words=SCHEMES,
             ),
             p.number(
-                "DISTANCE_KM", "Buffer radius or block side (km)", "Not used by 'loo'.", 25, 0
+                "DISTANCE_KM",
+                label="Buffer radius or block side (km)",
+                help="Not used by 'loo'.",
+                default=25,
+                minimum=0,
             ),
             p.flag(
                 "REFIT",
-                "Refit the variogram in each fold",
-                "Stricter and much slower. Otherwise it is fitted once, to all sites.",
+                label="Refit the variogram in each fold",
+                help="Stricter and much slower. Otherwise it is fitted once, to all sites.",
             ),
             *estimate_parameters.predictors(),
             *estimate_parameters.model(),
@@ -82,30 +85,34 @@ class CrossValidate(Algorithm):
             p.seed(),
             p.flag(
                 "ALLOW_UNTESTED",
-                "Only warn if no site can be tested",
-                "So that a model goes on with one site, or with sites that all lie together.",
+                label="Only warn if no site can be tested",
+                help="So that a model goes on with one site, or with sites that all lie together.",
                 advanced=True,
             ),
-            Sink("OUTPUT", "Scores", "A row per method.", "table", SCORES),
+            Sink("OUTPUT", label="Scores", help="A row per method.", kind="table", fields=SCORES),
             Sink(
                 "OUTPUT_DISTANCE",
-                "Scores by distance",
-                "A row per method and distance to the nearest site.",
-                "table",
-                BY_DISTANCE,
+                label="Scores by distance",
+                help="A row per method and distance to the nearest site.",
+                kind="table",
+                fields=BY_DISTANCE,
                 optional=True,
             ),
             Sink(
                 "OUTPUT_RESIDUALS",
-                "Residuals",
-                "A point per site and method.",
-                "point",
-                RESIDUALS,
-                Style("error_pct", "Error {} points", "signed"),
+                label="Residuals",
+                help="A point per site and method.",
+                kind="point",
+                fields=RESIDUALS,
+                style=styles.Classified(
+                    "error_pct", legend="Error {} points", ramp="signed", role=styles.MEASUREMENT
+                ),
                 optional=True,
             ),
-            shared.report("the methods side by side, and the best one."),
-            Value("BEST_METHOD", "The method with the lowest CRPS", text=True),
+            shared.report(
+                label="Cross-validation report", help="the methods side by side, and the best one."
+            ),
+            Value("BEST_METHOD", label="The method with the lowest CRPS", text=True),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

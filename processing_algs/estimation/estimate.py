@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
-from ..framework.styles import Style
 from . import estimate_parameters
 
 
@@ -37,9 +36,9 @@ class Estimate(Algorithm):
             *estimate_parameters.search(),
             shared.id_field(),
             shared.appended(
-                "Estimates",
-                estimate_parameters.ESTIMATE_FIELDS,
-                Style("loss_pct", "{}% loss"),
+                label="Estimates",
+                fields=estimate_parameters.ESTIMATE_FIELDS,
+                style=styles.Loss(role=styles.CANDIDATE),
                 to="TARGETS",
             ),
         ]

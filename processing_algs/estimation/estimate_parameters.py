@@ -26,7 +26,7 @@ ESTIMATE_FIELDS = {
 
 def targets(**flags: bool) -> p.Parameter:
     help = "Points or plant boundaries, in any CRS. Every row is kept, in order."
-    return p.layer("TARGETS", "Candidate sites", help, shared.SITE_SHAPES, **flags)
+    return p.layer("TARGETS", label="Candidate sites", help=help, kinds=shared.SITE_SHAPES, **flags)
 
 
 def method() -> p.Parameter:
@@ -34,7 +34,7 @@ def method() -> p.Parameter:
         "'kriging' is ordinary kriging; with predictors it becomes 'drift'. 'nearest' borrows the "
         "nearest site. 'average', 'idw' and 'declustered' weight the sites within a radius."
     )
-    return p.choice("METHOD", "Method", help, METHODS)
+    return p.choice("METHOD", label="Method", help=help, words=METHODS)
 
 
 def predictors() -> list[p.Parameter]:
@@ -42,15 +42,15 @@ def predictors() -> list[p.Parameter]:
     return [
         p.field(
             "PREDICTORS",
-            "Predictors",
-            "Fields such as pm25_best, for kriging with drift. Every site needs them.",
+            label="Predictors",
+            help="Fields such as pm25_best, for kriging with drift. Every site needs them.",
             multiple=True,
             optional=True,
         ),
         p.field(
             "SIMILAR",
-            "Use only sites with the same",
-            "Fields such as mounting. The variogram is still fitted to all sites.",
+            label="Use only sites with the same",
+            help="Fields such as mounting. The variogram is still fitted to all sites.",
             multiple=True,
             optional=True,
             advanced=True,
@@ -75,8 +75,8 @@ def fitting() -> list[p.Parameter]:
         *(
             p.field(
                 f"{end.upper()}_FIELD",
-                f"Measurement's {end} bound",
-                bound.format(end),
+                label=f"Measurement's {end} bound",
+                help=bound.format(end),
                 optional=True,
                 advanced=True,
             )
@@ -90,16 +90,16 @@ def search() -> list[p.Parameter]:
     return [
         p.number(
             "RADIUS_KM",
-            "Radius of the averages (km)",
-            "With no site this near, the nearest is used.",
-            RADIUS_KM,
+            label="Radius of the averages (km)",
+            help="With no site this near, the nearest is used.",
+            default=RADIUS_KM,
             minimum=0,
             advanced=True,
         ),
         p.number(
             "NEIGHBOURS",
-            "Sites per kriging estimate",
-            "Empty uses all if there are up to 1,000, and else the nearest 32.",
+            label="Sites per kriging estimate",
+            help="Empty uses all if there are up to 1,000, and else the nearest 32.",
             minimum=1,
             maximum=500,
             integer=True,

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
-from ..framework.styles import Style
 from . import model_parameters
 
 
@@ -31,19 +30,19 @@ class ExpectedSoiling(Algorithm):
             model_parameters.weather(),
             p.layer(
                 "MONITORS",
-                "PM monitors",
-                "From 'Import PM monitors'. All their years count, up to 200 km away.",
+                label="PM monitors",
+                help="From 'Import PM monitors'. All their years count, up to 200 km away.",
                 optional=True,
             ),
             model_parameters.pm_raster(),
-            p.field("PM_FIELD", "PM2.5 field", "Of the sites, in µg/m³.", optional=True),
+            p.field("PM_FIELD", label="PM2.5 field", help="Of the sites, in µg/m³.", optional=True),
             model_parameters.typed_pm(),
             *model_parameters.rain_options(),
             model_parameters.cap(),
             shared.appended(
-                "Sites with expected soiling",
-                {**model_parameters.MODEL_FIELDS, **model_parameters.RAIN_FIELDS},
-                Style("model_loss_pct", "{}% loss"),
+                label="Sites with expected soiling",
+                fields={**model_parameters.MODEL_FIELDS, **model_parameters.RAIN_FIELDS},
+                style=styles.Loss("model_loss_pct", role=styles.CANDIDATE),
             ),
         ]
 

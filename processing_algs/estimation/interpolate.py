@@ -7,6 +7,7 @@ from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Raster
+from ..framework.raster_styles import RatioAsLoss
 from . import estimate_parameters
 
 
@@ -14,7 +15,7 @@ class Interpolate(Algorithm):
     """Maps the estimated soiling ratio and its error as a raster.
 
     Each cell has what 'Estimate soiling at points' gives at its centre. The estimate and its error
-    are bands of one file, so they always line up. Needs the Python package rasterio.
+    are bands of one file, so they always line up.
     """
 
     ID = "interpolate"
@@ -31,15 +32,21 @@ class Interpolate(Algorithm):
             estimate_parameters.method(),
             p.raster(
                 "RASTERS",
-                "Predictor rasters",
-                "For kriging with drift. Their first band is read at the sites and at every cell.",
+                label="Predictor rasters",
+                help="For kriging with drift. Their first band is read at the sites and at every "
+                "cell.",
                 multiple=True,
                 optional=True,
             ),
             *shared.grid(),
             *estimate_parameters.model(),
             *estimate_parameters.search(),
-            Raster("OUTPUT", "Soiling raster", help, band=1, ramp="ratio"),
+            Raster(
+                "OUTPUT",
+                label="Soiling raster",
+                help=help,
+                style=RatioAsLoss(band=1, legend="{}", ramp="other", loss_band=5),
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

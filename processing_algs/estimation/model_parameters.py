@@ -37,7 +37,7 @@ PLAN_FIELDS = {
 
 def weather(**flags: bool) -> p.Parameter:
     help = "From 'Import weather', or any table of daily or shorter rain totals."
-    return p.layer("WEATHER", "Weather", help, "table", **flags)
+    return p.layer("WEATHER", label="Weather", help=help, kinds="table", **flags)
 
 
 def rain_options(sites: str = "INPUT", advanced: bool = False) -> list[p.Parameter]:
@@ -45,24 +45,27 @@ def rain_options(sites: str = "INPUT", advanced: bool = False) -> list[p.Paramet
     return [
         p.number(
             "MAX_KM",
-            "Farthest rain station (km)",
-            "A site with none this near has no rain record.",
-            FARTHEST_KM,
-            0,
+            label="Farthest rain station (km)",
+            help="A site with none this near has no rain record.",
+            default=FARTHEST_KM,
+            minimum=0,
             advanced=advanced,
         ),
         p.field(
             "JOIN_FIELD",
-            "Sites' field with a station id",
-            "Gives each site that station, instead of the nearest one with an adequate record.",
-            sites,
+            label="Sites' field with a station id",
+            help="Gives each site that station, instead of the nearest one with an adequate "
+            "record.",
+            parent=sites,
             optional=True,
             advanced=True,
         ),
-        shared.usual_field("STATION_FIELD", "Station id field", "station_id", "WEATHER"),
-        shared.usual_field("DATE_FIELD", "Date field", "date", "WEATHER"),
-        shared.usual_field("RAIN_FIELD", "Rain field", "rain_mm", "WEATHER"),
-        shared.quantity_units("RAIN_UNITS", advanced=True),
+        shared.usual_field(
+            "STATION_FIELD", label="Station id field", usual="station_id", parent="WEATHER"
+        ),
+        shared.usual_field("DATE_FIELD", label="Date field", usual="date", parent="WEATHER"),
+        shared.usual_field("RAIN_FIELD", label="Rain field", usual="rain_mm", parent="WEATHER"),
+        shared.rain_units(advanced=True),
         shared.date_order(),
     ]
 
@@ -76,30 +79,30 @@ def rain_given(inputs: Inputs) -> Any:
 
 def pm_raster() -> p.Parameter:
     help = "Annual mean PM2.5, such as ACAG's satellite NetCDF file. It serves anywhere."
-    return p.raster("PM_RASTER", "PM2.5 raster", help, optional=True)
+    return p.raster("PM_RASTER", label="PM2.5 raster", help=help, optional=True)
 
 
 def typed_pm() -> p.Parameter:
     help = "One annual mean for all sites."
-    return p.number("PM25", "Typed PM2.5 (µg/m³)", help, minimum=0, maximum=1000)
+    return p.number("PM25", label="Typed PM2.5 (µg/m³)", help=help, minimum=0, maximum=1000)
 
 
 def rate() -> list[p.Parameter]:
     """RATE, RATE_FIELD and LOSS_FIELD."""
     return [
-        p.number("RATE", "Soiling rate (points a day)", "Such as 0.1, of either sign."),
+        p.number("RATE", label="Soiling rate (points a day)", help="Such as 0.1, of either sign."),
         p.field(
             "RATE_FIELD",
-            "Or a field of rates",
-            "Such as rate_pct_day from 'Station metrics', or model_rate_pct_day from 'Expected "
-            "soiling'.",
+            label="Field of rates, instead",
+            help="Such as rate_pct_day from 'Station metrics', or model_rate_pct_day from "
+            "'Expected soiling'.",
             optional=True,
         ),
         p.field(
             "LOSS_FIELD",
-            "Or a field of annual losses (%)",
-            "Such as loss_pct from 'Site assessment'. The rate is the one that gives this loss "
-            "without washes.",
+            label="Field of annual losses (%), instead",
+            help="Such as loss_pct from 'Site assessment'. The rate is the one that gives this "
+            "loss without washes.",
             optional=True,
         ),
     ]
@@ -107,7 +110,15 @@ def rate() -> list[p.Parameter]:
 
 def cap() -> p.Parameter:
     help = "The loss stops growing here, as in Kimber's model."
-    return p.number("CAP_PCT", "Greatest loss (%)", help, CAP_PCT, 0, 100, advanced=True)
+    return p.number(
+        "CAP_PCT",
+        label="Greatest loss (%)",
+        help=help,
+        default=CAP_PCT,
+        minimum=0,
+        maximum=100,
+        advanced=True,
+    )
 
 
 def cleaning() -> list[p.Parameter]:
@@ -115,18 +126,19 @@ def cleaning() -> list[p.Parameter]:
     return [
         p.number(
             "THRESHOLD_MM",
-            "Rain that cleans (mm a day)",
-            "A day must have more than this. The rates of 'Expected soiling' go with the default.",
-            THRESHOLD_MM,
-            0,
+            label="Rain that cleans (mm a day)",
+            help="A day must have more than this. The rates of 'Expected soiling' go with the "
+            "default.",
+            default=THRESHOLD_MM,
+            minimum=0,
         ),
         p.number(
             "RAIN_REMOVES",
-            "Share of the dirt that rain removes",
-            "From 0 to 1. A wash always removes it all.",
-            1,
-            0,
-            1,
+            label="Share of the dirt that rain removes",
+            help="From 0 to 1. A wash always removes it all.",
+            default=1,
+            minimum=0,
+            maximum=1,
             advanced=True,
         ),
         cap(),
@@ -140,7 +152,10 @@ def prices(optional: bool) -> list[p.Parameter]:
         ("PRICE_PER_KWH", "Price of a kWh", "In the same currency."),
         ("YIELD_KWH_KW", "Yield (kWh per kW and year)", "Of clean modules."),
     ]
-    return [p.number(*row, minimum=0, optional=optional) for row in rows]
+    return [
+        p.number(name, label=label, help=help, minimum=0, optional=optional)
+        for name, label, help in rows
+    ]
 
 
 def seasons_given(inputs: Inputs, feedback: Feedback, with_interval: bool = False) -> Any:

@@ -6,10 +6,9 @@ from typing import Any
 
 from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import File, Sink
-from ..framework.styles import Style
 from . import model_parameters
 
 FIELDS = {
@@ -56,40 +55,47 @@ class MonthlySoiling(Algorithm):
             *model_parameters.cleaning(),
             p.text(
                 "WASH_DATES",
-                "Washes",
-                "Such as 06-15,08-15 (month and day) for every year, or 2020-06-15 for once.",
+                label="Washes",
+                help="Such as 06-15,08-15 (month and day) for every year, or 2020-06-15 for once.",
             ),
             *model_parameters.rain_options(),
             shared.id_field(),
-            shared.appended("Sites with monthly losses", FIELDS, Style("loss_pct", "{}% loss")),
-            shared.report("the monthly chart and table, and the best and worst years."),
+            shared.appended(
+                label="Sites with monthly losses",
+                fields=FIELDS,
+                style=styles.Loss(role=styles.CANDIDATE),
+            ),
+            shared.report(
+                label="Monthly losses report",
+                help="the monthly chart and table, and the best and worst years.",
+            ),
             File(
                 "OUTPUT_PVSYST",
-                "Row for PVsyst",
-                "Twelve losses in percent, separated by tabs.",
-                "txt",
+                label="Row for PVsyst",
+                help="Twelve losses in percent, separated by tabs.",
+                extension="txt",
                 by_default=False,
             ),
             File(
                 "OUTPUT_SAM",
-                "Inputs for SAM",
-                "JSON with subarray1_soiling, in percent.",
-                "json",
+                label="Inputs for SAM",
+                help="JSON with subarray1_soiling, in percent.",
+                extension="json",
                 by_default=False,
             ),
             File(
                 "OUTPUT_PVWATTS",
-                "Inputs for PVWatts",
-                "JSON with soiling, in percent.",
-                "json",
+                label="Inputs for PVWatts",
+                help="JSON with soiling, in percent.",
+                extension="json",
                 by_default=False,
             ),
             Sink(
                 "OUTPUT_DAILY",
-                "Daily losses",
-                "A row per site and recorded day.",
-                "table",
-                DAILY_FIELDS,
+                label="Daily losses",
+                help="A row per site and recorded day.",
+                kind="table",
+                fields=DAILY_FIELDS,
                 optional=True,
             ),
         ]

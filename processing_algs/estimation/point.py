@@ -12,7 +12,7 @@ from ..framework.layers import Source, read_layer
 from ..framework.run import Deferred, Run
 
 
-def point(name: str, label: str, help: str, instead_of: str) -> p.Parameter:
+def point(name: str, *, label: str, help: str, instead_of: str) -> p.Parameter:
     """A layer of one feature. Outputs that copy the layer ``instead_of`` then copy this one."""
 
     def read(run: Run, name: str) -> Deferred:

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
-from ..framework.styles import Style
 from . import estimate_parameters
 
 FIELDS = {
@@ -34,32 +33,49 @@ class ProposeStations(Algorithm):
     def declare(self) -> list:
         return [
             *shared.measured_sites(),
-            p.number("COUNT", "New stations", "How many to propose.", 5, 1, 500, integer=True),
+            p.number(
+                "COUNT",
+                label="New stations",
+                help="How many to propose.",
+                default=5,
+                minimum=1,
+                maximum=500,
+                integer=True,
+            ),
             p.layer(
                 "AREA",
-                "Area",
-                "Stations may go anywhere in it, and all of it counts alike.",
-                "polygon",
+                label="Area",
+                help="Stations may go anywhere in it, and all of it counts alike.",
+                kinds="polygon",
                 optional=True,
             ),
             p.layer(
                 "CANDIDATES",
-                "Or candidate plants",
-                "Stations go at these, to serve these.",
-                shared.SITE_SHAPES,
+                label="Candidate plants, instead of an area",
+                help="Stations go at these, to serve these.",
+                kinds=shared.SITE_SHAPES,
                 optional=True,
             ),
             p.field(
-                "WEIGHT_FIELD", "Plants' weight", "Such as capacity.", "CANDIDATES", optional=True
+                "WEIGHT_FIELD",
+                label="Plants' weight",
+                help="Such as capacity.",
+                parent="CANDIDATES",
+                optional=True,
             ),
             *estimate_parameters.model(),
             Sink(
                 "OUTPUT",
-                "Proposed stations",
-                "Points in the measured sites' CRS, the most useful first.",
-                "point",
-                FIELDS,
-                Style("gain_pct", "Gain {} points", "error"),
+                label="Proposed stations",
+                help="Points in the measured sites' CRS, the most useful first.",
+                kind="point",
+                fields=FIELDS,
+                style=styles.Classified(
+                    "gain_pct",
+                    legend="Gain {} points",
+                    role=styles.PROPOSED_STATION,
+                    labelled="rank",
+                ),
             ),
         ]
 

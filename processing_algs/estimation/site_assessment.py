@@ -9,12 +9,11 @@ from qgis.core import Qgis
 from ...soiling_qgis.core.errors import SoilingError, counted
 from ...soiling_qgis.core.feedback import Feedback
 from ..data import import_sites
-from ..framework import geostatistics, shared
+from ..framework import geostatistics, shared, styles
 from ..framework import parameters as p
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.downloads import WHAT_IS_SENT, download
 from ..framework.outputs import File, Sink
-from ..framework.styles import Style
 from ..predictors import distances
 from . import estimate_parameters, model_parameters
 from .point import point
@@ -49,7 +48,6 @@ _LAYERS = {
     "UNPAVED": "Unpaved roads",
     "COASTLINE": "Coastline",
 }
-_LOSS = Style("loss_pct", "{}% loss", otherwise="No figure")
 
 
 class SiteAssessment(Algorithm):
@@ -101,29 +99,38 @@ class SiteAssessment(Algorithm):
         if path := inputs.OUTPUT_REPORT:
             record = _record(inputs)
             write_assessment_report(path, found, inputs.TITLE, record, feedback.part(0.7, 1))
-        return {"OUTPUT": found.table, "OUTPUT_MEASURED": found.measured(inputs.INPUT)}
+        style = styles.Loss(role=styles.CANDIDATE, name_field=inputs.NAME_FIELD)
+        return {
+            "OUTPUT": styles.Styled(found.table, style),
+            "OUTPUT_MEASURED": found.measured(inputs.INPUT),
+        }
 
 
 def _sites() -> list[p.Parameter]:
     return [
         estimate_parameters.targets(optional=True),
-        point("POINT", "Or one point", "Click the map, or type x,y [EPSG:4326].", "TARGETS"),
+        point(
+            "POINT",
+            label="One point, instead of a layer",
+            help="Click the map, or type x,y [EPSG:4326].",
+            instead_of="TARGETS",
+        ),
         p.field(
             "NAME_FIELD",
-            "Candidates' name field",
-            "By default site_id, id or name.",
-            "TARGETS",
+            label="Candidates' name field",
+            help="By default site_id, id or name.",
+            parent="TARGETS",
             optional=True,
         ),
         p.layer(
             "INPUT",
-            _LAYERS["INPUT"],
-            "Your own measurements. Empty uses NREL's.",
-            shared.SITE_SHAPES,
+            label=_LAYERS["INPUT"],
+            help="Your own measurements. Empty uses NREL's.",
+            kinds=shared.SITE_SHAPES,
             optional=True,
         ),
         *shared.measured_sites()[1:],
-        p.text("STATE", "Or NREL's sites in these states", "Such as CA or CA,AZ. Empty for all."),
+        p.text("STATE", label="States of NREL's sites", help="Such as CA or CA,AZ. Empty for all."),
     ]
 
 
@@ -132,25 +139,25 @@ def _context() -> list[p.Parameter]:
         model_parameters.weather(optional=True),
         p.layer(
             "MONITORS",
-            _LAYERS["MONITORS"],
-            "From 'Import PM monitors'. They come before the raster, where both serve.",
+            label=_LAYERS["MONITORS"],
+            help="From 'Import PM monitors'. They come before the raster, where both serve.",
             optional=True,
         ),
         model_parameters.pm_raster(),
         model_parameters.typed_pm(),
         p.flag(
             "DOWNLOAD",
-            "Download rain and US monitors",
-            "For the candidates and the measured sites, unless they are given above. "
+            label="Download rain and US monitors",
+            help="For the candidates and the measured sites, unless they are given above. "
             + WHAT_IS_SENT,
         ),
         *model_parameters.prices(optional=True),
         *(
             p.layer(
                 name,
-                _LAYERS[name],
-                "Its distance is shown beside the measured sites'.",
-                "line polygon",
+                label=_LAYERS[name],
+                help="Its distance is shown beside the measured sites'.",
+                kinds="line polygon",
                 optional=True,
                 advanced=True,
             )
@@ -163,8 +170,8 @@ def _settings() -> list[p.Parameter]:
     return [
         p.field(
             "PREDICTORS",
-            "Predictors",
-            "Fields of both layers to try as drift, instead of the model and PM2.5.",
+            label="Predictors",
+            help="Fields of both layers to try as drift, instead of the model and PM2.5.",
             multiple=True,
             optional=True,
             advanced=True,
@@ -175,9 +182,9 @@ def _settings() -> list[p.Parameter]:
         shared.id_field(),
         p.text(
             "TITLE",
-            "Title of the report",
-            "Such as the project's name.",
-            "Soiling assessment",
+            label="Title of the report",
+            help="Such as the project's name.",
+            default="Soiling assessment",
             advanced=True,
         ),
     ]
@@ -185,22 +192,30 @@ def _settings() -> list[p.Parameter]:
 
 def _outputs() -> list:
     return [
-        shared.appended("Assessed sites", FIELDS, _LOSS, to="TARGETS"),
-        shared.report("the answer on its first printed page, and then the evidence."),
+        shared.appended(
+            label="Assessed sites",
+            fields=FIELDS,
+            style=styles.Loss(role=styles.CANDIDATE),
+            to="TARGETS",
+        ),
+        shared.report(
+            label="Site assessment report",
+            help="the answer on its first printed page, and then the evidence.",
+        ),
         Sink(
             "OUTPUT_MEASURED",
-            "Measurements used",
-            "A point per site.",
-            "point",
-            import_sites.FIELDS,
-            _LOSS,
+            label="Measurements used",
+            help="A point per site.",
+            kind="point",
+            fields=import_sites.FIELDS,
+            style=styles.Loss(role=styles.MEASUREMENT),
             optional=True,
         ),
         File(
             "OUTPUT_MODEL",
-            "Fitted variogram",
-            "The one without drift, for the maps.",
-            "json",
+            label="Fitted variogram",
+            help="The one without drift, for the maps.",
+            extension="json",
             by_default=False,
         ),
     ]

@@ -5,9 +5,9 @@ from __future__ import annotations
 import inspect
 from collections.abc import Sequence
 from contextlib import ExitStack
+from functools import partial
 from html import escape
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any, ClassVar
 
 from qgis.core import (
@@ -22,7 +22,9 @@ from ...soiling_qgis.core.dependencies import FOUNDATION, require
 from ...soiling_qgis.core.errors import Cancelled, SoilingError
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.core.files import staged
+from .inputs import Inputs
 from .layers import explained
+from .messages import Labels
 from .outputs import Output
 from .parameters import Parameter, tr
 from .rasters import without_raster_files
@@ -39,7 +41,6 @@ GROUPS = {
     "predictors": "Spatial predictors",
     "timeseries": "Field measurements",
 }
-Inputs = SimpleNamespace
 Results = dict[str, Any]
 
 
@@ -62,7 +63,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         """Call the library, on a thread where QGIS must not be touched.
 
-        ``inputs`` has an attribute per parameter. The result maps the names of sinks to
+        It must read every parameter in ``inputs``. The result maps the names of sinks to
         (Geo)DataFrames and the names of values to numbers or text.
         """
         raise NotImplementedError
@@ -73,22 +74,23 @@ class Algorithm(QgsProcessingAlgorithm):
         passed, refusal = super().checkParameterValues(
             without_raster_files(self, parameters), context
         )
-        return passed, explained(refusal, parameters)
+        return passed, Labels(self).put_into(explained(refusal, parameters))
 
     def processAlgorithm(
         self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Results:
         declared = self.declare()
         outputs = [item for item in declared if isinstance(item, Output)]
+        labels = Labels(self)
         try:
             parameters = evaluated(self, parameters, context)
             datums = datum_transformations(context)
             with staged() as staging:
-                run = Run(self, parameters, context, feedback or QgsProcessingFeedback(), staging)
+                feedback = feedback or QgsProcessingFeedback()
+                run = Run(self, parameters, context, feedback, labels, staging)
                 inputs = {item.name: item.read(run) for item in declared}
-                results = on_python_thread(
-                    lambda report: self._compute(inputs, outputs, datums, report), run.feedback
-                )
+                compute = partial(self._compute, declared, inputs, datums)
+                results = on_python_thread(compute, run.feedback, labels.put_into)
                 written = {item.name: item.write(run, results.get(item.name)) for item in outputs}
                 run.check_cancelled()
             for item in outputs:
@@ -96,7 +98,7 @@ class Algorithm(QgsProcessingAlgorithm):
         except Cancelled:
             raise QgsProcessingException(tr("Cancelled. No file was changed.")) from None
         except SoilingError as error:
-            raise QgsProcessingException(str(error)) from None
+            raise QgsProcessingException(labels.put_into(str(error))) from None
         except MemoryError:
             raise QgsProcessingException(tr("Out of memory. Run the job in parts.")) from None
         except OSError as error:
@@ -104,9 +106,7 @@ class Algorithm(QgsProcessingAlgorithm):
             raise QgsProcessingException(message.format(error)) from None
         return written
 
-    def _compute(
-        self, inputs: dict, outputs: list[Output], datums: list, feedback: Feedback
-    ) -> Results:
+    def _compute(self, declared: list, inputs: dict, datums: list, feedback: Feedback) -> Results:
         for package in self.NEEDS:
             require(package)
         with ExitStack() as stack:
@@ -118,7 +118,10 @@ class Algorithm(QgsProcessingAlgorithm):
                 name: value.load(feedback) if isinstance(value, Deferred) else value
                 for name, value in inputs.items()
             }
-            results = self.compute(Inputs(**loaded), feedback)
+            given = Inputs(loaded)
+            results = self.compute(given, feedback)
+        _check_consumed(declared, inputs, given.unread())
+        outputs = [item for item in declared if isinstance(item, Output)]
         return {item.name: item.pack(results) for item in outputs if inputs[item.name]}
 
     def initAlgorithm(self, config: dict | None = None) -> None:
@@ -159,3 +162,13 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         return "\n".join(escape(paragraph, quote=False) for paragraph in self.paragraphs())
+
+
+def _check_consumed(declared: list, inputs: dict[str, Any], unread: set[str]) -> None:
+    """Give no result that ignores one of the user's settings."""
+    for item in declared:
+        if isinstance(item, Parameter) and item.name in unread and item.is_set(inputs[item.name]):
+            raise SoilingError(
+                f"{item.name} was set, but nothing used it, so no result is written. That is a "
+                "fault of Soiling Toolbox: please report it."
+            )

@@ -11,14 +11,14 @@ def lags() -> list[p.Parameter]:
     return [
         p.number(
             "LAG_KM",
-            "Lag size (km)",
-            "Empty gives about 20 round lags, finer where sites cluster.",
+            label="Lag size (km)",
+            help="Empty gives about 20 round lags, finer where sites cluster.",
             minimum=0,
         ),
         p.number(
             "MAX_KM",
-            "Maximum distance (km)",
-            "Empty gives half the greatest distance between two sites, or 30 automatic lags.",
+            label="Maximum distance (km)",
+            help="Empty gives half the greatest distance between two sites, or 30 automatic lags.",
             minimum=0,
         ),
     ]
@@ -33,7 +33,9 @@ def model(default: str = "spherical", **flags: bool) -> p.Parameter:
     words: tuple[str, ...] = MODELS
     if default == "auto":
         words, help = (*MODELS, "auto"), f"'auto' draws a spherical curve. {help}"
-    return p.choice("MODEL", "Variogram model", help, words, default, **flags)
+    return p.choice(
+        "MODEL", label="Variogram model", help=help, words=words, default=default, **flags
+    )
 
 
 def fit(default: str = "weighted", reml: bool = True, **flags: bool) -> p.Parameter:
@@ -47,7 +49,7 @@ def fit(default: str = "weighted", reml: bool = True, **flags: bool) -> p.Parame
         help += " 'reml' fits the sites themselves, and suits kriging and small samples."
     if default == "auto":
         words, help = (*words, "auto"), f"'auto' draws a weighted curve. {help}"
-    return p.choice("FIT", "Fitting method", help, words, default, **flags)
+    return p.choice("FIT", label="Fitting method", help=help, words=words, default=default, **flags)
 
 
 def transform() -> p.Parameter:
@@ -56,13 +58,20 @@ def transform() -> p.Parameter:
         "sites and wide at dirty ones. It leaves other values, presets, saved curves and "
         "least-squares fits as they are. 'cbrt' is the cube root."
     )
-    return p.choice("TRANSFORM", "Scale of the model", help, TRANSFORMS, advanced=True)
+    return p.choice(
+        "TRANSFORM", label="Scale of the model", help=help, words=TRANSFORMS, advanced=True
+    )
 
 
 def variogram(**flags: bool) -> p.Parameter:
     help = "A file saved by 'Semi-variogram'. Without it, a model is fitted to the sites."
     return p.file(
-        "VARIOGRAM", "Saved variogram", help, "Variogram (*.json)", optional=True, **flags
+        "VARIOGRAM",
+        label="Saved variogram",
+        help=help,
+        types="Variogram (*.json)",
+        optional=True,
+        **flags,
     )
 
 
@@ -72,17 +81,17 @@ def map_model() -> list[p.Parameter]:
         variogram(),
         p.choice(
             "PRESET",
-            "Published model",
-            "Works from a single site. 'california2023' is the spherical fit of Micheli and Muller "
-            "(2023); 'linear2023' is their rule per km, capped at the sill. "
-            "Both describe California.",
-            PRESETS,
+            label="Published model",
+            help="Works from a single site. 'california2023' is the spherical fit of Micheli and "
+            "Muller (2023); 'linear2023' is their rule per km, capped at the sill. Both describe "
+            "California.",
+            words=PRESETS,
         ),
         p.number(
             "SLOPE",
-            "Slope of the linear rule (points² per km)",
-            "Only for the preset linear2023.",
-            PAPER_SLOPE,
+            label="Slope of the linear rule (points² per km)",
+            help="Only for the preset linear2023.",
+            default=PAPER_SLOPE,
             minimum=0,
             advanced=True,
         ),

@@ -13,6 +13,7 @@ from qgis import core
 from ...soiling_qgis.core.errors import SoilingError
 from . import styles
 from .parameters import GEOMETRIES, tr
+from .raster_styles import BandStyle
 from .run import Run, is_empty
 from .sinks import Table, pack_table, write_table
 
@@ -48,7 +49,7 @@ class Output:
 class Value(Output):
     """A number, or text; None if it is unknown."""
 
-    def __init__(self, name: str, label: str, text: bool = False) -> None:
+    def __init__(self, name: str, *, label: str, text: bool = False) -> None:
         self.name, self.label, self.text = name, label, text
 
     def add_to(self, algorithm: core.QgsProcessingAlgorithm) -> None:
@@ -81,7 +82,7 @@ class Destination(Output):
         if isinstance(value, core.QgsProcessingOutputLayerDefinition):
             value = value.sink.valueAsString(run.context.expressionContext())[0]
         if is_empty(value) and not self.optional:
-            raise SoilingError(f"{self.name} ({self.label}) has no destination. Give it one.")
+            raise SoilingError(f"{self.name} has no destination. Give it one.")
         return not is_empty(value)
 
 
@@ -91,6 +92,7 @@ class File(Destination):
     def __init__(
         self,
         name: str,
+        *,
         label: str,
         help: str,
         extension: str = "html",
@@ -112,13 +114,13 @@ class File(Destination):
 
 
 class Raster(Destination):
-    """A GeoTIFF. ``compute`` gets the Path to write. ``band`` is the one shown on the map."""
+    """A GeoTIFF. ``compute`` gets the Path to write."""
 
-    def __init__(self, name: str, label: str, help: str, band: int, ramp: str) -> None:
+    def __init__(self, name: str, *, label: str, help: str, style: BandStyle) -> None:
         super().__init__(
             core.QgsProcessingParameterRasterDestination(name, label), help, False, True
         )
-        self.band, self.ramp = band, ramp
+        self.style = style
 
     def read(self, run: Run) -> Path:
         self.wanted(run)
@@ -129,8 +131,18 @@ class Raster(Destination):
         return self.path
 
     def write(self, run: Run, packed: Any) -> str | None:
-        styles.style_raster(self.path, self.band, self.ramp)
+        layer = core.QgsRasterLayer(str(self.path), self.path.stem, "gdal")
+        self.style.apply(layer)
+        layer.saveNamedStyle(str(self.path.with_suffix(".qml")))
         return self.target
+
+    def present(self, run: Run, written: str) -> None:
+        """Processing loads a raster without the style that is saved beside it."""
+        if run.context.willLoadLayerOnCompletion(written):
+            hint = core.QgsProcessingUtils.LayerHint.Raster
+            layer = core.QgsProcessingUtils.mapLayerFromString(written, run.context, True, hint)
+            if layer is not None:
+                self.style.apply(layer)
 
 
 class Sink(Destination):
@@ -144,6 +156,7 @@ class Sink(Destination):
     def __init__(
         self,
         name: str,
+        *,
         label: str,
         help: str,
         kind: str,
@@ -190,12 +203,14 @@ class Sink(Destination):
 
     def pack(self, results: dict[str, Any]) -> Table | None:
         frame = results.get(self.name)
+        if isinstance(frame, styles.Styled):
+            frame, self.style = frame
         return None if frame is None else pack_table(frame, self.kind)
 
     def write(self, run: Run, packed: Table | None) -> str | None:
         if packed is None:
             if self.target:
-                run.feedback.pushWarning(f"{self.name} is not written: these inputs give none.")
+                run.warn(f"{self.name} is not written: these inputs give none.")
                 loading = run.context.layersToLoadOnCompletion()
                 loading.pop(self.target, None)
                 run.context.setLayersToLoadOnCompletion(loading)

@@ -1,14 +1,15 @@
 """Input parameters: each knows its dialog row, and how to read itself as plain data.
 
-Every function takes a name, a label and a help text, and the flags ``optional`` and
-``advanced``. An optional parameter that is left empty reads as None.
+Every function takes a label and a help text, and the flags ``optional`` and ``advanced``. Before
+them comes the parameter's id; or, where it has a default, bounds or choices, the library's option
+that holds them. An optional parameter that is left empty reads as None.
 """
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,12 +17,13 @@ from typing import Any
 from qgis import core
 from qgis.PyQt.QtCore import QCoreApplication
 
-from ...soiling_qgis.core import SEED, UNITS
-from ...soiling_qgis.core.errors import SoilingError, check_choice
+from ...soiling_qgis.core import options
+from ...soiling_qgis.core.errors import SoilingError
+from ...soiling_qgis.core.options import Choice, Number, Option
 from .layers import read_layer, wkt
 from .long_tables import read_series
 from .rasters import read_rasters
-from .run import Run
+from .run import Run, is_empty
 
 _Flag = core.QgsProcessingParameterDefinition.Flag
 _Source = core.QgsProcessing.SourceType
@@ -67,32 +69,38 @@ class Parameter:
             return self.reader(run, self.name)
         if self.optional:
             return None
-        raise SoilingError(f"{self.name} ({self.definition.description()}) is missing. Set it.")
+        raise SoilingError(f"{self.name} is missing. Set it.")
+
+    def is_set(self, value: Any) -> bool:
+        """Whether a value that ``read`` gave is the user's own, and not the default."""
+        default = self.definition.defaultValue()
+        return not is_empty(value) and (is_empty(default) or value != default)
 
 
-def layer(name: str, label: str, help: str, kinds: str = "point", **flags: bool) -> Parameter:
+def layer(name: str, *, label: str, help: str, kinds: str = "point", **flags: bool) -> Parameter:
     """A vector layer, as a (Geo)DataFrame. ``kinds`` are ``GEOMETRIES``: ``"line polygon"``."""
     types = [GEOMETRIES[kind] for kind in kinds.split()]
     definition = core.QgsProcessingParameterFeatureSource(name, label, types)
     return Parameter(definition, help, read_layer, **flags)
 
 
-def series(name: str, label: str, help: str, **flags: bool) -> Parameter:
+def series(name: str, *, label: str, help: str, **flags: bool) -> Parameter:
     """A table that may be very long, as a ``TableFile`` if it can be, and else as ``layer``."""
     definition = core.QgsProcessingParameterFeatureSource(name, label, [GEOMETRIES["table"]])
     return Parameter(definition, help, read_series, **flags)
 
 
 def field(
-    name: str,
+    option: Option | str,
+    *,
     label: str,
     help: str,
     parent: str = "INPUT",
-    default: str | None = None,
     multiple: bool = False,
     **flags: bool,
 ) -> Parameter:
     """A field's name, or a list of them. Of any type, since CSV layers hold numbers as text."""
+    name, default = _name_and_default(option)
     definition = core.QgsProcessingParameterField(
         name, label, default, parent, allowMultiple=multiple
     )
@@ -102,31 +110,35 @@ def field(
 
 
 def choice(
-    name: str,
+    option: Choice | str,
+    *,
     label: str,
     help: str,
-    words: Sequence[str],
-    default: str | Sequence[str] | None = None,
+    words: Any = (),
+    default: Any = None,
     **flags: bool,
 ) -> Parameter:
-    """One word, by default the first; or a list of words if ``default`` is a list or tuple."""
-    multiple = isinstance(default, (list, tuple))
+    """One word; or a list of words, if the option's default is a tuple."""
+    if isinstance(option, str):  # TRANSITION
+        option = Choice(option, default if default is not None else words[0], words)
+    chosen_from: Choice = option
+    multiple = isinstance(option.default, (list, tuple))
     definition = core.QgsProcessingParameterEnum(
-        name, label, list(words), allowMultiple=multiple, usesStaticStrings=True
+        option.name, label, list(option.words), allowMultiple=multiple, usesStaticStrings=True
     )
-    definition.setDefaultValue(list(default or ()) if multiple else default or words[0])
+    definition.setDefaultValue(list(option.default) if multiple else option.default)
 
     def read(run: Run, name: str) -> Any:
         # QGIS would put the default in place of an unknown word.
-        given = _words(run, name, ",;")
-        chosen = [check_choice(name, word, words) for word in given]
-        return chosen if multiple else check_choice(name, ",".join(chosen), words)
+        chosen = [chosen_from.check(word) for word in _words(run, name, ",;")]
+        return chosen if multiple else chosen_from.check(",".join(chosen))
 
     return Parameter(definition, help, read, **flags)
 
 
 def number(
-    name: str,
+    option: Number | str,
+    *,
     label: str,
     help: str,
     default: float | None = None,
@@ -136,50 +148,61 @@ def number(
     **flags: bool,
 ) -> Parameter:
     """A number. Without a default it is optional."""
+    if isinstance(option, str):  # TRANSITION
+        option = Number(option, default, minimum, maximum, integer)
+    bounds: Number = option
     kinds = core.QgsProcessingParameterNumber.Type
-    kind = kinds.Integer if integer else kinds.Double
-    definition = core.QgsProcessingParameterNumber(name, label, kind, default)
-    if math.isfinite(minimum):
-        definition.setMinimum(minimum)
-    if math.isfinite(maximum):
-        definition.setMaximum(maximum)
+    kind = kinds.Integer if option.integer else kinds.Double
+    definition = core.QgsProcessingParameterNumber(option.name, label, kind, option.default)
+    if math.isfinite(option.minimum):
+        definition.setMinimum(option.minimum)
+    if math.isfinite(option.maximum):
+        definition.setMaximum(option.maximum)
 
     def read(run: Run, name: str) -> float:
-        value = _number(name, run.value("String", name))
-        if not minimum <= value <= maximum or (integer and value % 1):
-            wanted = "a whole number" if integer else "a number"
-            raise SoilingError(f"{name} is {value:g}. Give {wanted} from {minimum} to {maximum}.")
-        return int(value) if integer else value
+        value = bounds.check(_number(name, run.value("String", name)))
+        return int(value) if bounds.integer else value
 
-    return Parameter(definition, help, read, **{"optional": default is None, **flags})
+    return Parameter(definition, help, read, **{"optional": option.default is None, **flags})
 
 
 def numbers(
-    name: str, label: str, help: str, default: str | None = None, **flags: bool
+    option: Option | str, *, label: str, help: str, default: Any = None, **flags: bool
 ) -> Parameter:
     """A list of numbers, typed as ``10,30,50``. Without a default it is optional."""
 
     def read(run: Run, name: str) -> list[float]:
         return [_number(name, word) for word in _words(run, name, ",; ")]
 
-    definition = core.QgsProcessingParameterString(name, label, default)
-    return Parameter(definition, help, read, **{"optional": default is None, **flags})
+    name, usual = _name_and_default(option)
+    typed = usual and ",".join(f"{value:g}" for value in usual)
+    typed = typed or default  # TRANSITION
+    definition = core.QgsProcessingParameterString(name, label, typed)
+    return Parameter(definition, help, read, **{"optional": typed is None, **flags})
 
 
-def flag(name: str, label: str, help: str, default: bool = False, **flags: bool) -> Parameter:
-    """A check box."""
-    definition = core.QgsProcessingParameterBoolean(name, label, default)
+def flag(
+    option: Option | str, *, label: str, help: str, default: bool = False, **flags: bool
+) -> Parameter:
+    """A check box. It is off, unless the option's default turns it on."""
+    name, is_on = _name_and_default(option)
+    is_on = is_on or default  # TRANSITION
+    definition = core.QgsProcessingParameterBoolean(name, label, bool(is_on))
     return Parameter(definition, help, _via("Boolean"), **flags)
 
 
-def text(name: str, label: str, help: str, default: str | None = None, **flags: bool) -> Parameter:
+def text(
+    option: Option | str, *, label: str, help: str, default: Any = None, **flags: bool
+) -> Parameter:
     """A line of text. Without a default it is optional."""
-    definition = core.QgsProcessingParameterString(name, label, default)
-    return Parameter(definition, help, _via("String"), **{"optional": default is None, **flags})
+    name, usual = _name_and_default(option)
+    usual = usual or default  # TRANSITION
+    definition = core.QgsProcessingParameterString(name, label, usual)
+    return Parameter(definition, help, _via("String"), **{"optional": usual is None, **flags})
 
 
 def file(
-    name: str, label: str, help: str, types: str = "", folder: bool = False, **flags: bool
+    name: str, *, label: str, help: str, types: str = "", folder: bool = False, **flags: bool
 ) -> Parameter:
     """An existing file or folder, as a Path. ``types`` is a filter: ``"JSON (*.json)"``."""
 
@@ -200,7 +223,7 @@ def file(
     return Parameter(definition, help, read, **flags)
 
 
-def raster(name: str, label: str, help: str, multiple: bool = False, **flags: bool) -> Parameter:
+def raster(name: str, *, label: str, help: str, multiple: bool = False, **flags: bool) -> Parameter:
     """A raster layer or NetCDF file as a ``RasterFile``, or a list of them."""
 
     def read(run: Run, name: str) -> Any:
@@ -214,13 +237,13 @@ def raster(name: str, label: str, help: str, multiple: bool = False, **flags: bo
     return Parameter(definition, help, read, **flags)
 
 
-def crs(name: str, label: str, help: str, **flags: bool) -> Parameter:
+def crs(name: str, *, label: str, help: str, **flags: bool) -> Parameter:
     """A CRS, as WKT."""
     definition = core.QgsProcessingParameterCrs(name, label)
     return Parameter(definition, help, lambda run, name: wkt(run.value("Crs", name)), **flags)
 
 
-def extent(name: str, label: str, help: str, **flags: bool) -> Parameter:
+def extent(name: str, *, label: str, help: str, **flags: bool) -> Parameter:
     """An extent, as ``((xmin, ymin, xmax, ymax), WKT or None)``."""
 
     def read(run: Run, name: str) -> tuple:
@@ -231,21 +254,24 @@ def extent(name: str, label: str, help: str, **flags: bool) -> Parameter:
     return Parameter(core.QgsProcessingParameterExtent(name, label), help, read, **flags)
 
 
-def units(name: str = "UNITS") -> Parameter:
+def units() -> Parameter:
     """The unit of a soiling field."""
     return choice(
-        name,
-        "Unit of the soiling field",
-        "A 4% loss is 0.96 as ratio, 96 as ratio_pct, 0.04 as loss and 4 as loss_pct. 'other' "
+        options.UNITS,
+        label="Unit of the soiling field",
+        help="A 4% loss is 0.96 as ratio, 96 as ratio_pct, 0.04 as loss and 4 as loss_pct. 'other' "
         "takes values as they are. 'auto' logs its choice, and stops if it cannot be sure.",
-        UNITS,
     )
 
 
 def seed() -> Parameter:
     """The seed of anything random."""
     help = "The same seed gives the same result."
-    return number("SEED", "Random seed", help, SEED, 0, integer=True, advanced=True)
+    return number(options.SEED, label="Random seed", help=help, advanced=True)
+
+
+def _name_and_default(option: Option | str) -> tuple[str, Any]:
+    return (option, None) if isinstance(option, str) else (option.name, option.default)
 
 
 def _via(kind: str) -> Callable[[Run, str], Any]:

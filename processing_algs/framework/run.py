@@ -12,6 +12,7 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessin
 from ...soiling_qgis.core.errors import Cancelled, SoilingError
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.core.files import Staging
+from .messages import Labels
 
 
 @dataclass
@@ -27,6 +28,7 @@ class Run:
     parameters: dict[str, Any]
     context: QgsProcessingContext
     feedback: QgsProcessingFeedback
+    labels: Labels
     staging: Staging
     layers: dict[str, Any] = field(default_factory=dict)  # parameter name -> layers.Source
     input_files: set[Path] = field(default_factory=set)
@@ -51,6 +53,9 @@ class Run:
         if Path(target).resolve() in self.input_files:
             raise SoilingError(f"The output {target} is also an input. Choose another file.")
         return self.staging.path_for(target)
+
+    def warn(self, message: str) -> None:
+        self.feedback.pushWarning(self.labels.put_into(message))
 
     def check_cancelled(self) -> None:
         if self.feedback.isCanceled():

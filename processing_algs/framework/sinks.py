@@ -128,7 +128,7 @@ def _fields(run: Run, target: str, table: Table, source: Source | None) -> core.
         reserved.add("fid")
     names = _distinct([field.name() for field in wanted], longest, reserved)
     if changes := [f"{f.name()} → {new}" for f, new in zip(wanted, names) if f.name() != new]:
-        run.feedback.pushWarning(
+        run.warn(
             f"{counted(len(changes), 'field name')} taken, or too long for this format, and "
             f"changed: {listed(changes, most=255)}."
         )
@@ -204,7 +204,7 @@ def _warning_of_lost_letters(run: Run, place: Any, features: Iterator[Any]) -> I
             lost += [text for text in texts if text.encode(codec, "replace").decode(codec) != text]
         yield feature
     if lost:
-        run.feedback.pushWarning(
+        run.warn(
             f"The encoding {name} lacks letters of {counted(len(lost), 'text value')}, such as "
             f"'{lost[0]}'. Change the output's file encoding to UTF-8, or save as GeoPackage."
         )
@@ -220,7 +220,7 @@ def _without_formulas(run: Run, features: Iterator[Any]) -> Iterator[Any]:
                 count += 1
         yield feature
     if count:
-        run.feedback.pushWarning(
+        run.warn(
             f"Put an apostrophe before {counted(count, 'text value')} that a spreadsheet would "
             "run as a formula. GeoPackage and XLSX keep such text unchanged."
         )

@@ -1,59 +1,162 @@
-"""Map styles. All ramps are safe for colour-vision deficiency, and darker is worse."""
+"""Map styles. A point's shape tells its role, and its colour tells its value.
+
+All ramps are safe for colour-vision deficiency, and darker is worse. A loss has the same colour
+on every layer, raster and report.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from qgis import core
 from qgis.PyQt.QtGui import QColor
 
-from ...soiling_qgis.core.rounding import class_edges
-from ...soiling_qgis.reports import RAMPS
+from ...soiling_qgis.reports.scales import ColourClass, loss_classes, round_classes
 from .parameters import tr
 from .run import is_empty
 
 _UNKNOWN = "#c8c8c8"
+_INK = "#222222"
+# The fields that may name a site, the likeliest first.
+_NAME_FIELDS = ("name", "site_name", "plant_name", "p_name", "site_id", "id")
 
 
-@dataclass(frozen=True)
+class Role(NamedTuple):
+    """What a layer's points are, as a marker. ``colour`` is for one that has no value to show."""
+
+    shape: str
+    size_mm: float
+    colour: str = _UNKNOWN
+
+
+MEASUREMENT = Role("circle", 2.4)
+CANDIDATE = Role("diamond", 5.0, "#ffffff")
+MONITOR = Role("triangle", 2.6)
+EMISSION_SOURCE = Role("square", 1.8)
+WEATHER_STATION = Role("pentagon", 2.6, "#2171b5")
+PROPOSED_STATION = Role("star", 5.0)
+OTHER_SITE = Role("hexagon", 2.8, "#66a61e")  # with predictors, so either measured or a candidate
+
+
 class Style:
-    """Colour by a numeric field, in round classes. ``label`` shows one: ``"{} km"``.
-
-    Features whose field ``unless`` is false are drawn grey, under the label ``otherwise``.
-    """
-
-    field: str
-    label: str
-    ramp: str = "soiling"
-    unless: str = ""
-    otherwise: str = ""
+    """How a vector output is drawn."""
 
     def apply(self, layer: core.QgsVectorLayer, names: Mapping[str, str]) -> None:
         """``names`` maps the result's columns to the layer's fields."""
+        raise NotImplementedError
+
+
+class Styled(NamedTuple):
+    """What ``compute`` may return for a sink, if the declared style does not suit this result."""
+
+    frame: Any
+    style: Style
+
+
+class Outline(Style):
+    """Polygons with no fill, so that they hide nothing."""
+
+    def apply(self, layer: core.QgsVectorLayer, names: Mapping[str, str]) -> None:
+        look = {"style": "no", "outline_color": "#555555", "outline_width": "0.3"}
+        layer.setRenderer(core.QgsSingleSymbolRenderer(core.QgsFillSymbol.createSimple(look)))
+
+
+@dataclass(frozen=True)
+class Plain(Style):
+    """One symbol for every feature."""
+
+    role: Role
+
+    def apply(self, layer: core.QgsVectorLayer, names: Mapping[str, str]) -> None:
+        layer.setRenderer(core.QgsSingleSymbolRenderer(_symbol(layer, self.role, self.role.colour)))
+
+
+@dataclass(frozen=True)
+class Classified(Style):
+    """Colour by a numeric field, in round classes. ``legend`` shows one class: ``"{} km"``.
+
+    Features with no value, and those whose field ``unless`` is false, are drawn under the legend
+    ``otherwise``. With ``labelled``, each feature shows that column's value beside it.
+    """
+
+    field: str
+    legend: str
+    ramp: str = "other"
+    role: Role = OTHER_SITE
+    unless: str = ""
+    otherwise: str = "Unknown"
+    labelled: str = ""
+
+    def apply(self, layer: core.QgsVectorLayer, names: Mapping[str, str]) -> None:
         if self.field not in names:
+            self._without_values(layer)
             return
-        field = core.QgsExpression.quotedColumnRef(names[self.field])
-        found = layer.uniqueValues(layer.fields().lookupField(names[self.field]))
-        values = [float(value) for value in found if not is_empty(value)]
-        span = [*values, *(-value for value in values if self.ramp == "signed")]
-        edges = class_edges(min(span), max(span)) if values else []
-        guard, others = "true", len(values) < len(found)
+        distinct = _distinct_values(layer, names[self.field])
+        values = [float(value) for value in distinct if not is_empty(value)]
+        has_others = len(values) < len(distinct)
+        conditions = []
         if self.unless in names:
-            guard = core.QgsExpression.quotedColumnRef(names[self.unless])
-            others |= not all(layer.uniqueValues(layer.fields().lookupField(names[self.unless])))
+            conditions.append(_column(names[self.unless]))
+            has_others |= not all(_distinct_values(layer, names[self.unless]))
+
         root = core.QgsRuleBasedRenderer.Rule(None)
-        ramp = _ramp(self.ramp)
-        for index, (low, high) in enumerate(zip(edges, edges[1:])):
-            test = f"{guard} AND {field} {'>' if index else '>='} {low!r} AND {field} <= {high!r}"
-            colour = ramp.color(index / max(len(edges) - 2, 1))
-            root.appendChild(_rule(layer, colour, test, tr(self.label).format(f"{low:g}–{high:g}")))
-        if others:
-            root.appendChild(
-                _rule(layer, QColor(_UNKNOWN), "ELSE", tr(self.otherwise or "Unknown"))
-            )
+        for item in self._classes(values) if values else ():
+            test = " AND ".join([*conditions, *_tests(self._shown(names), item)])
+            legend = tr(self.legend).format(item.span)
+            root.appendChild(_rule(_symbol(layer, self.role, item.colour), test, legend))
+        if has_others:
+            root.appendChild(_rule(_symbol(layer, self.role, _UNKNOWN), "ELSE", tr(self.otherwise)))
         layer.setRenderer(core.QgsRuleBasedRenderer(root))
+        self._label(layer, names)
+
+    def _shown(self, names: Mapping[str, str]) -> str:
+        """The expression whose value is classified."""
+        return _column(names[self.field])
+
+    def _without_values(self, layer: core.QgsVectorLayer) -> None:
+        Plain(self.role).apply(layer, {})
+
+    def _classes(self, values: list[float]) -> list[ColourClass]:
+        return round_classes(min(values), max(values), self.ramp)
+
+    def _label(self, layer: core.QgsVectorLayer, names: Mapping[str, str]) -> None:
+        if self.labelled in names:
+            _set_labels(layer, _column(names[self.labelled]))
+
+
+@dataclass(frozen=True)
+class Loss(Classified):
+    """Colour by a soiling loss, on the one scale. Candidates show their name and their loss."""
+
+    field: str = "loss_pct"
+    legend: str = "{}% loss"
+    otherwise: str = "No figure"
+    name_field: str | None = None  # by default one with a usual name
+
+    def _without_values(self, layer: core.QgsVectorLayer) -> None:
+        """Imported sites with no measurement are candidates."""
+        Plain(CANDIDATE).apply(layer, {})
+        if name := _name_column(layer, self.name_field):
+            _set_labels(layer, name)
+
+    def _classes(self, values: list[float]) -> list[ColourClass]:
+        return loss_classes()
+
+    def _label(self, layer: core.QgsVectorLayer, names: Mapping[str, str]) -> None:
+        if self.role == CANDIDATE:
+            loss = f"format_number({self._shown(names)}, 1) || '%'"
+            name = _name_column(layer, self.name_field)
+            _set_labels(layer, f"trim(concat({name}, '\\n', {loss}))" if name else loss)
+
+
+class RatioAsLoss(Loss):
+    """Colour by a soiling ratio in per cent, shown as its loss."""
+
+    def _shown(self, names: Mapping[str, str]) -> str:
+        return f"(100 - {super()._shown(names)})"
 
 
 def save_style(
@@ -72,34 +175,55 @@ def save_style(
         layer.saveNamedStyle(str(path.with_suffix(".qml")))
 
 
-def style_raster(path: Path, band: int, ramp: str) -> None:
-    """Store a style beside a raster, which shows one band."""
-    layer = core.QgsRasterLayer(str(path), path.stem, "gdal")
-    wanted = core.QgsRasterBandStats.Stats.Min | core.QgsRasterBandStats.Stats.Max
-    found = layer.dataProvider().bandStatistics(band, wanted, layer.extent(), 250_000)
-    if not found.minimumValue <= found.maximumValue:
-        return
-    edges = class_edges(found.minimumValue, found.maximumValue)
-    renderer = core.QgsSingleBandPseudoColorRenderer(layer.dataProvider(), band)
-    renderer.setClassificationMin(edges[0])
-    renderer.setClassificationMax(edges[-1])
-    renderer.createShader(_ramp(ramp))
-    layer.setRenderer(renderer)
-    layer.saveNamedStyle(str(path.with_suffix(".qml")))
+def _column(field: str) -> str:
+    return core.QgsExpression.quotedColumnRef(field)
 
 
-def _ramp(name: str) -> core.QgsGradientColorRamp:
-    first, *middle, last = map(QColor, RAMPS[name])
-    stops = [core.QgsGradientStop((i + 1) / (len(middle) + 1), c) for i, c in enumerate(middle)]
-    return core.QgsGradientColorRamp(first, last, False, stops)
+def _name_column(layer: core.QgsVectorLayer, chosen: str | None) -> str | None:
+    fields = layer.fields()
+    indices = (fields.lookupField(name) for name in ([chosen] if chosen else _NAME_FIELDS))
+    return next((_column(fields[index].name()) for index in indices if index >= 0), None)
 
 
-def _rule(layer: core.QgsVectorLayer, colour: QColor, test: str, label: str) -> object:
-    if layer.geometryType() == core.QgsWkbTypes.GeometryType.PolygonGeometry:
-        look = {"color": colour.name(), "outline_color": "255,255,255,130", "outline_width": "0.1"}
-        symbol = core.QgsFillSymbol.createSimple(look)
-        symbol.setOpacity(0.85)  # a base map shows through
-    else:
-        look = {"color": colour.name(), "outline_color": "#222222", "size": "2.4"}
-        symbol = core.QgsMarkerSymbol.createSimple(look)
-    return core.QgsRuleBasedRenderer.Rule(symbol, filterExp=test, label=label)
+def _distinct_values(layer: core.QgsVectorLayer, field: str) -> set:
+    return layer.uniqueValues(layer.fields().lookupField(field))
+
+
+def _tests(column: str, item: ColourClass) -> list[str]:
+    """What a value must meet to be in a class. The outer classes are open-ended."""
+    tests = [f"{column} IS NOT NULL"]
+    if item.above is not None:
+        tests = [f"{column} > {item.above!r}"]
+    if item.up_to is not None:
+        tests.append(f"{column} <= {item.up_to!r}")
+    return tests
+
+
+def _rule(symbol: core.QgsSymbol, test: str, legend: str) -> object:
+    return core.QgsRuleBasedRenderer.Rule(symbol, filterExp=test, label=legend)
+
+
+def _symbol(layer: core.QgsVectorLayer, role: Role, colour: str) -> core.QgsSymbol:
+    if layer.geometryType() != core.QgsWkbTypes.GeometryType.PolygonGeometry:
+        look = {"name": role.shape, "size": str(role.size_mm), "color": colour}
+        return core.QgsMarkerSymbol.createSimple({**look, "outline_color": _INK})
+    look = {"color": colour, "outline_color": "255,255,255,130", "outline_width": "0.1"}
+    symbol = core.QgsFillSymbol.createSimple(look)
+    symbol.setOpacity(0.85)  # a base map shows through
+    return symbol
+
+
+def _set_labels(layer: core.QgsVectorLayer, expression: str) -> None:
+    halo = core.QgsTextBufferSettings()
+    halo.setEnabled(True)
+    halo.setColor(QColor("white"))
+    text = core.QgsTextFormat()
+    text.setSize(9)
+    text.setColor(QColor(_INK))
+    text.setBuffer(halo)
+    labels = core.QgsPalLayerSettings()
+    labels.fieldName, labels.isExpression = expression, True
+    labels.dist = 3  # millimetres, which clears the marker
+    labels.setFormat(text)
+    layer.setLabeling(core.QgsVectorLayerSimpleLabeling(labels))
+    layer.setLabelsEnabled(True)

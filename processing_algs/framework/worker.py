@@ -24,20 +24,25 @@ _POLL_SECONDS = 0.05
 _this_thread = threading.local()  # on a compute thread: what links it to QGIS's thread
 
 
-def on_python_thread(work: Callable[[Feedback], Result], feedback: QgsProcessingFeedback) -> Result:
-    """Run ``work`` on a new thread, relaying its messages and progress from this one."""
+def on_python_thread(
+    work: Callable[[Feedback], Result],
+    feedback: QgsProcessingFeedback,
+    reword: Callable[[str], str],
+) -> Result:
+    """Run ``work`` on a new thread, relaying its progress and reworded messages from this one."""
     messages: queue.SimpleQueue = queue.SimpleQueue()
     stop = threading.Event()
     progress = [0.0]
     warnings: list[str] = []
 
     def warn(text: str) -> None:
+        text = reword(text)
         if text not in warnings:
             warnings.append(text)
             messages.put((feedback.pushWarning, text))
 
     relay = Feedback(
-        info=lambda text: messages.put((feedback.pushInfo, text)),
+        info=lambda text: messages.put((feedback.pushInfo, reword(text))),
         warn=warn,
         warnings=warnings,
         on_progress=lambda fraction: progress.__setitem__(0, fraction),

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
-from ..framework.styles import Style
 
 FIELDS = {
     "predicted_pct": "Predicted soiling ratio (%)",
@@ -14,6 +13,7 @@ FIELDS = {
     "predicted_high_pct": "95% prediction interval, to (%)",
     "extrapolated": "Unlike any fitted site",
 }
+_NO_SOILING_RATIO = styles.Classified("predicted_pct", legend="{}", role=styles.CANDIDATE)
 
 
 class ApplyRegression(Algorithm):
@@ -31,10 +31,15 @@ class ApplyRegression(Algorithm):
         return [
             shared.sites(),
             p.file(
-                "REGRESSION", "Saved regression", "From 'Fit regression'.", "Regression (*.json)"
+                "REGRESSION",
+                label="Saved regression",
+                help="From 'Fit regression'.",
+                types="Regression (*.json)",
             ),
             shared.appended(
-                "Predicted sites", FIELDS, Style("predicted_pct", "Ratio {}%", "ratio")
+                label="Predicted sites",
+                fields=FIELDS,
+                style=styles.RatioAsLoss("predicted_pct", role=styles.CANDIDATE),
             ),
         ]
 
@@ -43,4 +48,7 @@ class ApplyRegression(Algorithm):
 
         model = Regression.load(inputs.REGRESSION)
         feedback.info(model.equation)
-        return {"OUTPUT": model.predict(inputs.INPUT, feedback)}
+        predictions = model.predict(inputs.INPUT, feedback)
+        if model.provenance["units"] == "other":
+            return {"OUTPUT": styles.Styled(predictions, _NO_SOILING_RATIO)}
+        return {"OUTPUT": predictions}

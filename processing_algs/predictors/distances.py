@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
-from ..framework.styles import Style
 from . import roads
 
 FIELDS = {
@@ -35,33 +34,47 @@ class DistancePredictors(Algorithm):
     def declare(self) -> list:
         return [
             shared.sites(),
-            p.layer("HIGHWAYS", "Highways", "Gives highway_km.", "line polygon", optional=True),
-            p.layer("UNPAVED", "Unpaved roads", "Gives unpaved_km.", "line polygon", optional=True),
+            p.layer(
+                "HIGHWAYS",
+                label="Highways",
+                help="Gives highway_km.",
+                kinds="line polygon",
+                optional=True,
+            ),
+            p.layer(
+                "UNPAVED",
+                label="Unpaved roads",
+                help="Gives unpaved_km.",
+                kinds="line polygon",
+                optional=True,
+            ),
             p.layer(
                 "COASTLINE",
-                "Coastline",
-                "Lines, or land or sea polygons.",
-                "line polygon",
+                label="Coastline",
+                help="Lines, or land or sea polygons.",
+                kinds="line polygon",
                 optional=True,
             ),
             p.layer(
                 "ROADS",
-                "Mixed roads",
-                "Split into highways and unpaved roads.",
-                "line",
+                label="Mixed roads",
+                help="Split into highways and unpaved roads.",
+                kinds="line",
                 optional=True,
             ),
             p.choice(
                 "ROAD_PRESET",
-                "Kind of mixed roads",
-                "'auto' tells by the fields.",
-                roads.PRESETS,
+                label="Kind of mixed roads",
+                help="'auto' tells by the fields.",
+                words=roads.PRESETS,
                 advanced=True,
             ),
             roads.selection("HIGHWAY_EXPRESSION", "Highways among the mixed roads", highways=True),
             roads.selection("UNPAVED_EXPRESSION", "Unpaved among the mixed roads", highways=False),
             shared.appended(
-                "Sites with distances", FIELDS, Style("coast_km", "{} km from the coast", "error")
+                label="Sites with distances",
+                fields=FIELDS,
+                style=styles.Classified("coast_km", legend="{} km from the coast"),
             ),
         ]
 

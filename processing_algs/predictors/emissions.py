@@ -33,23 +33,37 @@ class EmissionPredictors(Algorithm):
         return [
             shared.sites(),
             p.layer(
-                "SOURCES", "Emission sources", "From 'Import emission sources', or any points."
+                "SOURCES",
+                label="Emission sources",
+                help="From 'Import emission sources', or any points.",
             ),
             predictor_parameters.radii(),
             *inventory(),
             shared.usual_field(
-                "PM10_FIELD", "Wide table: PM10 field", "pm10_tons or pm10", "SOURCES"
+                "PM10_FIELD",
+                label="Wide table: PM10 field",
+                usual="pm10_tons or pm10",
+                parent="SOURCES",
             ),
             shared.usual_field(
-                "PM25_FIELD", "Wide table: PM2.5 field", "pm25_tons or pm2.5", "SOURCES"
+                "PM25_FIELD",
+                label="Wide table: PM2.5 field",
+                usual="pm25_tons or pm2.5",
+                parent="SOURCES",
             ),
             shared.usual_field(
-                "POLLUTANT_FIELD", "Long table: pollutant field", "pollutant_code", "SOURCES"
+                "POLLUTANT_FIELD",
+                label="Long table: pollutant field",
+                usual="pollutant_code",
+                parent="SOURCES",
             ),
             shared.usual_field(
-                "AMOUNT_FIELD", "Long table: amount field", "total_emissions", "SOURCES"
+                "AMOUNT_FIELD",
+                label="Long table: amount field",
+                usual="total_emissions",
+                parent="SOURCES",
             ),
-            shared.appended("Sites with emissions", FIELDS),
+            shared.appended(label="Sites with emissions", fields=FIELDS),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

@@ -32,14 +32,26 @@ class FitRegression(Algorithm):
     def declare(self) -> list:
         return [
             *predictor_parameters.response(),
-            p.field("PREDICTORS", "Predictors", "One or a few, such as pm25_best.", multiple=True),
-            Sink("OUTPUT", "Coefficients", "A row per term.", "table", FIELDS),
-            File("OUTPUT_MODEL", "Fitted regression", "For 'Apply regression'.", "json"),
-            shared.report("the equation, its terms and its fit."),
-            Value("R2", "R²"),
-            Value("ADJ_R2", "Adjusted R²"),
-            Value("LOO_R2", "Leave-one-out R²"),
-            Value("EQUATION", "Equation", text=True),
+            p.field(
+                "PREDICTORS",
+                label="Predictors",
+                help="One or a few, such as pm25_best.",
+                multiple=True,
+            ),
+            Sink(
+                "OUTPUT", label="Coefficients", help="A row per term.", kind="table", fields=FIELDS
+            ),
+            File(
+                "OUTPUT_MODEL",
+                label="Fitted regression",
+                help="For 'Apply regression'.",
+                extension="json",
+            ),
+            shared.report(label="Regression report", help="the equation, its terms and its fit."),
+            Value("R2", label="R²"),
+            Value("ADJ_R2", label="Adjusted R²"),
+            Value("LOO_R2", label="Leave-one-out R²"),
+            Value("EQUATION", label="Equation", text=True),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

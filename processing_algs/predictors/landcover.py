@@ -34,26 +34,30 @@ class LandCoverPredictors(Algorithm):
     def declare(self) -> list:
         return [
             shared.sites(),
-            p.raster("RASTER", "Land cover", "Class codes, in any CRS and of any size."),
+            p.raster("RASTER", label="Land cover", help="Class codes, in any CRS and of any size."),
             p.choice(
                 "SCHEME",
-                "Scheme",
-                "'auto' goes by the raster's attribute table, palette or metadata. If only its "
-                "codes suggest a scheme it warns, and if they leave it open it stops.",
-                COVER_SCHEMES,
+                label="Scheme",
+                help="'auto' goes by the raster's attribute table, palette or metadata. If only "
+                "its codes suggest a scheme it warns, and if they leave it open it stops.",
+                words=COVER_SCHEMES,
             ),
             p.number(
-                "RADIUS_KM", "Radius for class shares (km)", "Empty gives no shares.", minimum=0
+                "RADIUS_KM",
+                label="Radius for class shares (km)",
+                help="Empty gives no shares.",
+                minimum=0,
             ),
             p.layer(
                 "CLASSES",
-                "Your own classes",
-                "Replaces the scheme: a table of code and, optionally, name, numeric and binary.",
-                "table",
+                label="Your own classes",
+                help="Replaces the scheme: a table of code and, optionally, name, numeric and "
+                "binary.",
+                kinds="table",
                 optional=True,
                 advanced=True,
             ),
-            shared.appended("Sites with land cover", FIELDS),
+            shared.appended(label="Sites with land cover", fields=FIELDS),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

@@ -29,12 +29,17 @@ class MountingPredictors(Algorithm):
     def declare(self) -> list:
         return [
             shared.sites(),
-            shared.usual_field("TILT_FIELD", "Tilt field (°)", "tilt_deg or tilt", advanced=False),
             shared.usual_field(
-                "MOUNTING_FIELD", "Mounting field (fixed or tracking)", "mounting", advanced=False
+                "TILT_FIELD", label="Tilt field (°)", usual="tilt_deg or tilt", advanced=False
+            ),
+            shared.usual_field(
+                "MOUNTING_FIELD",
+                label="Mounting field (fixed or tracking)",
+                usual="mounting",
+                advanced=False,
             ),
             *predictor_parameters.period(),
-            shared.appended("Sites with mounting classes", FIELDS),
+            shared.appended(label="Sites with mounting classes", fields=FIELDS),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

@@ -5,9 +5,8 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.predictors import BEST_RULES
 from ..framework import parameters as p
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
-from ..framework.styles import Style
 from . import predictor_parameters
 
 _EACH = {
@@ -47,40 +46,44 @@ class PmPredictors(Algorithm):
             shared.sites(),
             p.layer(
                 "MONITORS",
-                "Monitors",
-                "From 'Import PM monitors', or any points with annual means, in a field per "
+                label="Monitors",
+                help="From 'Import PM monitors', or any points with annual means, in a field per "
                 "pollutant or a row per pollutant.",
             ),
             predictor_parameters.radii(),
             p.choice(
                 "BEST",
-                "Rule for the best available value",
-                "'appendix': the mean within 50 km (PM10) or 30 km (PM2.5), else the nearest "
+                label="Rule for the best available value",
+                help="'appendix': the mean within 50 km (PM10) or 30 km (PM2.5), else the nearest "
                 "monitor. 'results' tries 100 km (PM10) or 50 km (PM2.5) before the nearest.",
-                BEST_RULES,
+                words=BEST_RULES,
                 advanced=True,
             ),
             p.flag(
                 "USE_THIN",
-                "Use incomplete records too",
-                "Means that pm10_thin or pm25_thin marks. Otherwise they are used only if the "
+                label="Use incomplete records too",
+                help="Means that pm10_thin or pm25_thin marks. Otherwise they are used only if the "
                 "layer has no others.",
                 advanced=True,
             ),
-            shared.usual_field("PM10_FIELD", "PM10 field", "pm10", "MONITORS"),
-            shared.usual_field("PM25_FIELD", "PM2.5 field", "pm25", "MONITORS"),
+            shared.usual_field("PM10_FIELD", label="PM10 field", usual="pm10", parent="MONITORS"),
+            shared.usual_field("PM25_FIELD", label="PM2.5 field", usual="pm25", parent="MONITORS"),
             p.field(
                 "POLLUTANT_FIELD",
-                "Long table: pollutant field",
-                "By default pollutant, parameter or the like. With it, PM10_FIELD and PM25_FIELD "
-                "name the field with the values.",
-                "MONITORS",
+                label="Long table: pollutant field",
+                help="By default pollutant, parameter or the like. With it, PM10_FIELD and "
+                "PM25_FIELD name the field with the values.",
+                parent="MONITORS",
                 optional=True,
                 advanced=True,
             ),
-            shared.usual_field("YEAR_FIELD", "Year field", "year", "MONITORS"),
+            shared.usual_field("YEAR_FIELD", label="Year field", usual="year", parent="MONITORS"),
             *predictor_parameters.period(),
-            shared.appended("Sites with PM", FIELDS, Style("pm25_best", "PM2.5 {} µg/m³")),
+            shared.appended(
+                label="Sites with PM",
+                fields=FIELDS,
+                style=styles.Classified("pm25_best", legend="PM2.5 {} µg/m³", ramp="air"),
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...soiling_qgis.core.options import FIELD
 from ...soiling_qgis.predictors import RADII_KM
 from ..framework import parameters as p
 from ..framework import shared
@@ -12,16 +13,20 @@ from ..framework.algorithm import Inputs
 
 def radii() -> p.Parameter:
     default = ",".join(f"{radius:g}" for radius in RADII_KM)
-    return p.numbers("RADII_KM", "Radii (km)", "Each gives its own fields.", default)
+    return p.numbers(
+        "RADII_KM", label="Radii (km)", help="Each gives its own fields.", default=default
+    )
 
 
 def period() -> list[p.Parameter]:
     """Read them with ``period_given``."""
     return [
         shared.usual_field(
-            "START_FIELD", "Sites' first day or year", "start_date, if there is one"
+            "START_FIELD", label="Sites' first day or year", usual="start_date, if there is one"
         ),
-        shared.usual_field("END_FIELD", "Sites' last day or year", "end_date, if there is one"),
+        shared.usual_field(
+            "END_FIELD", label="Sites' last day or year", usual="end_date, if there is one"
+        ),
         shared.date_order(),
     ]
 
@@ -35,15 +40,24 @@ def period_given(inputs: Inputs) -> Any:
 def matching() -> list[p.Parameter]:
     """Read them with ``matching_given``."""
     return [
-        p.number("MAX_KM", "Farthest station (km)", "A site with none this near gets NULL.", 50, 0),
+        p.number(
+            "MAX_KM",
+            label="Farthest station (km)",
+            help="A site with none this near gets NULL.",
+            default=50,
+            minimum=0,
+        ),
         p.field(
             "JOIN_FIELD",
-            "Sites' field with a station id",
-            "Gives each site that station, instead of the nearest one with an adequate record.",
+            label="Sites' field with a station id",
+            help="Gives each site that station, instead of the nearest one with an adequate "
+            "record.",
             optional=True,
             advanced=True,
         ),
-        shared.usual_field("STATION_FIELD", "Station id field", "station_id", "WEATHER"),
+        shared.usual_field(
+            "STATION_FIELD", label="Station id field", usual="station_id", parent="WEATHER"
+        ),
     ]
 
 
@@ -66,7 +80,12 @@ def response() -> list[p.Parameter]:
     """INPUT, FIELD and UNITS of a regression."""
     help = "A soiling ratio or loss; or anything else, such as a rate, with UNITS set to other."
     return [
-        p.layer("INPUT", "Measured sites", "With a soiling field and predictor fields.", "table"),
-        p.field("FIELD", "Field to explain", help, default="ratio_pct"),
+        p.layer(
+            "INPUT",
+            label="Measured sites",
+            help="With a soiling field and predictor fields.",
+            kinds="table",
+        ),
+        p.field(FIELD, label="Field to explain", help=help),
         p.units(),
     ]

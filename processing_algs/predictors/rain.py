@@ -5,9 +5,8 @@ from __future__ import annotations
 from ...soiling_qgis.core.errors import SoilingError
 from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
-from ..framework.styles import Style
 from . import predictor_parameters
 
 _BY_THRESHOLD = {
@@ -51,31 +50,36 @@ class RainPredictors(Algorithm):
             shared.sites(),
             p.layer(
                 "WEATHER",
-                "Weather",
-                "From 'Import weather', or any table of rain totals.",
-                "table",
+                label="Weather",
+                help="From 'Import weather', or any table of rain totals.",
+                kinds="table",
                 optional=True,
             ),
             p.raster(
                 "RASTERS",
-                "Or daily rasters",
-                "NetCDF with a time axis, or rasters with the date in each file's or band's name.",
+                label="Daily rasters, instead of a table",
+                help="NetCDF with a time axis, or rasters with the date in each file's or band's "
+                "name.",
                 multiple=True,
                 optional=True,
             ),
             p.file(
                 "FOLDER",
-                "Or a folder of daily rasters",
-                "They may be zipped.",
+                label="Folder of daily rasters, instead",
+                help="They may be zipped.",
                 folder=True,
                 optional=True,
             ),
-            shared.quantity_units("RAIN_UNITS"),
+            shared.rain_units(),
             *predictor_parameters.matching(),
-            shared.usual_field("DATE_FIELD", "Date field", "date", "WEATHER"),
-            shared.usual_field("RAIN_FIELD", "Rain field", "rain_mm", "WEATHER"),
+            shared.usual_field("DATE_FIELD", label="Date field", usual="date", parent="WEATHER"),
+            shared.usual_field("RAIN_FIELD", label="Rain field", usual="rain_mm", parent="WEATHER"),
             *predictor_parameters.period(),
-            shared.appended("Sites with rain", FIELDS, Style("dry_mean_days", "Dry for {} days")),
+            shared.appended(
+                label="Sites with rain",
+                fields=FIELDS,
+                style=styles.Classified("dry_mean_days", legend="Dry for {} days"),
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

@@ -42,22 +42,37 @@ class RankPredictors(Algorithm):
             *predictor_parameters.response(),
             p.field(
                 "PREDICTORS",
-                "Predictors",
-                "Empty tries every numeric field but ids and other forms of the soiling.",
+                label="Predictors",
+                help="Empty tries every numeric field but ids and other forms of the soiling.",
                 multiple=True,
                 optional=True,
             ),
             p.flag(
                 "PAIRS",
-                "Also try every pair",
-                "The time grows with the square of their number.",
-                True,
+                label="Also try every pair",
+                help="The time grows with the square of their number.",
+                default=True,
             ),
             p.number(
-                "ALPHA", "Keep models with p below", "1 keeps them all.", ALPHA, 0, 1, advanced=True
+                "ALPHA",
+                label="Keep models with p below",
+                help="1 keeps them all.",
+                default=ALPHA,
+                minimum=0,
+                maximum=1,
+                advanced=True,
             ),
-            Sink("OUTPUT", "Ranking", "A row per model kept, the best first.", "table", FIELDS),
-            shared.report("the best predictors and pairs, as the paper's Figs. 1–2 and Table 5."),
+            Sink(
+                "OUTPUT",
+                label="Ranking",
+                help="A row per model kept, the best first.",
+                kind="table",
+                fields=FIELDS,
+            ),
+            shared.report(
+                label="Predictor ranking report",
+                help="the best predictors and pairs, as the paper's Figs. 1–2 and Table 5.",
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

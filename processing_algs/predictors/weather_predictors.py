@@ -50,27 +50,34 @@ class WeatherPredictors(Algorithm):
         return [
             shared.sites(),
             p.layer(
-                "WEATHER", "Weather", "From 'Import weather', or any table of readings.", "table"
+                "WEATHER",
+                label="Weather",
+                help="From 'Import weather', or any table of readings.",
+                kinds="table",
             ),
             *predictor_parameters.matching(),
-            shared.usual_field("TIME_FIELD", "Time field", "time", "WEATHER"),
+            shared.usual_field("TIME_FIELD", label="Time field", usual="time", parent="WEATHER"),
             *(
-                shared.usual_field(f"{name.upper()}_FIELD", *about, "WEATHER")
-                for name, about in VARIABLES.items()
+                shared.usual_field(
+                    f"{name.upper()}_FIELD", label=label, usual=usual, parent="WEATHER"
+                )
+                for name, (label, usual) in VARIABLES.items()
             ),
-            shared.quantity_units("WIND_UNITS", advanced=True),
-            shared.quantity_units("TEMP_UNITS", advanced=True),
+            shared.wind_units(advanced=True),
+            shared.temperature_units(advanced=True),
             shared.usual_field(
-                "AZIMUTH_FIELD", "Modules' azimuth field (° from north)", "they face the equator"
+                "AZIMUTH_FIELD",
+                label="Modules' azimuth field (° from north)",
+                usual="they face the equator",
             ),
             p.text(
                 "PREFIX",
-                "Prefix of the new fields",
-                "Such as nsrdb_, to keep two sources apart.",
+                label="Prefix of the new fields",
+                help="Such as nsrdb_, to keep two sources apart.",
                 advanced=True,
             ),
             *predictor_parameters.period(),
-            shared.appended("Sites with weather", FIELDS),
+            shared.appended(label="Sites with weather", fields=FIELDS),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

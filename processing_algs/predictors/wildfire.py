@@ -28,37 +28,52 @@ class WildfirePredictors(Algorithm):
             shared.sites(),
             p.choice(
                 "SCHEME",
-                "Scheme",
-                "'regime': LANDFIRE fire regime groups. 'whp': the US Forest Service's Wildfire "
-                "Hazard Potential. 'calfire': hazard severity zones. They share codes, so 'ask' "
-                "stops unless the class field has its publisher's name, such as FRG_NEW.",
-                ("ask", *FIRE_SCHEMES),
+                label="Scheme",
+                help="'regime': LANDFIRE fire regime groups. 'whp': the US Forest Service's "
+                "Wildfire Hazard Potential. 'calfire': hazard severity zones. They share codes, "
+                "so 'ask' stops unless the class field has its publisher's name, such as FRG_NEW.",
+                words=("ask", *FIRE_SCHEMES),
             ),
-            p.raster("RASTER", "Hazard raster", "Class codes. Needs rasterio.", optional=True),
+            p.raster(
+                "RASTER", label="Hazard raster", help="Class codes. Needs rasterio.", optional=True
+            ),
             p.layer(
                 "ATTRIBUTES",
-                "Raster's attribute table",
-                "LANDFIRE's CSV file with VALUE and FRG_NEW, if no table lies beside the raster.",
-                "table",
+                label="Raster's attribute table",
+                help="LANDFIRE's CSV file with VALUE and FRG_NEW, if no table lies beside the "
+                "raster.",
+                kinds="table",
                 optional=True,
                 advanced=True,
             ),
             p.layer(
                 "ZONES",
-                "Or hazard zones",
-                "Where they overlap, the highest counts.",
-                "polygon",
+                label="Hazard zones, instead of a raster",
+                help="Where they overlap, the highest counts.",
+                kinds="polygon",
                 optional=True,
             ),
-            p.field("FIELD", "Zones' class field", "Codes or names.", "ZONES", optional=True),
-            p.text("ZONE_CLASS", "Or the class of all zones", "Such as 'very high'."),
+            p.field(
+                "FIELD",
+                label="Zones' class field",
+                help="Codes or names.",
+                parent="ZONES",
+                optional=True,
+            ),
+            p.text(
+                "ZONE_CLASS",
+                label="Class of all zones, instead of a field",
+                help="Such as 'very high'.",
+            ),
             p.flag(
                 "OUTSIDE_IS_SAFE",
-                "Sites outside the zones rate 0",
-                "Turn on if the zones' map covers all the sites. Otherwise such sites get NULL.",
+                label="Sites outside the zones rate 0",
+                help="Turn on if the zones' map covers all the sites. Otherwise such sites get "
+                "NULL.",
             ),
             shared.appended(
-                "Sites with wildfire class", predictor_parameters.class_fields("fire", "Wildfire")
+                label="Sites with wildfire class",
+                fields=predictor_parameters.class_fields("fire", "Wildfire"),
             ),
         ]
 

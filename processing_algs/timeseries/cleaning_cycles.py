@@ -59,24 +59,32 @@ class CleaningCycles(series_parameters.SeriesAlgorithm):
             *series_parameters.seasons(),
             p.number(
                 "MAX_LOSS_PCT",
-                "Acceptable mean loss (%)",
-                "No dirtier cycle is recommended, unless all are.",
-                10,
-                0,
-                100,
+                label="Acceptable mean loss (%)",
+                help="No dirtier cycle is recommended, unless all are.",
+                default=10,
+                minimum=0,
+                maximum=100,
             ),
             p.text(
                 "CYCLE_ORDER",
-                "Cycles, from the most frequent",
-                "Separated by commas. Not needed for names such as weekly, 30 or never.",
+                label="Cycles, from the most frequent",
+                help="Separated by commas. Not needed for names such as weekly, 30 or never.",
                 advanced=True,
             ),
             *series_parameters.sites(),
-            series_parameters.result("Cleaning cycles", "site, season and cycle", FIELDS),
-            series_parameters.optional_table(
-                "OUTPUT_TESTS", "Tests", "A row per pair of cycles or of seasons.", TESTS
+            series_parameters.result(
+                label="Cleaning cycles", rows="site, season and cycle", fields=FIELDS
             ),
-            shared.report("the means, the tests and the recommended cycles."),
+            series_parameters.optional_table(
+                "OUTPUT_TESTS",
+                label="Tests",
+                help="A row per pair of cycles or of seasons.",
+                fields=TESTS,
+            ),
+            shared.report(
+                label="Cleaning cycles report",
+                help="the means, the tests and the recommended cycles.",
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

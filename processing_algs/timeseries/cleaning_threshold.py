@@ -37,20 +37,24 @@ class CleaningThreshold(series_parameters.SeriesAlgorithm):
         return [
             *series_parameters.measurements("With their rain, as 'Weekly weather' gives them."),
             shared.usual_field(
-                "RAIN_FIELD", "Heaviest hour's rain", "rain_max_mm_h", advanced=False
+                "RAIN_FIELD", label="Heaviest hour's rain", usual="rain_max_mm_h", advanced=False
             ),
-            shared.quantity_units("RAIN_UNITS", advanced=True),
+            shared.rain_units(advanced=True),
             p.number(
                 "SHARE_PCT",
-                "Share of the limit (%)",
-                "The paper's is 95. Sites that lose under 5% need more.",
-                95,
-                50,
-                99.99,
+                label="Share of the limit (%)",
+                help="The paper's is 95. Sites that lose under 5% need more.",
+                default=95,
+                minimum=50,
+                maximum=99.99,
             ),
             *series_parameters.sites(),
-            series_parameters.result("Cleaning thresholds", "site and cycle", FIELDS),
-            shared.report("the measurements and the fitted curves."),
+            series_parameters.result(
+                label="Cleaning thresholds", rows="site and cycle", fields=FIELDS
+            ),
+            shared.report(
+                label="Cleaning threshold report", help="the measurements and the fitted curves."
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

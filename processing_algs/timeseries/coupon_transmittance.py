@@ -37,60 +37,99 @@ class CouponTransmittance(series_parameters.SeriesAlgorithm):
     def declare(self) -> list:
         module = "For the energy loss in Wh, give all four of the module's and the sun's values."
         return [
-            *series_parameters.table("Scans", "A row per site, date, coupon, spot and wavelength."),
-            shared.usual_field("FIELD", "Transmittance field", "transmittance", advanced=False),
-            shared.usual_field("CYCLE_FIELD", "Coupon field", "cycle or coupon", advanced=False),
+            *series_parameters.table(
+                label="Scans", help="A row per site, date, coupon, spot and wavelength."
+            ),
+            shared.usual_field(
+                "FIELD", label="Transmittance field", usual="transmittance", advanced=False
+            ),
+            shared.usual_field(
+                "CYCLE_FIELD", label="Coupon field", usual="cycle or coupon", advanced=False
+            ),
             p.text(
                 "REFERENCE",
-                "Name of the clean coupon",
-                "Its scan nearest in time is used.",
-                "clean",
+                label="Name of the clean coupon",
+                help="Its scan nearest in time is used.",
+                default="clean",
             ),
             p.field(
                 "REFERENCE_FIELD",
-                "Or the clean coupon's field",
-                "If its values have a column of their own.",
+                label="Clean coupon's field, instead",
+                help="If its values have a column of their own.",
                 optional=True,
                 advanced=True,
             ),
-            shared.usual_field("SPOT_FIELD", "Spot field", "spot"),
-            shared.usual_field("WAVELENGTH_FIELD", "Wavelength field (nm)", "wavelength_nm"),
-            p.number(
-                "FROM_NM", "Band from (nm)", "The paper's is 350.", 350, 1, 4000, advanced=True
+            shared.usual_field("SPOT_FIELD", label="Spot field", usual="spot"),
+            shared.usual_field(
+                "WAVELENGTH_FIELD", label="Wavelength field (nm)", usual="wavelength_nm"
             ),
-            p.number("TO_NM", "Band to (nm)", "The paper's is 1000.", 1000, 1, 4000, advanced=True),
+            p.number(
+                "FROM_NM",
+                label="Band from (nm)",
+                help="The paper's is 350.",
+                default=350,
+                minimum=1,
+                maximum=4000,
+                advanced=True,
+            ),
+            p.number(
+                "TO_NM",
+                label="Band to (nm)",
+                help="The paper's is 1000.",
+                default=1000,
+                minimum=1,
+                maximum=4000,
+                advanced=True,
+            ),
             p.layer(
                 "RESPONSE",
-                "Spectral response",
-                "Fields wavelength_nm and response, and optionally irradiance. Empty is "
+                label="Spectral response",
+                help="Fields wavelength_nm and response, and optionally irradiance. Empty is "
                 "crystalline silicon.",
-                "table",
+                kinds="table",
                 optional=True,
             ),
             p.number(
-                "ISC_A", "Module's short-circuit current (A)", module, minimum=0, advanced=True
+                "ISC_A",
+                label="Module's short-circuit current (A)",
+                help=module,
+                minimum=0,
+                advanced=True,
             ),
             p.number(
-                "VOC_V", "Module's open-circuit voltage (V)", module, minimum=0, advanced=True
+                "VOC_V",
+                label="Module's open-circuit voltage (V)",
+                help=module,
+                minimum=0,
+                advanced=True,
             ),
             p.number(
-                "FILL_FACTOR", "Module's fill factor (0 to 1)", module, None, 0, 1, advanced=True
+                "FILL_FACTOR",
+                label="Module's fill factor (0 to 1)",
+                help=module,
+                default=None,
+                minimum=0,
+                maximum=1,
+                advanced=True,
             ),
             p.numbers(
                 "SUN_HOURS",
-                "Peak sun hours a day",
-                "One number, or twelve from January.",
+                label="Peak sun hours a day",
+                help="One number, or twelve from January.",
                 advanced=True,
             ),
             *series_parameters.sites(),
-            series_parameters.result("Coupons", "site, date and coupon", FIELDS),
+            series_parameters.result(label="Coupons", rows="site, date and coupon", fields=FIELDS),
             series_parameters.optional_table(
                 "OUTPUT_SPECTRA",
-                "Spectra",
-                "A row per wavelength too, averaged over spots.",
-                {**_SPECTRUM, "wavelength_nm": "Wavelength (nm)"},
+                label="Spectra",
+                help="A row per wavelength too, averaged over spots.",
+                fields={**_SPECTRUM, "wavelength_nm": "Wavelength (nm)"},
             ),
-            shared.report("each coupon's transmittance over time and by wavelength."),
+            shared.report(
+                label="Coupon report",
+                help="each coupon's transmittance over time and by wavelength.",
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

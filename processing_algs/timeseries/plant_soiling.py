@@ -5,9 +5,8 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.timeseries import RECOVERIES
 from ..framework import parameters as p
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Inputs, Results
-from ..framework.styles import Style
 from . import series_parameters
 
 _INTERVAL = {
@@ -61,35 +60,52 @@ class PlantSoiling(series_parameters.SeriesAlgorithm):
             "'perfect_clean' always clean, and 'random_clean' anywhere between."
         )
         return [
-            *series_parameters.table("Plant output", "A row per site and day, or finer."),
-            shared.usual_field("FIELD", "Performance index", "performance_index", advanced=False),
+            *series_parameters.table(
+                label="Plant output", help="A row per site and day, or finer."
+            ),
             shared.usual_field(
-                "ENERGY_FIELD", "Or energy, in any unit", "energy_kwh", advanced=False
+                "FIELD", label="Performance index", usual="performance_index", advanced=False
+            ),
+            shared.usual_field(
+                "ENERGY_FIELD",
+                label="Energy in any unit, instead of power",
+                usual="energy_kwh",
+                advanced=False,
             ),
             shared.usual_field(
                 "POA_FIELD",
-                "Plane-of-array insolation, in any unit",
-                "insolation_kwh_m2 or poa",
+                label="Plane-of-array insolation, in any unit",
+                usual="insolation_kwh_m2 or poa",
                 advanced=False,
             ),
-            p.choice("RECOVERY", "Recovery after a cleaning", recovery, RECOVERIES),
+            p.choice(
+                "RECOVERY", label="Recovery after a cleaning", help=recovery, words=RECOVERIES
+            ),
             *series_parameters.sites(),
             *_temperature(),
             *_method(),
             *series_parameters.clock(advanced=True),
             series_parameters.result(
-                "Plant soiling", "site", FIELDS, Style("loss_pct", "{}% loss")
+                label="Plant soiling",
+                rows="site",
+                fields=FIELDS,
+                style=styles.Loss(role=styles.MEASUREMENT),
             ),
             series_parameters.optional_table(
                 "OUTPUT_DAILY",
-                "Daily profile",
-                "A row per site and day, ready for 'Seasonality'.",
-                DAYS,
+                label="Daily profile",
+                help="A row per site and day, ready for 'Seasonality'.",
+                fields=DAYS,
             ),
             series_parameters.optional_table(
-                "OUTPUT_MONTHLY", "Monthly rates", "A row per site and calendar month.", MONTHS
+                "OUTPUT_MONTHLY",
+                label="Monthly rates",
+                help="A row per site and calendar month.",
+                fields=MONTHS,
             ),
-            shared.report("each plant's daily profile and monthly rates."),
+            shared.report(
+                label="Plant soiling report", help="each plant's daily profile and monthly rates."
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
@@ -111,15 +127,17 @@ class PlantSoiling(series_parameters.SeriesAlgorithm):
 
 def _temperature() -> list[p.Parameter]:
     return [
-        shared.usual_field("TEMP_FIELD", "Module temperature, to correct energy", "module_temp_c"),
-        shared.quantity_units("TEMP_UNITS", advanced=True),
+        shared.usual_field(
+            "TEMP_FIELD", label="Module temperature, to correct energy", usual="module_temp_c"
+        ),
+        shared.temperature_units(advanced=True),
         p.number(
             "TEMP_COEFFICIENT_PCT",
-            "Temperature coefficient of power (% per °C)",
-            "From the module's data sheet. Either sign means a loss with heat.",
-            -0.4,
-            -2,
-            2,
+            label="Temperature coefficient of power (% per °C)",
+            help="From the module's data sheet. Either sign means a loss with heat.",
+            default=-0.4,
+            minimum=-2,
+            maximum=2,
             advanced=True,
         ),
     ]
@@ -129,30 +147,30 @@ def _method() -> list[p.Parameter]:
     return [
         p.number(
             "WINDOW_DAYS",
-            "Window for finding cleanings (days)",
-            "An odd number. A rise in the rolling median over so many days is a cleaning.",
-            13,
-            3,
-            91,
+            label="Window for finding cleanings (days)",
+            help="An odd number. A rise in the rolling median over so many days is a cleaning.",
+            default=13,
+            minimum=3,
+            maximum=91,
             integer=True,
             advanced=True,
         ),
         p.number(
             "DRY_DAYS",
-            "Fit intervals longer than (days)",
-            "RdTools' default is 7.",
-            7,
-            2,
+            label="Fit intervals longer than (days)",
+            help="RdTools' default is 7.",
+            default=7,
+            minimum=2,
             integer=True,
             advanced=True,
         ),
         p.number(
             "DRAWS",
-            "Monte Carlo draws",
-            "The run's time grows in step with them.",
-            1000,
-            10,
-            20_000,
+            label="Monte Carlo draws",
+            help="The run's time grows in step with them.",
+            default=1000,
+            minimum=10,
+            maximum=20_000,
             integer=True,
             advanced=True,
         ),

@@ -44,26 +44,31 @@ class SeasonalRegression(series_parameters.SeriesAlgorithm):
             *series_parameters.measurements("With their weather, as 'Weekly weather' gives them."),
             p.field(
                 "PREDICTORS",
-                "Predictors",
-                "Empty takes the fields of 'Weekly weather'.",
+                label="Predictors",
+                help="Empty takes the fields of 'Weekly weather'.",
                 multiple=True,
                 optional=True,
             ),
             p.number(
                 "MAX_TERMS",
-                "Most predictors in a model",
-                "1 gives single regressions only.",
-                3,
-                1,
-                10,
+                label="Most predictors in a model",
+                help="1 gives single regressions only.",
+                default=3,
+                minimum=1,
+                maximum=10,
                 integer=True,
             ),
             *series_parameters.seasons(),
             *series_parameters.sites(),
             series_parameters.result(
-                "Seasonal models", "site, cycle, season and model, the best first", FIELDS
+                label="Seasonal models",
+                rows="site, cycle, season and model, the best first",
+                fields=FIELDS,
             ),
-            shared.report("the best models of each season, and how they fit."),
+            shared.report(
+                label="Seasonal regression report",
+                help="the best models of each season, and how they fit.",
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

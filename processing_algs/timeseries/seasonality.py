@@ -6,9 +6,8 @@ from ...soiling_qgis.core import MONTHS
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.timeseries import ABOVE_ONE
 from ..framework import parameters as p
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Inputs, Results
-from ..framework.styles import Style
 from . import series_parameters
 
 FIELDS = {
@@ -60,82 +59,91 @@ class Seasonality(series_parameters.SeriesAlgorithm):
         )
         return [
             *series_parameters.table(
-                "Daily soiling",
-                "A row per site and day or week, as from 'Station metrics' or 'Plant soiling'.",
+                label="Daily soiling",
+                help="A row per site and day or week, as from 'Station metrics' or 'Plant "
+                "soiling'.",
             ),
             *series_parameters.soiling(),
             *series_parameters.sites(),
             p.number(
                 "START_MONTH",
-                "First month of a window",
-                "1 is January. Empty starts with each site's record.",
-                None,
-                1,
-                12,
+                label="First month of a window",
+                help="1 is January. Empty starts with each site's record.",
+                default=None,
+                minimum=1,
+                maximum=12,
                 integer=True,
             ),
             p.number(
                 "UNCERTAINTY_PCT",
-                "Uncertainty of a daily ratio (%)",
-                "One standard deviation. The source uses 5.",
-                5,
-                0,
-                100,
+                label="Uncertainty of a daily ratio (%)",
+                help="One standard deviation. The source uses 5.",
+                default=5,
+                minimum=0,
+                maximum=100,
             ),
             p.number(
                 "MIN_DAYS",
-                "Least days in a month",
-                "A window with a thinner month gets no index. A weekly ratio counts as 7.",
-                7,
-                1,
-                31,
+                label="Least days in a month",
+                help="A window with a thinner month gets no index. A weekly ratio counts as 7.",
+                default=7,
+                minimum=1,
+                maximum=31,
                 integer=True,
                 advanced=True,
             ),
-            p.choice("ABOVE_ONE", "Ratios above 1", above, ABOVE_ONE, advanced=True),
+            p.choice(
+                "ABOVE_ONE", label="Ratios above 1", help=above, words=ABOVE_ONE, advanced=True
+            ),
             p.number(
                 "DRAWS",
-                "Monte Carlo draws",
-                "For the index's uncertainty.",
-                1000,
-                2,
-                1_000_000,
+                label="Monte Carlo draws",
+                help="For the index's uncertainty.",
+                default=1000,
+                minimum=2,
+                maximum=1_000_000,
                 integer=True,
                 advanced=True,
             ),
             p.seed(),
             p.series(
                 "PM10",
-                "PM10 table",
-                "Daily µg/m³, if they are not in the series. Matched like the rain table.",
+                label="PM10 table",
+                help="Daily µg/m³, if they are not in the series. Matched like the rain table.",
                 optional=True,
             ),
             p.text(
                 "PM10_FIELD",
-                "PM10 field",
-                "Of the PM10 table, else the series. By default pm10.",
+                label="PM10 field",
+                help="Of the PM10 table, else the series. By default pm10.",
                 advanced=True,
             ),
             p.number(
                 "MAX_DRY_DAYS",
-                "Correlate without dry periods over (days)",
-                "The source uses 90. It needs rain. Empty keeps every month.",
-                None,
-                1,
+                label="Correlate without dry periods over (days)",
+                help="The source uses 90. It needs rain. Empty keeps every month.",
+                default=None,
+                minimum=1,
                 integer=True,
             ),
             *series_parameters.rain(),
             series_parameters.time_zone(advanced=True),
             series_parameters.result(
-                "Seasonality", "site and 12-month window", FIELDS, Style("svi", "SVI {}")
+                label="Seasonality",
+                rows="site and 12-month window",
+                fields=FIELDS,
+                style=styles.Classified("svi", legend="SVI {}", role=styles.MEASUREMENT),
             ),
             series_parameters.optional_table(
                 "OUTPUT_CORRELATIONS",
-                "Correlations with PM10",
-                "A row per site and length of sum.",
-                CORRELATIONS,
+                label="Correlations with PM10",
+                help="A row per site and length of sum.",
+                fields=CORRELATIONS,
             ),
-            shared.report("the monthly losses of each site, and their relation to PM10."),
+            shared.report(
+                label="Seasonality report",
+                help="the monthly losses of each site, and their relation to PM10.",
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

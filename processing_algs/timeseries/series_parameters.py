@@ -38,18 +38,22 @@ class SeriesAlgorithm(Algorithm):
         return super().checkParameterValues(without_text_files(self, parameters), context)
 
 
-def table(label: str, help: str) -> list[p.Parameter]:
+def table(*, label: str, help: str) -> list[p.Parameter]:
     """INPUT, DATE_FIELD, TIME_FIELD and SITE_FIELD."""
     return [
-        p.series("INPUT", label, f"{help} It may be a TOA5 file (.dat)."),
-        shared.usual_field("DATE_FIELD", "Date field", "timestamp, date or time", advanced=False),
+        p.series("INPUT", label=label, help=f"{help} It may be a TOA5 file (.dat)."),
         shared.usual_field(
-            "TIME_FIELD", "Time-of-day field", "time, hour, or the times that follow the date"
+            "DATE_FIELD", label="Date field", usual="timestamp, date or time", advanced=False
+        ),
+        shared.usual_field(
+            "TIME_FIELD",
+            label="Time-of-day field",
+            usual="time, hour, or the times that follow the date",
         ),
         shared.usual_field(
             "SITE_FIELD",
-            "Site field",
-            "site_id, site or station; with none, there is one site",
+            label="Site field",
+            usual="site_id, site or station; with none, there is one site",
             advanced=False,
         ),
     ]
@@ -58,7 +62,10 @@ def table(label: str, help: str) -> list[p.Parameter]:
 def soiling() -> list[p.Parameter]:
     """FIELD and UNITS."""
     usual = "ratio_pct or soiling_ratio"
-    return [shared.usual_field("FIELD", "Soiling field", usual, advanced=False), p.units()]
+    return [
+        shared.usual_field("FIELD", label="Soiling field", usual=usual, advanced=False),
+        p.units(),
+    ]
 
 
 def sites() -> list[p.Parameter]:
@@ -66,13 +73,16 @@ def sites() -> list[p.Parameter]:
     return [
         p.layer(
             "SITES",
-            "Site layer",
-            "Gives the result its points and the sites' own fields.",
-            shared.SITE_SHAPES,
+            label="Site layer",
+            help="Gives the result its points and the sites' own fields.",
+            kinds=shared.SITE_SHAPES,
             optional=True,
         ),
         shared.usual_field(
-            "SITES_FIELD", "Id field of the site layer", "site_id, id or name", "SITES"
+            "SITES_FIELD",
+            label="Id field of the site layer",
+            usual="site_id, id or name",
+            parent="SITES",
         ),
         shared.date_order(),
     ]
@@ -93,25 +103,25 @@ def rain() -> list[p.Parameter]:
     return [
         p.series(
             "WEATHER",
-            "Rain table",
-            "If the rain is not in the series. A site takes the station with its id, else the "
+            label="Rain table",
+            help="If the rain is not in the series. A site takes the station with its id, else the "
             "nearest within 50 km.",
             optional=True,
         ),
         p.text(
             "RAIN_FIELD",
-            "Rain field",
-            "Of the rain table, else the series. By default rain_mm.",
+            label="Rain field",
+            help="Of the rain table, else the series. By default rain_mm.",
             advanced=True,
         ),
-        shared.quantity_units("RAIN_UNITS", advanced=True),
+        shared.rain_units(advanced=True),
         rain_kind(),
         p.number(
             "RAIN_MM",
-            "Rain that ends a dry period (mm a day)",
-            "A day with more than this is rainy.",
-            LIGHT_RAIN_MM,
-            0,
+            label="Rain that ends a dry period (mm a day)",
+            help="A day with more than this is rainy.",
+            default=LIGHT_RAIN_MM,
+            minimum=0,
             advanced=True,
         ),
     ]
@@ -123,7 +133,9 @@ def rain_kind() -> p.Parameter:
         "Each row's 'depth', a 'rate' per hour, a 'running_total', or the total 'since_midnight'. "
         "'auto' tells them apart, and leaves the rain unknown if it cannot."
     )
-    return p.choice("RAIN_KIND", "The rain field holds", help, RAIN_KINDS, advanced=True)
+    return p.choice(
+        "RAIN_KIND", label="The rain field holds", help=help, words=RAIN_KINDS, advanced=True
+    )
 
 
 def time_zone(advanced: bool = False) -> p.Parameter:
@@ -132,7 +144,7 @@ def time_zone(advanced: bool = False) -> p.Parameter:
         "Such as America/Los_Angeles, or -8. Needed for stamps in UTC or on daylight-saving time. "
         "A field time_zone of the site layer overrides it."
     )
-    return p.text("TIME_ZONE", "Time zone", help, advanced=advanced)
+    return p.text("TIME_ZONE", label="Time zone", help=help, advanced=advanced)
 
 
 def clock(advanced: bool = False) -> list[p.Parameter]:
@@ -144,8 +156,14 @@ def clock(advanced: bool = False) -> list[p.Parameter]:
     marks = "With 'end', 12:00 belongs to the hour from 11:00. 'auto' is 'end' only for TOA5 files."
     return [
         time_zone(advanced),
-        p.choice("STAMPS", "The stamps are in", stamps, STAMPS, advanced=True),
-        p.choice("STAMP_AT", "A stamp marks its interval's", marks, STAMP_AT, advanced=True),
+        p.choice("STAMPS", label="The stamps are in", help=stamps, words=STAMPS, advanced=True),
+        p.choice(
+            "STAMP_AT",
+            label="A stamp marks its interval's",
+            help=marks,
+            words=STAMP_AT,
+            advanced=True,
+        ),
     ]
 
 
@@ -159,9 +177,9 @@ def clock_given(inputs: Inputs, basis: str = "standard") -> Any:
 def measurements(help: str) -> list[p.Parameter]:
     """The parameters of ``table`` and ``soiling``, and CYCLE_FIELD."""
     cycle = shared.usual_field(
-        "CYCLE_FIELD", "Cleaning cycle field", "cycle, coupon or series", advanced=False
+        "CYCLE_FIELD", label="Cleaning cycle field", usual="cycle, coupon or series", advanced=False
     )
-    return [*table("Measurements", help), *soiling(), cycle]
+    return [*table(label="Measurements", help=help), *soiling(), cycle]
 
 
 def seasons() -> list[p.Parameter]:
@@ -169,36 +187,45 @@ def seasons() -> list[p.Parameter]:
     return [
         p.text(
             "SEASONS",
-            "Seasons",
-            "'quarters' (from December), 'brahma2022' (the paper's, for north-east India), or "
+            label="Seasons",
+            help="'quarters' (from December), 'brahma2022' (the paper's, for north-east India), or "
             "your own, such as 'dry=11-2; wet=3-10' or 'dusty=2018-10-15..2019-03-20'.",
-            "quarters",
+            default="quarters",
         ),
         p.field(
             "SEASON_FIELD",
-            "Or a season field",
-            "Names each row's season.",
+            label="Season field, instead of seasons",
+            help="Names each row's season.",
             optional=True,
             advanced=True,
         ),
         p.number(
             "ALPHA",
-            "Significance level",
-            "A p below this is significant.",
-            ALPHA,
-            0,
-            1,
+            label="Significance level",
+            help="A p below this is significant.",
+            default=ALPHA,
+            minimum=0,
+            maximum=1,
             advanced=True,
         ),
     ]
 
 
-def result(label: str, rows: str, fields: dict[str, str], style: Style | None = None) -> Sink:
+def result(*, label: str, rows: str, fields: dict[str, str], style: Style | None = None) -> Sink:
     """OUTPUT, joined to the site layer."""
     help = f"A row per {rows}. Points with the site layer's fields, if positions are known."
-    return Sink("OUTPUT", label, help, "point", {**SITE, **fields, **STATUS}, style)
+    return Sink(
+        "OUTPUT",
+        label=label,
+        help=help,
+        kind="point",
+        fields={**SITE, **fields, **STATUS},
+        style=style,
+    )
 
 
-def optional_table(name: str, label: str, help: str, fields: dict[str, str]) -> Sink:
+def optional_table(name: str, *, label: str, help: str, fields: dict[str, str]) -> Sink:
     """An optional table."""
-    return Sink(name, label, help, "table", {**SITE, **fields}, optional=True)
+    return Sink(
+        name, label=label, help=help, kind="table", fields={**SITE, **fields}, optional=True
+    )

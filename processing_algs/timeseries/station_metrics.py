@@ -5,9 +5,8 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.timeseries import CLOCKS, DETECTION, LIGHT_UNITS
 from ..framework import parameters as p
-from ..framework import shared
+from ..framework import shared, styles
 from ..framework.algorithm import Inputs, Results
-from ..framework.styles import Style
 from . import series_parameters
 
 FIELDS = {
@@ -76,66 +75,75 @@ class StationMetrics(series_parameters.SeriesAlgorithm):
 
     def declare(self) -> list:
         return [
-            *series_parameters.table("Station readings", "A row per site and time."),
-            shared.usual_field("CLEAN_FIELD", "Clean cell's current", "isc_clean", advanced=False),
+            *series_parameters.table(label="Station readings", help="A row per site and time."),
             shared.usual_field(
-                "SOILED_FIELD", "Soiled cell's current", "isc_soiled", advanced=False
+                "CLEAN_FIELD", label="Clean cell's current", usual="isc_clean", advanced=False
+            ),
+            shared.usual_field(
+                "SOILED_FIELD", label="Soiled cell's current", usual="isc_soiled", advanced=False
             ),
             shared.usual_field(
                 "POA_FIELD",
-                "Plane-of-array irradiance or insolation",
-                "poa_wm2, poa or insolation_kwh_m2",
+                label="Plane-of-array irradiance or insolation",
+                usual="poa_wm2, poa or insolation_kwh_m2",
                 advanced=False,
             ),
             shared.usual_field(
                 "FIELD",
-                "Or ready soiling ratios",
-                "ratio_pct, if there are no currents",
+                label="Ready soiling ratios, instead of currents",
+                usual="ratio_pct, if there are no currents",
                 advanced=False,
             ),
             p.units(),
             p.number(
                 "BASELINE_PCT",
-                "Ratio when both cells are clean (%)",
-                "Empty finds it after washes and heavy rain, and corrects a clear offset. 100 "
+                label="Ratio when both cells are clean (%)",
+                help="Empty finds it after washes and heavy rain, and corrects a clear offset. 100 "
                 "corrects nothing. A field baseline_pct of the site layer overrides it.",
-                None,
-                20,
-                200,
+                default=None,
+                minimum=20,
+                maximum=200,
             ),
             *series_parameters.sites(),
             *series_parameters.clock(),
             *series_parameters.rain(),
             p.series(
                 "CLEANINGS",
-                "Cleaning log",
-                "A date per cleaning, and a site_id unless it holds for every site.",
+                label="Cleaning log",
+                help="A date per cleaning, and a site_id unless it holds for every site.",
                 optional=True,
             ),
             *_periods(),
             p.choice(
                 "CLOCK",
-                "The window is in",
-                "Local standard time, or solar time.",
-                CLOCKS,
+                label="The window is in",
+                help="Local standard time, or solar time.",
+                words=CLOCKS,
                 advanced=True,
             ),
             *_filters(),
             *_light(),
             series_parameters.result(
-                "Station metrics", "site", FIELDS, Style("loss_pct", "{}% loss")
+                label="Station metrics",
+                rows="site",
+                fields=FIELDS,
+                style=styles.Loss(role=styles.MEASUREMENT),
             ),
             series_parameters.optional_table(
                 "OUTPUT_DAILY",
-                "Daily ratios",
-                "A row per site and day, ready for 'Seasonality'.",
-                DAYS,
+                label="Daily ratios",
+                help="A row per site and day, ready for 'Seasonality'.",
+                fields=DAYS,
             ),
             series_parameters.optional_table(
-                "OUTPUT_PERIODS", "Dry periods", "A row per period used, with its slope.", PERIODS
+                "OUTPUT_PERIODS",
+                label="Dry periods",
+                help="A row per period used, with its slope.",
+                fields=PERIODS,
             ),
             shared.report(
-                "each site's daily ratios, dry periods, and what was dropped and corrected."
+                label="Station report",
+                help="each site's daily ratios, dry periods, and what was dropped and corrected.",
             ),
         ]
 
@@ -161,14 +169,16 @@ class StationMetrics(series_parameters.SeriesAlgorithm):
 def _periods() -> list[p.Parameter]:
     detect = "From steps up in the daily ratio. 'auto' does so at sites with no logged cleaning."
     return [
-        shared.usual_field("CLEANED_FIELD", "Field that marks cleanings", "was_cleaned"),
-        p.choice("DETECT", "Detect cleanings", detect, DETECTION, advanced=True),
+        shared.usual_field(
+            "CLEANED_FIELD", label="Field that marks cleanings", usual="was_cleaned"
+        ),
+        p.choice("DETECT", label="Detect cleanings", help=detect, words=DETECTION, advanced=True),
         p.number(
             "DRY_DAYS",
-            "Use dry periods longer than (days)",
-            "The paper's is 14.",
-            14,
-            1,
+            label="Use dry periods longer than (days)",
+            help="The paper's is 14.",
+            default=14,
+            minimum=1,
             integer=True,
             advanced=True,
         ),
@@ -183,10 +193,24 @@ def _light() -> list[p.Parameter]:
     tilt = "To transpose GHI, at sites without a field tilt."
     azimuth = "Likewise. Empty faces the equator."
     return [
-        p.choice("POA_UNITS", "Unit of the light", units, LIGHT_UNITS, advanced=True),
-        shared.usual_field("GHI_FIELD", "Global horizontal irradiance", "ghi_wm2 or ghi"),
-        p.number("TILT", "Tilt (°)", tilt, None, 0, 90, advanced=True),
-        p.number("AZIMUTH", "Azimuth (° from north)", azimuth, None, 0, 360, advanced=True),
+        p.choice(
+            "POA_UNITS", label="Unit of the light", help=units, words=LIGHT_UNITS, advanced=True
+        ),
+        shared.usual_field(
+            "GHI_FIELD", label="Global horizontal irradiance", usual="ghi_wm2 or ghi"
+        ),
+        p.number(
+            "TILT", label="Tilt (°)", help=tilt, default=None, minimum=0, maximum=90, advanced=True
+        ),
+        p.number(
+            "AZIMUTH",
+            label="Azimuth (° from north)",
+            help=azimuth,
+            default=None,
+            minimum=0,
+            maximum=360,
+            advanced=True,
+        ),
     ]
 
 
@@ -194,40 +218,45 @@ def _filters() -> list[p.Parameter]:
     return [
         p.number(
             "START_HOUR",
-            "Window from (hour)",
-            "Only these hours count.",
-            11,
-            0,
-            23,
+            label="Window from (hour)",
+            help="Only these hours count.",
+            default=11,
+            minimum=0,
+            maximum=23,
             integer=True,
             advanced=True,
         ),
         p.number(
             "END_HOUR",
-            "Window to (hour)",
-            "13 ends it at 13:00.",
-            13,
-            1,
-            24,
+            label="Window to (hour)",
+            help="13 ends it at 13:00.",
+            default=13,
+            minimum=1,
+            maximum=24,
             integer=True,
             advanced=True,
         ),
         p.number(
-            "MIN_IRRADIANCE", "Least irradiance (W/m²)", "Of an hour's mean.", 500, 0, advanced=True
+            "MIN_IRRADIANCE",
+            label="Least irradiance (W/m²)",
+            help="Of an hour's mean.",
+            default=500,
+            minimum=0,
+            advanced=True,
         ),
         p.number(
             "MIN_CLEAN_PCT",
-            "Least clean current (% of expected)",
-            "Drops hours with shade or a fault.",
-            80,
-            0,
-            100,
+            label="Least clean current (% of expected)",
+            help="Drops hours with shade or a fault.",
+            default=80,
+            minimum=0,
+            maximum=100,
             advanced=True,
         ),
         p.number(
             "EXPECTED_CURRENT",
-            "Clean current at 1000 W/m²",
-            "Empty takes each site's upper quartile.",
+            label="Clean current at 1000 W/m²",
+            help="Empty takes each site's upper quartile.",
             minimum=0,
             advanced=True,
         ),

@@ -47,53 +47,64 @@ class WeeklyWeather(series_parameters.SeriesAlgorithm):
 
     def declare(self) -> list:
         return [
-            *series_parameters.table("Weather", "A row per site and time, at any interval."),
+            *series_parameters.table(
+                label="Weather", help="A row per site and time, at any interval."
+            ),
             _measurements(),
             shared.usual_field(
-                "MEASUREMENT_DATE_FIELD", "Their date field", "date", "MEASUREMENTS"
+                "MEASUREMENT_DATE_FIELD",
+                label="Their date field",
+                usual="date",
+                parent="MEASUREMENTS",
             ),
             p.number(
                 "PERIOD_DAYS",
-                "Period (days)",
-                "Set it to the time between measurements.",
-                7,
-                0.05,
-                366,
+                label="Period (days)",
+                help="Set it to the time between measurements.",
+                default=7,
+                minimum=0.05,
+                maximum=366,
             ),
             p.text(
                 "START",
-                "First day of the first week",
-                "Such as 2024-01-01. Empty starts with each record.",
+                label="First day of the first week",
+                help="Such as 2024-01-01. Empty starts with each record.",
                 advanced=True,
             ),
             *(
-                shared.usual_field(f"{name.upper()}_FIELD", *texts)
-                for name, texts in _VARIABLES.items()
+                shared.usual_field(f"{name.upper()}_FIELD", label=label, usual=usual)
+                for name, (label, usual) in _VARIABLES.items()
             ),
-            *map(shared.quantity_units, _UNITS),
+            shared.rain_units(),
+            shared.wind_units(),
+            shared.temperature_units(),
             series_parameters.rain_kind(),
             p.field(
                 "OTHER_FIELDS",
-                "Other fields to average",
-                "Each becomes a field ending in _mean.",
+                label="Other fields to average",
+                help="Each becomes a field ending in _mean.",
                 multiple=True,
                 optional=True,
             ),
             *series_parameters.sites(),
             *series_parameters.clock(),
             series_parameters.result(
-                "Weekly weather", "site and period", {"week": "Period", "date": "Start", **WEATHER}
+                label="Weekly weather",
+                rows="site and period",
+                fields={"week": "Period", "date": "Start", **WEATHER},
             ),
             Sink(
                 "OUTPUT_MEASUREMENTS",
-                "Measurements with weather",
-                "The measurements, followed by the weather of the period before each.",
-                "table",
-                WEATHER,
+                label="Measurements with weather",
+                help="The measurements, followed by the weather of the period before each.",
+                kind="table",
+                fields=WEATHER,
                 append_to="MEASUREMENTS",
                 optional=True,
             ),
-            shared.report("each site's weather, period by period."),
+            shared.report(
+                label="Weekly weather report", help="each site's weather, period by period."
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
@@ -127,6 +138,8 @@ class WeeklyWeather(series_parameters.SeriesAlgorithm):
 
 def _measurements() -> p.Parameter:
     help = "Dated rows, such as those of 'Coupon transmittance'."
-    parameter = p.layer("MEASUREMENTS", "Measurements", help, "table", optional=True)
+    parameter = p.layer(
+        "MEASUREMENTS", label="Measurements", help=help, kinds="table", optional=True
+    )
     parameter.reader = read_measurements
     return parameter

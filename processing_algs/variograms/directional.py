@@ -28,28 +28,38 @@ class DirectionalVariograms(Algorithm):
         return [
             *shared.measured_sites(),
             p.numbers(
-                "AZIMUTHS", "Azimuths (°)", "0 is north to south, 90 east to west.", "0,45,90,135"
+                "AZIMUTHS",
+                label="Azimuths (°)",
+                help="0 is north to south, 90 east to west.",
+                default="0,45,90,135",
             ),
-            p.number("TOLERANCE", "Tolerance (°)", "To either side of an azimuth.", 22.5, 0, 90),
+            p.number(
+                "TOLERANCE",
+                label="Tolerance (°)",
+                help="To either side of an azimuth.",
+                default=22.5,
+                minimum=0,
+                maximum=90,
+            ),
             *geostatistics.lags(),
             geostatistics.model(),
             geostatistics.fit(reml=False),
             Sink(
                 "OUTPUT",
-                "Lag table",
-                "A row per azimuth and lag.",
-                "table",
-                {**AZIMUTH, **LAG_FIELDS},
+                label="Lag table",
+                help="A row per azimuth and lag.",
+                kind="table",
+                fields={**AZIMUTH, **LAG_FIELDS},
             ),
             Sink(
                 "OUTPUT_FITS",
-                "Fits",
-                "A row per azimuth.",
-                "table",
-                {**AZIMUTH, **FIT_FIELDS},
+                label="Fits",
+                help="A row per azimuth.",
+                kind="table",
+                fields={**AZIMUTH, **FIT_FIELDS},
                 optional=True,
             ),
-            shared.report("the curves and their figures."),
+            shared.report(label="Directions report", help="the curves and their figures."),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

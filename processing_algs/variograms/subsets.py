@@ -33,42 +33,46 @@ class VariogramSubsets(Algorithm):
         return [
             *shared.measured_sites(),
             p.number(
-                "SIZE", "Sites in a subset", "Empty gives 87.5% of them.", minimum=3, integer=True
+                "SIZE",
+                label="Sites in a subset",
+                help="Empty gives 87.5% of them.",
+                minimum=3,
+                integer=True,
             ),
             *geostatistics.lags(),
             geostatistics.model(),
             geostatistics.fit(reml=False),
             p.number(
                 "ALL_UP_TO",
-                "Take every subset up to",
-                "28 of 32 sites give 35,960.",
-                ALL_SUBSETS_UP_TO,
-                0,
+                label="Take every subset up to",
+                help="28 of 32 sites give 35,960.",
+                default=ALL_SUBSETS_UP_TO,
+                minimum=0,
                 integer=True,
                 advanced=True,
             ),
             p.number(
                 "DRAWS",
-                "Or else this many random ones",
-                "More give steadier percentiles.",
-                DRAWS,
-                20,
+                label="Random subsets to draw otherwise",
+                help="More give steadier percentiles.",
+                default=DRAWS,
+                minimum=20,
                 integer=True,
                 advanced=True,
             ),
             p.seed(),
-            Sink("OUTPUT", "Lag table", "A row per lag.", "table", FIELDS),
+            Sink("OUTPUT", label="Lag table", help="A row per lag.", kind="table", fields=FIELDS),
             *(
                 File(
                     f"OUTPUT_{name.upper()}",
-                    f"{label} variogram",
-                    "For other algorithms' VARIOGRAM.",
-                    "json",
+                    label=f"{label} variogram",
+                    help="For other algorithms' VARIOGRAM.",
+                    extension="json",
                 )
                 for name, label in CURVES.items()
             ),
-            shared.report("the three curves and their figures."),
-            Value("SUBSETS", "Subsets used"),
+            shared.report(label="Subsets report", help="the three curves and their figures."),
+            Value("SUBSETS", label="Subsets used"),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

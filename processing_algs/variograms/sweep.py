@@ -28,16 +28,27 @@ class VariogramSweep(Algorithm):
             *shared.measured_sites(),
             p.numbers(
                 "LAGS_KM",
-                "Lag sizes (km)",
-                "Such as 15,20,25,30. Empty gives four round the automatic one.",
+                label="Lag sizes (km)",
+                help="Such as 15,20,25,30. Empty gives four round the automatic one.",
             ),
             p.numbers(
-                "MAXIMA_KM", "Maximum distances (km)", "Such as 150,300,450. Empty gives four."
+                "MAXIMA_KM",
+                label="Maximum distances (km)",
+                help="Such as 150,300,450. Empty gives four.",
             ),
             geostatistics.model(),
             geostatistics.fit(reml=False),
-            Sink("OUTPUT", "Sweep", "A row per lag size and maximum distance.", "table", FIELDS),
-            shared.report("every fitted curve, and the spread of their figures."),
+            Sink(
+                "OUTPUT",
+                label="Sweep",
+                help="A row per lag size and maximum distance.",
+                kind="table",
+                fields=FIELDS,
+            ),
+            shared.report(
+                label="Lag sweep report",
+                help="every fitted curve, and the spread of their figures.",
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ..framework import geostatistics, shared
+from ..framework import geostatistics, shared, styles
 from ..framework import parameters as p
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
-from ..framework.styles import Style
 
 FIELDS = {
     "site_id": "Nearest site",
@@ -22,7 +21,13 @@ FIELDS = {
     "low_pct": "Ratio's 95% interval, from (%)",
     "high_pct": "Ratio's 95% interval, to (%)",
 }
-STYLE = Style("rmse_pct", "RMSE {} points", "error", "in_range", "Beyond the practical range")
+STYLE = styles.Classified(
+    "rmse_pct",
+    legend="RMSE {} points",
+    ramp="error",
+    unless="in_range",
+    otherwise="Beyond the practical range",
+)
 
 
 class UncertaintyBuffers(Algorithm):
@@ -44,29 +49,43 @@ class UncertaintyBuffers(Algorithm):
         return [
             *shared.measured_sites(),
             *geostatistics.map_model(),
-            p.number("STEP_KM", "Ring width (km)", "Empty gives up to 10 round rings.", minimum=0),
-            p.number("MAX_KM", "Outer radius (km)", "Empty gives the practical range.", minimum=0),
+            p.number(
+                "STEP_KM",
+                label="Ring width (km)",
+                help="Empty gives up to 10 round rings.",
+                minimum=0,
+            ),
+            p.number(
+                "MAX_KM",
+                label="Outer radius (km)",
+                help="Empty gives the practical range.",
+                minimum=0,
+            ),
             p.numbers(
                 "RMSE_LEVELS",
-                "Break at these errors instead (RMSE, points)",
-                "Such as 1,1.5,2. Rings then end where the error reaches each level.",
+                label="Break at these errors instead (RMSE, points)",
+                help="Such as 1,1.5,2. Rings then end where the error reaches each level.",
                 advanced=True,
             ),
-            p.flag("DISSOLVE", "Dissolve into bands", "One polygon per distance, with no site."),
+            p.flag(
+                "DISSOLVE",
+                label="Dissolve into bands",
+                help="One polygon per distance, with no site.",
+            ),
             shared.mask(),
             p.flag(
                 "BEYOND",
-                "Add the rest of the mask",
-                "One more polygon, with no site, where the nearest one is too far to be used.",
+                label="Add the rest of the mask",
+                help="One more polygon, with no site, where the nearest one is too far to be used.",
             ),
             shared.id_field(),
             Sink(
                 "OUTPUT",
-                "Uncertainty buffers",
-                "Rings, in the sites' CRS.",
-                "polygon",
-                FIELDS,
-                STYLE,
+                label="Uncertainty buffers",
+                help="Rings, in the sites' CRS.",
+                kind="polygon",
+                fields=FIELDS,
+                style=STYLE,
             ),
         ]
 

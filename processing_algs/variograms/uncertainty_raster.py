@@ -6,12 +6,13 @@ from ...soiling_qgis.core.feedback import Feedback
 from ..framework import geostatistics, shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Raster
+from ..framework.raster_styles import BandStyle
 
 
 class UncertaintyRaster(Algorithm):
     """Maps the nearest measured site's soiling, and the error of borrowing it, as a raster.
 
-    It is the continuous form of 'Uncertainty buffers'. Needs the Python package rasterio.
+    It is the continuous form of 'Uncertainty buffers'.
     """
 
     ID = "uncertaintyraster"
@@ -24,7 +25,12 @@ class UncertaintyRaster(Algorithm):
             *shared.measured_sites(),
             *geostatistics.map_model(),
             *shared.grid(),
-            Raster("OUTPUT", "Uncertainty raster", help, band=4, ramp="error"),
+            Raster(
+                "OUTPUT",
+                label="Uncertainty raster",
+                help=help,
+                style=BandStyle(band=4, legend="RMSE {} points", ramp="error"),
+            ),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

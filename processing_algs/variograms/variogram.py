@@ -55,23 +55,31 @@ class SemiVariogram(Algorithm):
             geostatistics.fit("auto"),
             p.choice(
                 "ESTIMATOR",
-                "Estimator",
-                "'matheron' is the classical one. 'cressie' and 'dowd' play down outlying sites, "
-                "and so understate errors; they need scikit-gstat.",
-                ESTIMATORS,
+                label="Estimator",
+                help="'matheron' is the classical one. 'cressie' and 'dowd' play down outlying "
+                "sites, and so understate errors; they need scikit-gstat.",
+                words=ESTIMATORS,
                 advanced=True,
             ),
             Sink(
                 "OUTPUT",
-                "Lag table",
-                "A row per lag; NULL where it has no pairs.",
-                "table",
-                LAG_FIELDS,
+                label="Lag table",
+                help="A row per lag; NULL where it has no pairs.",
+                kind="table",
+                fields=LAG_FIELDS,
             ),
-            File("OUTPUT_MODEL", "Fitted variogram", "For other algorithms' VARIOGRAM.", "json"),
-            shared.report("the curves, the pair distances and a plain-language reading."),
-            Value("MODEL_NAME", "The model fitted", text=True),
-            *(Value(name.upper(), label) for name, label in SUMMARY.items()),
+            File(
+                "OUTPUT_MODEL",
+                label="Fitted variogram",
+                help="For other algorithms' VARIOGRAM.",
+                extension="json",
+            ),
+            shared.report(
+                label="Variogram report",
+                help="the curves, the pair distances and a plain-language reading.",
+            ),
+            Value("MODEL_NAME", label="The model fitted", text=True),
+            *(Value(name.upper(), label=label) for name, label in SUMMARY.items()),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from . import DATE_ORDERS
 from .date_order import UNREADABLE, WrittenDate, days_in_order, settle_order, written_date
-from .errors import SoilingError, check_choice
+from .errors import SoilingError
 from .numbers import is_missing, plain_text
+from .options import DATE_ORDER
 
 DAY = 86400
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
@@ -56,7 +56,7 @@ def parse_times(cells: pd.Series, order: str = "auto", lenient: bool = False) ->
     >>> as_dates(parse_times(pd.Series(["31/01/2024", "1/2/2024 3:00 PM"])).days).tolist()
     [datetime.date(2024, 1, 31), datetime.date(2024, 2, 1)]
     """
-    check_choice("DATE_ORDER", order, DATE_ORDERS)
+    DATE_ORDER.check(order)
     if (clock := _without_parsing(cells)) is not None:
         return Times(clock, np.full(len(cells), np.nan), order)
 

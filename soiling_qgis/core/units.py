@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from . import UNITS
-from .errors import SoilingError, check_choice, counted, listed
+from .errors import SoilingError, counted, listed
 from .feedback import LOGGED, Feedback
 from .numbers import Numbers, parse_numbers
+from .options import UNITS
 
 # ratio_pct = offset + scale * value
 _CONVERSION = {
@@ -48,7 +48,7 @@ def read_soiling(
     >>> read_soiling(pd.Series(["4", "<1"], name="loss_pct")).ratio_pct.tolist()
     [96.0, 99.0]
     """
-    check_choice("UNITS", units, UNITS)
+    UNITS.check(units)
     name = str(cells.name)
     parsed = parse_numbers(cells)
     if np.isnan(parsed.values).all():

@@ -18,9 +18,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core import SEED
 from ..core.errors import SoilingError
 from ..core.feedback import Feedback
+from ..core.options import SEED
 from ..sites import Sites
 from ..variogram.ensemble import Ensemble
 from ..variogram.reml import even_sample
@@ -84,7 +84,7 @@ class Witness:
     def _test(self, hidden_km: float, feedback: Feedback) -> TrackRecord:
         alike = pd.Series("", range(len(self._sites)))
         scheme = "buffer" if hidden_km else "loo"
-        folds = folds_of(self._sites, alike, scheme, hidden_km, SEED, feedback)
+        folds = folds_of(self._sites, alike, scheme, hidden_km, SEED.default, feedback)
         trial = Trial(self._sites, alike, {self.method: self.model}, Settings())
         try:
             residuals = trial.run((self.method,), folds, feedback)

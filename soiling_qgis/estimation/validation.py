@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from ..core import SEED
 from ..core.errors import SoilingError, counted
 from ..core.feedback import LOGGED, Feedback
+from ..core.options import SEED
 from ..geodesy.ellipsoid import cartesian_km, geodesic_km
 from ..sites import Sites
 from ..variogram.ensemble import Ensemble
@@ -87,7 +87,7 @@ def cross_validate(
     scheme: str = "loo",
     distance_km: float = 25,
     refit: bool = False,
-    seed: int = SEED,
+    seed: int = SEED.default,
     feedback: Feedback = LOGGED,
     **options: Any,
 ) -> Validation:
@@ -132,7 +132,7 @@ def validate(
     scheme: str = "loo",
     distance_km: float = 25,
     refit: bool = False,
-    seed: int = SEED,
+    seed: int = SEED.default,
     feedback: Feedback = LOGGED,
 ) -> Validation:
     """``cross_validate``, for sites that are already read."""

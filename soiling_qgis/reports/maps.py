@@ -8,14 +8,15 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ..core.rounding import class_edges, round_step
+from ..core.rounding import round_step
 from ..geodesy.ellipsoid import bearing_and_km, cartesian_km
 from ..geodesy.positions import LONLAT
 from ..readers.outlines import outlines
 from ..sites import Sites
-from . import RAMPS
 from .figures import new_figure
+from .scales import ColourClass, round_classes
 
+_BEYOND = 1e30  # any value of a map, for the ends of the outer classes
 _FAR_SIDE_KM = 15_000  # lines near the centre's antipode would streak across the map
 
 
@@ -53,18 +54,19 @@ class Map:
             * km[:, None]
         )
 
-    def colours(self, values: np.ndarray, ramp: str, label: str) -> dict[str, Any]:
-        """Add a colour bar of round classes; returns the ``cmap`` and ``norm`` to draw with."""
+    def colours(self, classes: list[ColourClass], label: str) -> dict[str, Any]:
+        """Add a colour bar of these classes; returns the ``cmap`` and ``norm`` to draw with."""
         from matplotlib.cm import ScalarMappable
-        from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap
+        from matplotlib.colors import BoundaryNorm, ListedColormap
 
-        edges = class_edges(np.nanmin(values), np.nanmax(values))
-        scale: dict[str, Any] = {
-            "cmap": LinearSegmentedColormap.from_list(ramp, RAMPS[ramp], max(len(edges) - 1, 2)),
-            "norm": BoundaryNorm(edges, max(len(edges) - 1, 2), clip=True),
-        }
-        self.figure.colorbar(ScalarMappable(**scale), ax=self.axes, label=label, shrink=0.6)
-        return scale
+        # A class includes its upper limit, where matplotlib would begin the next one.
+        limits = np.nextafter([item.up_to or 0.0 for item in classes[:-1]], np.inf)
+        palette = ListedColormap([item.colour for item in classes])
+        key = ScalarMappable(BoundaryNorm(range(len(classes) + 1), palette.N), palette)
+        bar = self.figure.colorbar(key, ax=self.axes, label=label, shrink=0.6)
+        bar.set_ticks(np.arange(len(classes)) + 0.5, labels=[item.span for item in classes])
+        bar.ax.tick_params(which="both", length=0)
+        return {"cmap": palette, "norm": BoundaryNorm([-_BEYOND, *limits, _BEYOND], palette.N)}
 
     def polygons(self, layer: gpd.GeoDataFrame, field: str, ramp: str, label: str) -> None:
         """Fill polygons by a field."""
@@ -84,7 +86,7 @@ class Map:
             array=values,
             linewidths=0.2,
             edgecolors="white",
-            **self.colours(values, ramp, label),
+            **self.colours(round_classes(np.nanmin(values), np.nanmax(values), ramp), label),
         )
         self.axes.add_collection(fill, autolim=False)
 

@@ -6,9 +6,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..core import SEED
 from ..core.dates import DAY, as_dates, day_number
 from ..core.errors import check_choice
+from ..core.options import SEED
 from ..readers.dated_tables import written
 from ..readers.points import points_at
 from . import EXAMPLES
@@ -20,7 +20,7 @@ _COUPON_SITE = "simulated-01"
 _CYCLE_WEEKS = {"weekly": 1, "monthly": 4, "never": 999}
 
 
-def example(kind: str, seed: int = SEED) -> pd.DataFrame:
+def example(kind: str, seed: int = SEED.default) -> pd.DataFrame:
     """One of ``EXAMPLES``. Tables with the same seed belong together."""
     return getattr(_Simulation(seed), check_choice("KIND", kind, EXAMPLES))()
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy.spatial.distance import cdist
 
-from ..core import SEED
+from ..core.options import SEED
 from ..geodesy.ellipsoid import cartesian_km
 from ..sites import Sites
 from .choice import without_trend
@@ -37,7 +37,9 @@ def declustered_lags(sites: Sites, ensemble: Ensemble) -> pd.DataFrame:
     np.fill_diagonal(lag, -1)
     alone = 1 / (km <= _CLUSTER_OF_RANGE * min(model.range_km, reach)).sum(axis=1)
     lower = np.linalg.cholesky(model.covariance(km) + np.diag(noise_variance(model, sites)))
-    simulated = lower @ np.random.default_rng(SEED).standard_normal((len(sites), _SIMULATIONS))
+    simulated = lower @ np.random.default_rng(SEED.default).standard_normal(
+        (len(sites), _SIMULATIONS)
+    )
     fields = np.column_stack([sites.values, simulated])
     rows = []
     for number in np.unique(lag[(lag >= 0) & (lag < _LAGS)]):

@@ -10,9 +10,9 @@ from math import comb
 import numpy as np
 import pandas as pd
 
-from ..core import SEED
 from ..core.errors import SoilingError, check_limit
 from ..core.feedback import LOGGED, Feedback
+from ..core.options import SEED
 from ..sites import Sites
 from . import ALL_SUBSETS_UP_TO, DRAWS
 from .analysis import Variogram, analyse, check_fittable, fit_model, provenance
@@ -118,7 +118,7 @@ def resample(
     *,
     all_up_to: int = ALL_SUBSETS_UP_TO,
     draws: int = DRAWS,
-    seed: int = SEED,
+    seed: int = SEED.default,
     feedback: Feedback = LOGGED,
 ) -> Resampling:
     """Each lag's median, 5% and 95% over subsets of ``size`` sites, and a fit to each (Fig. 6).

@@ -14,6 +14,7 @@ from ..figures import literal, new_figure
 from ..maps import Map
 from ..monthly import add_months, draw_months
 from ..page import Page
+from ..scales import loss_classes
 
 MOST_ON_FIRST_PAGE = 6
 _CAUTION_LINES, _LINE_LETTERS = 11, 115  # what the page has room for
@@ -123,13 +124,13 @@ def _map(found: Assessment, table: pd.DataFrame, axes: Any = None) -> Any:
     around = [found.sites.lonlat[found.nearest(row, _LOCAL)[0]] for row in supported]
     drawing = Map(np.vstack([lonlat, *around]), 0 if around else 300, 5.6 if axes else 4.6, axes)
     losses = 100 - found.sites.values
-    scale = drawing.colours(np.r_[losses, table.loss_pct], "soiling", "Soiling loss (%)")
+    scale = drawing.colours(loss_classes(), "Soiling loss (%)")
     edge = {"edgecolors": "black", "linewidths": 0.5}
     drawing.points(found.sites.lonlat, c=losses, s=18, label="Measured", **edge, **scale)
     colours = scale["cmap"](scale["norm"](table.loss_pct.fillna(0).to_numpy()))
     colours[table.loss_pct.isna().to_numpy()] = (0.8, 0.8, 0.8, 1)
-    size = 170 if len(table) <= _MOST_LABELS else 40
-    drawing.points(lonlat, c=colours, s=size, marker="*", label="Candidate", **edge)
+    size = 70 if len(table) <= _MOST_LABELS else 25
+    drawing.points(lonlat, c=colours, s=size, marker="D", label="Candidate", **edge)
     backing = {"fc": "white", "ec": "none", "alpha": 0.75, "pad": 1}
     for name, xy in zip(labelled.name, drawing.project(lonlat)):
         is_right = xy[0] > np.dot(drawing.axes.get_xlim(), (0.3, 0.7))

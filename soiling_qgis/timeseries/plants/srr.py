@@ -20,10 +20,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...core import SEED
 from ...core.dependencies import require
 from ...core.errors import SoilingError, check_choice
 from ...core.feedback import Feedback
+from ...core.options import SEED
 from .. import RECOVERIES
 
 CONFIDENCE_PCT = 95
@@ -40,7 +40,7 @@ class Method:
     window_days: int = 13  # of the rolling median whose rises are cleanings
     dry_days: int = 7  # an interval must be longer to be fitted
     draws: int = 1000
-    seed: int = SEED
+    seed: int = SEED.default
 
     def __post_init__(self) -> None:
         check_choice("RECOVERY", self.recovery, RECOVERIES)

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...core import MONTHS, SEED
+from ...core import MONTHS
 from ...core.dates import as_dates
 from ...core.errors import SoilingError, check_choice, counted, listed
+from ...core.options import SEED
 from .. import ABOVE_ONE
 from ..reading.ratios import outliers
 from ..reading.record import Record
@@ -44,7 +45,7 @@ class Options:
     above_one: str = "clip_days"
     uncertainty_pct: float = 5.0  # of a daily ratio, as one standard deviation
     draws: int = 1000
-    seed: int = SEED
+    seed: int = SEED.default
 
 
 def svi(losses: np.ndarray) -> np.ndarray:
