@@ -1,40 +1,71 @@
 """Photovoltaic soiling: estimates, error bars and maps from measured sites.
 
-The names in ``__all__`` are the public interface; everything else may change.
-They load on first use, so that the QGIS provider can start without numpy.
+The names in ``__all__`` are the public interface; everything else may change. Start with
+``assess_sites``, which gives a candidate site its loss, its interval and its P90.
 
+>>> import pandas as pd
 >>> import soiling_qgis as soiling
->>> sites = soiling.nrel_sites(state="CA")
->>> len(sites)
-137
+>>> fresno = pd.DataFrame({"longitude": [-119.8], "latitude": [36.7]})
+>>> soiling.assess_sites(fresno).evidence.tolist()
+['measured']
 """
 
-from __future__ import annotations
-
-import importlib
-from typing import Any
+import typing as _typing
 
 __version__ = "0.2.0"
 
-_PUBLIC = {
-    "SoilingError": "core.errors",
-    "nrel_sites": "readers.nrel",
-    "read_sites": "readers.sites",
-    "Variogram": "variogram.analysis",
-    "fit_variogram": "variogram.analysis",
-    "uncertainty_buffers": "uncertainty.buffers",
-    "uncertainty_raster": "uncertainty.raster",
-    "estimate": "estimation.estimates",
-    "cross_validate": "estimation.validation",
-    "assess_sites": "assessment.public",
-    "expected_soiling": "physical.expected",
-    "monthly_soiling": "physical.monthly",
-    "cleaning_plan": "physical.plan",
-}
-__all__ = list(_PUBLIC)
+__all__ = [
+    "SoilingError",
+    "Variogram",
+    "assess_sites",
+    "cleaning_plan",
+    "cross_validate",
+    "estimate",
+    "expected_soiling",
+    "fit_variogram",
+    "monthly_soiling",
+    "nrel_sites",
+    "read_sites",
+    "uncertainty_buffers",
+    "uncertainty_raster",
+]
 
+# The QGIS provider imports this file, and must start where numpy is missing. So editors and type
+# checkers read the imports below, and a running Python loads each name on its first use.
+if _typing.TYPE_CHECKING:
+    from .assessment.public import assess_sites
+    from .core.errors import SoilingError
+    from .estimation.estimates import estimate
+    from .estimation.validation import cross_validate
+    from .physical.public import cleaning_plan, expected_soiling, monthly_soiling
+    from .readers.nrel import nrel_sites
+    from .readers.sites import read_sites
+    from .uncertainty.buffers import uncertainty_buffers
+    from .uncertainty.raster import uncertainty_raster
+    from .variogram.analysis import Variogram, fit_variogram
+else:
+    _MODULES = {
+        "SoilingError": "core.errors",
+        "Variogram": "variogram.analysis",
+        "assess_sites": "assessment.public",
+        "cleaning_plan": "physical.public",
+        "cross_validate": "estimation.validation",
+        "estimate": "estimation.estimates",
+        "expected_soiling": "physical.public",
+        "fit_variogram": "variogram.analysis",
+        "monthly_soiling": "physical.public",
+        "nrel_sites": "readers.nrel",
+        "read_sites": "readers.sites",
+        "uncertainty_buffers": "uncertainty.buffers",
+        "uncertainty_raster": "uncertainty.raster",
+    }
 
-def __getattr__(name: str) -> Any:
-    if name not in _PUBLIC:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f".{_PUBLIC[name]}", __name__), name)
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
+
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f".{_MODULES[name]}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, *(name for name in globals() if name.startswith("__"))]
