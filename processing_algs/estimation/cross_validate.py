@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.estimation import SCHEMES
+from ...soiling_qgis.estimation import options
 from ..framework import parameters as p
 from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -48,8 +48,16 @@ class CrossValidate(Algorithm):
     plain leave-one-out flatters: also try hiding everything within the distance at which your new
     sites lie.
 
-    The row linear2023 is the nearest neighbour with the 0.10% per km of Micheli and Muller (2023)
-    as its 95% interval. The row drift needs predictors.
+    The RMSE (root mean square error) is the typical size of an error. The CRPS (continuous ranked
+    probability score) judges an estimate and its interval together. It is lowest for a close
+    estimate with an honest interval, and it chooses the best method. The row drift is kriging that
+    follows the trend of 'Predictors', and so needs them.
+
+    The row linear2023 borrows the nearest site's value, and reads the 0.10% per km of Micheli and
+    Muller (2023) directly as a 95% interval. At NREL's California sites, that holds 34% of the
+    errors. The published model of the same name in the uncertainty maps reads the figure as a
+    semivariance, which is half a squared error. That is another interval, and it holds 61%. The
+    published model california2023 holds 81%.
     """
 
     ID = "crossvalidate"
@@ -60,23 +68,22 @@ class CrossValidate(Algorithm):
         return [
             *shared.measured_sites(),
             p.choice(
-                "SCHEME",
+                options.SCHEME,
                 label="Sites to hide",
-                help="'loo': one at a time. 'buffer': also all within the distance. 'blocks': "
-                "whole squares of that side.",
-                words=SCHEMES,
+                help="'loo' (leave one out) hides one site at a time. 'buffer' also hides all "
+                "sites within 'Buffer radius or block side (km)' of it. 'blocks' hides whole "
+                "squares with sides of that length.",
             ),
             p.number(
-                "DISTANCE_KM",
+                options.DISTANCE_KM,
                 label="Buffer radius or block side (km)",
-                help="Not used by 'loo'.",
-                default=25,
-                minimum=0,
+                help="This is not used if 'Sites to hide' is 'loo'.",
             ),
             p.flag(
-                "REFIT",
+                options.REFIT,
                 label="Refit the variogram in each fold",
-                help="Stricter and much slower. Otherwise it is fitted once, to all sites.",
+                help="A fold is one set of hidden sites. Refitting without them is stricter and "
+                "much slower. Otherwise the variogram is fitted once, to all sites.",
             ),
             *estimate_parameters.predictors(),
             *estimate_parameters.model(),
@@ -86,7 +93,8 @@ class CrossValidate(Algorithm):
             p.flag(
                 "ALLOW_UNTESTED",
                 label="Only warn if no site can be tested",
-                help="So that a model goes on with one site, or with sites that all lie together.",
+                help="This lets a Processing model go on with one site, or with sites that all "
+                "lie together.",
                 advanced=True,
             ),
             Sink("OUTPUT", label="Scores", help="A row per method.", kind="table", fields=SCORES),
@@ -122,22 +130,29 @@ class CrossValidate(Algorithm):
             write_validation_report,
         )
 
-        options = shared.keywords(inputs, "SCHEME DISTANCE_KM REFIT SEED")
-        settings = estimate_parameters.settings(inputs)
+        may_test_nothing = inputs.ALLOW_UNTESTED
         try:
-            found = cross_validate(inputs.INPUT, settings, feedback=feedback, **options)
+            validation = cross_validate(
+                inputs.INPUT,
+                settings=estimate_parameters.settings_with_search(inputs),
+                scheme=inputs.SCHEME,
+                distance_km=inputs.DISTANCE_KM,
+                refit=inputs.REFIT,
+                seed=inputs.SEED,
+                feedback=feedback,
+            )
         except NothingToTest as error:
-            if not inputs.ALLOW_UNTESTED:
+            if not may_test_nothing:
                 raise
             feedback.warn(f"Nothing was tested. {error}")
             if inputs.OUTPUT_REPORT:
                 write_untested_report(inputs.OUTPUT_REPORT, f"Nothing was tested. {error}")
             return {}
         if inputs.OUTPUT_REPORT:
-            write_validation_report(inputs.OUTPUT_REPORT, found, feedback.warnings)
+            write_validation_report(inputs.OUTPUT_REPORT, validation, feedback.warnings)
         return {
-            "OUTPUT": found.scores().assign(refitted=inputs.REFIT),
-            "OUTPUT_DISTANCE": found.by_distance(),
-            "OUTPUT_RESIDUALS": found.as_layer(inputs.INPUT),
-            "BEST_METHOD": found.best,
+            "OUTPUT": validation.scores().assign(refitted=inputs.REFIT),
+            "OUTPUT_DISTANCE": validation.by_distance(),
+            "OUTPUT_RESIDUALS": validation.as_layer(inputs.INPUT),
+            "BEST_METHOD": validation.best,
         }

@@ -11,13 +11,15 @@ from . import estimate_parameters
 class Estimate(Algorithm):
     """Answers "what soiling should I assume here, and how wrong could I be?" at candidate points.
 
-    The estimate is a soiling ratio in percent, whatever the input's unit. Its error is that of a
-    new plant at that spot, so it includes the nugget even on top of a measured site. The P90 loss
-    is the one that nine plants in ten do not exceed.
+    The estimate is a soiling ratio in percent, whatever the input's unit. Its typical error (the
+    root mean square error, or RMSE) is that of a new plant at that spot. It is above zero even on
+    top of a measured site, because two plants at one spot differ. The P90 loss is the one that nine
+    plants in ten do not exceed.
 
-    The field evidence is 'measured' within the practical range of a measured site. It is 'similar'
-    farther away, if the predictors are within the measured sites' range and cross-validation at
-    that distance holds. Otherwise it is 'none', and the figure should not be relied on.
+    The field evidence is 'measured' within the practical range of a measured site, which is the
+    distance over which sites still resemble each other. It is 'similar' farther away, if the
+    predictors are within the measured sites' range and cross-validation at that distance holds.
+    Otherwise it is 'none', and the figure should not be relied on.
 
     Run 'Cross-validate' to see which method suits your sites, and whether its intervals hold.
     """
@@ -46,5 +48,11 @@ class Estimate(Algorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.estimation.estimates import estimate
 
-        settings = estimate_parameters.settings(inputs)
-        return {"OUTPUT": estimate(inputs.INPUT, inputs.TARGETS, inputs.METHOD, settings, feedback)}
+        estimates = estimate(
+            inputs.INPUT,
+            inputs.TARGETS,
+            method=inputs.METHOD,
+            settings=estimate_parameters.settings_with_search(inputs),
+            feedback=feedback,
+        )
+        return {"OUTPUT": estimates}

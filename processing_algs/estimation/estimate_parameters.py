@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
-from ...soiling_qgis.estimation import METHODS, RADIUS_KM
-from ...soiling_qgis.variogram import DEFAULT_FAMILY
+from ...soiling_qgis.estimation import options
+from ...soiling_qgis.variogram import options as variogram_options
 from ..framework import geostatistics, shared
 from ..framework import parameters as p
 from ..framework.algorithm import Inputs
+
+if TYPE_CHECKING:
+    from ...soiling_qgis.estimation.study import Settings
 
 ESTIMATE_FIELDS = {
     "estimate_pct": "Estimated soiling ratio (%)",
@@ -31,10 +35,12 @@ def targets(**flags: bool) -> p.Parameter:
 
 def method() -> p.Parameter:
     help = (
-        "'kriging' is ordinary kriging; with predictors it becomes 'drift'. 'nearest' borrows the "
-        "nearest site. 'average', 'idw' and 'declustered' weight the sites within a radius."
+        "'kriging' weights the measured sites so that the expected error is least. With "
+        "predictors it becomes 'drift', which also follows their trend. 'nearest' borrows the "
+        "nearest site's value. 'average', 'idw' (inverse distance weighting) and 'declustered' "
+        "are means of the sites within 'Radius of the averages (km)'."
     )
-    return p.choice("METHOD", label="Method", help=help, words=METHODS)
+    return p.choice(options.METHOD, label="Method", help=help)
 
 
 def predictors() -> list[p.Parameter]:
@@ -43,14 +49,16 @@ def predictors() -> list[p.Parameter]:
         p.field(
             "PREDICTORS",
             label="Predictors",
-            help="Fields such as pm25_best, for kriging with drift. Every site needs them.",
+            help="These are numeric fields that soiling follows, such as pm25_best. Kriging then "
+            "follows their trend, which is called drift. Every site needs a value in each.",
             multiple=True,
             optional=True,
         ),
         p.field(
             "SIMILAR",
-            label="Use only sites with the same",
-            help="Fields such as mounting. The variogram is still fitted to all sites.",
+            label="Fields that sites must share",
+            help="A place is then estimated only from measured sites with the same values in "
+            "these fields, such as mounting. The variogram is still fitted to all sites.",
             multiple=True,
             optional=True,
             advanced=True,
@@ -66,11 +74,12 @@ def model() -> list[p.Parameter]:
 def fitting() -> list[p.Parameter]:
     """How a variogram is fitted, and the sites' own errors."""
     bound = (
-        "One end of each site's own 95% interval, such as {}_pct. Precise sites then count more."
+        "This field holds one end of each site's own 95% interval, such as {}_pct. Precise sites "
+        "then count more."
     )
     return [
-        geostatistics.model(DEFAULT_FAMILY, advanced=True),
-        geostatistics.fit("reml", advanced=True),
+        geostatistics.model(variogram_options.MODEL, advanced=True),
+        geostatistics.fit(variogram_options.FIT, advanced=True),
         geostatistics.transform(),
         *(
             p.field(
@@ -89,27 +98,48 @@ def search() -> list[p.Parameter]:
     """RADIUS_KM and NEIGHBOURS."""
     return [
         p.number(
-            "RADIUS_KM",
+            options.RADIUS_KM,
             label="Radius of the averages (km)",
-            help="With no site this near, the nearest is used.",
-            default=RADIUS_KM,
-            minimum=0,
+            help="The methods 'average', 'idw' and 'declustered' use the sites within this "
+            "distance. Where there is none, they use the nearest site.",
             advanced=True,
         ),
         p.number(
-            "NEIGHBOURS",
+            options.NEIGHBOURS,
             label="Sites per kriging estimate",
-            help="Empty uses all if there are up to 1,000, and else the nearest 32.",
-            minimum=1,
-            maximum=500,
-            integer=True,
+            help="If this is empty, kriging uses all the sites if there are up to "
+            f"{options.ALL_SITES_UP_TO:,}, and otherwise the nearest {options.USUAL_NEIGHBOURS}.",
             advanced=True,
         ),
     ]
 
 
-def settings(inputs: Inputs) -> Any:
-    """The library's ``Settings``, from those of its parameters that the algorithm has."""
+def model_settings(inputs: Inputs) -> Settings:
+    """The library's settings, from FIELD, UNITS and the parameters of ``model()``."""
     from ...soiling_qgis.estimation.study import Settings
 
-    return shared.filled(Settings, inputs)
+    return Settings(
+        field=inputs.FIELD,
+        units=inputs.UNITS,
+        variogram=inputs.VARIOGRAM,
+        model=inputs.MODEL,
+        fit=inputs.FIT,
+        transform=inputs.TRANSFORM,
+        lower_field=inputs.LOWER_FIELD,
+        upper_field=inputs.UPPER_FIELD,
+    )
+
+
+def settings(inputs: Inputs) -> Settings:
+    """``model_settings``, with ID_FIELD and PREDICTORS."""
+    return replace(model_settings(inputs), id_field=inputs.ID_FIELD, predictors=inputs.PREDICTORS)
+
+
+def settings_with_search(inputs: Inputs) -> Settings:
+    """``settings``, with SIMILAR and the parameters of ``search()``."""
+    return replace(
+        settings(inputs),
+        similar=inputs.SIMILAR,
+        radius_km=inputs.RADIUS_KM,
+        neighbours=inputs.NEIGHBOURS,
+    )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
 from ..framework import shared
@@ -33,8 +35,9 @@ class Interpolate(Algorithm):
             p.raster(
                 "RASTERS",
                 label="Predictor rasters",
-                help="For kriging with drift. Their first band is read at the sites and at every "
-                "cell.",
+                help="These are rasters that soiling follows, such as PM2.5. Kriging then follows "
+                "their trend, which is called drift. Their first band is read at the sites and at "
+                "every cell.",
                 multiple=True,
                 optional=True,
             ),
@@ -52,12 +55,21 @@ class Interpolate(Algorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.estimation.estimates import interpolate
 
-        options = shared.keywords(inputs, "METHOD RASTERS CELL_KM EXTENT MASK CRS")
+        settings = replace(
+            estimate_parameters.model_settings(inputs),
+            radius_km=inputs.RADIUS_KM,
+            neighbours=inputs.NEIGHBOURS,
+        )
         interpolate(
             inputs.INPUT,
             inputs.OUTPUT,
-            settings=estimate_parameters.settings(inputs),
+            method=inputs.METHOD,
+            settings=settings,
+            rasters=inputs.RASTERS,
+            cell_km=inputs.CELL_KM,
+            extent=inputs.EXTENT,
+            crs=inputs.CRS,
+            mask=inputs.MASK,
             feedback=feedback,
-            **options,
         )
         return {}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.estimation import options
 from ..framework import parameters as p
 from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -22,8 +23,9 @@ class ProposeStations(Algorithm):
     """Proposes where new soiling stations would most reduce the error of kriging.
 
     Give an area, or candidate plants that may be weighted by capacity. Each station is the best
-    addition to those before it, so the gains show where to stop. The error is that of a new plant,
-    and so never falls below the nugget's.
+    addition to those before it, so the gains show where to stop. The RMSE (root mean square error)
+    is the typical error at a new plant. It never falls to zero, because even two plants at one spot
+    differ.
     """
 
     ID = "proposestations"
@@ -34,13 +36,9 @@ class ProposeStations(Algorithm):
         return [
             *shared.measured_sites(),
             p.number(
-                "COUNT",
+                options.COUNT,
                 label="New stations",
-                help="How many to propose.",
-                default=5,
-                minimum=1,
-                maximum=500,
-                integer=True,
+                help="This many stations are proposed, the most useful first.",
             ),
             p.layer(
                 "AREA",
@@ -51,15 +49,16 @@ class ProposeStations(Algorithm):
             ),
             p.layer(
                 "CANDIDATES",
-                label="Candidate plants, instead of an area",
-                help="Stations go at these, to serve these.",
+                label="Candidate plants",
+                help="Give these instead of 'Area'. Stations then go at these plants, and are "
+                "chosen to serve them.",
                 kinds=shared.SITE_SHAPES,
                 optional=True,
             ),
             p.field(
                 "WEIGHT_FIELD",
                 label="Plants' weight",
-                help="Such as capacity.",
+                help="A plant counts in proportion to this field, such as its capacity.",
                 parent="CANDIDATES",
                 optional=True,
             ),
@@ -82,10 +81,13 @@ class ProposeStations(Algorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.estimation.design import propose_stations
 
-        options = shared.keywords(inputs, "COUNT AREA CANDIDATES WEIGHT_FIELD")
-        settings = estimate_parameters.settings(inputs)
-        return {
-            "OUTPUT": propose_stations(
-                inputs.INPUT, settings=settings, feedback=feedback, **options
-            )
-        }
+        stations = propose_stations(
+            inputs.INPUT,
+            count=inputs.COUNT,
+            settings=estimate_parameters.model_settings(inputs),
+            area=inputs.AREA,
+            candidates=inputs.CANDIDATES,
+            weight_field=inputs.WEIGHT_FIELD,
+            feedback=feedback,
+        )
+        return {"OUTPUT": stations}

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from ...soiling_qgis.variogram import FITS, MODELS, PAPER_SLOPE, PRESETS, TRANSFORMS
+from ...soiling_qgis.core.options import Choice
+from ...soiling_qgis.variogram import options
 from . import parameters as p
 
 
@@ -10,61 +11,62 @@ def lags() -> list[p.Parameter]:
     """LAG_KM and MAX_KM."""
     return [
         p.number(
-            "LAG_KM",
+            options.LAG_KM,
             label="Lag size (km)",
-            help="Empty gives about 20 round lags, finer where sites cluster.",
-            minimum=0,
+            help="Pairs of sites are grouped by their distance into bands of this width, which are "
+            "called lags. Leave it empty for about 20 lags, which are finer where sites cluster.",
         ),
         p.number(
-            "MAX_KM",
+            options.MAX_KM,
             label="Maximum distance (km)",
-            help="Empty gives half the greatest distance between two sites, or 30 automatic lags.",
-            minimum=0,
+            help="Pairs of sites that are farther apart are left out. Leave it empty for half the "
+            "greatest distance between two sites, or 30 automatic lags if that is less.",
         ),
     ]
 
 
-def model(default: str = "spherical", **flags: bool) -> p.Parameter:
-    """MODEL. It offers the word ``auto`` only if that is its default."""
+def model(option: Choice, **flags: bool) -> p.Parameter:
+    """MODEL, as one of the library's options of that name defines it."""
     help = (
-        "'best' takes the closest fit of spherical, exponential and gaussian. "
-        "'matern', 'stable' and 'cubic' need scikit-gstat."
+        "This is the shape of the variogram, the curve that says how much two sites differ at "
+        "each distance. 'best' takes the closest fit among 'spherical', 'exponential' and "
+        "'gaussian'. 'matern', 'stable' and 'cubic' need scikit-gstat."
     )
-    words: tuple[str, ...] = MODELS
-    if default == "auto":
-        words, help = (*MODELS, "auto"), f"'auto' draws a spherical curve. {help}"
-    return p.choice(
-        "MODEL", label="Variogram model", help=help, words=words, default=default, **flags
-    )
+    if "auto" in option.words:
+        help += f" 'auto' draws a {options.CURVE_MODEL.default} curve."
+    return p.choice(option, label="Variogram model", help=help, **flags)
 
 
-def fit(default: str = "weighted", reml: bool = True, **flags: bool) -> p.Parameter:
-    """FIT. It offers the word ``auto`` only if that is its default."""
+def fit(option: Choice, **flags: bool) -> p.Parameter:
+    """FIT, as one of the library's options of that name defines it."""
     help = (
-        "'weighted' trusts lags by their pair counts. 'paper' is the unweighted fit of Micheli "
-        "and Muller (2023), whose intervals come out too narrow."
+        "'weighted' trusts each band of distances by the number of pairs of sites in it. 'paper' "
+        "is the unweighted fit of Micheli and Muller (2023), whose intervals come out too narrow."
     )
-    words: tuple[str, ...] = FITS if reml else FITS[:2]
-    if reml:
-        help += " 'reml' fits the sites themselves, and suits kriging and small samples."
-    if default == "auto":
-        words, help = (*words, "auto"), f"'auto' draws a weighted curve. {help}"
-    return p.choice("FIT", label="Fitting method", help=help, words=words, default=default, **flags)
+    if "reml" in option.words:
+        help += (
+            " 'reml' (restricted maximum likelihood) fits the sites themselves, with no bands, "
+            "and suits kriging and small samples."
+        )
+    if "auto" in option.words:
+        help += f" 'auto' draws a {options.CURVE_FIT.default} curve."
+    return p.choice(option, label="Fitting method", help=help, **flags)
 
 
 def transform() -> p.Parameter:
     help = (
         "'auto' models the square root of a soiling loss, so that intervals are narrow at clean "
-        "sites and wide at dirty ones. It leaves other values, presets, saved curves and "
-        "least-squares fits as they are. 'cbrt' is the cube root."
+        "sites and wide at dirty ones. It leaves other values, published models, saved curves and "
+        "least-squares fits as they are. 'sqrt' is the square root, and 'cbrt' is the cube root."
     )
-    return p.choice(
-        "TRANSFORM", label="Scale of the model", help=help, words=TRANSFORMS, advanced=True
-    )
+    return p.choice(options.TRANSFORM, label="Scale of the model", help=help, advanced=True)
 
 
 def variogram(**flags: bool) -> p.Parameter:
-    help = "A file saved by 'Semi-variogram'. Without it, a model is fitted to the sites."
+    help = (
+        "A variogram says how much two sites differ at each distance. Give a file that "
+        "'Semi-variogram' saved, or leave this empty to have one fitted to the sites."
+    )
     return p.file(
         "VARIOGRAM",
         label="Saved variogram",
@@ -80,19 +82,18 @@ def map_model() -> list[p.Parameter]:
     return [
         variogram(),
         p.choice(
-            "PRESET",
+            options.PRESET,
             label="Published model",
-            help="Works from a single site. 'california2023' is the spherical fit of Micheli and "
-            "Muller (2023); 'linear2023' is their rule per km, capped at the sill. Both describe "
-            "California.",
-            words=PRESETS,
+            help="These models of Micheli and Muller (2023) describe California, and work from a "
+            "single site. 'california2023' is their spherical curve. 'linear2023' is a straight "
+            "line that stops rising where that curve does. Both give intervals that are too "
+            "narrow: at NREL's California sites, their 95% intervals hold only 81% and 61% of the "
+            "errors. The row linear2023 of 'Cross-validate' is another, still narrower interval.",
         ),
         p.number(
-            "SLOPE",
+            options.SLOPE,
             label="Slope of the linear rule (points² per km)",
-            help="Only for the preset linear2023.",
-            default=PAPER_SLOPE,
-            minimum=0,
+            help="This is used only if 'Published model' is 'linear2023'.",
             advanced=True,
         ),
         transform(),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.variogram import options
 from ..framework import geostatistics, shared
 from ..framework import parameters as p
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -15,9 +16,9 @@ AZIMUTH = {"azimuth_deg": "Azimuth (° clockwise from north)"}
 class DirectionalVariograms(Algorithm):
     """Computes the variogram along several directions, to show whether they differ.
 
-    Soiling may change faster across a valley or a coast than along it. Azimuths are degrees
-    clockwise from north, taken at the middle of each pair. Coincident pairs count in every
-    direction.
+    A variogram says how much two sites differ at each distance. Soiling may change faster across a
+    valley or a coast than along it. Azimuths are degrees clockwise from north, taken at the middle
+    of each pair of sites. Two sites at one spot count in every direction.
     """
 
     ID = "directionalvariograms"
@@ -28,22 +29,20 @@ class DirectionalVariograms(Algorithm):
         return [
             *shared.measured_sites(),
             p.numbers(
-                "AZIMUTHS",
+                options.AZIMUTHS,
                 label="Azimuths (°)",
-                help="0 is north to south, 90 east to west.",
-                default="0,45,90,135",
+                help="These are the directions to compare: 0 is north to south, and 90 is east to "
+                "west.",
             ),
             p.number(
-                "TOLERANCE",
+                options.TOLERANCE,
                 label="Tolerance (°)",
-                help="To either side of an azimuth.",
-                default=22.5,
-                minimum=0,
-                maximum=90,
+                help="A pair of sites counts if it lies within this angle of an azimuth, on "
+                "either side.",
             ),
             *geostatistics.lags(),
-            geostatistics.model(),
-            geostatistics.fit(reml=False),
+            geostatistics.model(options.CURVE_MODEL),
+            geostatistics.fit(options.CURVE_FIT),
             Sink(
                 "OUTPUT",
                 label="Lag table",
@@ -66,9 +65,15 @@ class DirectionalVariograms(Algorithm):
         from ...soiling_qgis.reports.robustness import write_directional_report
         from ...soiling_qgis.variogram.robustness import directional
 
-        options = shared.keywords(inputs, "AZIMUTHS TOLERANCE LAG_KM MAX_KM MODEL FIT")
         lags, fits, fitted = directional(
-            shared.sites_given(inputs, feedback), feedback=feedback, **options
+            shared.sites_given(inputs, feedback),
+            azimuths=inputs.AZIMUTHS,
+            tolerance=inputs.TOLERANCE,
+            lag_km=inputs.LAG_KM,
+            max_km=inputs.MAX_KM,
+            model=inputs.MODEL,
+            fit=inputs.FIT,
+            feedback=feedback,
         )
         if inputs.OUTPUT_REPORT:
             write_directional_report(inputs.OUTPUT_REPORT, fits, fitted, feedback.warnings)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.variogram import ALL_SUBSETS_UP_TO, DRAWS
+from ...soiling_qgis.variogram import options
 from ..framework import geostatistics, shared
 from ..framework import parameters as p
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -20,9 +20,10 @@ FIELDS = {
 class VariogramSubsets(Algorithm):
     """Repeats the variogram on subsets of the sites, to show how much it rests on a few.
 
-    It takes every subset if there are few enough, and else random ones. A model is fitted to each
-    lag's median, 5th and 95th percentile, as in Fig. 6 of Micheli and Muller (2023). Any of the
-    three can be the VARIOGRAM of an uncertainty map.
+    A variogram says how much two sites differ at each distance. This takes every subset if there
+    are few enough, and otherwise random ones. A curve is fitted to the median, the 5th and the 95th
+    percentile in each band of distances, as in Fig. 6 of Micheli and Muller (2023). Any of the
+    three can be the 'Saved variogram' of an uncertainty map.
     """
 
     ID = "variogramsubsets"
@@ -33,31 +34,24 @@ class VariogramSubsets(Algorithm):
         return [
             *shared.measured_sites(),
             p.number(
-                "SIZE",
+                options.SIZE,
                 label="Sites in a subset",
-                help="Empty gives 87.5% of them.",
-                minimum=3,
-                integer=True,
+                help="Leave it empty for 87.5% of the sites, as in the paper.",
             ),
             *geostatistics.lags(),
-            geostatistics.model(),
-            geostatistics.fit(reml=False),
+            geostatistics.model(options.CURVE_MODEL),
+            geostatistics.fit(options.CURVE_FIT),
             p.number(
-                "ALL_UP_TO",
+                options.ALL_UP_TO,
                 label="Take every subset up to",
-                help="28 of 32 sites give 35,960.",
-                default=ALL_SUBSETS_UP_TO,
-                minimum=0,
-                integer=True,
+                help="If there are more subsets than this, random ones are drawn. For example, 32 "
+                "sites have 35,960 subsets of 28.",
                 advanced=True,
             ),
             p.number(
-                "DRAWS",
+                options.DRAWS,
                 label="Random subsets to draw otherwise",
-                help="More give steadier percentiles.",
-                default=DRAWS,
-                minimum=20,
-                integer=True,
+                help="More subsets give steadier percentiles, and take longer.",
                 advanced=True,
             ),
             p.seed(),
@@ -66,7 +60,7 @@ class VariogramSubsets(Algorithm):
                 File(
                     f"OUTPUT_{name.upper()}",
                     label=f"{label} variogram",
-                    help="For other algorithms' VARIOGRAM.",
+                    help="Other algorithms take this file as their 'Saved variogram'.",
                     extension="json",
                 )
                 for name, label in CURVES.items()
@@ -79,11 +73,21 @@ class VariogramSubsets(Algorithm):
         from ...soiling_qgis.reports.robustness import write_subsets_report
         from ...soiling_qgis.variogram.robustness import resample
 
-        options = shared.keywords(inputs, "SIZE LAG_KM MAX_KM MODEL FIT ALL_UP_TO DRAWS SEED")
-        found = resample(shared.sites_given(inputs, feedback), feedback=feedback, **options)
-        for name, variogram in found.variograms.items():
+        resampling = resample(
+            shared.sites_given(inputs, feedback),
+            size=inputs.SIZE,
+            lag_km=inputs.LAG_KM,
+            max_km=inputs.MAX_KM,
+            model=inputs.MODEL,
+            fit=inputs.FIT,
+            all_up_to=inputs.ALL_UP_TO,
+            draws=inputs.DRAWS,
+            seed=inputs.SEED,
+            feedback=feedback,
+        )
+        for name, variogram in resampling.variograms.items():
             if path := getattr(inputs, f"OUTPUT_{name.upper()}"):
                 variogram.save(path)
         if inputs.OUTPUT_REPORT:
-            write_subsets_report(inputs.OUTPUT_REPORT, found, feedback.warnings)
-        return {"OUTPUT": found.lags, "SUBSETS": found.subsets}
+            write_subsets_report(inputs.OUTPUT_REPORT, resampling, feedback.warnings)
+        return {"OUTPUT": resampling.lags, "SUBSETS": resampling.subsets}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.variogram import options
 from ..framework import geostatistics, shared
 from ..framework import parameters as p
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -15,8 +16,9 @@ FIELDS = {"lag_km": "Lag size (km)", "max_km": "Maximum distance (km)", **FIT_FI
 class VariogramSweep(Algorithm):
     """Refits the variogram for several lag sizes and maximum distances.
 
-    Figures that stay the same can be trusted; those that move depend on your choices. It follows
-    Table 4 and Fig. 5 of Micheli and Muller (2023).
+    A variogram says how much two sites differ at each distance, and a lag is one band of those
+    distances. Figures that stay the same can be trusted, while those that move depend on your
+    choices. The sweep follows Table 4 and Fig. 5 of Micheli and Muller (2023).
     """
 
     ID = "variogramsweep"
@@ -29,15 +31,17 @@ class VariogramSweep(Algorithm):
             p.numbers(
                 "LAGS_KM",
                 label="Lag sizes (km)",
-                help="Such as 15,20,25,30. Empty gives four round the automatic one.",
+                help="Give a list such as 15,20,25,30, or leave it empty for four sizes near the "
+                "automatic one.",
             ),
             p.numbers(
                 "MAXIMA_KM",
                 label="Maximum distances (km)",
-                help="Such as 150,300,450. Empty gives four.",
+                help="Give a list such as 150,300,450, or leave it empty for four distances near "
+                "the automatic one.",
             ),
-            geostatistics.model(),
-            geostatistics.fit(reml=False),
+            geostatistics.model(options.CURVE_MODEL),
+            geostatistics.fit(options.CURVE_FIT),
             Sink(
                 "OUTPUT",
                 label="Sweep",
@@ -55,8 +59,14 @@ class VariogramSweep(Algorithm):
         from ...soiling_qgis.reports.robustness import write_sweep_report
         from ...soiling_qgis.variogram.robustness import sweep
 
-        options = shared.keywords(inputs, "LAGS_KM MAXIMA_KM MODEL FIT")
-        table, fitted = sweep(shared.sites_given(inputs, feedback), feedback=feedback, **options)
+        table, fitted = sweep(
+            shared.sites_given(inputs, feedback),
+            lags_km=inputs.LAGS_KM,
+            maxima_km=inputs.MAXIMA_KM,
+            model=inputs.MODEL,
+            fit=inputs.FIT,
+            feedback=feedback,
+        )
         if inputs.OUTPUT_REPORT:
             write_sweep_report(inputs.OUTPUT_REPORT, table, fitted, feedback.warnings)
         return {"OUTPUT": table}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.uncertainty import options
 from ..framework import geostatistics, shared, styles
 from ..framework import parameters as p
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -37,8 +38,10 @@ class UncertaintyBuffers(Algorithm):
     lies in one polygon. Sites at one spot merge, with their mean. A ring's errors are those of its
     outer edge. By default they are larger round a dirty site than round a clean one.
 
-    The semivariance is the figure that Micheli and Muller (2023) call the uncertainty. The typical
-    error, in percentage points, is rmse_pct; 95% of errors are within ci95_pct.
+    The field rmse_pct is the typical error (the root mean square error) in percentage points, and
+    95% of errors are within ci95_pct. The semivariance is half the square of the typical error; it
+    is the figure that Micheli and Muller (2023) call the uncertainty. The practical range is the
+    distance beyond which a site says next to nothing about a place.
     """
 
     ID = "uncertaintybuffers"
@@ -50,33 +53,34 @@ class UncertaintyBuffers(Algorithm):
             *shared.measured_sites(),
             *geostatistics.map_model(),
             p.number(
-                "STEP_KM",
+                options.STEP_KM,
                 label="Ring width (km)",
-                help="Empty gives up to 10 round rings.",
-                minimum=0,
+                help="Leave it empty for up to 10 rings, whose width is a round number.",
             ),
             p.number(
-                "MAX_KM",
+                options.MAX_KM,
                 label="Outer radius (km)",
-                help="Empty gives the practical range.",
-                minimum=0,
+                help="Leave it empty to end the rings at the practical range.",
             ),
             p.numbers(
                 "RMSE_LEVELS",
-                label="Break at these errors instead (RMSE, points)",
-                help="Such as 1,1.5,2. Rings then end where the error reaches each level.",
+                label="Error levels of the rings (RMSE, points)",
+                help="Give a list such as 1,1.5,2. The rings then end where the typical error "
+                "reaches each level, and 'Ring width (km)' is not used.",
                 advanced=True,
             ),
             p.flag(
-                "DISSOLVE",
+                options.DISSOLVE,
                 label="Dissolve into bands",
-                help="One polygon per distance, with no site.",
+                help="The rings of all sites merge into one polygon per distance, which names no "
+                "site.",
             ),
             shared.mask(),
             p.flag(
-                "BEYOND",
+                options.BEYOND,
                 label="Add the rest of the mask",
-                help="One more polygon, with no site, where the nearest one is too far to be used.",
+                help="One more polygon covers the part of 'Mask' where the nearest site is too "
+                "far to be used.",
             ),
             shared.id_field(),
             Sink(
@@ -92,9 +96,21 @@ class UncertaintyBuffers(Algorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.uncertainty.buffers import uncertainty_buffers
 
-        options = shared.keywords(
-            inputs,
-            "FIELD UNITS ID_FIELD VARIOGRAM PRESET SLOPE TRANSFORM STEP_KM MAX_KM "
-            "RMSE_LEVELS DISSOLVE MASK BEYOND",
+        rings = uncertainty_buffers(
+            inputs.INPUT,
+            field=inputs.FIELD,
+            units=inputs.UNITS,
+            id_field=inputs.ID_FIELD,
+            variogram=inputs.VARIOGRAM,
+            preset=inputs.PRESET,
+            slope=inputs.SLOPE,
+            transform=inputs.TRANSFORM,
+            step_km=inputs.STEP_KM,
+            max_km=inputs.MAX_KM,
+            rmse_levels=inputs.RMSE_LEVELS,
+            dissolve=inputs.DISSOLVE,
+            mask=inputs.MASK,
+            beyond=inputs.BEYOND,
+            feedback=feedback,
         )
-        return {"OUTPUT": uncertainty_buffers(inputs.INPUT, feedback=feedback, **options)}
+        return {"OUTPUT": rings}

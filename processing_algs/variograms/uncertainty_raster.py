@@ -12,7 +12,8 @@ from ..framework.raster_styles import BandStyle
 class UncertaintyRaster(Algorithm):
     """Maps the nearest measured site's soiling, and the error of borrowing it, as a raster.
 
-    It is the continuous form of 'Uncertainty buffers'.
+    It is the continuous form of 'Uncertainty buffers'. The band rmse_pct is the typical error (the
+    root mean square error) in percentage points, and the semivariance is half its square.
     """
 
     ID = "uncertaintyraster"
@@ -36,8 +37,19 @@ class UncertaintyRaster(Algorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.uncertainty.raster import uncertainty_raster
 
-        options = shared.keywords(
-            inputs, "FIELD UNITS VARIOGRAM PRESET SLOPE TRANSFORM CELL_KM EXTENT MASK CRS"
+        uncertainty_raster(
+            inputs.INPUT,
+            inputs.OUTPUT,
+            field=inputs.FIELD,
+            units=inputs.UNITS,
+            variogram=inputs.VARIOGRAM,
+            preset=inputs.PRESET,
+            slope=inputs.SLOPE,
+            transform=inputs.TRANSFORM,
+            cell_km=inputs.CELL_KM,
+            extent=inputs.EXTENT,
+            crs=inputs.CRS,
+            mask=inputs.MASK,
+            feedback=feedback,
         )
-        uncertainty_raster(inputs.INPUT, inputs.OUTPUT, feedback=feedback, **options)
         return {}

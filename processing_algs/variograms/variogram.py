@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.variogram import ESTIMATORS
+from ...soiling_qgis.variogram import options
 from ..framework import geostatistics, shared
 from ..framework import parameters as p
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -32,13 +32,18 @@ FIT_FIELDS = {"model": "Model", **SUMMARY, "note": "Warnings, or why there is no
 class SemiVariogram(Algorithm):
     """Measures how the difference in soiling between two sites grows with their distance.
 
-    Pairs of sites are sorted into lags by geodesic distance, and a model is fitted. The saved
-    model feeds the uncertainty maps and the estimates. The report says in plain words how far
+    Pairs of sites are sorted by their distance into bands, called lags. A lag's semivariance is
+    half the mean squared difference between its pairs, and a curve is fitted through the lags. The
+    saved curve feeds the uncertainty maps and the estimates. The report says in plain words how far
     away a measured site is still worth borrowing from.
 
-    With MODEL, FIT and ESTIMATOR at their defaults, the saved file also holds the model that maps
-    and estimates fit by themselves, so they all agree. Choose any of the three, and they use your
-    curve instead.
+    Three figures describe the curve. The nugget is its height at zero distance: even two plants at
+    one spot differ. The sill is the height at which it levels off. The practical range is the
+    distance at which it has nearly done so; beyond it, one site says next to nothing about another.
+
+    If you leave 'Variogram model', 'Fitting method' and 'Estimator' as they are, the saved file
+    also holds the model that maps and estimates fit by themselves, so they all agree. If you change
+    any of the three, they use your curve instead.
 
     Method: Micheli and Muller (2023), doi:10.1016/j.prime.2023.100120.
     """
@@ -51,14 +56,13 @@ class SemiVariogram(Algorithm):
         return [
             *shared.measured_sites(),
             *geostatistics.lags(),
-            geostatistics.model("auto"),
-            geostatistics.fit("auto"),
+            geostatistics.model(options.VARIOGRAM_MODEL),
+            geostatistics.fit(options.VARIOGRAM_FIT),
             p.choice(
-                "ESTIMATOR",
+                options.ESTIMATOR,
                 label="Estimator",
                 help="'matheron' is the classical one. 'cressie' and 'dowd' play down outlying "
                 "sites, and so understate errors; they need scikit-gstat.",
-                words=ESTIMATORS,
                 advanced=True,
             ),
             Sink(
@@ -71,7 +75,7 @@ class SemiVariogram(Algorithm):
             File(
                 "OUTPUT_MODEL",
                 label="Fitted variogram",
-                help="For other algorithms' VARIOGRAM.",
+                help="Other algorithms take this file as their 'Saved variogram'.",
                 extension="json",
             ),
             shared.report(
@@ -88,8 +92,15 @@ class SemiVariogram(Algorithm):
         from ...soiling_qgis.variogram.analysis import analyse
 
         sites = with_errors(shared.sites_given(inputs, feedback), inputs.INPUT, feedback)
-        options = shared.keywords(inputs, "LAG_KM MAX_KM MODEL FIT ESTIMATOR")
-        variogram = analyse(sites, feedback=feedback, **options)
+        variogram = analyse(
+            sites,
+            lag_km=inputs.LAG_KM,
+            max_km=inputs.MAX_KM,
+            model=inputs.MODEL,
+            fit=inputs.FIT,
+            estimator=inputs.ESTIMATOR,
+            feedback=feedback,
+        )
         if inputs.OUTPUT_MODEL:
             variogram.save(inputs.OUTPUT_MODEL)
         if inputs.OUTPUT_REPORT:

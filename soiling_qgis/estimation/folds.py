@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.errors import check_choice, check_positive
+from ..core.errors import check_positive
 from ..core.feedback import Feedback
 from ..geodesy.ellipsoid import EARTH_RADIUS_KM
 from ..geodesy.neighbours import Neighbours
 from ..sites import Sites
-from . import SCHEMES
+from . import options
 
 MOST_FOLDS = 2000  # beyond this, a seeded sample
 
@@ -26,7 +26,7 @@ def folds_of(
     sites: Sites, kinds: pd.Series, scheme: str, km: float, seed: int, feedback: Feedback
 ) -> list[Fold]:
     """The folds of a scheme. ``km`` is the buffer's radius or the blocks' side."""
-    if check_choice("SCHEME", scheme, SCHEMES) == "blocks":
+    if options.SCHEME.check(scheme) == "blocks":
         return _sample(_blocks(sites, kinds, check_positive("DISTANCE_KM", km)), seed, feedback)
     in_fixed_order = np.lexsort([sites.values, *sites.lonlat.round(7).T])
     tested = _sample(list(in_fixed_order), seed, feedback)

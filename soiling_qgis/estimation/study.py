@@ -10,25 +10,26 @@ import numpy as np
 import pandas as pd
 
 from ..core.columns import column, find_column, labels
-from ..core.errors import SoilingError, check_choice, counted
+from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
 from ..core.numbers import numbers
+from ..core.options import FIELD, UNITS
 from ..measurement_errors import with_errors
 from ..sites import Sites, measured_sites
 from ..variogram.choice import ModelChoice
-from . import METHODS, RADIUS_KM
+from . import options
 
 
 @dataclass(frozen=True)
 class Settings(ModelChoice):
     """The choices that all estimates share. The names are those of the algorithms' parameters."""
 
-    field: str = "ratio_pct"
-    units: str = "auto"
+    field: str = FIELD.default
+    units: str = UNITS.default
     id_field: str | None = None
     predictors: Sequence[str] | None = None
     similar: Sequence[str] | None = None
-    radius_km: float = RADIUS_KM
+    radius_km: float = options.RADIUS_KM.default
     neighbours: int | None = None
     lower_field: str | None = None
     upper_field: str | None = None
@@ -84,7 +85,7 @@ def kinds(layer: pd.DataFrame, settings: Settings, what: str) -> np.ndarray:
 def method_for(method: str, sites: Sites, feedback: Feedback) -> str:
     """Predictors are never ignored: they turn ordinary kriging into kriging with drift."""
     has_predictors = sites.drift.shape[1] > 0
-    if check_choice("METHOD", method, METHODS) == "kriging" and has_predictors:
+    if options.METHOD.check(method) == "kriging" and has_predictors:
         feedback.info("There are predictors, so the method is kriging with drift.")
         return "drift"
     if has_predictors != (method == "drift"):

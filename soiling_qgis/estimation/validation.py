@@ -20,9 +20,10 @@ from ..variogram.ensemble import Ensemble
 from ..variogram.forecast import Forecast
 from ..variogram.models import Z95, preset_model
 from ..variogram.transform import Transform
-from . import METHODS, study
+from . import study
 from .folds import Fold, folds_of
 from .methods import EnsembleKriging, neighbour_count, ready_method
+from .options import METHODS
 from .study import DEFAULTS, Settings
 
 PAPER_RULE = "linear2023"

@@ -10,12 +10,12 @@ import pandas as pd
 
 from ..core.feedback import LOGGED, Feedback
 from ..sites import Sites
-from ..variogram import PAPER_MODELS
 from ..variogram.analysis import Variogram, fit_model
 from ..variogram.diagnosis import NO_STRUCTURE
 from ..variogram.ensemble import Ensemble
 from ..variogram.forecast import Forecast
 from ..variogram.models import Z95, Model
+from ..variogram.options import PAPER_MODELS
 from ..variogram.pairs import Lags, sampled_distances_km
 from ..variogram.transform import Transform
 from . import SOURCES

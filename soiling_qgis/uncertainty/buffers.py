@@ -14,12 +14,13 @@ from pyproj import CRS
 
 from ..core.errors import SoilingError, check_limit, counted
 from ..core.feedback import LOGGED, Feedback
+from ..core.options import FIELD, UNITS
 from ..geodesy.outlines import circles, nearest_areas
 from ..geodesy.plane import Plane, only_polygons
 from ..geodesy.positions import LONLAT
-from ..variogram import PAPER_SLOPE
 from ..variogram.analysis import Variogram
 from ..variogram.choice import ModelChoice
+from ..variogram.options import PRESET, SLOPE, TRANSFORM
 from .borrowing import Borrowing
 from .radii import level_radii, reach_km, step_radii
 from .source import map_borrowing
@@ -37,14 +38,14 @@ class Piece(NamedTuple):
 
 def uncertainty_buffers(
     sites: gpd.GeoDataFrame,
-    field: str = "ratio_pct",
+    field: str = FIELD.default,
     *,
-    units: str = "auto",
+    units: str = UNITS.default,
     id_field: str | None = None,
     variogram: Variogram | str | Path | None = None,
-    preset: str = "none",
-    slope: float = PAPER_SLOPE,
-    transform: str = "auto",
+    preset: str = PRESET.default,
+    slope: float = SLOPE.default,
+    transform: str = TRANSFORM.default,
     step_km: float | None = None,
     max_km: float | None = None,
     rmse_levels: Sequence[float] | None = None,

@@ -9,11 +9,12 @@ import geopandas as gpd
 import numpy as np
 
 from ..core.feedback import LOGGED, Feedback
+from ..core.options import FIELD, UNITS
 from ..geodesy.grid import Extent, plan_grid, write_raster
 from ..geodesy.positions import as_crs
-from ..variogram import PAPER_SLOPE
 from ..variogram.analysis import Variogram
 from ..variogram.choice import ModelChoice
+from ..variogram.options import PRESET, SLOPE, TRANSFORM
 from .source import map_borrowing
 
 BANDS = {"ratio_pct": "%", "nearest_km": "km", "semivariance": "points^2", "rmse_pct": "points"}
@@ -22,13 +23,13 @@ BANDS = {"ratio_pct": "%", "nearest_km": "km", "semivariance": "points^2", "rmse
 def uncertainty_raster(
     sites: gpd.GeoDataFrame,
     path: str | Path,
-    field: str = "ratio_pct",
+    field: str = FIELD.default,
     *,
-    units: str = "auto",
+    units: str = UNITS.default,
     variogram: Variogram | str | Path | None = None,
-    preset: str = "none",
-    slope: float = PAPER_SLOPE,
-    transform: str = "auto",
+    preset: str = PRESET.default,
+    slope: float = SLOPE.default,
+    transform: str = TRANSFORM.default,
     cell_km: float | None = None,
     extent: Extent | None = None,
     crs: Any = None,

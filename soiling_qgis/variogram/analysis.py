@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from ..core.dependencies import require
-from ..core.errors import SoilingError, check_choice, counted
+from ..core.errors import SoilingError, counted
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import read_document, write_document
 from ..geodesy.ellipsoid import cartesian_km
 from ..measurement_errors import with_errors
 from ..sites import Sites, measured_sites
-from . import DEFAULT_FAMILY, FITS, MODELS, PAPER_MODELS
+from . import options
 from .diagnosis import cautions
 from .empirical import lag_table
 from .ensemble import Ensemble
@@ -194,7 +194,9 @@ def analyse(
     ensemble = None
     if all_defaults:
         transform = Transform.chosen("auto", sites)
-        ensemble = likeliest_ensemble(DEFAULT_FAMILY, sites, transform, feedback.part(0.7, 1))
+        ensemble = likeliest_ensemble(
+            options.MODEL.default, sites, transform, feedback.part(0.7, 1)
+        )
     feedback.info(f"{len(sites):,} sites, {lags.lag_km:g} km lags to {lags.max_km:g} km: {fitted}.")
     warnings = cautions(sites, table, fitted, line_inside_range(table, fitted), lags.max_km)
     for warning in warnings:
@@ -238,7 +240,7 @@ def fit_model(
 
     def one(name: str) -> Fitted:
         feedback.check()
-        if check_choice("FIT", fit, FITS) == "reml" or lagged is None:
+        if options.FIT.check(fit) == "reml" or lagged is None:
             return fit_reml(name, sites, feedback=feedback)
         return (fit_paper if fit == "paper" else fit_weighted)(name, *lagged)
 
@@ -255,7 +257,7 @@ def likeliest_ensemble(
 
 
 def _families(model: str) -> tuple[str, ...]:
-    return PAPER_MODELS if check_choice("MODEL", model, MODELS) == "best" else (model,)
+    return options.PAPER_MODELS if options.MODEL.check(model) == "best" else (model,)
 
 
 def check_fittable(sites: Sites) -> None:

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..core.errors import SoilingError, check_choice
+from ..core.errors import SoilingError
 from ..core.feedback import Feedback
 from ..sites import Sites
-from . import DEFAULT_FAMILY, FITS
+from . import options
 from .analysis import Variogram, analyse, check_fittable, likeliest_ensemble
 from .diagnosis import NO_STRUCTURE, lacks_structure, site_cautions
 from .ensemble import Ensemble
@@ -28,9 +28,9 @@ class ModelChoice:
     """The parameters VARIOGRAM, MODEL, FIT and TRANSFORM."""
 
     variogram: Variogram | str | Path | None = None
-    model: str = DEFAULT_FAMILY
-    fit: str = "reml"
-    transform: str = "auto"
+    model: str = options.MODEL.default
+    fit: str = options.FIT.default
+    transform: str = options.TRANSFORM.default
 
     def saved(self) -> Variogram | None:
         if self.variogram is None or isinstance(self.variogram, Variogram):
@@ -62,7 +62,7 @@ class ModelChoice:
         """Fit, without remarks. ``start`` is a model of nearly the same sites, for speed."""
         check_fittable(sites)
         check_drift(sites)
-        if check_choice("FIT", self.fit, FITS) == "reml":
+        if options.FIT.check(self.fit) == "reml":
             transform = Transform.chosen(self.transform, sites)
             return likeliest_ensemble(self.model, sites, transform, feedback, start)
         # A curve through the lags keeps the paper's scale unless another is asked for.

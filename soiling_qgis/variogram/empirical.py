@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ..core.dependencies import require
-from ..core.errors import check_choice, check_limit
+from ..core.errors import check_limit
 from ..core.feedback import LOGGED, Feedback
 from ..core.threads import in_threads
 from ..sites import Sites
-from . import ESTIMATORS
+from . import options
 from .pairs import Lags, Pairs, Tile
 
 MOST_ROBUST_PAIRS = 50_000_000
@@ -21,7 +21,7 @@ MOST_ROBUST_PAIRS = 50_000_000
 def lag_table(
     sites: Sites,
     lags: Lags,
-    estimator: str = "matheron",
+    estimator: str = options.ESTIMATOR.default,
     sector: tuple[float, float] | None = None,
     feedback: Feedback = LOGGED,
 ) -> pd.DataFrame:
@@ -30,7 +30,7 @@ def lag_table(
     Choose ``cressie`` or ``dowd`` to see the structure without a few outlying sites; both then
     understate the error of an estimate. ``sector`` is an azimuth and a tolerance, in degrees.
     """
-    robust = check_choice("ESTIMATOR", estimator, ESTIMATORS) != "matheron"
+    robust = options.ESTIMATOR.check(estimator) != "matheron"
     pairs, count = Pairs(sites.lonlat, lags), len(lags)
 
     def differences(strip: slice) -> Iterator[tuple[Tile, np.ndarray]]:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..core.dependencies import require
 from ..core.errors import SoilingError, check_choice, check_positive
-from . import PAPER_MODELS, PAPER_SLOPE, PRESETS, SKGSTAT_MODELS
+from .options import PAPER_MODELS, PRESET, SKGSTAT_MODELS, SLOPE
 
 Z95 = 1.959964
 SHAPE_LIMITS = {"matern": (0.2, 5.0), "stable": (0.2, 2.0)}
@@ -92,9 +92,9 @@ class Model:
 CALIFORNIA_2023 = Model("spherical", range_km=72.5, nugget=0.2, sill=4.3)
 
 
-def preset_model(name: str, slope: float = PAPER_SLOPE) -> Model:
+def preset_model(name: str, slope: float = SLOPE.default) -> Model:
     """The paper's spherical fit, or its rule of ``slope`` per km capped at that fit's sill."""
-    if check_choice("PRESET", name, PRESETS[1:]) == "california2023":
+    if check_choice(PRESET.name, name, PRESET.words[1:]) == "california2023":
         return CALIFORNIA_2023
     sill = CALIFORNIA_2023.sill
     return Model("linear", sill / check_positive("SLOPE", slope), 0.0, sill)

@@ -14,7 +14,7 @@ from ..core.errors import SoilingError, check_limit
 from ..core.feedback import LOGGED, Feedback
 from ..core.options import SEED
 from ..sites import Sites
-from . import ALL_SUBSETS_UP_TO, DRAWS
+from . import options
 from .analysis import Variogram, analyse, check_fittable, fit_model, provenance
 from .empirical import lag_table
 from .pairs import choose_lags
@@ -29,8 +29,8 @@ def sweep(
     sites: Sites,
     lags_km: Sequence[float] | None = None,
     maxima_km: Sequence[float] | None = None,
-    model: str = "spherical",
-    fit: str = "weighted",
+    model: str = options.CURVE_MODEL.default,
+    fit: str = options.CURVE_FIT.default,
     feedback: Feedback = LOGGED,
 ) -> tuple[pd.DataFrame, list[Variogram]]:
     """A fit for each lag size and maximum distance (Table 4, Fig. 5)."""
@@ -61,8 +61,8 @@ def directional(
     tolerance: float,
     lag_km: float | None = None,
     max_km: float | None = None,
-    model: str = "spherical",
-    fit: str = "weighted",
+    model: str = options.CURVE_MODEL.default,
+    fit: str = options.CURVE_FIT.default,
     feedback: Feedback = LOGGED,
 ) -> tuple[pd.DataFrame, pd.DataFrame, dict[float, Variogram]]:
     """The lags and a fit along each azimuth, in degrees clockwise from north."""
@@ -113,11 +113,11 @@ def resample(
     size: int | None = None,
     lag_km: float | None = None,
     max_km: float | None = None,
-    model: str = "spherical",
-    fit: str = "weighted",
+    model: str = options.CURVE_MODEL.default,
+    fit: str = options.CURVE_FIT.default,
     *,
-    all_up_to: int = ALL_SUBSETS_UP_TO,
-    draws: int = DRAWS,
+    all_up_to: int = options.ALL_UP_TO.default,
+    draws: int = options.DRAWS.default,
     seed: int = SEED.default,
     feedback: Feedback = LOGGED,
 ) -> Resampling:

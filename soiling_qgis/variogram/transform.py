@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core.errors import SoilingError, check_choice
 from ..sites import Sites
-from . import TRANSFORMS
+from . import options
 
 _POWERS = {"none": 1.0, "sqrt": 1 / 2, "cbrt": 1 / 3}
 _ROOT_NAMES = {"sqrt": "square root", "cbrt": "cube root"}
@@ -48,7 +48,7 @@ class Transform:
     @classmethod
     def chosen(cls, word: str, sites: Sites) -> Transform:
         """What the word TRANSFORM asks for. ``auto`` roots soiling, and nothing else."""
-        if check_choice("TRANSFORM", word, TRANSFORMS) == "auto":
+        if options.TRANSFORM.check(word) == "auto":
             word = "sqrt" if sites.is_soiling else "none"
         if word != "none" and not sites.is_soiling and (sites.values < 0).any():
             raise SoilingError(

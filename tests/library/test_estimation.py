@@ -14,9 +14,9 @@ from support import distances_km, field, lonlat_of, points, scatter, simulated, 
 from soiling_qgis import SoilingError, Variogram, nrel_sites
 from soiling_qgis.core.errors import Cancelled
 from soiling_qgis.core.feedback import Feedback
-from soiling_qgis.estimation import METHODS
 from soiling_qgis.estimation.design import propose_stations
 from soiling_qgis.estimation.estimates import estimate, interpolate
+from soiling_qgis.estimation.options import METHODS
 from soiling_qgis.estimation.study import Settings
 from soiling_qgis.estimation.validation import cross_validate
 from soiling_qgis.geodesy.ellipsoid import cartesian_km

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from support import field, points, scatter
 
 from soiling_qgis import fit_variogram, uncertainty_buffers
-from soiling_qgis.estimation import METHODS
 from soiling_qgis.estimation.estimates import estimate
+from soiling_qgis.estimation.options import METHODS
 from soiling_qgis.estimation.study import Settings
 from soiling_qgis.predictors.particulates import pm_predictors
 from soiling_qgis.timeseries.reading.site_series import Series
