@@ -26,15 +26,22 @@ def plugin_files() -> Iterator[Path]:
                 yield inside
 
 
-def build(folder: Path) -> None:
+def build_zip(folder: Path) -> Path:
+    """Write the plugin's ZIP into ``folder``, and return its path."""
     folder.mkdir(parents=True, exist_ok=True)
-    with zipfile.ZipFile(folder / f"soiling_toolbox-{__version__}.zip", "w") as archive:
+    target = folder / f"soiling_toolbox-{__version__}.zip"
+    with zipfile.ZipFile(target, "w") as archive:
         for path in plugin_files():
             entry = zipfile.ZipInfo(f"soiling_toolbox/{path.as_posix()}")
             entry.external_attr = 0o100644 << 16
             archive.writestr(entry, (ROOT / path).read_bytes(), zipfile.ZIP_DEFLATED)
+    return target
+
+
+def build_wheel(folder: Path) -> None:
     subprocess.run([sys.executable, "-m", "build", "--wheel", "--outdir", folder, ROOT], check=True)
 
 
 if __name__ == "__main__":
-    build(Path(sys.argv[1]))
+    build_zip(Path(sys.argv[1]))
+    build_wheel(Path(sys.argv[1]))

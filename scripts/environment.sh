@@ -7,6 +7,8 @@ RELEASE=$CODENAME
 [ ! -e "$BACKPORTS_LIST" ] || RELEASE=$CODENAME-backports
 STATE=$ROOT/build/$RELEASE
 VENV=$STATE/venv
+# The QGIS versions that are tested, each with the Debian release that has it.
+declare -A RELEASE_WITH_QGIS=([3.22]=bookworm [3.40]=trixie [3.44]=trixie-backports)
 
 as_root() {
   if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
@@ -20,6 +22,16 @@ apt_install() {
   [ ${#missing[@]} = 0 ] && return
   as_root apt-get update -qq
   as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
+}
+
+# Make a virtual environment with the newest wheels, unless it is there: wheel_venv FOLDER PACKAGE…
+wheel_venv() {
+  local folder=$1 stamp="$ROOT ${*:2}"
+  [ "$(cat "$folder/installed" 2>/dev/null)" != "$stamp" ] || return 0
+  apt_install python3-venv >&2
+  /usr/bin/python3 -m venv "$folder"
+  "$folder/bin/pip" install --quiet --upgrade "${@:2}" >&2
+  echo "$stamp" >"$folder/installed"
 }
 
 use_qgis() {
