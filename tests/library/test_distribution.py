@@ -31,6 +31,8 @@ def test_installed_package_runs_the_main_job(tmp_path, source):
     subprocess.run(
         [tmp_path / "site" / "bin" / "soiling-map", "--state", "CA", "--out", "map"], **place
     )
+    assert (tmp_path / "site" / "bin" / "soiling-assess").exists()
+    assert (tmp_path / "site" / "soiling_qgis" / "py.typed").exists()
     assert gpd.read_file(tmp_path / "map" / "uncertainty.gpkg").site_id.nunique() == 125
     assert (tmp_path / "map" / "map.png").read_bytes().startswith(b"\x89PNG")
     assert "practical range" in (tmp_path / "map" / "variogram.html").read_text("utf-8")
