@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from xml.etree import ElementTree
+from xml.parsers import expat
 
 import geopandas as gpd
 import numpy as np
@@ -46,15 +46,57 @@ def _read_dbf(path: Path) -> pd.DataFrame:
 
 def _read_xml(path: Path) -> pd.DataFrame:
     """GDAL's attribute table, or else its list of category names."""
-    root = ElementTree.parse(path).getroot()
-    table = root.find(".//GDALRasterAttributeTable")
-    if table is None:
-        names = [category.text for category in root.iterfind(".//CategoryNames/Category")]
+    sidecar = _Sidecar(path)
+    if sidecar.table_attributes is None:
+        names = sidecar.categories
         return pd.DataFrame({"value": range(len(names)), "name": names} if names else {})
-    fields = [field.findtext("Name") for field in table.iterfind("FieldDefn")]
-    rows = [[cell.text for cell in row] for row in table.iterfind("Row")]
-    frame = pd.DataFrame(rows, columns=fields)
-    if find_column(frame, "value") is None and "Row0Min" in table.attrib:
-        first, step = float(table.attrib["Row0Min"]), float(table.get("BinSize", 1))
-        frame["value"] = first + step * np.arange(len(frame))
-    return frame
+    table = pd.DataFrame(sidecar.rows, columns=sidecar.fields)
+    if find_column(table, "value") is None and "Row0Min" in sidecar.table_attributes:
+        first = float(sidecar.table_attributes["Row0Min"])
+        step = float(sidecar.table_attributes.get("BinSize", 1))
+        table["value"] = first + step * np.arange(len(table))
+    return table
+
+
+class _Sidecar:
+    """The first attribute table in GDAL's ``.aux.xml`` file, and its category names.
+
+    These files arrive in downloads. One with a document type is refused: GDAL writes none, and
+    its entities could fill the memory or name other files.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self.table_attributes: dict[str, str] | None = None
+        self.fields: list[str | None] = []
+        self.rows: list[list[str | None]] = []
+        self.categories: list[str | None] = []
+        self._in_first_table = False
+        self._text: list[str] = []
+        parser = expat.ParserCreate()
+        parser.StartDoctypeDeclHandler = self._refuse_document_type
+        parser.StartElementHandler = self._start
+        parser.CharacterDataHandler = self._text.append
+        parser.EndElementHandler = self._end
+        with path.open("rb") as stream:
+            parser.ParseFile(stream)
+
+    def _refuse_document_type(self, *_: object) -> None:
+        raise ValueError("it declares a document type, which GDAL's files never do")
+
+    def _start(self, element: str, attributes: dict[str, str]) -> None:
+        self._text.clear()
+        if element == "GDALRasterAttributeTable" and self.table_attributes is None:
+            self.table_attributes, self._in_first_table = attributes, True
+        elif element == "Row" and self._in_first_table:
+            self.rows.append([])
+
+    def _end(self, element: str) -> None:
+        text = "".join(self._text) or None
+        if element == "Category":
+            self.categories.append(text)
+        elif element == "GDALRasterAttributeTable":
+            self._in_first_table = False
+        elif element == "Name" and self._in_first_table:
+            self.fields.append(text)
+        elif element == "F" and self._in_first_table:
+            self.rows[-1].append(text)

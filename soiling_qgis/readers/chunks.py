@@ -16,6 +16,7 @@ from ..core.errors import SoilingError
 from ..core.feedback import Feedback
 from ..core.files import TableFile
 from ..core.numbers import decimal_mark, plain_text
+from ..core.sqlite import open_read_only, select
 from .encoding import STRAY_BYTES, find_encoding
 from .loggers import TOA5_HEADER_ROWS, is_toa5, read_logger_table
 from .sheets import SEPARATORS, text_rows
@@ -23,6 +24,8 @@ from .table import Wanted, find_header, is_units_row
 
 WHOLE_UP_TO_BYTES = 2_000_000
 CELLS_IN_A_CHUNK = 2_000_000
+_SAMPLED_ROWS = 5000
+_NO_NUMBER = ["", "NA", "NAN", "NaN", "nan"]
 
 
 def read_chunks(
@@ -44,15 +47,20 @@ def read_chunks(
 
 
 def _geopackage(path: Path, layer: str, feedback: Feedback) -> Iterator[pd.DataFrame]:
-    table = '"' + layer.replace('"', '""') + '"'
-    with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
-        (rows,) = database.execute(f"SELECT count(*) FROM {table}").fetchone()
-        size = CELLS_IN_A_CHUNK // 10
-        for done, chunk in enumerate(
-            pd.read_sql(f"SELECT * FROM {table}", database, chunksize=size)
-        ):
-            feedback.progress(done * size / max(rows, 1))
-            yield chunk
+    rows_in_a_chunk = CELLS_IN_A_CHUNK // 10
+    try:
+        with closing(open_read_only(path)) as database:
+            (rows,) = database.execute(select(database, "count(*)", layer)).fetchone()
+            every_row = select(database, "*", layer)
+            chunks = pd.read_sql(every_row, database, chunksize=rows_in_a_chunk)
+            for done, chunk in enumerate(chunks):
+                feedback.progress(done * rows_in_a_chunk / max(rows, 1))
+                yield chunk
+    except (sqlite3.Error, pd.errors.DatabaseError) as error:
+        raise SoilingError(
+            f"Cannot read the layer '{layer}' of {path} ({error}). Close any program that is "
+            "writing to it, or copy it to a folder of your own."
+        ) from error
 
 
 def _delimited(
@@ -81,38 +89,45 @@ def _layout(
     """Options for pandas, and the parts' ``attrs``, from the file's start."""
     encoding = find_encoding(head, name, None, feedback, settable=False)
     text = head.decode(encoding, "replace")
-    for wanted, separator in product(headers, SEPARATORS):
-        if (start := find_header(text_rows(text, separator, name), wanted)) is not None:
-            break
-    else:
-        raise SoilingError(f"{name} has no {wanted.description}")
-    header, *rows = islice(text_rows(text, separator, name), start, start + 5000)
+    separator, header_row = _find_table(text, name, headers)
+    header, *rows = islice(text_rows(text, separator, name), header_row, header_row + _SAMPLED_ROWS)
     toa5 = is_toa5(next(text_rows(text, separator, name)))
     if toa5:
-        described = TOA5_HEADER_ROWS - 2
+        describing_rows = TOA5_HEADER_ROWS - 2
     else:
-        described = int(len(rows) > 1 and is_units_row(rows[0], rows[1]))
-    units = dict(zip(map(key, header), rows[0])) if described else {}
-    rows = rows[described:]
+        describing_rows = int(len(rows) > 1 and is_units_row(rows[0], rows[1]))
+    units = dict(zip(map(key, header), rows[0])) if describing_rows else {}
+    rows = rows[describing_rows:]
     if any(any(row[len(header) :]) for row in rows):
         raise SoilingError(
             f"The rows of {name} have more cells than its header. Look for decimal commas."
         )
-    worded = {cell for cell in header if key(cell) in texts}
-    samples = (plain_text(c) for row in rows for c, h in zip(row, header) if h not in worded)
-    decimal = decimal_mark(samples) or "."
+    text_columns = {column for column in header if key(column) in texts}
+    cells = (pair for row in rows for pair in zip(header, row))
+    numbers = (plain_text(cell) for column, cell in cells if column not in text_columns)
+    decimal = decimal_mark(numbers) or "."
+    first_row = header_row + 1 + describing_rows
     layout = {
         "sep": separator,
-        "skiprows": [*range(start), *range(start + 1, start + 1 + described)],
+        "skiprows": [row for row in range(first_row) if row != header_row],
         "encoding": encoding,
         "encoding_errors": STRAY_BYTES,
         "decimal": decimal,
-        "dtype": dict.fromkeys(worded, object),
+        "dtype": dict.fromkeys(text_columns, object),
         "keep_default_na": False,
-        "na_values": {c: [""] if c in worded else ["", "NA", "NAN", "NaN", "nan"] for c in header},
+        "na_values": {column: [""] if column in text_columns else _NO_NUMBER for column in header},
         "skipinitialspace": True,
         "index_col": False,
         "low_memory": False,
         "chunksize": max(CELLS_IN_A_CHUNK // len(header), 1),
     }
     return layout, {"decimal": "," if decimal == "," else None, "units": units, "toa5": toa5}
+
+
+def _find_table(text: str, name: str, headers: Sequence[Wanted]) -> tuple[str, int]:
+    """The separator, and the number of the header's row."""
+    for wanted, separator in product(headers, SEPARATORS):
+        header_row = find_header(text_rows(text, separator, name), wanted)
+        if header_row is not None:
+            return separator, header_row
+    raise SoilingError(f"{name} has no {headers[-1].description}")
