@@ -4,11 +4,19 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.core import QgsProcessingContext, QgsProcessingModelAlgorithm
+from qgis.core import (
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+    QgsProcessingModelAlgorithm,
+)
 from qgis.PyQt.QtGui import QIcon
 
+from ..soiling_qgis.core.errors import SoilingError
 from .framework.algorithm import ICON
 from .framework.long_tables import without_text_files
+from .framework.messages import Labels
+from .framework.overwriting import refuse_to_destroy
 from .framework.parameters import tr
 from .framework.rasters import without_raster_files
 
@@ -31,7 +39,25 @@ class ShippedModel(QgsProcessingModelAlgorithm):
     ) -> tuple[bool, str]:
         """Leave it to the steps to open those files that QGIS cannot."""
         checked = without_raster_files(self, without_text_files(self, parameters))
-        return super().checkParameterValues(checked, context)
+        passed, refusal = super().checkParameterValues(checked, context)
+        refusal = self._danger(parameters, context) if passed else refusal
+        return passed and not refusal, Labels(self).put_into(refusal)
+
+    def prepareAlgorithm(
+        self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        """A script may run a model without checking its parameters."""
+        if danger := self._danger(parameters, context):
+            raise QgsProcessingException(Labels(self).put_into(danger))
+        return super().prepareAlgorithm(parameters, context, feedback)
+
+    def _danger(self, parameters: dict, context: QgsProcessingContext) -> str:
+        """Why it must not run. A step knows only its own inputs, and not those of the others."""
+        try:
+            refuse_to_destroy(self, parameters, context)
+        except SoilingError as error:
+            return str(error)
+        return ""
 
     def name(self) -> str:
         return self.path.stem

@@ -16,9 +16,14 @@ _DATA = re.compile(
 _NO_CHOICE = {"a", "an", "the", "one", "another", "what", "how", "its", "their", "match", "say"}
 
 
+def without_labels(message):
+    """Each 'Label' (ID) as the bare ID that the library wrote."""
+    return re.sub(r"(?<!\w)'(?:[^']|(?<=\w)'(?=\w| [a-z]))*' \(([A-Z][A-Z0-9_]+)\)", r"\1", message)
+
+
 def foreign_remedies(algorithm, message):
     """The parameters, and choices of them, that ``message`` names and ``algorithm`` lacks."""
-    own, text = _names(algorithm), _DATA.sub(" … ", message)
+    own, text = _names(algorithm), _DATA.sub(" … ", without_labels(message))
     foreign = []
     for word in re.finditer(r"\b[A-Z][A-Z0-9_]+\b(?!\.\d)", text):
         name = word[0]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.readers import OUTLINES
+from ...soiling_qgis.readers.options import OUTLINE_LAYER
 from ..framework import parameters as p
 from ..framework import styles
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -26,10 +26,9 @@ class Outlines(Algorithm):
     def declare(self) -> list:
         return [
             p.choice(
-                "LAYER",
+                OUTLINE_LAYER,
                 label="Outlines",
                 help="US states, or the land of the world.",
-                words=OUTLINES,
             ),
             p.text("NAMES", label="States", help="Such as California,Arizona. Empty for all."),
             Sink(

@@ -25,9 +25,12 @@ from ...soiling_qgis.core.files import staged
 from .inputs import Inputs
 from .layers import explained
 from .messages import Labels
-from .outputs import Output
+from .outputs import Output, Sink
+from .overwriting import refuse_to_destroy
 from .parameters import Parameter, tr
+from .places import Place, place_of_destination
 from .rasters import without_raster_files
+from .reloading import reload_open_layers
 from .run import Deferred, Run
 from .settings import datum_transformations, evaluated
 from .worker import on_python_thread
@@ -84,10 +87,12 @@ class Algorithm(QgsProcessingAlgorithm):
         labels = Labels(self)
         try:
             parameters = evaluated(self, parameters, context)
+            refuse_to_destroy(self, parameters, context)
             datums = datum_transformations(context)
             with staged() as staging:
                 feedback = feedback or QgsProcessingFeedback()
                 run = Run(self, parameters, context, feedback, labels, staging)
+                run.copied = {item.append_to for item in outputs if isinstance(item, Sink)}
                 inputs = {item.name: item.read(run) for item in declared}
                 compute = partial(self._compute, declared, inputs, datums)
                 results = on_python_thread(compute, run.feedback, labels.put_into)
@@ -95,6 +100,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 run.check_cancelled()
             for item in outputs:
                 item.present(run, written[item.name])
+            reload_open_layers(context, _places_written(run, written))
         except Cancelled:
             raise QgsProcessingException(tr("Cancelled. No file was changed.")) from None
         except SoilingError as error:
@@ -162,6 +168,15 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         return "\n".join(escape(paragraph, quote=False) for paragraph in self.paragraphs())
+
+
+def _places_written(run: Run, written: Results) -> list[Place]:
+    places = (
+        place_of_destination(output, run.parameters.get(output.name()), run.context)
+        for output in run.algorithm.destinationParameterDefinitions()
+        if written[output.name()]
+    )
+    return [place for place in places if place is not None]
 
 
 def _check_consumed(declared: list, inputs: dict[str, Any], unread: set[str]) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta, timezone
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +13,21 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
     QgsProcessingFeatureSource,
+    QgsProcessingFeatureSourceDefinition,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 
 from ...soiling_qgis.core.errors import SoilingError
+from . import stamps
+from .geopackage_rows import read_columns
+from .places import is_geopackage, place_of_layer
 from .run import Deferred, Run, is_empty
 
+_READ_BY_COLUMN = (QgsWkbTypes.Type.NoGeometry, QgsWkbTypes.Type.Point)
 _PLAIN = (float, int, str, bool, type(None))
+Content = tuple[dict[str, list], list]  # each field's values, and each row's WKB or None
 
 
 @dataclass
@@ -43,7 +49,6 @@ def read_source(run: Run, name: str) -> Source:
             not_found = run.algorithm.invalidSourceError(run.parameters, name)
             raise SoilingError(explained(not_found, run.parameters))
         if (layer := run.value("VectorLayer", name)) is not None:
-            run.note_input(layer.source())
             path = layer.source().split("|")[0]
             if layer.providerType() == "ogr" and is_utf16_table(Path(path)):
                 raise SoilingError(_cannot_open(name, path))
@@ -87,15 +92,58 @@ def read_layer(run: Run, name: str) -> Deferred:
 
     The frame's ``attrs["name"]`` is the layer's name.
     """
+    layer = run.value("VectorLayer", name)
+    content = None if name in run.copied else _by_column(run, name, layer)
+    columns, shapes = content or _by_feature(run, name, layer)
+    source = run.layers[name]
+    rows = len(shapes)
+    is_spatial = source.wkb_type != QgsWkbTypes.Type.NoGeometry
+    plain = (source.name, columns, rows, shapes if is_spatial else None, wkt(source.crs))
+    return Deferred(lambda _: _frame(*plain))
+
+
+def is_whole(layer: QgsVectorLayer, given: object) -> bool:
+    """Whether the algorithm is to see exactly what the layer's file holds."""
+    if isinstance(given, QgsProcessingFeatureSourceDefinition) and (
+        given.selectedFeaturesOnly
+        or given.featureLimit >= 0
+        or getattr(given, "filterExpression", "")
+    ):
+        return False
+    own_fields = len(layer.fields()) == len(layer.dataProvider().fields())
+    return own_fields and not (layer.subsetString() or layer.isModified())
+
+
+def _by_column(run: Run, name: str, layer: QgsVectorLayer | None) -> Content | None:
+    """A whole GeoPackage layer of points, or a table, without QGIS's features."""
+    if layer is None or layer.providerType() != "ogr" or layer.wkbType() not in _READ_BY_COLUMN:
+        return None
+    if layer.isEditable() or not is_whole(layer, run.parameters.get(name)):
+        return None
+    place = place_of_layer(layer)
+    if not (place and place.file and place.table and is_geopackage(place)):
+        return None
+    content = read_columns(place.file, place.table, layer.fields().names())
+    if content is not None:
+        run.layers[name] = Source(layer.name(), layer.fields(), layer.wkbType(), layer.crs(), [])
+    return content
+
+
+def _by_feature(run: Run, name: str, layer: QgsVectorLayer | None) -> Content:
     source = read_source(run, name)
     rows, shapes = [], []
     for feature in source.features:
         run.check_cancelled()
         rows.append([v if type(v) in _PLAIN else _plain(v) for v in feature.attributes()])
         shapes.append(_wkb(feature.geometry()))
-    spatial = source.wkb_type != QgsWkbTypes.Type.NoGeometry
-    plain = (source.name, source.fields.names(), rows, shapes if spatial else None, wkt(source.crs))
-    return Deferred(lambda _: _frame(*plain))
+    columns = {field: [row[at] for row in rows] for at, field in enumerate(source.fields.names())}
+    feature_ids = [feature.id() for feature in source.features]
+    for field in source.fields:
+        if layer is not None and field.isDateOrTime():
+            values = dict(zip(feature_ids, columns[field.name()]))
+            if restored := stamps.restored(layer, field.name(), values):
+                columns[field.name()] = [restored.get(key, values[key]) for key in feature_ids]
+    return columns, shapes
 
 
 def wkt(crs: QgsCoordinateReferenceSystem) -> str | None:
@@ -106,13 +154,7 @@ def wkt(crs: QgsCoordinateReferenceSystem) -> str | None:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, QDateTime):
-        # By its parts: Qt calls a local time invalid if this computer's clocks skipped it.
-        if not value.date().isValid():
-            return None
-        zone = None
-        if value.timeSpec() != Qt.TimeSpec.LocalTime:
-            zone = timezone(timedelta(seconds=value.offsetFromUtc()))
-        return datetime.combine(value.date().toPyDate(), _plain(value.time()) or time(), zone)
+        return stamps.from_qt(value)
     if isinstance(value, (QDate, QTime)) and not value.isValid():
         return None
     if isinstance(value, QDate):
@@ -135,15 +177,30 @@ def _wkb(geometry: QgsGeometry) -> bytes | None:
     return bytes(geometry.asWkb())
 
 
-def _frame(name: str, fields: list[str], rows: list, shapes: list | None, crs: str | None) -> Any:
+def _frame(
+    name: str, columns: dict[str, list], rows: int, shapes: list | None, crs: str | None
+) -> Any:
     import geopandas as gpd
+    import numpy as np
     import pandas as pd
     import shapely
 
-    frame = pd.DataFrame(rows, columns=fields, index=range(len(rows)))
+    frame = pd.DataFrame(
+        {field: _array(values) for field, values in columns.items()}, index=range(rows)
+    )
     if shapes is not None:
-        column = "_geometry" if "geometry" in fields else "geometry"
-        frame[column] = gpd.GeoSeries(shapely.from_wkb(shapes, on_invalid="ignore"), crs=crs)
+        # A long table repeats the position of each station, which need be parsed only once.
+        codes, distinct = pd.factorize(np.array(shapes, dtype=object))
+        parsed = shapely.from_wkb([*distinct, None], on_invalid="ignore")
+        column = "_geometry" if "geometry" in columns else "geometry"
+        frame[column] = gpd.array.GeometryArray(parsed[codes], crs=crs)
         frame = gpd.GeoDataFrame(frame, geometry=column)
     frame.attrs["name"] = name
     return frame
+
+
+def _array(values: list) -> Any:
+    """An empty column holds None, and pandas would be slow to find that out."""
+    import numpy as np
+
+    return np.full(len(values), None) if values.count(None) == len(values) else values

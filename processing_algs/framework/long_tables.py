@@ -8,7 +8,8 @@ from qgis import core
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
 from ...soiling_qgis.core.files import TableFile
-from .layers import is_utf16_table, read_layer
+from .layers import is_utf16_table, is_whole, read_layer
+from .places import opened_table
 from .run import Deferred, Run
 
 # A smaller layer is read as QGIS shows it, with any types and options that its user has set.
@@ -22,10 +23,9 @@ def read_series(run: Run, name: str) -> TableFile | Deferred:
     if layer is None:
         file = _text_file(given)
     else:
-        file = _file_of(layer) if _is_whole(layer, given) else None
+        file = _file_of(layer) if is_whole(layer, given) else None
     if file is None:
         return read_layer(run, name)
-    run.note_input(file.path)
     return file
 
 
@@ -35,7 +35,6 @@ def read_measurements(run: Run, name: str) -> Deferred:
     if file is not None and (
         run.value("VectorLayer", name) is None or is_utf16_table(Path(file.path))
     ):
-        run.note_input(file.path)
         run.parameters = {**run.parameters, name: _as_plain_csv(Path(file.path))}
     return read_layer(run, name)
 
@@ -78,18 +77,6 @@ def _starts_as_toa5(path: Path) -> bool:
         return b"TOA5" in file.read(10)
 
 
-def _is_whole(layer: core.QgsVectorLayer, given: object) -> bool:
-    """Whether the algorithm is to see exactly what the layer's file holds."""
-    if isinstance(given, core.QgsProcessingFeatureSourceDefinition) and (
-        given.selectedFeaturesOnly
-        or given.featureLimit >= 0
-        or getattr(given, "filterExpression", "")
-    ):
-        return False
-    own_fields = len(layer.fields()) == len(layer.dataProvider().fields())
-    return own_fields and not (layer.subsetString() or layer.isModified())
-
-
 def _file_of(layer: core.QgsVectorLayer) -> TableFile | None:
     provider = layer.providerType()
     parts = core.QgsProviderRegistry.instance().decodeUri(provider, layer.source())
@@ -109,14 +96,5 @@ def _file_of(layer: core.QgsVectorLayer) -> TableFile | None:
             TableFile(str(path)) if plain and options.queryItemValue("useHeader") != "No" else None
         )
     if path.suffix.lower() == ".gpkg":
-        return TableFile(
-            str(path), parts.get("layerName") or _table_name(layer, parts.get("layerId"))
-        )
+        return TableFile(str(path), opened_table(layer))
     return None
-
-
-def _table_name(layer: core.QgsVectorLayer, number: int | None) -> str:
-    """The table of a GeoPackage that was opened by its number, or by the path alone."""
-    ogr = core.QgsProviderRegistry.instance().providerMetadata("ogr")
-    found = ogr.querySublayers(layer.source())
-    return next((item for item in found if item.layerNumber() == number), found[0]).name()

@@ -11,14 +11,12 @@ from typing import Any
 from qgis import core
 
 from ...soiling_qgis.core.errors import SoilingError
-from . import styles
+from . import places, styles
 from .parameters import GEOMETRIES, tr
 from .raster_styles import BandStyle
 from .run import Run, is_empty
+from .sink_targets import target_of
 from .sinks import Table, pack_table, write_table
-
-# "memory:", "ogr:…" and "postgres://…", but not "C:\…".
-_NOT_A_FILE = re.compile(r"\w{2,}:")
 
 
 class Output:
@@ -78,9 +76,7 @@ class Destination(Output):
         algorithm.addParameter(self.definition)
 
     def wanted(self, run: Run) -> bool:
-        value = run.parameters.get(self.name)
-        if isinstance(value, core.QgsProcessingOutputLayerDefinition):
-            value = value.sink.valueAsString(run.context.expressionContext())[0]
+        value = places.destination_text(run.parameters.get(self.name), run.context)
         if is_empty(value) and not self.optional:
             raise SoilingError(f"{self.name} has no destination. Give it one.")
         return not is_empty(value)
@@ -107,7 +103,7 @@ class File(Destination):
         if not self.wanted(run):
             return None
         self.target = run.value("FileOutput", self.name)
-        return run.stage(self.target)
+        return run.staging.path_for(self.target)
 
     def write(self, run: Run, packed: Any) -> str | None:
         return self.target
@@ -127,22 +123,23 @@ class Raster(Destination):
         self.target = run.value("OutputLayer", self.name)
         if Path(self.target).suffix.lower() not in (".tif", ".tiff"):
             raise SoilingError(f"{self.name} is written as a GeoTIFF. End its name in .tif.")
-        self.path = run.stage(self.target)
+        self.path = run.staging.path_for(self.target)
         return self.path
 
     def write(self, run: Run, packed: Any) -> str | None:
         layer = core.QgsRasterLayer(str(self.path), self.path.stem, "gdal")
-        self.style.apply(layer)
+        self._dress(layer)
         layer.saveNamedStyle(str(self.path.with_suffix(".qml")))
         return self.target
 
     def present(self, run: Run, written: str) -> None:
         """Processing loads a raster without the style that is saved beside it."""
-        if run.context.willLoadLayerOnCompletion(written):
-            hint = core.QgsProcessingUtils.LayerHint.Raster
-            layer = core.QgsProcessingUtils.mapLayerFromString(written, run.context, True, hint)
-            if layer is not None:
-                self.style.apply(layer)
+        if (layer := _layer_to_load(run, written)) is not None:
+            self._dress(layer)
+
+    def _dress(self, layer: core.QgsRasterLayer) -> None:
+        self.style.apply(layer)
+        styles.mark_as_own(layer)
 
 
 class Sink(Destination):
@@ -173,33 +170,14 @@ class Sink(Destination):
             definition, help, optional, not optional if by_default is None else by_default
         )
         self.kind, self.fields, self.style, self.append_to = kind, fields, style, append_to
-        self.path: Path | None = None
         self.names: dict[str, str] = {}  # the frame's columns -> the fields as written
 
     def read(self, run: Run) -> bool:
         if not self.wanted(run):
             return False
-        value = run.parameters[self.name]
-        remapped = (
-            isinstance(value, core.QgsProcessingOutputLayerDefinition) and value.useRemapping()
-        )
-        place = value.sink if isinstance(value, core.QgsProcessingOutputLayerDefinition) else value
-        if isinstance(place, core.QgsProperty):
-            place = place.valueAsString(run.context.expressionContext())[0]
-        self.target = str(place)
-        if not (remapped or place == "TEMPORARY_OUTPUT" or _NOT_A_FILE.match(self.target)):
-            self.target = run.value("OutputLayer", self.name)
-            self._check_format(Path(self.target))
-            self.path = run.stage(self.target)
+        self.destination = target_of(run, self.name)
+        self.target = self.destination.shown
         return True
-
-    def _check_format(self, path: Path) -> None:
-        """QGIS would write a GeoPackage under another name than it reports."""
-        if not core.QgsVectorFileWriter.driverForExtension(path.suffix) or "|" in path.name:
-            raise SoilingError(
-                f"{self.name}: QGIS cannot write '{path.name}'. End the name in .gpkg or .csv. To "
-                "add a layer to a GeoPackage, give ogr:dbname='file.gpkg' table=\"name\" (geom)."
-            )
 
     def pack(self, results: dict[str, Any]) -> Table | None:
         frame = results.get(self.name)
@@ -211,29 +189,28 @@ class Sink(Destination):
         if packed is None:
             if self.target:
                 run.warn(f"{self.name} is not written: these inputs give none.")
-                loading = run.context.layersToLoadOnCompletion()
-                loading.pop(self.target, None)
-                run.context.setLayersToLoadOnCompletion(loading)
+                self._load_on_completion(run, None)
             return None
-        place = self._staged_place(run) if self.path else run.parameters[self.name]
         source = run.layers[self.append_to] if self.append_to else None
-        written, self.names = write_table(run, self.name, place, str(self.target), packed, source)
-        if packed.shapes is not None or (source is not None and source.crs.isValid()):
-            styles.save_style(written, self._dress, has_symbols=self.style is not None)
-        return self.target if self.path else written
+        self.names = write_table(run, self.destination, packed, source)
+        is_map = packed.shapes is not None or (source is not None and source.crs.isValid())
+        if is_map and self.destination.is_hidden:
+            styles.save_style(self.destination.written, self._dress, self.style is not None)
+        self._load_on_completion(run, self.destination.result())
+        return self.destination.result()
 
-    def _staged_place(self, run: Run) -> core.QgsProcessingOutputLayerDefinition:
-        """The hidden file, with the options that were chosen for the real one."""
-        place = core.QgsProcessingOutputLayerDefinition(str(self.path))
-        place.createOptions = getattr(run.parameters[self.name], "createOptions", {})
-        return place
+    def _load_on_completion(self, run: Run, address: str | None) -> None:
+        """If Processing is to load this output, have it load ``address``, or else nothing."""
+        loading = run.context.layersToLoadOnCompletion()
+        if self.target in loading and address != self.target:
+            details = loading.pop(self.target)
+            run.context.setLayersToLoadOnCompletion(
+                {**loading, address: details} if address else loading
+            )
 
     def present(self, run: Run, written: str | None) -> None:
-        in_memory = self.path is None and not _NOT_A_FILE.match(written or "")
-        if written and (in_memory or run.context.willLoadLayerOnCompletion(written)):
-            layer = core.QgsProcessingUtils.mapLayerFromString(written, run.context)
-            if layer is not None:
-                self._dress(layer)
+        if written and (layer := _layer_to_load(run, written)) is not None:
+            self._dress(layer)
 
     def alias(self, column: str) -> str | None:
         """The alias of one of the frame's columns."""
@@ -250,3 +227,13 @@ class Sink(Destination):
                 layer.setFieldAlias(layer.fields().lookupField(name), alias)
         if self.style and layer.isSpatial():
             self.style.apply(layer, self.names)
+            styles.mark_as_own(layer)
+
+
+def _layer_to_load(run: Run, address: str) -> core.QgsMapLayer | None:
+    """The layer that Processing will hand to the user, unless it is one that is already open."""
+    new_layers = run.context.temporaryLayerStore()
+    if run.context.willLoadLayerOnCompletion(address):
+        layer = core.QgsProcessingUtils.mapLayerFromString(address, run.context)
+        address = "" if layer is None else layer.id()
+    return new_layers.mapLayer(address)

@@ -210,7 +210,6 @@ def file(
         path = Path(run.value("File", name))
         if not path.exists():
             raise SoilingError(f"{name}: {path} does not exist. Check the path.")
-        run.note_input(str(path))
         return path
 
     behaviours = core.QgsProcessingParameterFile.Behavior

@@ -33,11 +33,11 @@ def without_raster_files(algorithm: core.QgsProcessingAlgorithm, parameters: dic
     for definition in algorithm.parameterDefinitions():
         name, kind = definition.name(), definition.type()
         given = parameters.get(name)
-        if kind == "raster" and _file_of(given):
+        if kind == "raster" and file_behind(given):
             checked[name] = core.QgsProperty.fromExpression("NULL")  # which QGIS lets pass
         elif kind == "multilayer":
             items = given if isinstance(given, list) else [given]
-            checked[name] = [item for item in items if item and not _file_of(item)] or None
+            checked[name] = [item for item in items if item and not file_behind(item)] or None
     return checked
 
 
@@ -46,7 +46,7 @@ def _read(run: Run, name: str, given: Any) -> RasterFile:
     layer = core.QgsProcessingParameters.parameterAsRasterLayer(definition, given, run.context)
     if layer is not None and layer.isValid() and layer.providerType() == "gdal":
         file = _from_layer(layer)
-    elif layer is None and (path := _file_of(given)):
+    elif layer is None and (path := file_behind(given)):
         variable = None if Path(given) == path else _VARIABLE.fullmatch(given)
         file = RasterFile(given, name=variable["name"] if variable else path.stem)
     else:
@@ -54,11 +54,10 @@ def _read(run: Run, name: str, given: Any) -> RasterFile:
             f"{name} cannot be opened as a raster file. Choose a file such as a GeoTIFF or "
             "NetCDF; a web layer must be exported to one first."
         )
-    run.note_input(str(_file_of(file.path) or file.path))
     return file
 
 
-def _file_of(address: Any) -> Path | None:
+def file_behind(address: Any) -> Path | None:
     """The existing file behind a path, or behind the address of one of its variables."""
     if not isinstance(address, str):
         return None

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback
 
-from ...soiling_qgis.core.errors import Cancelled, SoilingError
+from ...soiling_qgis.core.errors import Cancelled
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.core.files import Staging
+from .geopackage_updates import GeoPackageUpdates
 from .messages import Labels
 
 
@@ -31,7 +31,12 @@ class Run:
     labels: Labels
     staging: Staging
     layers: dict[str, Any] = field(default_factory=dict)  # parameter name -> layers.Source
-    input_files: set[Path] = field(default_factory=set)
+    copied: set[str | None] = field(
+        default_factory=set
+    )  # the layers whose features an output copies
+
+    def __post_init__(self) -> None:
+        self.geopackages = GeoPackageUpdates(self.staging)
 
     def value(self, kind: str, name: str) -> Any:
         """A parameter through QGIS's ``parameterAs<kind>``."""
@@ -43,16 +48,6 @@ class Run:
         if is_empty(value):
             value = self.algorithm.parameterDefinition(name).defaultValue()
         return None if is_empty(value) else value
-
-    def note_input(self, source: str) -> None:
-        """Remember a data source's file, so that no output replaces it."""
-        self.input_files.add(Path(source.split("|")[0]).resolve())
-
-    def stage(self, target: str) -> Path:
-        """Where to write the output file ``target`` until the run has succeeded."""
-        if Path(target).resolve() in self.input_files:
-            raise SoilingError(f"The output {target} is also an input. Choose another file.")
-        return self.staging.path_for(target)
 
     def warn(self, message: str) -> None:
         self.feedback.pushWarning(self.labels.put_into(message))

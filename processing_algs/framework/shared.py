@@ -9,7 +9,7 @@ from typing import Any
 from ...soiling_qgis.core import options
 from ...soiling_qgis.core.errors import SoilingError
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.readers import CENSORED
+from ...soiling_qgis.readers.options import CENSORED
 from . import parameters as p
 from .algorithm import Inputs
 from .outputs import File, Sink
@@ -99,7 +99,7 @@ def censored(**flags: Any) -> p.Parameter:
         "'midpoint' uses 99.5 and 'bound' 99; both flag the site. 'drop' leaves out the "
         "cleanest sites, so the rest overstate the region's loss."
     )
-    return p.choice("CENSORED", label="Ratios given as >0.99", help=help, words=CENSORED, **flags)
+    return p.choice(CENSORED, label="Ratios given as >0.99", help=help, **flags)
 
 
 def file_options() -> list[p.Parameter]:

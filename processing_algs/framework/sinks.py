@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import codecs
-import datetime
 import locale
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from qgis import core
-from qgis.PyQt.QtCore import QDate, QDateTime, QMetaType, Qt, QVariant
+from qgis.PyQt.QtCore import QMetaType, QVariant
 
 from ...soiling_qgis.core.errors import SoilingError, counted, listed
+from . import stamps
+from .geopackage_rows import write_columns
 from .layers import Source, wkt
 from .run import Run
+from .sink_targets import GeoPackageLayer, Layout, Target
 
 _Wkb = core.QgsWkbTypes.Type
 _WKB_TYPES = {"point": _Wkb.Point, "line": _Wkb.MultiLineString, "polygon": _Wkb.MultiPolygon}
@@ -30,6 +32,7 @@ _TYPES = {
     "datetime64": ("QDateTime", "DateTime"),
     "string": ("QString", "String"),
 }
+_ROWS_PER_STATION = 100  # from which a table is one of readings, and a spatial index of no use
 _FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.,]*([eE][+-]?\d+)?%?$)")
 
 
@@ -43,28 +46,51 @@ class Table:
     shapes: list[bytes | None] | None = None
     wkb_type: Any = _Wkb.NoGeometry
     crs: str | None = None
+    bounds: list[float] | None = None  # west, south, east, north
 
 
 def pack_table(frame: Any, kind: str) -> Table:
     """On the compute thread: take a frame apart."""
+    table = Table({}, {}, len(frame))
+    for name, cells in frame.items():
+        if cells.dtype.name != "geometry":
+            table.columns[name], table.types[name] = _plain_column(cells)
+        elif kind in _WKB_TYPES:
+            table.shapes, table.bounds = _plain_shapes(cells)
+            table.wkb_type, table.crs = _WKB_TYPES[kind], frame.crs.srs
+    return table
+
+
+def _plain_column(cells: Any) -> tuple[list, str]:
+    """Python's own values, with None where one is missing, and what pandas calls their type."""
+    import pandas as pd
+
+    inferred = pd.api.types.infer_dtype(cells, skipna=True)
+    is_known = cells.notna()
+    if not is_known.any():
+        return [None] * len(cells), inferred if inferred in _TYPES else "string"
+    if inferred not in _TYPES:
+        inferred, cells = "string", cells.astype(object).map(str, na_action="ignore")
+    values = (cells if is_known.all() else cells.astype(object).where(is_known, None)).tolist()
+    if any(hasattr(kind, "item") for kind in set(map(type, values))):  # numpy's numbers
+        values = [value.item() if hasattr(value, "item") else value for value in values]
+    return values, inferred
+
+
+def _plain_shapes(cells: Any) -> tuple[list[bytes | None], list[float] | None]:
+    """Each shape as flat WKB, and the bounds of them all."""
+    import numpy as np
     import pandas as pd
     import shapely
 
-    table = Table({}, {}, len(frame))
-    for name, cells in frame.items():
-        if cells.dtype.name == "geometry":
-            if kind in _WKB_TYPES:
-                table.shapes = shapely.to_wkb(cells.to_numpy()).tolist()
-                table.wkb_type, table.crs = _WKB_TYPES[kind], frame.crs.srs
-            continue
-        inferred = pd.api.types.infer_dtype(cells, skipna=True)
-        if inferred not in _TYPES:
-            inferred, cells = "string", cells.astype(object).map(str, na_action="ignore")
-        values = cells.astype(object).where(cells.notna(), None).tolist()
-        if cells.dtype == object:
-            values = [v.item() if hasattr(v, "item") else v for v in values]
-        table.columns[name], table.types[name] = values, inferred
-    return table
+    # A long table may hold one point many times over, which need be converted only once.
+    shapes = np.asarray(cells.values)
+    codes, _ = pd.factorize(np.fromiter(map(id, shapes), np.uint64, len(shapes)))
+    distinct = shapes[np.unique(codes, return_index=True)[1]]
+    distinct[np.isnan(shapely.bounds(distinct)[:, 0])] = None  # the empty ones
+    has_shapes = shapely.is_geometry(distinct).any()
+    bounds = shapely.total_bounds(distinct).tolist() if has_shapes else None
+    return shapely.to_wkb(distinct, output_dimension=2)[codes].tolist(), bounds
 
 
 def new_field(name: str, inferred: str) -> core.QgsField:
@@ -75,35 +101,64 @@ def new_field(name: str, inferred: str) -> core.QgsField:
     return core.QgsField(name, getattr(QVariant, old))
 
 
-def write_table(
-    run: Run, name: str, place: Any, target: str, table: Table, source: Source | None
-) -> tuple[str, dict[str, str]]:
-    """Write to ``place``. Returns the layer's address, and the field that each column became."""
-    fields = _fields(run, target.lower(), table, source)
-    wkb_type, crs = (source.wkb_type, source.crs) if source else (table.wkb_type, _crs(run, table))
-    sink, written = run.algorithm.parameterAsSink(
-        {name: place}, name, run.context, fields, wkb_type, crs
-    )
-    if sink is None:
-        raise SoilingError(f"Cannot create {target}. Choose another file or format.")
+def write_table(run: Run, target: Target, table: Table, source: Source | None) -> dict[str, str]:
+    """Write a table, after the features of ``source`` if given. Returns each column's field."""
+    is_plain = source is None and table.wkb_type in (_Wkb.Point, _Wkb.NoGeometry)
+    by_column = is_plain and type(target) is GeoPackageLayer
+    if not by_column:
+        _carry_skipped_stamps_as_text(run, table)
+    fields = _fields(run, target.ending, table, source)
+    names = dict(zip(table.columns, fields.names()[len(fields) - len(table.columns) :]))
+    if source:
+        layout = Layout(fields, source.wkb_type, source.crs)
+    else:
+        layout = Layout(fields, table.wkb_type, _crs(run, table))
+    if by_column:
+        _write_by_column(cast(GeoPackageLayer, target), layout, table, names)
+    else:
+        _write_by_feature(run, target, layout, _features(fields, table, source))
+    return names
+
+
+def _write_by_column(
+    target: GeoPackageLayer, layout: Layout, table: Table, names: dict[str, str]
+) -> None:
+    target.open(layout, indexed=False)  # and closed again, as nothing keeps it
+    columns = {names[column]: values for column, values in table.columns.items()}
+    write_columns(target.hidden_file, target.table, columns, table.shapes, table.bounds)
+    if table.shapes and table.rows < _ROWS_PER_STATION * len(set(table.shapes)):
+        layer = core.QgsVectorLayer(target.written, target.table, "ogr")
+        layer.dataProvider().createSpatialIndex()
+
+
+def _write_by_feature(run: Run, target: Target, layout: Layout, features: Iterator[Any]) -> None:
+    if target.ending == ".csv":
+        features = _without_formulas(run, features)
+    if target.ending in (".csv", ".shp", ".dbf"):
+        features = _warning_of_lost_letters(run, target.encoding, features)
+    sink = target.open(layout)
     try:
-        features = _features(fields, table, source)
-        if target.lower().endswith(".csv"):
-            features = _without_formulas(run, features)
-        if target.lower().endswith((".csv", ".shp", ".dbf")):
-            features = _warning_of_lost_letters(run, place, features)
-        # A database or an appended layer is written in place, so it must be written whole.
-        is_defined = isinstance(place, core.QgsProcessingOutputLayerDefinition)
-        in_place = is_defined and place is run.parameters[name]
         for feature in features:
-            if not in_place:
+            if target.is_hidden:
                 run.check_cancelled()
             if not sink.addFeature(feature, core.QgsFeatureSink.Flag.FastInsert):
-                raise SoilingError(f"Cannot write {target} ({sink.lastError()}). Try GeoPackage.")
+                raise SoilingError(
+                    f"Cannot write {target.shown} ({sink.lastError()}). Try another format."
+                )
         sink.flushBuffer()
     finally:
         del sink  # closes the file
-    return written, dict(zip(table.columns, fields.names()[len(fields) - len(table.columns) :]))
+
+
+def _carry_skipped_stamps_as_text(run: Run, table: Table) -> None:
+    for name, values in table.columns.items():
+        if table.types[name].startswith("datetime") and any(map(stamps.is_skipped_here, values)):
+            table.columns[name] = [value and value.isoformat() for value in values]
+            table.types[name] = "string"
+            run.feedback.pushInfo(
+                f"The field {name} is written as text, because it holds a time that this "
+                "computer's clocks skipped. A GeoPackage would keep it as a date and time."
+            )
 
 
 def _crs(run: Run, table: Table) -> core.QgsCoordinateReferenceSystem:
@@ -116,15 +171,15 @@ def _crs(run: Run, table: Table) -> core.QgsCoordinateReferenceSystem:
     return crs
 
 
-def _fields(run: Run, target: str, table: Table, source: Source | None) -> core.QgsFields:
+def _fields(run: Run, ending: str, table: Table, source: Source | None) -> core.QgsFields:
     """The output's fields, under names that its format keeps apart."""
     wanted = [core.QgsField(field) for field in source.fields] if source else []
     wanted += [new_field(name, inferred) for name, inferred in table.types.items()]
-    longest = 10 if target.endswith((".shp", ".dbf")) else 255
+    longest = 10 if ending in (".shp", ".dbf") else 255
     if longest == 10 and len(wanted) > 255:
         raise SoilingError(f"A Shapefile cannot hold {len(wanted)} fields. Save as GeoPackage.")
-    reserved = {"geom"} if ".gpkg" in target else set()
-    if ".gpkg" in target and not _fid_keeps_order(source):
+    reserved = {"geom"} if ending == ".gpkg" else set()
+    if ending == ".gpkg" and not _fid_keeps_order(source):
         reserved.add("fid")
     names = _distinct([field.name() for field in wanted], longest, reserved)
     if changes := [f"{f.name()} → {new}" for f, new in zip(wanted, names) if f.name() != new]:
@@ -163,7 +218,9 @@ def _fid_keeps_order(source: Source | None) -> bool:
 
 def _features(fields: core.QgsFields, table: Table, source: Source | None) -> Iterator[Any]:
     columns = [
-        [_qt_date(value) for value in values] if table.types[name].startswith("date") else values
+        [stamps.to_qt(value) for value in values]
+        if table.types[name].startswith("date")
+        else values
         for name, values in table.columns.items()
     ]
     if source and len(source.features) != table.rows:
@@ -183,16 +240,8 @@ def _features(fields: core.QgsFields, table: Table, source: Source | None) -> It
         yield feature
 
 
-def _qt_date(value: datetime.date | None) -> QDate | QDateTime | None:
-    if isinstance(value, datetime.datetime):
-        return QDateTime.fromString(value.isoformat(), Qt.DateFormat.ISODate)
-    return None if value is None else QDate(value.year, value.month, value.day)
-
-
-def _warning_of_lost_letters(run: Run, place: Any, features: Iterator[Any]) -> Iterator[Any]:
-    """QGIS writes "?" for a letter that the chosen encoding lacks, and does not say so."""
-    chosen = getattr(place, "createOptions", {}).get("fileEncoding")
-    name = chosen or run.context.defaultEncoding() or "System"
+def _warning_of_lost_letters(run: Run, name: str, features: Iterator[Any]) -> Iterator[Any]:
+    """QGIS writes "?" for a letter that the encoding ``name`` lacks, and does not say so."""
     try:
         codec = codecs.lookup(locale.getpreferredencoding(False) if name == "System" else name).name
     except LookupError:

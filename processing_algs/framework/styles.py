@@ -19,6 +19,7 @@ from .parameters import tr
 from .run import is_empty
 
 _UNKNOWN = "#c8c8c8"
+_OWN_LEGEND = "soiling/legend"
 _INK = "#222222"
 # The fields that may name a site, the likeliest first.
 _NAME_FIELDS = ("name", "site_name", "plant_name", "p_name", "site_id", "id")
@@ -173,6 +174,27 @@ def save_style(
         layer.saveStyleToDatabase(address.partition("layername=")[2] or path.stem, "", True, "")
     else:
         layer.saveNamedStyle(str(path.with_suffix(".qml")))
+
+
+def mark_as_own(layer: core.QgsMapLayer) -> None:
+    """Note a layer's present legend, so that a later change by its user can be told."""
+    layer.setCustomProperty(_OWN_LEGEND, _legend(layer))
+
+
+def has_own_style(layer: core.QgsMapLayer) -> bool:
+    return layer.customProperty(_OWN_LEGEND) == _legend(layer)
+
+
+def _legend(layer: core.QgsMapLayer) -> str:
+    renderer = layer.renderer()
+    if renderer is None:
+        return ""
+    if isinstance(layer, core.QgsRasterLayer):
+        entries = renderer.legendSymbologyItems()
+    else:
+        items = renderer.legendSymbolItems()
+        entries = [(item.label(), item.symbol().color()) for item in items if item.symbol()]
+    return "; ".join(f"{label} {colour.name()}" for label, colour in entries)
 
 
 def _column(field: str) -> str:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import json
 import os
+import secrets
 import shutil
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -56,43 +56,54 @@ class Staging:
 
     def __init__(self) -> None:
         self._staged: dict[Path, Path] = {}
+        self._folders: list[Path] = []
+        self._last_steps: list[Callable[[], None]] = []
 
     def path_for(self, target: str | Path) -> Path:
         """Where to write ``target``. Side-car files written beside it move with it."""
         target = Path(target).resolve()
         if target in self._staged:
             raise SoilingError(f"Two outputs are both set to {target}. Give each its own file.")
+        self._staged[target] = self.scratch_for(target)
+        return self._staged[target]
+
+    def scratch_for(self, target: Path) -> Path:
+        """A path with the name of ``target``, in a new hidden folder beside it."""
         if target.is_dir():
             raise SoilingError(f"The output {target} is a folder. Give a file name.")
+        # Not mkdtemp: on Windows its folder is private, and a file moved out of it stays so.
+        folder = target.parent / f".soiling-{secrets.token_hex(6)}"
         try:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            folder = tempfile.mkdtemp(prefix=".soiling-", dir=target.parent)
+            folder.mkdir(parents=True)
         except OSError as error:
             raise SoilingError(
                 f"Cannot write to {target.parent} ({error.strerror}). Choose another folder."
             ) from error
-        self._staged[target] = Path(folder) / target.name
-        return self._staged[target]
+        self._folders.append(folder)
+        return folder / target.name
+
+    def finish_with(self, step: Callable[[], None]) -> None:
+        """Have ``commit`` end with a further step. If it fails, the old files are put back."""
+        self._last_steps.append(step)
 
     def commit(self) -> None:
         """Move every file into place. If one cannot be moved, put all the old ones back."""
         moved: list[tuple[Path, Path]] = []
         try:
             for source, destination in list(self._moves()):
-                os.replace(source, destination)
+                _move(source, destination)
                 moved.append((source, destination))
-        except OSError as error:
+            for step in self._last_steps:
+                step()
+        except BaseException:
             for source, destination in reversed(moved):
                 os.replace(destination, source)
-            raise SoilingError(
-                f"Cannot replace {error.filename} ({error.strerror}). "
-                "Close the program or layer that uses it, or choose another name."
-            ) from error
+            raise
 
     def discard(self) -> None:
         """Remove whatever is left in the hidden folders."""
-        for path in self._staged.values():
-            shutil.rmtree(path.parent, ignore_errors=True)
+        for folder in self._folders:
+            shutil.rmtree(folder, ignore_errors=True)
 
     def _moves(self) -> Iterator[tuple[Path, Path]]:
         for target, path in self._staged.items():
@@ -103,6 +114,16 @@ class Staging:
                     yield file, path.with_name(f".old-{file.name}")
             for file in new:
                 yield file, target.with_name(file.name)
+
+
+def _move(source: Path, destination: Path) -> None:
+    try:
+        os.replace(source, destination)
+    except OSError as error:
+        raise SoilingError(
+            f"Cannot replace {error.filename} ({error.strerror}). "
+            "Close the program or layer that uses it, or choose another name."
+        ) from error
 
 
 def _stale(target: Path) -> set[Path]:

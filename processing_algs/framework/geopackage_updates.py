@@ -1,0 +1,162 @@
+"""Writing layers into GeoPackages, so that their other layers stay and a failure changes nothing.
+
+Each layer is first written whole to a hidden file. If its GeoPackage is new, that file becomes it.
+Otherwise the layer is copied in by one transaction, which is safe while QGIS has the file open.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ...soiling_qgis.core.errors import SoilingError
+from ...soiling_qgis.core.files import Staging
+from .gdal_calls import checked, quiet_gdal
+from .places import Place, is_database, is_same_file, layer_names
+
+_STYLES = "layer_styles"
+
+
+class _Update(NamedTuple):
+    file: Path
+    table: str
+    hidden_file: Path
+    appends: bool
+
+
+class GeoPackageUpdates:
+    """The layers that one run writes into GeoPackages."""
+
+    def __init__(self, staging: Staging) -> None:
+        self._staging = staging
+        self._places: list[Place] = []
+        self._updates: list[_Update] = []
+        staging.finish_with(self._apply)
+
+    def hidden_file_for(self, place: Place, appends: bool) -> Path:
+        """The new GeoPackage to write a layer to, until the run has succeeded."""
+        file = Path(str(place.file)).resolve()
+        if any(place.overlaps(other) for other in self._places):
+            raise SoilingError(f"Two outputs are both set to {place}. Give each its own.")
+        is_first = not self._tables_bound_for(file)
+        self._places.append(place)
+        if is_first and not is_database(file):
+            return self._staging.path_for(file)
+        hidden_file = self._staging.scratch_for(file)
+        self._updates.append(_Update(file, str(place.table), hidden_file, appends))
+        return hidden_file
+
+    def address_of(self, place: Place) -> str:
+        """How to open the layer afterwards. The file's path will do if it is the only one."""
+        file = Path(str(place.file))
+        tables = {name.lower() for name in (*layer_names(file), *self._tables_bound_for(file))}
+        is_alone = len(tables) == 1 and not place.names_table
+        return str(file) if is_alone else f"{file}|layername={place.table}"
+
+    def _tables_bound_for(self, file: Path) -> list[str]:
+        places = (place for place in self._places if place.file and is_same_file(place.file, file))
+        return [str(place.table) for place in places]
+
+    def _apply(self) -> None:
+        """No transaction commits until every layer has been copied."""
+        written = [update for update in self._updates if update.hidden_file.is_file()]
+        with ExitStack() as transactions:
+            for file in dict.fromkeys(update.file for update in written):
+                target = transactions.enter_context(_transaction(file))
+                for update in written:
+                    if update.file == file:
+                        _copy_layer(update, target)
+
+
+@contextmanager
+def _transaction(file: Path) -> Iterator[Any]:
+    """A GeoPackage whose changes are kept only if the block succeeds."""
+    with quiet_gdal() as gdal:
+        try:
+            target = checked(gdal.OpenEx(str(file), gdal.OF_VECTOR | gdal.OF_UPDATE))
+            checked(target.StartTransaction())
+            try:
+                yield target
+                checked(target.CommitTransaction())
+            except BaseException:
+                with suppress(RuntimeError):
+                    target.RollbackTransaction()
+                raise
+            finally:
+                _close(target)
+        except RuntimeError as error:
+            reason = str(error).rpartition(" failed: ")[2]  # without the SQL before it
+            raise SoilingError(
+                f"Cannot write into {file} ({reason}), so it is left as it was. Close whatever is "
+                "editing it, or choose another file or layer name."
+            ) from None
+
+
+def _close(dataset: Any) -> None:
+    """At once, though a traceback may still hold it."""
+    with suppress(RuntimeError):
+        if hasattr(dataset, "Close"):  # from GDAL 3.8
+            dataset.Close()
+        else:
+            dataset.FlushCache()
+
+
+def _copy_layer(update: _Update, target: Any) -> None:
+    with quiet_gdal() as gdal:
+        source = checked(gdal.OpenEx(str(update.hidden_file), gdal.OF_VECTOR))
+        try:
+            layer = checked(source.GetLayerByName(update.table))
+            if update.appends:
+                _append(layer, checked(target.GetLayerByName(update.table)))
+            else:
+                _replace(layer, target)
+                _copy_style(source, target, update.table)
+        finally:
+            _close(source)
+
+
+def _replace(layer: Any, target: Any) -> None:
+    name = layer.GetName()
+    for index in reversed(range(target.GetLayerCount())):
+        if target.GetLayer(index).GetName().lower() == name.lower():
+            checked(target.DeleteLayer(index))
+    options = [f"FID={layer.GetFIDColumn()}"]
+    if layer.GetGeometryColumn():
+        options.append(f"GEOMETRY_NAME={layer.GetGeometryColumn()}")
+    # Not CopyLayer, which insists on a transaction of its own.
+    copy = checked(target.CreateLayer(name, layer.GetSpatialRef(), layer.GetGeomType(), options))
+    for field in layer.schema:
+        checked(copy.CreateField(field))
+    _append(layer, copy, keep_ids=True)
+    checked(copy.SyncToDisk())
+
+
+def _append(layer: Any, existing: Any, keep_ids: bool = False) -> None:
+    from osgeo import ogr
+
+    definition = existing.GetLayerDefn()
+    for feature in layer:
+        added = ogr.Feature(definition)
+        checked(added.SetFrom(feature))
+        if keep_ids:
+            added.SetFID(feature.GetFID())
+        checked(existing.CreateFeature(added))
+
+
+def _copy_style(source: Any, target: Any, table: str) -> None:
+    """The layer's new style becomes its default. Those that its user saved are kept."""
+    new_styles, styles = source.GetLayerByName(_STYLES), target.GetLayerByName(_STYLES)
+    if new_styles is None:
+        return
+    if styles is None:
+        _replace(new_styles, target)
+        return
+    for style in [row for row in styles if str(row["f_table_name"]).lower() == table.lower()]:
+        if str(style["styleName"]).lower() == table.lower():
+            checked(styles.DeleteFeature(style.GetFID()))
+        else:
+            style.SetField("useAsDefault", 0)
+            checked(styles.SetFeature(style))
+    _append(new_styles, styles)

@@ -1,0 +1,158 @@
+"""The kinds of place that a vector output goes to, and how each is opened for writing."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from qgis import core
+
+from ...soiling_qgis.core.errors import SoilingError
+from . import places
+from .places import Place
+from .run import Run
+
+
+class Layout(NamedTuple):
+    """What a layer's features have in common."""
+
+    fields: core.QgsFields
+    wkb_type: Any
+    crs: core.QgsCoordinateReferenceSystem
+
+
+class Target:
+    """A layer in memory or in a database, which QGIS writes in place."""
+
+    is_hidden = False  # until the run has succeeded; else it must be written whole, once begun
+
+    def __init__(self, run: Run, name: str) -> None:
+        self.run, self.name = run, name
+        self.value = run.parameters[name]
+        self.shown = places.destination_text(self.value, run.context)
+        self.written = ""  # the address of what has been written, once it is opened
+
+    @property
+    def ending(self) -> str:
+        """Which tells the format."""
+        return Path(self.shown).suffix.lower()
+
+    @property
+    def encoding(self) -> str:
+        chosen = getattr(self.value, "createOptions", {}).get("fileEncoding")
+        return chosen or self.run.context.defaultEncoding() or "System"
+
+    def open(self, layout: Layout) -> Any:
+        """A feature sink. Deleting it closes the file."""
+        return self._open(self.value, layout)
+
+    def result(self) -> str:
+        """The layer's address, once the run has succeeded."""
+        return self.written
+
+    def _open(self, destination: Any, layout: Layout) -> Any:
+        given, run = {self.name: destination}, self.run
+        sink, self.written = run.algorithm.parameterAsSink(given, self.name, run.context, *layout)
+        if sink is None:
+            raise SoilingError(f"Cannot create {self.shown}. Choose another file or format.")
+        return sink
+
+
+class WholeFile(Target):
+    """A file that is written under a hidden name, and then moved into place."""
+
+    is_hidden = True
+
+    def __init__(self, run: Run, name: str) -> None:
+        super().__init__(run, name)
+        self.shown = run.value("OutputLayer", name)
+        self.hidden_file = run.staging.path_for(self.shown)
+
+    def open(self, layout: Layout) -> Any:
+        hidden = core.QgsProcessingOutputLayerDefinition(str(self.hidden_file))
+        hidden.createOptions = getattr(self.value, "createOptions", {})
+        return self._open(hidden, layout)
+
+    def result(self) -> str:
+        return self.shown
+
+
+class GeoPackageLayer(Target):
+    """One layer of a GeoPackage, whose other layers stay."""
+
+    is_hidden = True
+    ending = ".gpkg"
+    appends = False
+
+    def __init__(self, run: Run, name: str, place: Place) -> None:
+        super().__init__(run, name)
+        self.place, self.table = place, str(place.table)
+        self.shown = run.value("OutputLayer", name)
+        self.hidden_file = run.geopackages.hidden_file_for(place, self.appends)
+        self.written = f"{self.hidden_file}|layername={self.table}"
+
+    def open(self, layout: Layout, indexed: bool = True) -> Any:
+        options = core.QgsVectorFileWriter.SaveVectorOptions()
+        options.driverName, options.layerName = "GPKG", self.table
+        options.layerOptions = [f"SPATIAL_INDEX={'YES' if indexed else 'NO'}"]
+        datums = self.run.context.transformContext()
+        writer = core.QgsVectorFileWriter.create(str(self.hidden_file), *layout, datums, options)
+        if writer.hasError():
+            raise SoilingError(
+                f"Cannot create {self.place} ({writer.errorMessage()}). Choose another name."
+            )
+        return writer
+
+    def result(self) -> str:
+        return self.run.geopackages.address_of(self.place)
+
+
+class GeoPackageAddition(GeoPackageLayer):
+    """Features for Processing's "Append to Layer", mapped onto that layer's fields."""
+
+    appends = True
+
+    def open(self, layout: Layout, indexed: bool = False) -> Any:
+        existing = core.QgsVectorLayer(self.result(), self.table, "ogr")
+        if not existing.isValid():
+            raise SoilingError(f"There is no {self.place} to append to. Check {self.name}.")
+        mapping = self.value.remappingDefinition()
+        mapping.setSourceCrs(layout.crs)
+        mapping.setDestinationFields(existing.fields())
+        mapping.setDestinationWkbType(existing.wkbType())
+        mapping.setDestinationCrs(existing.crs())
+        writer = super().open(
+            Layout(existing.fields(), existing.wkbType(), existing.crs()), indexed
+        )
+        sink = core.QgsRemappingProxyFeatureSink(mapping, writer)
+        expressions = core.QgsExpressionContext(self.run.context.expressionContext())
+        expressions.setFields(layout.fields)
+        sink.setExpressionContext(expressions)
+        sink.setTransformContext(self.run.context.transformContext())
+        sink.writer = writer  # which is closed together with the sink
+        return sink
+
+
+def target_of(run: Run, name: str) -> Target:
+    """The target that a sink parameter names."""
+    value, definition = run.parameters[name], run.algorithm.parameterDefinition(name)
+    place = places.place_of_destination(definition, value, run.context)
+    appends = isinstance(value, core.QgsProcessingOutputLayerDefinition) and value.useRemapping()
+    address = places.destination_text(value, run.context)
+    is_plain_file = not (appends or places.names_a_provider(address))
+    if place is None or place.file is None:
+        return Target(run, name)
+    if is_plain_file:
+        _check_format(name, place.file, address)
+    if places.is_geopackage(place):
+        return (GeoPackageAddition if appends else GeoPackageLayer)(run, name, place)
+    return WholeFile(run, name) if is_plain_file else Target(run, name)
+
+
+def _check_format(name: str, file: Path, address: str) -> None:
+    """QGIS would write a GeoPackage under another name than it reports."""
+    if "|" in address or not core.QgsVectorFileWriter.driverForExtension(file.suffix):
+        raise SoilingError(
+            f"{name}: QGIS cannot write '{Path(address).name}'. End the name in .gpkg or .csv. To "
+            "name a GeoPackage's layer, give ogr:dbname='file.gpkg' table=\"name\" (geom)."
+        )
