@@ -6,7 +6,7 @@ from typing import Any
 
 
 def classFactory(iface: Any) -> Any:
-    """Return the plugin. ``iface`` is None under ``qgis_process`` and is not needed."""
+    """Return the plugin. ``iface`` is None under ``qgis_process``."""
     from .processing_algs.plugin import SoilingPlugin
 
-    return SoilingPlugin()
+    return SoilingPlugin(iface)

@@ -15,6 +15,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..soiling_qgis.core.errors import SoilingError
 from .framework.algorithm import ICON
 from .framework.long_tables import without_text_files
+from .framework.manual import help_url
 from .framework.messages import Labels
 from .framework.overwriting import refuse_to_destroy
 from .framework.parameters import tr
@@ -67,6 +68,9 @@ class ShippedModel(QgsProcessingModelAlgorithm):
 
     def tags(self) -> list[str]:
         return ["soiling", "solar", *tr("model,chain,workflow").split(",")]
+
+    def helpUrl(self) -> str:
+        return help_url(self.name())
 
     def icon(self) -> QIcon:
         return QIcon(ICON)

@@ -41,9 +41,9 @@ class SoilingProvider(QgsProcessingProvider):
 
 
 def _algorithms() -> Iterator[type[Algorithm]]:
-    for group in GROUPS:
-        for found in pkgutil.iter_modules([str(Path(__file__).with_name(group))]):
-            module = importlib.import_module(f".{group}.{found.name}", __package__)
+    for group in sorted(GROUPS.keys() - {"start"}):
+        for entry in pkgutil.iter_modules([str(Path(__file__).with_name(group))]):
+            module = importlib.import_module(f".{group}.{entry.name}", __package__)
             for item in vars(module).values():
                 defined_here = isinstance(item, type) and item.__module__ == module.__name__
                 if defined_here and issubclass(item, Algorithm) and "ID" in vars(item):

@@ -27,7 +27,7 @@ class Chain:
     """A model, laid out with its inputs on the left and a step per row."""
 
     def __init__(self, title: str, help: str) -> None:
-        self.model = core.QgsProcessingModelAlgorithm(title, "One-click models")
+        self.model = core.QgsProcessingModelAlgorithm(title, "Workflows as models")
         self.model.setHelpContent({"ALG_DESC": help, "SHORT_DESCRIPTION": help})
         self.asked: list[str] = []
         self.top = 60
@@ -54,7 +54,7 @@ class Chain:
             child.addParameterSources(parameter, [given])
         kept = {}
         for row, (output, key) in enumerate((outputs or {}).items()):
-            kept[key] = core.QgsProcessingModelOutput(key, key.replace("_", " ").capitalize())
+            kept[key] = core.QgsProcessingModelOutput(key, _label(child, output, key))
             kept[key].setChildId(name)
             kept[key].setChildOutputName(output)
             place(kept[key], 2, self.top + 50 * (row + 1))
@@ -79,6 +79,13 @@ class Chain:
         valid, problems = self.model.validate()
         if not (valid and self.model.toFile(str(ROOT / "resources" / "models" / f"{name}.model3"))):
             sys.exit(f"Cannot write {name}: {problems}")
+
+
+def _label(child: core.QgsProcessingModelChildAlgorithm, output: str, key: str) -> str:
+    """A report keeps its own label, since the Results Viewer shows nothing else of it."""
+    if output == "OUTPUT_REPORT":
+        return child.algorithm().parameterDefinition(output).description()
+    return key.replace("_", " ").capitalize()
 
 
 def place(box: core.QgsProcessingModelComponent, column: int, y: int) -> None:

@@ -33,22 +33,18 @@ def label(layout: core.QgsLayout, text: str, size: int, top: float) -> None:
 
 def render(target: str, title: str, paths: list[str]) -> None:
     project = core.QgsProject()
+    project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:3310"))  # a map item needs one at once
     layers = project.addMapLayers([load(path) for path in paths])
     states = project.addMapLayer(load(str(bundled("states.geojson"))), False)
     look = {"color": "#f5f4f0", "outline_color": "#999999", "outline_width": "0.15"}
     states.renderer().setSymbol(core.QgsFillSymbol.createSimple(look))
-    for layer in layers:  # one with no style of its own is a backdrop
-        if isinstance(layer.renderer(), core.QgsSingleSymbolRenderer):
-            layer.renderer().setSymbol(
-                core.QgsFillSymbol.createSimple({**look, "color": "#e6e3da"})
-            )
     layout = core.QgsPrintLayout(project)
     layout.initializeDefaults()
     layout.pageCollection().page(0).setPageSize(core.QgsLayoutSize(200, 165))
 
     view = core.QgsLayoutItemMap(layout)
     view.attemptSetSceneRect(QRectF(4, 13, 192, 144))
-    view.setCrs(core.QgsCoordinateReferenceSystem("EPSG:3310"))
+    view.setCrs(project.crs())
     view.setLayers([*layers, states])
     move = core.QgsCoordinateTransform(layers[-1].crs(), view.crs(), project)
     extent = move.transformBoundingBox(layers[-1].extent())

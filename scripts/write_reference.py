@@ -16,7 +16,7 @@ Written by `make docs` from the provider; do not edit. Run one as
 `qgis_process run soiling:ID -- NAME=value …`. **Bold** parameters are required, and *italic* ones
 are folded under "Advanced". In a field's name, `*` stands for any text, such as a radius.
 """
-GROUPS = ("models", "data", "variograms", "estimation", "predictors", "timeseries")
+GROUPS = ("start", "data", "timeseries", "predictors", "variograms", "estimation", "models")
 
 
 def reference(provider: Any) -> str:

@@ -24,6 +24,7 @@ from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.core.files import staged
 from .inputs import Inputs
 from .layers import explained
+from .manual import help_url
 from .messages import Labels
 from .outputs import Output, Sink
 from .overwriting import refuse_to_destroy
@@ -36,14 +37,16 @@ from .settings import datum_transformations, evaluated
 from .worker import on_python_thread
 
 ICON = str(Path(__file__).parents[2] / "resources" / "icons" / "soiling.svg")
-# A group of the toolbox is a folder of processing_algs.
+# The toolbox lists groups by their names. Each but "start" is a folder of processing_algs.
 GROUPS = {
-    "data": "Data and set-up",
-    "variograms": "Variograms and uncertainty maps",
-    "estimation": "Estimates at new sites",
-    "predictors": "Spatial predictors",
-    "timeseries": "Field measurements",
+    "start": "Start here",
+    "data": "Step 1: Data and set-up",
+    "timeseries": "Step 2: Field measurements",
+    "predictors": "Step 3: Spatial predictors",
+    "variograms": "Step 4: Variograms and uncertainty",
+    "estimation": "Step 5: Estimates at new sites",
 }
+START_HERE = ("siteassessment", "uncertaintybuffers")
 Results = dict[str, Any]
 
 
@@ -144,6 +147,8 @@ class Algorithm(QgsProcessingAlgorithm):
         return tr(self.TITLE)
 
     def groupId(self) -> str:
+        if self.ID in START_HERE:
+            return "start"
         return type(self).__module__.split(".")[-2]
 
     def group(self) -> str:
@@ -151,6 +156,9 @@ class Algorithm(QgsProcessingAlgorithm):
 
     def tags(self) -> list[str]:
         return ["soiling", "solar", *(tag.strip() for tag in tr(self.TAGS).split(","))]
+
+    def helpUrl(self) -> str:
+        return help_url(self.ID)
 
     def icon(self) -> QIcon:
         return QIcon(ICON)

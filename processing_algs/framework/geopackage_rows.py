@@ -14,6 +14,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from ...soiling_qgis.core.sqlite import open_read_only, select
+
 _PYTHON_TYPES = {
     "INTEGER": int,
     "MEDIUMINT": int,
@@ -36,8 +38,7 @@ def read_columns(
 ) -> tuple[dict[str, list], list[bytes | None]] | None:
     """The values of some fields, and the WKB of each row. None if QGIS had better read them."""
     try:
-        with closing(sqlite3.connect(file)) as database:
-            database.execute("PRAGMA query_only = ON")
+        with closing(open_read_only(file)) as database:
             return _read(database, table, fields)
     except (sqlite3.Error, LookupError, ValueError):
         return None
@@ -112,7 +113,7 @@ def _quoted(name: str) -> str:
 def _select(
     database: sqlite3.Connection, terms: Iterable[str], table: str, order: str = ""
 ) -> sqlite3.Cursor:
-    return database.execute(" ".join(["SELECT", ", ".join(terms), "FROM", _quoted(table), order]))
+    return database.execute(f"{select(database, ', '.join(terms), table)} {order}")
 
 
 def _geometry_column(database: sqlite3.Connection, table: str) -> tuple[str, int]:

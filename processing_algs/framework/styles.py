@@ -34,11 +34,11 @@ class Role(NamedTuple):
 
 
 MEASUREMENT = Role("circle", 2.4)
-CANDIDATE = Role("diamond", 5.0, "#ffffff")
+CANDIDATE = Role("diamond", 4.2, "#ffffff")
 MONITOR = Role("triangle", 2.6)
 EMISSION_SOURCE = Role("square", 1.8)
 WEATHER_STATION = Role("pentagon", 2.6, "#2171b5")
-PROPOSED_STATION = Role("star", 5.0)
+PROPOSED_STATION = Role("star", 4.4)
 OTHER_SITE = Role("hexagon", 2.8, "#66a61e")  # with predictors, so either measured or a candidate
 
 
@@ -130,7 +130,10 @@ class Classified(Style):
 
 @dataclass(frozen=True)
 class Loss(Classified):
-    """Colour by a soiling loss, on the one scale. Candidates show their name and their loss."""
+    """Colour by a soiling loss, on the one scale.
+
+    A candidate's label gives its name, its loss and, in brackets, the loss's 95% interval.
+    """
 
     field: str = "loss_pct"
     legend: str = "{}% loss"
@@ -147,10 +150,19 @@ class Loss(Classified):
         return loss_classes()
 
     def _label(self, layer: core.QgsVectorLayer, names: Mapping[str, str]) -> None:
-        if self.role == CANDIDATE:
-            loss = f"format_number({self._shown(names)}, 1) || '%'"
-            name = _name_column(layer, self.name_field)
-            _set_labels(layer, f"trim(concat({name}, '\\n', {loss}))" if name else loss)
+        if self.role != CANDIDATE:
+            return
+        parts = [f"format_number({self._shown(names)}, 1) || '% loss'"]
+        if "low_pct" in names and "high_pct" in names:  # of the ratio
+            least, most = (
+                f"format_number(100 - {_column(names[end])}, 1)" for end in ("high_pct", "low_pct")
+            )
+            parts.append(f"' (' || {least} || '–' || {most} || ')'")
+        if "evidence" in names:
+            parts.append(f"if({_column(names['evidence'])} = 'model_only', ', unvalidated', '')")
+        if name := _name_column(layer, self.name_field):
+            parts = [name, r"'\n'", *parts]
+        _set_labels(layer, f"trim(concat({', '.join(parts)}))")  # concat skips what is NULL
 
 
 class RatioAsLoss(Loss):

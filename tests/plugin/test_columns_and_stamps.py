@@ -33,7 +33,7 @@ def test_a_geopackage_holds_what_qgis_itself_would_write(tmp_path):
     theirs = opened(
         run("native:savefeatures", INPUT=in_memory, OUTPUT=str(tmp_path / "q.gpkg"))["OUTPUT"]
     )
-    pd.testing.assert_frame_equal(frame(ours), frame(in_memory))
+    pd.testing.assert_frame_equal(frame(ours).drop(columns="fid"), frame(in_memory))
     assert [f.typeName() for f in ours.fields()] == [f.typeName() for f in theirs.fields()]
     assert (ours.crs(), ours.extent(), ours.featureCount()) == (theirs.crs(), theirs.extent(), 4)
     near_b = core.QgsFeatureRequest(core.QgsRectangle(-118.1, 34.9, -117.9, 35.1))

@@ -129,7 +129,8 @@ def test_a_data_defined_expression(expression):
 
 
 @pytest.mark.parametrize(
-    "expression, cause", [("1 +", "expression for RADII_KM fails"), ('"size"', "by a field")]
+    "expression, cause",
+    [("1 +", r"expression for 'Radii \(km\)' \(RADII_KM\) fails"), ('"size"', "by a field")],
 )
 def test_a_data_defined_value_that_cannot_be_had_is_not_the_default(tmp_path, expression, cause):
     inputs = example("pmpredictors", tmp_path)

@@ -1,0 +1,1 @@
+"""What the plugin adds to QGIS Desktop. Nothing here is imported under ``qgis_process``."""

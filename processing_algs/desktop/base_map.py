@@ -1,0 +1,37 @@
+"""Something to click on in an empty project. It is bundled, so nothing is fetched."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core
+from qgis.PyQt.QtCore import QTimer
+
+from ...soiling_qgis.core.files import bundled
+from ..framework.parameters import tr
+from ..framework.styles import Outline
+
+_LAND = {"color": "#f5f4f0", "outline_color": "#999999", "outline_width": "0.15"}
+# The contiguous United States, where the bundled measurements are, with room for the dialog.
+_FIRST_VIEW = core.QgsRectangle(-126, 18, -62, 51)
+
+
+def add_base_map(canvas: Any) -> None:
+    """Add the world's land and the US states to the project, and show them."""
+    land = core.QgsVectorLayer(str(bundled("land.geojson")), tr("Land"), "ogr")
+    land.renderer().setSymbol(core.QgsFillSymbol.createSimple(_LAND))
+    states = core.QgsVectorLayer(str(bundled("states.geojson")), tr("US states"), "ogr")
+    Outline().apply(states, {})
+
+    project = core.QgsProject.instance()
+    if not project.crs().isValid():
+        project.setCrs(land.crs())
+    for layer in land, states:
+        layer.setReadOnly(True)  # they are the plugin's own files
+        project.addMapLayer(layer)
+
+    def zoom() -> None:
+        canvas.setReferencedExtent(core.QgsReferencedRectangle(_FIRST_VIEW, land.crs()))
+        canvas.refresh()
+
+    QTimer.singleShot(0, zoom)  # after QGIS's own zoom to a project's first layer
