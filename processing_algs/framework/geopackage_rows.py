@@ -11,6 +11,7 @@ import sqlite3
 import struct
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -57,7 +58,8 @@ def _read(
     rows, *filled = _select(database, counts, table).fetchone()
     fetched = [name for name, count in zip(names, filled) if count]
     records = _select(database, map(_quoted, fetched), table, "ORDER BY _rowid_") if fetched else ()
-    columns = dict(zip(fetched, zip(*records)))
+    cells = list(chain.from_iterable(records))
+    columns = {name: cells[index :: len(fetched)] for index, name in enumerate(fetched)}
 
     empty = [None] * rows
     values = {
@@ -82,7 +84,7 @@ def write_columns(
         shape_column, crs_id = _geometry_column(database, table)
         if shape_column and points:
             header = _HEADER.pack(b"GP", 0, _LITTLE_ENDIAN, crs_id)
-            stored[shape_column] = _converted(points, lambda wkb: header + wkb)
+            stored[shape_column] = _converted(points, lambda wkb: bytearray(header + wkb))
         stored = stored or {"_rowid_": [None] * rows}
 
         # Triggers keep GDAL's count of the rows, which is quicker set once.
@@ -147,7 +149,7 @@ def _typed(values: Sequence, declared: str) -> list:
 
 
 def _stored(values: list) -> list | None:
-    """A column as SQLite keeps it; None if it is empty."""
+    """A column in the types that SQLite binds most quickly; None if it is empty."""
     if values.count(None) == len(values):
         return None
     first = next(value for value in values if value is not None)
@@ -155,7 +157,7 @@ def _stored(values: list) -> list | None:
         return [value and value.isoformat(timespec="milliseconds") for value in values]
     if isinstance(first, datetime.date):
         return _converted(values, datetime.date.isoformat)
-    return values
+    return _converted(values, int) if isinstance(first, bool) else values
 
 
 def _wkb_of(geometry: bytes) -> bytes | None:

@@ -28,7 +28,10 @@ class Runs:
         self._known = {}
 
     def result(self, parameters, with_report=False):
-        key = repr(sorted(parameters.items())), with_report
+        layers = [
+            value.id() for value in parameters.values() if isinstance(value, core.QgsMapLayer)
+        ]
+        key = repr(parameters), *layers, with_report  # two layers may well have one repr
         if key not in self._known:
             self._known[key] = self.anew(parameters, with_report)
         return self._known[key]
