@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.readers import options
 from ..framework import parameters as p
 from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -26,34 +27,32 @@ class ImportSites(Algorithm):
     coordinate and soiling columns and logs its choice. Where a file can be read in two ways, it
     stops and says which option settles it.
 
-    Plant lists such as USPVDB and EIA-860 open as candidate sites, with REQUIRE_SOILING off. A row
-    with faulty coordinates is kept without a position, and named in a warning.
+    A file with no soiling column, such as your own list or that of USPVDB or EIA-860, is read as
+    candidate sites, and the log says so. A row with faulty coordinates is kept without a position,
+    and named in a warning.
     """
 
     ID = "importsites"
     TITLE = "Import sites"
-    TAGS = "csv, excel, xlsx, spreadsheet, table, load, uspvdb, eia-860"
+    TAGS = "csv, excel, xlsx, spreadsheet, table, load, candidates, uspvdb, eia-860"
 
     def declare(self) -> list:
         return [
             p.file(
-                "INPUT", label="File", help="A table with a row per site.", types=shared.TABLE_FILES
+                "INPUT",
+                label="File",
+                help="The table must have a row per site, with its coordinates.",
+                types=shared.TABLE_FILES,
             ),
-            p.text(
-                "FIELD", label="Soiling column", help="The column's header. Empty finds it by name."
-            ),
+            importer_parameters.column("FIELD", label="Soiling column", advanced=False),
             p.units(),
-            p.crs(
-                "CRS",
-                label="CRS of the coordinates",
-                help="Empty for longitude and latitude.",
-                optional=True,
-            ),
+            importer_parameters.crs(advanced=False),
             p.flag(
-                "REQUIRE_SOILING",
-                label="The file has a soiling column",
-                help="Turn this off for candidate sites, which have no measurement.",
-                default=True,
+                options.REQUIRE_SOILING,
+                label="Look for a soiling column",
+                help="If the file has none, its rows are read as candidate sites. Turn this off "
+                "to read them so even if a column looks like soiling. To make a missing column "
+                "an error, name it in 'Soiling column'.",
             ),
             importer_parameters.column("ID_FIELD", label="Id column"),
             importer_parameters.column("X_FIELD", label="Longitude or easting column"),
@@ -63,7 +62,8 @@ class ImportSites(Algorithm):
             Sink(
                 "OUTPUT",
                 label="Sites",
-                help="A point per row. The file's other columns follow, under lower-case names.",
+                help="There is a point per row. Candidate sites have no soiling fields. The "
+                "file's other columns follow, under lower-case names.",
                 kind="point",
                 fields=FIELDS,
                 style=styles.Loss(role=styles.MEASUREMENT),
@@ -73,8 +73,21 @@ class ImportSites(Algorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.readers.sites import read_sites
 
-        options = shared.keywords(
-            inputs,
-            "FIELD UNITS CRS REQUIRE_SOILING ID_FIELD X_FIELD Y_FIELD CENSORED SHEET ENCODING",
+        sites = read_sites(
+            inputs.INPUT,
+            field=inputs.FIELD,
+            units=inputs.UNITS,
+            # The box is ticked by default, so a tick cannot mean that soiling is demanded.
+            require_soiling=None if inputs.REQUIRE_SOILING else False,
+            id_field=inputs.ID_FIELD,
+            x_field=inputs.X_FIELD,
+            y_field=inputs.Y_FIELD,
+            crs=inputs.CRS,
+            censored=inputs.CENSORED,
+            sheet=inputs.SHEET,
+            encoding=inputs.ENCODING,
+            feedback=feedback,
         )
-        return {"OUTPUT": read_sites(inputs.INPUT, feedback=feedback, **options)}
+        if "loss_pct" in sites:
+            return {"OUTPUT": sites}
+        return {"OUTPUT": styles.Styled(sites, styles.Plain(styles.CANDIDATE))}

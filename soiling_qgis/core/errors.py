@@ -8,7 +8,34 @@ from typing import Any
 
 
 class SoilingError(ValueError):
-    """Bad input. The message names the cause and the remedy."""
+    """The input cannot give a trustworthy result. The message names the cause and the remedy.
+
+    Parameters
+    ----------
+    *args : str
+        The message, which ``str(error)`` returns.
+
+    Notes
+    -----
+    It is a ``ValueError``. Input that can still be used, such as a table with a few empty rows,
+    raises nothing, and gets a warning on the ``soiling_qgis`` logger instead.
+
+    A message names an option in capitals, as QGIS does. In Python, ``UNITS`` is the argument
+    ``units``. The wording may change between releases, so do not parse it.
+
+    References
+    ----------
+    .. [1] The Python Standard Library, "Built-in Exceptions", ``ValueError``.
+
+    Examples
+    --------
+    >>> from soiling_qgis import SoilingError, nrel_sites
+    >>> try:
+    ...     nrel_sites(mounting="roof")
+    ... except SoilingError as error:
+    ...     print(error)
+    MOUNTING cannot be 'roof'. Choose from: all, fixed, tracking.
+    """
 
 
 class SettingNeeded(SoilingError):

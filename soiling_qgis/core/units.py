@@ -22,14 +22,14 @@ _CONVERSION = {
     "other": (0.0, 1.0),
 }
 # A site's mean outside these ratios is a no-data code or a value in another unit.
-_LOWEST_PCT, _HIGHEST_PCT = 20.0, 120.0
+LOWEST_RATIO_PCT, HIGHEST_RATIO_PCT = 20.0, 120.0
 _REMEDY = (
     "Set UNITS to ratio (0.96), ratio_pct (96), loss (0.04), loss_pct (4), "
     "or other for values that are not soiling."
 )
 
 
-class Soiling(NamedTuple):
+class SoilingColumn(NamedTuple):
     """A column of soiling values."""
 
     ratio_pct: np.ndarray  # NaN where missing; the bound itself where censored
@@ -37,9 +37,16 @@ class Soiling(NamedTuple):
     units: str  # what the column was in
 
 
+Soiling = SoilingColumn  # TRANSITION
+
+
 def read_soiling(
-    cells: pd.Series, units: str = "auto", feedback: Feedback = LOGGED, *, series: bool = False
-) -> Soiling:
+    cells: pd.Series,
+    units: str = UNITS.default,
+    feedback: Feedback = LOGGED,
+    *,
+    series: bool = False,
+) -> SoilingColumn:
     """Convert a column to ``ratio_pct``.
 
     Use ``series=True`` for raw measurements, whose outliers the caller screens: only their
@@ -59,7 +66,7 @@ def read_soiling(
     ratio_pct = to_ratio_pct(parsed.values, units)
     if units != "other":
         _check_possible(parsed.values, ratio_pct, name, units, series)
-    return Soiling(ratio_pct, _censored(parsed, name, units), units)
+    return SoilingColumn(ratio_pct, _censored(parsed, name, units), units)
 
 
 def to_ratio_pct(values: np.ndarray, units: str) -> np.ndarray:
@@ -93,12 +100,12 @@ def _detect(values: np.ndarray, name: str) -> str:
 def _check_possible(
     values: np.ndarray, ratio_pct: np.ndarray, name: str, units: str, series: bool
 ) -> None:
-    if not _LOWEST_PCT <= np.nanmedian(ratio_pct) <= _HIGHEST_PCT:
+    if not LOWEST_RATIO_PCT <= np.nanmedian(ratio_pct) <= HIGHEST_RATIO_PCT:
         raise SoilingError(
             f"Field '{name}' has a median of {np.nanmedian(values):g}, which cannot be "
             f"{units}. {_REMEDY}"
         )
-    impossible = (ratio_pct < _LOWEST_PCT) | (ratio_pct > _HIGHEST_PCT)
+    impossible = (ratio_pct < LOWEST_RATIO_PCT) | (ratio_pct > HIGHEST_RATIO_PCT)
     if impossible.any() and not series:
         raise SoilingError(
             f"Field '{name}' has {counted(int(impossible.sum()), 'value')} that cannot be {units}: "
@@ -118,6 +125,6 @@ def _censored(parsed: Numbers, name: str, units: str) -> np.ndarray:
     return parsed.bound != 0
 
 
-def midpoints(soiling: Soiling) -> np.ndarray:
+def midpoints(soiling: SoilingColumn) -> np.ndarray:
     """The ratios, with each censored one halfway between its bound and 100%."""
     return np.where(soiling.censored, (soiling.ratio_pct + 100) / 2, soiling.ratio_pct)
