@@ -14,16 +14,16 @@ from .errors import SoilingError, listed
 def find_column(table: pd.DataFrame, *names: str) -> str | None:
     """The first of ``names`` that the table has, in any letter case or spacing."""
     keys = {key(name): name for name in reversed(table.columns)}
-    found = (name if name in table.columns else keys.get(key(name)) for name in names)
-    return next((name for name in found if name is not None), None)
+    headers = (name if name in table.columns else keys.get(key(name)) for name in names)
+    return next((name for name in headers if name is not None), None)
 
 
 def column(table: pd.DataFrame, name: str) -> pd.Series:
     """The column ``name``, or an error that lists the columns there are."""
-    found = find_column(table, name)
-    if found is None:
+    header = find_column(table, name)
+    if header is None:
         raise SoilingError(f"There is no field '{name}'. Choose from: {_names(table)}.")
-    return table[found]
+    return table[header]
 
 
 def key(header: object) -> str:
@@ -45,6 +45,8 @@ def labels(cells: pd.Series) -> np.ndarray:
 
 def flags(cells: pd.Series) -> np.ndarray:
     """True where a cell says so, in any of the ways that file formats store it."""
+    if cells.dtype == bool:
+        return cells.to_numpy(copy=True)
     codes, distinct = pd.factorize(labels(cells))
     said = [text.lower() in ("true", "1", "yes", "t", "y") for text in distinct]
     return np.array([*said, False])[codes]
@@ -58,12 +60,12 @@ def chosen_column(table: pd.DataFrame, given: str | None, *usual: str) -> pd.Ser
 
 def needed_column(table: pd.DataFrame, parameter: str, given: str | None, *usual: str) -> pd.Series:
     """As ``chosen_column``, but there must be one."""
-    found = chosen_column(table, given, *usual)
-    if found is None:
+    cells = chosen_column(table, given, *usual)
+    if cells is None:
         raise SoilingError(
             f"There is no field '{usual[0]}'. Set {parameter} to one of: {_names(table)}."
         )
-    return found
+    return cells
 
 
 def _names(table: pd.DataFrame) -> str:

@@ -20,6 +20,7 @@ from .options import DATE_ORDER
 DAY = 86400
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _SPREADSHEET_EPOCH = 25569  # the serial number of 1970-01-01
+_ISO_DATE = re.compile(r"[12][0-9]{3}-[0-9]{2}-[0-9]{2}")
 _ISO_STAMP = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d(:\d\d)?")
 # 20240131, then perhaps a time with no colons: T1300, 130000, or PVGIS's :1300.
 _COMPACT = re.compile(
@@ -46,7 +47,7 @@ class Times(NamedTuple):
         return np.floor(self.clock / DAY)
 
 
-def parse_times(cells: pd.Series, order: str = "auto", lenient: bool = False) -> Times:
+def parse_times(cells: pd.Series, order: str = DATE_ORDER.default, lenient: bool = False) -> Times:
     """Parse a column of dates or time stamps.
 
     ``order`` is ``dmy``, ``mdy`` or ``ymd``, and decides every date that could be read in more
@@ -59,12 +60,25 @@ def parse_times(cells: pd.Series, order: str = "auto", lenient: bool = False) ->
     DATE_ORDER.check(order)
     if (clock := _without_parsing(cells)) is not None:
         return Times(clock, np.full(len(cells), np.nan), order)
+    if pd.api.types.infer_dtype(cells) not in ("string", "integer", "floating"):
+        return _parsed(cells, order, lenient)
 
+    # Every station of a long table has the same dates, so each is parsed only once.
+    codes, distinct = pd.factorize(cells.to_numpy())
+    if (clock := _from_iso_dates(distinct.tolist())) is not None:
+        return Times(np.append(clock, np.nan)[codes], np.full(len(cells), np.nan), order)
+    once_each = pd.Series([*distinct.tolist(), None], name=cells.name, dtype=object)  # None is -1
+    times = _parsed(once_each, order, lenient)
+    return Times(times.clock[codes], times.offset[codes], times.order)
+
+
+def _parsed(cells: pd.Series, order: str, lenient: bool) -> Times:
+    """As ``parse_times``, for dates in any form."""
     # A stamp is split at its first colon. Each half has few distinct values, even in millions of
     # rows, so only those are parsed.
     texts = _as_texts(cells)
-    head_codes, heads = pd.factorize(np.array([t.partition(":")[0] for t in texts], dtype=object))
-    tail_codes, tails = pd.factorize(np.array([t.partition(":")[2] for t in texts], dtype=object))
+    head_codes, heads = _factorized([text.partition(":")[0] for text in texts])
+    tail_codes, tails = _factorized([text.partition(":")[2] for text in texts])
     dates, hours, head_offsets = zip(*map(_head, heads))
     seconds, half_day, tail_offsets = np.array([_tail(text) for text in tails]).T
 
@@ -88,8 +102,9 @@ def parse_times(cells: pd.Series, order: str = "auto", lenient: bool = False) ->
 def as_dates(days: ArrayLike) -> np.ndarray:
     """Days since 1970 as ``datetime.date``, or None."""
     days = np.asarray(days, dtype=float)
-    dates = np.nan_to_num(days).astype(np.int64).astype("datetime64[D]").astype(object)
-    return np.where(np.isnan(days), np.array(None), dates)
+    codes, distinct = pd.factorize(days.ravel())
+    dates = distinct.astype(np.int64).astype("datetime64[D]").astype(object)
+    return np.append(dates, np.array([None]))[codes].reshape(days.shape)
 
 
 def as_stamps(seconds: np.ndarray) -> pd.DatetimeIndex:
@@ -114,7 +129,7 @@ def time_step(clock: np.ndarray) -> float:
 
 def _without_parsing(cells: pd.Series) -> np.ndarray | None:
     """The seconds of a column that pandas or numpy can convert whole, which is far quicker."""
-    if not len(cells) or cells.isna().all():
+    if not len(cells) or (pd.isna(cells.iloc[0]) and cells.isna().all()):
         return np.full(len(cells), np.nan)
     if pd.api.types.is_datetime64_dtype(cells):
         stamps = cells.to_numpy().astype("datetime64[s]")
@@ -122,7 +137,8 @@ def _without_parsing(cells: pd.Series) -> np.ndarray | None:
     first = cells.iloc[0]
     if type(first) is datetime.date and set(map(type, cells)) <= {datetime.date, type(None)}:
         codes, dates = pd.factorize(cells)
-        return np.array([*((date.toordinal() - _EPOCH) * DAY for date in dates), np.nan])[codes]
+        days = [date.toordinal() - _EPOCH for date in dates]
+        return DAY * np.array([*days, np.nan])[codes]
     if isinstance(first, str) and _ISO_STAMP.fullmatch(first):
         texts = cells.tolist()
         with suppress(TypeError, ValueError):
@@ -132,10 +148,27 @@ def _without_parsing(cells: pd.Series) -> np.ndarray | None:
     return None
 
 
+def _from_iso_dates(cells: list) -> np.ndarray | None:
+    """The seconds of cells that are all valid dates such as 2024-01-31; else None."""
+    with suppress(TypeError, ValueError):
+        if all(map(_ISO_DATE.fullmatch, cells)):
+            return np.array(cells, "datetime64[D]").astype(float) * DAY
+    return None
+
+
+def _factorized(texts: list[str]) -> tuple[np.ndarray, np.ndarray]:
+    """Each text's place among the distinct ones, and those."""
+    return pd.factorize(np.array(texts, dtype=object))
+
+
 def _as_texts(cells: pd.Series) -> list[str]:
     """The cells as text, with any such as 20240131T1300 written out."""
-    texts = [c if type(c) is str else "" if pd.isna(c) else str(c) for c in cells.tolist()]
+    texts = [cell if type(cell) is str else _as_text(cell) for cell in cells.tolist()]
     return [_written_out(text) if text[:8].isdigit() else text for text in texts]
+
+
+def _as_text(cell: object) -> str:
+    return "" if pd.isna(cell) else str(cell)
 
 
 @lru_cache(maxsize=100_000)
@@ -144,7 +177,8 @@ def _written_out(text: str) -> str:
     if not match:
         return text
     year, month, day, hour, minute, second = (part or "00" for part in match.groups()[:6])
-    return f"{year}-{month}-{day} {hour}:{minute}:{second}{match[7] or ''}"
+    zone = match[7] or ""
+    return f"{year}-{month}-{day} {hour}:{minute}:{second}{zone}"
 
 
 @lru_cache(maxsize=100_000)
@@ -175,5 +209,8 @@ def _tail(text: str) -> tuple[float, float, float]:
     minute, second, half, utc, sign, hours, minutes = match.groups()
     offset = 0 if utc else np.nan
     if sign:
-        offset = int(f"{sign}1") * (int(hours) * 3600 + int(minutes or 0) * 60)
-    return int(minute) * 60 + int(second or 0), {"am": 0, "pm": 12}.get(half, np.nan), offset
+        size = int(hours) * 3600 + int(minutes or 0) * 60
+        offset = -size if sign == "-" else size
+    past_the_hour = int(minute) * 60 + int(second or 0)
+    half_day = {"am": 0, "pm": 12}.get(half, np.nan)
+    return past_the_hour, half_day, offset

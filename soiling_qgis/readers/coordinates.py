@@ -19,7 +19,7 @@ _ANGLE = re.compile(
 _SWAP = "The coordinates may be swapped: exchange the two headers."
 
 
-class Parsed(NamedTuple):
+class ParsedCoordinates(NamedTuple):
     """Two columns of coordinates, with the rows that could not be read."""
 
     xy: np.ndarray  # NaN where a coordinate is empty or faulty
@@ -43,14 +43,14 @@ def parse_lonlat(longitudes: pd.Series, latitudes: pd.Series) -> np.ndarray:
 
 def try_lonlat(
     longitudes: pd.Series, latitudes: pd.Series, if_off_earth: str = "Correct it."
-) -> Parsed:
+) -> ParsedCoordinates:
     """As ``parse_lonlat``, but faulty rows are listed. ``if_off_earth`` is a remedy to offer."""
     lon, lon_faults = _degrees(longitudes, "EW")
     lat, lat_faults = _degrees(latitudes, "NS")
     lonlat = np.column_stack([lon, lat])
     faults = {**lat_faults, **lon_faults}
 
-    off_earth = np.flatnonzero((np.abs(lonlat) > (360, 90)).any(axis=1))
+    off_earth = np.flatnonzero((np.abs(lon) > 360) | (np.abs(lat) > 90))
     fits_swapped = len(off_earth) > 0 and not (np.abs(lonlat) > (90, 360)).any()
     for row in off_earth.tolist():
         faults[row] = (
@@ -58,7 +58,7 @@ def try_lonlat(
             f"which is not on Earth. {_SWAP if fits_swapped else if_off_earth}"
         )
     lonlat[list(faults)] = np.nan
-    return Parsed(lonlat, faults, fits_swapped)
+    return ParsedCoordinates(lonlat, faults, fits_swapped)
 
 
 def _degrees(cells: pd.Series, letters: str) -> tuple[np.ndarray, dict[int, str]]:
@@ -83,23 +83,36 @@ def _degrees(cells: pd.Series, letters: str) -> tuple[np.ndarray, dict[int, str]
 
 
 def _angle(text: str, letters: str, name: object) -> float:
+    """One cell in degrees. ``letters`` are the positive hemisphere and then the negative one."""
     if is_missing(text):
         return np.nan
     match = _ANGLE.fullmatch(text)
-    parts = [float(part.replace(",", ".")) for part in match.groups()[2:5] if part] if match else []
-    if not match or any(part >= 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1]):
+    size = _in_degrees(match.group(3, 4, 5)) if match else None
+    if not match or size is None:
         raise SoilingError(
             f"field '{name}' has '{text}', which cannot be read as degrees. "
             "Write it as -118.25, 118.25 W or 118°15'W."
         )
-    letter, minus = match[1] + match[6], match[2] in ("-", "(") or match[7] == "-"
-    if letter not in ("", *letters):
+    letter_before, sign_before, letter_after, sign_after = match.group(1, 2, 6, 7)
+    letter = letter_before + letter_after
+    has_minus = sign_before in ("-", "(") or sign_after == "-"
+    positive, negative = letters[0], letters[1]
+    if letter not in ("", positive, negative):
         raise SoilingError(
-            f"field '{name}' has '{text}', but should hold {'/'.join(letters)}. {_SWAP}"
+            f"field '{name}' has '{text}', but should hold {positive}/{negative}. {_SWAP}"
         )
-    if minus and letter == letters[0]:
+    if has_minus and letter == positive:
         raise SoilingError(
             f"field '{name}' has '{text}': the sign and the letter disagree. Drop one."
         )
-    size = sum(part / 60**power for power, part in enumerate(parts))
-    return -size if minus or letter == letters[1] else size
+    return -size if has_minus or letter == negative else size
+
+
+def _in_degrees(written: tuple[str | None, ...]) -> float | None:
+    """Degrees, and any minutes and seconds, as one number; None if they make no angle."""
+    parts = [float(part.replace(",", ".")) for part in written if part]
+    overflows = any(part >= 60 for part in parts[1:])
+    has_early_fraction = any(part % 1 for part in parts[:-1])
+    if overflows or has_early_fraction:
+        return None
+    return sum(part / 60**power for power, part in enumerate(parts))

@@ -9,14 +9,13 @@ from typing import Any, NamedTuple
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from ..core.columns import key
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.numbers import as_numbers, is_missing, not_numbers
 from ..geodesy.positions import LONLAT, as_crs
-from .coordinates import Parsed, try_lonlat
+from .coordinates import ParsedCoordinates, try_lonlat
 
 _UNIT = r"(_(deg|degrees?|decimal|dd|dms|wgs_?84|[nsew]|north|south|east|west|m|ft|msr))*"
 _DEGREES = (
@@ -55,12 +54,12 @@ def coordinate_columns(
     """The columns that could be x, and those that could be y; empty unless there are both."""
     keys = list(keys)
     for patterns in (_PROJECTED, _DEGREES) if projected else (_DEGREES, _PROJECTED):
-        found = [
+        matching = [
             [name for name in keys if (name == key(given) if given else pattern.fullmatch(name))]
             for given, pattern in zip((x, y), patterns)
         ]
-        if all(found):
-            return found
+        if all(matching):
+            return matching
     return []
 
 
@@ -77,34 +76,32 @@ def as_points(
     the wrong columns or CRS, they are an error.
     """
     crs = as_crs(crs or LONLAT)
-    found = coordinate_columns(cells.columns, x, y, crs.is_projected)
-    if len(found[0]) > 1 or len(found[1]) > 1:
+    x_names, y_names = coordinate_columns(cells.columns, x, y, crs.is_projected)
+    if len(x_names) > 1 or len(y_names) > 1:
         raise SoilingError(
-            f"Several columns could be the coordinates: {listed(sum(found, []), 10)}. "
+            f"Several columns could be the coordinates: {listed(x_names + y_names, 10)}. "
             "Set X_FIELD and Y_FIELD."
         )
-    names = [found[0][0], found[1][0]]
+    x_name, y_name = x_names[0], y_names[0]
     if crs.is_geographic:
         remedy = "Correct it; or, if the coordinates are projected, set CRS."
-        parsed = try_lonlat(cells[names[0]], cells[names[1]], remedy)
+        parsed = try_lonlat(cells[x_name], cells[y_name], remedy)
         _report_faults(parsed, feedback)
     else:
-        parsed = _try_projected(cells[names[0]], cells[names[1]])
+        parsed = _try_projected(cells[x_name], cells[y_name])
         _report_faults(parsed, feedback)
-        if _DEGREES[1].fullmatch(names[1]) and not (np.abs(parsed.xy) > 360).any():
-            raise SoilingError(
-                f"'{names[1]}' holds degrees, but CRS is {crs.name}. Leave CRS empty."
-            )
+        if _DEGREES[1].fullmatch(y_name) and not (np.abs(parsed.xy) > 360).any():
+            raise SoilingError(f"'{y_name}' holds degrees, but CRS is {crs.name}. Leave CRS empty.")
     at_origin = (parsed.xy == 0).all(axis=1)
     if at_origin.any() and not at_origin.all():
         feedback.warn(
             f"{counted(int(at_origin.sum()), 'row')} at 0, 0, which often stands for an unknown "
             f"place: row {listed(cells.index[at_origin])}. Correct or empty the coordinates."
         )
-    return points_at(parsed.xy, crs, cells.index), names
+    return points_at(parsed.xy, crs, cells.index), [x_name, y_name]
 
 
-def _try_projected(x: pd.Series, y: pd.Series) -> Parsed:
+def _try_projected(x: pd.Series, y: pd.Series) -> ParsedCoordinates:
     faulty = not_numbers(x) | not_numbers(y)
     faults = {
         row: f"Row {x.index[row]} has '{x.iloc[row]}' and '{y.iloc[row]}' for its coordinates, "
@@ -113,10 +110,10 @@ def _try_projected(x: pd.Series, y: pd.Series) -> Parsed:
     }
     xy = np.full((len(x), 2), np.nan)
     xy[~faulty] = np.column_stack([as_numbers(x[~faulty]), as_numbers(y[~faulty])])
-    return Parsed(xy, faults)
+    return ParsedCoordinates(xy, faults)
 
 
-def _report_faults(parsed: Parsed, feedback: Feedback) -> None:
+def _report_faults(parsed: ParsedCoordinates, feedback: Feedback) -> None:
     """Warn of a few bad rows, but stop where the rows that seem good may be wrong too."""
     if not parsed.faults:
         return
@@ -132,9 +129,30 @@ def _report_faults(parsed: Parsed, feedback: Feedback) -> None:
 
 
 def points_at(xy: np.ndarray, crs: Any = LONLAT, index: Any = None) -> gpd.GeoSeries:
-    """Points, or None where a coordinate is NaN."""
-    shapes = np.where(np.isfinite(xy).all(axis=1), shapely.points(np.nan_to_num(xy)), None)
-    return gpd.GeoSeries(shapes, index=index, crs=crs)
+    """Points, or None where a coordinate is NaN. Rows at one place share its point."""
+    codes, places = distinct_places(xy)
+    if not len(places):
+        return gpd.GeoSeries([None] * len(codes), index=index, crs=crs)
+    points = gpd.points_from_xy(places[:, 0], places[:, 1], crs=crs)
+    return gpd.GeoSeries(points.take(codes, allow_fill=True), index=index)
+
+
+def distinct_places(xy: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's position among the distinct places, or -1 if it has none; and those places.
+
+    >>> codes, places = distinct_places(np.array([(1, 2), (1, np.nan), (3, 2), (1, 2)]))
+    >>> codes.tolist(), places.tolist()
+    ([0, -1, 1, 0], [[1.0, 2.0], [3.0, 2.0]])
+    """
+    x, y = np.asarray(xy, dtype=float).T
+    is_placed = np.isfinite(x) & np.isfinite(y)
+    x_codes, distinct_x = pd.factorize(x[is_placed])
+    y_codes, distinct_y = pd.factorize(y[is_placed])
+    pair_codes, pairs = pd.factorize(x_codes * len(distinct_y) + y_codes)
+    x_of_pairs, y_of_pairs = np.divmod(pairs, len(distinct_y) or 1)
+    codes = np.full(len(x), -1)
+    codes[is_placed] = pair_codes
+    return codes, np.column_stack([distinct_x[x_of_pairs], distinct_y[y_of_pairs]])
 
 
 def typed(cells: pd.Series) -> Any:

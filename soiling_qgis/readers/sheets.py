@@ -7,11 +7,13 @@ import datetime
 import gzip
 import io
 import re
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import partial
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,6 +24,7 @@ from .encoding import STRAY_BYTES, find_encoding
 
 SEPARATORS = ",;\t|"
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".zip", ".epw", ".dat")
+_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 Rows = Iterator[list[str]]
 OnError = Callable[[SoilingError], None]
 
@@ -33,11 +36,27 @@ class Document(NamedTuple):
     data: bytes
 
 
+class DelimitedText(NamedTuple):
+    """A document's text, and the separator to read it with."""
+
+    text: str
+    separator: str
+
+    def below(self, rows: int) -> str:
+        """The text that follows so many rows, of which each may span several lines."""
+        reader = _csv_reader(self.text, self.separator)
+        for _ in range(rows):
+            next(reader)
+        lines = islice(_LINE.finditer(self.text), reader.line_num)
+        return self.text[sum(len(line[0]) for line in lines) :]
+
+
 class Sheet(NamedTuple):
     """One way to read a document: a worksheet, or the text with one separator."""
 
     title: str | None
     rows: Callable[[], Rows]
+    source: DelimitedText | None = None  # if the rows are exactly those of a text
 
 
 def _raise(error: SoilingError) -> None:
@@ -73,16 +92,16 @@ def sheets(
     if data.startswith(b"PK\x03\x04"):
         yield from _worksheets(document)
         return
-    found = find_encoding(data, name, encoding, feedback, settable)
-    text = data.decode(found, STRAY_BYTES).replace("\0", "")
+    encoding = find_encoding(data, name, encoding, feedback, settable)
+    text = data.decode(encoding, STRAY_BYTES).replace("\0", "")
     for separator in SEPARATORS:
-        yield Sheet(None, partial(text_rows, text, separator, name))
+        rows = partial(text_rows, text, separator, name)
+        yield Sheet(None, rows, DelimitedText(text, separator))
 
 
 def text_rows(text: str, separator: str, name: str) -> Rows:
     """The cells of delimited text."""
-    lines = (line[0] for line in re.finditer(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+", text))
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    reader = _csv_reader(text, separator)
     try:
         yield from reader
     except csv.Error as error:
@@ -90,6 +109,18 @@ def text_rows(text: str, separator: str, name: str) -> Rows:
             f"{name} is not readable as CSV near line {reader.line_num} ({error}). "
             "Look for a quotation mark that is not closed."
         ) from error
+
+
+def tidy_cell(cell: str) -> str:
+    """A cell without surrounding spaces or invisible marks, and with its accents in one form."""
+    if cell.isascii():
+        return cell.strip()
+    return unicodedata.normalize("NFC", cell).replace("\xa0", " ").replace("\ufeff", "").strip()
+
+
+def _csv_reader(text: str, separator: str) -> Any:
+    lines = (line[0] for line in _LINE.finditer(text))
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
 def _is_table(name: str) -> bool:

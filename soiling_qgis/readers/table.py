@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import re
-import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -12,16 +11,19 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
 import pandas as pd
 
 from ..core.columns import key
 from ..core.errors import SettingNeeded, SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.numbers import decimal_mark, is_missing, is_number, plain_text
-from .sheets import Document, Rows, Sheet, documents, sheets
+from .regular_text import CodedColumn, coded_columns
+from .sheets import Document, Rows, Sheet, documents, sheets, tidy_cell
 
 Result = TypeVar("Result")
 HEADER_WITHIN_ROWS = 100
+_DASHES = "-–—"
 _SUMMARY = re.compile(r"(grand |sub-?)?(total|sum|summe|mean|average|count)s?:?", re.I)
 _NOTE = re.compile(r"[#*`©]|\S+( \S+)*:( |$)|\S+( \S+){3}")
 
@@ -67,13 +69,12 @@ def read_each(
     or on ``SettingNeeded``.
     """
     faults: list[SoilingError] = []
-    names: dict[bytes, str] = {}  # of the files read, by their content
+    earlier = _TablesRead()
     for document in documents(path, faults.append):
         try:
             table = _read(document, wanted, sheet, encoding, feedback)
-            content = _fingerprint(table)
-            if content in names:
-                feedback.warn(f"Skipped {table.name}: it is a copy of {names[content]}.")
+            if original := earlier.same_as(table):
+                feedback.warn(f"Skipped {table.name}: it is a copy of {original}.")
                 continue
             result = convert(table)
         except SettingNeeded as question:
@@ -81,14 +82,14 @@ def read_each(
         except SoilingError as fault:
             faults.append(_naming(document, fault))
         else:
-            names[content] = table.name
+            earlier.add(table)
             yield result
-    if not names:
+    if not earlier.count:
         # A file of the wanted kind says more about what went wrong than a stray one does.
         faults.sort(key=lambda fault: isinstance(fault, _NoHeader))
-    for reason in faults if names else faults[1:]:
+    for reason in faults if earlier.count else faults[1:]:
         feedback.warn(f"Skipped a file: {reason}")
-    if not names:
+    if not earlier.count:
         raise faults[0]
 
 
@@ -127,7 +128,7 @@ def table_below(table: Table, wanted: Wanted, feedback: Feedback) -> Table | Non
     start = find_header(sheet.rows(), wanted)
     if start is None:
         return None
-    below = _table(table.name, sheet.rows(), start, wanted, feedback)
+    below = _table(table.name, sheet, start, wanted, feedback)
     return below if below.preamble else replace(below, preamble=table.preamble)
 
 
@@ -151,12 +152,46 @@ def is_note(row: list[str], width: int) -> bool:
         return True
     if len(filled) == 1 and len(row) == 1 < width:
         return True
-    sparse = len(filled) <= max(width // 2, 1) and sum(map(is_number, filled)) < 2
-    return sparse and bool(_NOTE.match(filled[0])) and not re.match(r"\d[\d/.-]{5}", filled[0])
+    if len(filled) > _most_cells_of_a_note(width) or sum(map(is_number, filled)) >= 2:
+        return False
+    starts_with_date = re.match(r"\d[\d/.-]{5}", filled[0])
+    return bool(_NOTE.match(filled[0])) and not starts_with_date
+
+
+def _most_cells_of_a_note(width: int) -> int:
+    return max(width // 2, 1)
 
 
 class _NoHeader(SoilingError):
     """The file is not of the wanted kind."""
+
+
+class _TablesRead:
+    """Tells whether a table is a copy of an earlier one. A lone file is never fingerprinted."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self._names: dict[bytes, str] = {}  # by fingerprint
+        self._first: Table | None = None  # until a second one comes
+        self._last_asked = b""
+
+    def same_as(self, table: Table) -> str | None:
+        """The name of the earlier table that has the same content."""
+        if not self.count:
+            return None
+        if self._first is not None:
+            self._names[_fingerprint(self._first)] = self._first.name
+            self._first = None
+        self._last_asked = _fingerprint(table)
+        return self._names.get(self._last_asked)
+
+    def add(self, table: Table) -> None:
+        """Remember the table that ``same_as`` was last asked about."""
+        if self.count:
+            self._names[self._last_asked] = table.name
+        else:
+            self._first = table
+        self.count += 1
 
 
 def _naming(document: Document, error: SoilingError) -> SoilingError:
@@ -214,7 +249,7 @@ def _read(
         feedback.warn(
             f"Reading the sheet '{sheet.title}', not {listed(others)}. {remedy} to change that."
         )
-    return _table(document.name, sheet.rows(), start, wanted, feedback)
+    return _table(document.name, sheet, start, wanted, feedback)
 
 
 def _what_there_is(options: list[Sheet]) -> str:
@@ -227,27 +262,57 @@ def _what_there_is(options: list[Sheet]) -> str:
     return f"Its columns seem to be: {listed((word[:40] for word in words), 30)}."
 
 
-def _table(name: str, rows: Rows, start: int, wanted: Wanted, feedback: Feedback) -> Table:
+def _table(name: str, sheet: Sheet, start: int, wanted: Wanted, feedback: Feedback) -> Table:
+    """The table whose header is the sheet's row number ``start``, counted from 0."""
+    rows = sheet.rows()
     preamble = [[cell.strip() for cell in row] for row in islice(rows, start)]
     header = [cell.strip() for cell in next(rows)]
     keys = _distinct([key(cell) for cell in header])
     kept = [index for index, name in enumerate(keys) if wanted.keep(name)]
+    end_mark = wanted.end_mark(keys)
+
     rest: list[list[str]] = []
-    if end_mark := wanted.end_mark(keys):
-        rows = _until(end_mark, rows, header, rest)
-    data = _fitted(name, _data(name, rows, header, start, feedback), len(header), wanted, feedback)
-    body = {number: [row[i] for i in kept] for number, row in data}
-    keys, units = [keys[index] for index in kept], {}
-    first = list(islice(body.items(), 2))
-    if len(first) == 2 and is_units_row(first[0][1], first[1][1]):
-        units = dict(zip(keys, body.pop(first[0][0])))
-    if not body:
+    columns = sheet.source and coded_columns(sheet.source, start + 1, len(header), feedback)
+    if columns and _holds_only_data(columns, header, end_mark):
+        row_numbers = np.arange(len(columns[0].codes)) + start + 2
+        body = np.array([columns[index].cells() for index in kept], dtype=object).T
+    else:
+        if end_mark:
+            rows = _until(end_mark, rows, header, rest)
+        data = _data(name, rows, header, start, feedback)
+        fitted = _fitted(name, data, len(header), wanted, feedback)
+        numbered = {number: [row[index] for index in kept] for number, row in fitted}
+        row_numbers = np.array(list(numbered), dtype=np.int64)
+        body = np.array(list(numbered.values()), dtype=object)
+    if not len(body):
         raise SoilingError(f"{name} has a header but no data rows. Export or download it again.")
-    cells = pd.DataFrame(list(body.values()), index=list(body), columns=keys, dtype=object)
-    unnamed = [keys[at] for at, index in enumerate(kept) if not header[index]]
-    cells = cells.drop(columns=[name for name in unnamed if not cells[name].any()])
-    cells.attrs["decimal"] = decimal_mark(map(plain_text, cells.head(2000).to_numpy().ravel()))
+
+    names, units = [keys[index] for index in kept], {}
+    if len(body) > 1 and is_units_row(list(body[0]), list(body[1])):
+        units = dict(zip(names, body[0]))
+        body, row_numbers = body[1:], row_numbers[1:]
+    cells = pd.DataFrame(body, index=row_numbers, columns=names, dtype=object)
+    unnamed = [keys[index] for index in kept if not header[index]]
+    if empty := [name for name in unnamed if not cells[name].any()]:
+        cells = cells.drop(columns=empty)
+    sample = set(cells.head(2000).to_numpy().ravel())
+    cells.attrs["decimal"] = decimal_mark(map(plain_text, sample))
     return Table(name, cells, preamble, units, rest)
+
+
+def _holds_only_data(
+    columns: list[CodedColumn], header: list[str], end_mark: re.Pattern[str] | None
+) -> bool:
+    """Whether no row can be one that ``_until`` or ``_data`` would leave out."""
+    first = columns[0]
+    for text in first.texts:
+        if not text.strip(_DASHES) or text == header[0] or _SUMMARY.fullmatch(text):
+            return False
+        if end_mark and end_mark.match(text):
+            return False
+    filled = np.sum([column.where(bool) for column in columns], axis=0)
+    is_sparse = filled <= _most_cells_of_a_note(len(header))
+    return not ((filled == 1) | (is_sparse & first.where(_NOTE.match))).any()
 
 
 def _until(mark: re.Pattern[str], rows: Rows, header: list[str], rest: list[list[str]]) -> Rows:
@@ -265,9 +330,9 @@ def _data(
     notes, width = [], len(header)
     for number, raw in enumerate(rows, start + 2):
         feedback.check()
-        row = [cell.strip() if cell.isascii() else _tidy(cell) for cell in raw]
+        row = [tidy_cell(cell) for cell in raw]
         joined = "".join(row)
-        if not joined.strip("-–—") or row == header:
+        if not joined.strip(_DASHES) or row == header:
             continue
         if is_note(row, width):
             notes.append(f"row {number} ('{next(filter(None, row))[:30]}')")
@@ -318,12 +383,11 @@ def _has_swallowed_rows(row: list[str], width: int) -> bool:
     return any(cell.count("\n") > 1 and cell.count(",") > width for cell in row)
 
 
-def _tidy(cell: str) -> str:
-    return unicodedata.normalize("NFC", cell).replace("\xa0", " ").replace("\ufeff", "").strip()
-
-
 def _distinct(keys: list[str]) -> list[str]:
+    """The keys, with its column's number after each that is empty or taken."""
     names: list[str] = []
-    for index, name in enumerate(keys):
-        names.append(name if name and name not in names else f"{name or 'column'}_{index + 1}")
+    for number, name in enumerate(keys, 1):
+        if not name or name in names:
+            name = f"{name or 'column'}_{number}"
+        names.append(name)
     return names

@@ -10,12 +10,13 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 
-from ...core.errors import SoilingError, check_choice, counted, listed
+from ...core.errors import SoilingError, counted, listed
 from ...core.feedback import LOGGED, Feedback
-from .. import NOAA_UNITS
+from ...core.options import DATE_ORDER
+from .. import options
 from ..table import Table, Wanted, read_each, table_below
 from . import epw, ghcn, gsod, meteostat, nsrdb, open_meteo, own, power, prism, pvgis, tmy3
-from .format import Format, Settings, preamble_text
+from .format import Format, WeatherSettings, preamble_text
 from .rows import as_layer, as_rows
 
 # The first that recognises a table reads it, so the more particular come first.
@@ -35,8 +36,8 @@ _PUBLISHED = (
 
 def read_weather(
     path: str | Path,
-    noaa_units: str = "ask",
-    date_order: str = "auto",
+    noaa_units: str = options.NOAA_UNITS.default,
+    date_order: str = DATE_ORDER.default,
     sheet: str | None = None,
     encoding: str | None = None,
     feedback: Feedback = LOGGED,
@@ -69,8 +70,8 @@ def read_weather(
     and is empty for daily values. ``rain_mm`` and ``insolation_kwh_m2`` are the totals of the
     row's day or time step. A typical year is dated 1990, and has ``typical_year`` set.
     """
-    settings = Settings(
-        noaa_units=check_choice("NOAA_UNITS", noaa_units, NOAA_UNITS),
+    settings = WeatherSettings(
+        noaa_units=options.NOAA_UNITS.check(noaa_units),
         date_order=date_order,
         fields={parameter: name for parameter, name in (fields or {}).items() if name},
         units=units or {},
@@ -84,23 +85,28 @@ def read_weather(
     )
     read = partial(_read_file, wanted=wanted, settings=settings)
     files = read_each(path, wanted, read, sheet, encoding, feedback)
-    return as_layer(pd.concat(files, ignore_index=True), feedback)
+    return as_layer(_joined(list(files)), feedback)
 
 
-def _read_file(first: Table, wanted: Wanted, settings: Settings) -> pd.DataFrame:
+def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
+    """The parts as one table. A lone one may be long, so it is not copied."""
+    return parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)
+
+
+def _read_file(first: Table, wanted: Wanted, settings: WeatherSettings) -> pd.DataFrame:
     """The rows of a file's first table, and of any below it."""
     parts = []
     table: Table | None = first
     while table is not None:
         parts.append(_read_table(table, settings))
         table = table_below(table, wanted, settings.feedback)
-    rows = pd.concat(parts, ignore_index=True)
+    rows = _joined(parts)
     if rows.date.isna().all():
         raise SoilingError(f"{first.name} has no row with a date. Export or download it again.")
     return rows
 
 
-def _read_table(table: Table, settings: Settings) -> pd.DataFrame:
+def _read_table(table: Table, settings: WeatherSettings) -> pd.DataFrame:
     keys = list(table.cells.columns)
     form = _published(keys, preamble_text(table).lower())
     if form is None or (settings.fields and own.recognises(keys, settings)):

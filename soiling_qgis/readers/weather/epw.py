@@ -15,7 +15,7 @@ from .format import (
     SI,
     Format,
     Readings,
-    Settings,
+    WeatherSettings,
     clock_from_parts,
     in_si,
     named_by_place,
@@ -61,7 +61,7 @@ def _recognises(keys: list[str], preamble: str) -> bool:
     return keys[: len(_COLUMNS)] == _COLUMNS
 
 
-def _read(table: Table, settings: Settings) -> Readings:
+def _read(table: Table, settings: WeatherSettings) -> Readings:
     location = next(filter(_is_location, table.preamble))
     _, city, _state, _country, source, wmo, latitude, longitude, zone = location[:9]
     cells = without_codes(table.cells, dict(_FIELDS.values()))

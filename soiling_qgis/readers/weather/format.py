@@ -16,6 +16,7 @@ from ...core.feedback import Feedback
 from ...core.numbers import as_numbers, plain_text
 from ...core.quantities import quantity
 from ..coordinates import parse_lonlat
+from ..points import distinct_places
 from ..table import Table
 
 # A field of the imported table -> its kind, as ``quantities.POSSIBLE`` names them.
@@ -39,7 +40,7 @@ NOWHERE = np.full(2, np.nan)
 
 
 @dataclass(frozen=True)
-class Settings:
+class WeatherSettings:
     """The user's choices, as ``read_weather`` describes them."""
 
     noaa_units: str
@@ -68,7 +69,7 @@ class Format:
 
     name: str
     recognises: Callable[[list[str], str], bool]  # given the header's keys and the lines above it
-    read: Callable[[Table, Settings], Readings]
+    read: Callable[[Table, WeatherSettings], Readings]
     end_mark: str | None = None  # a pattern for how the first row below the table begins
 
 
@@ -102,12 +103,9 @@ def place_of_rows(cells: pd.DataFrame, otherwise: np.ndarray = NOWHERE) -> np.nd
 
 def named_by_place(lonlat: np.ndarray, source: str, otherwise: str) -> np.ndarray:
     """Station ids such as ``POWER 24.5,45.5``, for a grid's points, which have none."""
-    rounded = pd.DataFrame(np.atleast_2d(lonlat).round(3)).fillna(np.inf)
-    codes, places = pd.MultiIndex.from_frame(rounded).factorize()
-    names = [
-        f"{source} {y:g},{x:g}".strip() if np.isfinite(x + y) else otherwise for x, y in places
-    ]
-    return np.array(names, dtype=object)[codes]
+    codes, places = distinct_places(np.atleast_2d(lonlat).round(3))
+    names = [f"{source} {lat:g},{lon:g}".strip() for lon, lat in places]
+    return np.array([*names, otherwise], dtype=object)[codes]
 
 
 def number(text: str, name: str) -> float:
@@ -118,8 +116,8 @@ def number(text: str, name: str) -> float:
 def clock_from_parts(cells: pd.DataFrame, *names: str) -> np.ndarray:
     """Seconds since 1970, from columns of year, month and day, and then any of hour and minute."""
     year, month, day, *within_day = (as_numbers(cells[name]) for name in names)
-    compact = pd.Series(year * 10_000 + month * 100 + day, name=" ".join(names[:3]))
-    clock = parse_times(compact).clock
+    yyyymmdd = year * 10_000 + month * 100 + day
+    clock = parse_times(pd.Series(yyyymmdd, name=" ".join(names[:3]))).clock
     for part, seconds in zip(within_day, (HOUR, 60)):
         clock = clock + part * seconds
     return clock
@@ -128,7 +126,7 @@ def clock_from_parts(cells: pd.DataFrame, *names: str) -> np.ndarray:
 def refuse_months(dates: pd.Series) -> None:
     """Stop at monthly totals and normals, which say nothing of dry spells."""
     month_or_year = r"\d{4}(-\d\d)?|[A-Za-z]{3,9}"
-    if pd.Series(dates.unique()).str.fullmatch(month_or_year).all():
+    if re.fullmatch(month_or_year, str(dates.iloc[0])) and dates.str.fullmatch(month_or_year).all():
         raise SoilingError("The file holds monthly or annual values. Download daily ones.")
 
 

@@ -11,7 +11,16 @@ from ...core.numbers import as_numbers
 from ...core.quantities import stated_unit
 from ...core.screening import without_flagged
 from ..table import Table
-from .format import KINDS, SI, Format, Readings, Settings, in_si, place_of_rows, refuse_months
+from .format import (
+    KINDS,
+    SI,
+    Format,
+    Readings,
+    WeatherSettings,
+    in_si,
+    place_of_rows,
+    refuse_months,
+)
 
 _NAMES = {
     "rain_mm": "prcp",
@@ -33,7 +42,7 @@ def _recognises(keys: list[str], preamble: str) -> bool:
     return {"station", "date"} <= set(keys) and bool(known & set(keys)) and not own_rain
 
 
-def _read(table: Table, settings: Settings) -> Readings:
+def _read(table: Table, settings: WeatherSettings) -> Readings:
     cells = table.cells
     present = {field: name for field, name in _NAMES.items() if name in cells}
     if not present:

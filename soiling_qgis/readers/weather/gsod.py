@@ -10,7 +10,7 @@ from ...core.errors import counted
 from ...core.feedback import Feedback
 from ...core.screening import without_flagged
 from ..table import Table
-from .format import Format, Readings, Settings, in_si, place_of_rows, without_codes
+from .format import Format, Readings, WeatherSettings, in_si, place_of_rows, without_codes
 
 _NAMES = {
     "rain_mm": "prcp",
@@ -36,7 +36,7 @@ def _recognises(keys: list[str], preamble: str) -> bool:
     return {"station", "date"} <= set(keys) and (bool(own_columns) or extremes)
 
 
-def _read(table: Table, settings: Settings) -> Readings:
+def _read(table: Table, settings: WeatherSettings) -> Readings:
     cells = without_codes(table.cells, _MISSING)
     if "prcp" in cells:
         cells["prcp"] = without_flagged(cells, cells.prcp, settings.feedback)

@@ -14,7 +14,7 @@ from .format import (
     HOUR,
     Format,
     Readings,
-    Settings,
+    WeatherSettings,
     clock_from_parts,
     in_si,
     place_of_rows,
@@ -54,7 +54,7 @@ def _recognises(keys: list[str], preamble: str) -> bool:
     return dated and core and bool(_OWN_COLUMNS & set(keys))
 
 
-def _read(table: Table, settings: Settings) -> Readings:
+def _read(table: Table, settings: WeatherSettings) -> Readings:
     cells = table.cells
     offset: float | np.ndarray = np.nan
     if name := find_column(cells, "date", "time"):

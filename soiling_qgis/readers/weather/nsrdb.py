@@ -9,7 +9,17 @@ from ...core.errors import SoilingError
 from ...core.quantities import quantity
 from ...core.typical_year import as_one_year, is_typical_year
 from ..table import Table
-from .format import HOUR, KINDS, SI, Format, Readings, Settings, clock_from_parts, number, place
+from .format import (
+    HOUR,
+    KINDS,
+    SI,
+    Format,
+    Readings,
+    WeatherSettings,
+    clock_from_parts,
+    number,
+    place,
+)
 
 _CLOCK = ("year", "month", "day", "hour", "minute")
 _TYPICAL_NAME = re.compile(r"_t[mgd]y(-\d{4})?\.\w+$", re.I)  # as NREL names such downloads
@@ -33,7 +43,7 @@ def _recognises(keys: list[str], preamble: str) -> bool:
     return set(_CLOCK[:4]) <= set(keys) and bool(known) and not own_table
 
 
-def _read(table: Table, settings: Settings) -> Readings:
+def _read(table: Table, settings: WeatherSettings) -> Readings:
     cells, about = table.cells, _metadata(table)
     zone = number(about["time_zone"], "Time Zone")
     local_zone = number(about.get("local_time_zone") or about["time_zone"], "Local Time Zone")

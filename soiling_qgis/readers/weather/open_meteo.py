@@ -17,7 +17,7 @@ from .format import (
     NOWHERE,
     Format,
     Readings,
-    Settings,
+    WeatherSettings,
     mean_irradiance,
     named_by_place,
     number,
@@ -58,7 +58,7 @@ def _recognises(keys: list[str], preamble: str) -> bool:
     return "time" in keys and marked
 
 
-def _read(table: Table, settings: Settings) -> Readings:
+def _read(table: Table, settings: WeatherSettings) -> Readings:
     cells = table.cells
     lonlat, utc_offset = _locations(table)
     if "latitude" in cells or "lat" in cells:  # downloads that someone has joined
@@ -79,17 +79,17 @@ def _read(table: Table, settings: Settings) -> Readings:
     )
 
 
-def _values(cells: pd.DataFrame, step: float, settings: Settings) -> dict[str, np.ndarray]:
+def _values(cells: pd.DataFrame, step: float, settings: WeatherSettings) -> dict[str, np.ndarray]:
     feedback, values = settings.feedback, {}
     for field, variables in _NAMES.items():
-        found = _column(cells, *variables)
-        if found is None:
+        header = _column(cells, *variables)
+        if header is None:
             continue
-        name, kind = found[0], KINDS[field]
+        name, kind = header[0], KINDS[field]
         if kind == "irradiance":
-            values[field] = mean_irradiance(cells[name], found["unit"] or "", step, feedback)
+            values[field] = mean_irradiance(cells[name], header["unit"] or "", step, feedback)
         else:
-            given = "auto" if found["unit"] else settings.units.get(kind, "auto")
+            given = "auto" if header["unit"] else settings.units.get(kind, "auto")
             values[field] = quantity(cells[name], kind, feedback, given)
         # A forecast's "rain" leaves out showers, which its "precipitation" includes.
         if name.startswith("rain") and (showers := _column(cells, "showers(?:_sum)?")):
@@ -98,8 +98,8 @@ def _values(cells: pd.DataFrame, step: float, settings: Settings) -> dict[str, n
 
 
 def _column(cells: pd.DataFrame, *variables: str) -> re.Match[str] | None:
-    found = (re.fullmatch(variable + _UNIT, name) for variable in variables for name in cells)
-    return next(filter(None, found), None)
+    matches = (re.fullmatch(variable + _UNIT, name) for variable in variables for name in cells)
+    return next(filter(None, matches), None)
 
 
 def _locations(table: Table) -> tuple[np.ndarray, np.ndarray]:
@@ -117,8 +117,8 @@ def _locations(table: Table) -> tuple[np.ndarray, np.ndarray]:
         raise SoilingError(
             f"{table.name} has rows for a location that its first lines lack. Download it again."
         )
-    found = np.array(list(listed.values()))[rows]
-    return found[:, :2], found[:, 2]
+    of_rows = np.array(list(listed.values()))[rows]
+    return of_rows[:, :2], of_rows[:, 2]
 
 
 def _listed_locations(preamble: list[list[str]]) -> dict[str | None, tuple[float, float, float]]:

@@ -18,7 +18,7 @@ from ..table import Table
 from .format import (
     KINDS,
     Readings,
-    Settings,
+    WeatherSettings,
     mean_irradiance,
     named_by_place,
     place_in_text,
@@ -52,7 +52,7 @@ _STATION_NAMES = ("station_id", "station", "site_id", "site", "location_id", "na
 _NOT_WEATHER = {"DATE_FIELD", "TIME_FIELD", "STATION_FIELD"}
 
 
-def what_is_missing(settings: Settings) -> str:
+def what_is_missing(settings: WeatherSettings) -> str:
     """For a file that no format recognises; it completes "has no …"."""
     if settings.fields:
         chosen = listed((f"{name} '{given}'" for name, given in settings.fields.items()), 20)
@@ -63,7 +63,7 @@ def what_is_missing(settings: Settings) -> str:
     )
 
 
-def recognises(keys: list[str], settings: Settings) -> bool:
+def recognises(keys: list[str], settings: WeatherSettings) -> bool:
     """Whether a header has the chosen fields, a date, and some weather."""
     chosen = settings.fields
     if not {key(name) for name in chosen.values()} <= set(keys):
@@ -73,7 +73,7 @@ def recognises(keys: list[str], settings: Settings) -> bool:
     return dated and (usual or bool(set(chosen) - _NOT_WEATHER))
 
 
-def read(table: Table, settings: Settings) -> Readings:
+def read(table: Table, settings: WeatherSettings) -> Readings:
     """The table's weather. A unit must end its column's name, stand under it, or be given."""
     cells = table.cells
     clock, offset, _ = _times(cells, settings)
@@ -103,7 +103,7 @@ def read(table: Table, settings: Settings) -> Readings:
     )
 
 
-def _times(cells: pd.DataFrame, settings: Settings) -> Times:
+def _times(cells: pd.DataFrame, settings: WeatherSettings) -> Times:
     chosen = settings.fields.get("DATE_FIELD")
     dates = chosen_column(cells, chosen, "date")
     if dates is not None and key(dates.name) != "year":
@@ -111,7 +111,7 @@ def _times(cells: pd.DataFrame, settings: Settings) -> Times:
     return read_stamps(cells, chosen, settings.fields.get("TIME_FIELD"), settings.date_order).times
 
 
-def _converted(cells: pd.Series, kind: str, step: float, settings: Settings) -> np.ndarray:
+def _converted(cells: pd.Series, kind: str, step: float, settings: WeatherSettings) -> np.ndarray:
     if kind == "irradiance":
         unit = re.search(rf"_({_SUNLIGHT_UNIT})$", key(cells.name))
         return mean_irradiance(cells, unit[1] if unit else "", step, settings.feedback)

@@ -20,7 +20,7 @@ from .format import (
     SI,
     Format,
     Readings,
-    Settings,
+    WeatherSettings,
     clock_from_parts,
     mean_irradiance,
     named_by_place,
@@ -54,7 +54,7 @@ def _recognises(keys: list[str], preamble: str) -> bool:
     return by_month or (by_day and (bool(_PARAMETERS & set(keys)) or "nasa/power" in preamble))
 
 
-def _read(table: Table, settings: Settings) -> Readings:
+def _read(table: Table, settings: WeatherSettings) -> Readings:
     if "parameter" in table.cells:
         raise SoilingError("The file holds monthly or annual values. Download daily ones.")
     cells = without_codes(table.cells, dict.fromkeys(_PARAMETERS, _MISSING))

@@ -15,7 +15,7 @@ from .format import (
     KINDS,
     Format,
     Readings,
-    Settings,
+    WeatherSettings,
     mean_irradiance,
     named_by_place,
     place_in_text,
@@ -42,7 +42,7 @@ def _recognises(keys: list[str], preamble: str) -> bool:
     return "date" in keys and bool(words & set(_FIELDS)) and (all_known or "prism" in preamble)
 
 
-def _read(table: Table, settings: Settings) -> Readings:
+def _read(table: Table, settings: WeatherSettings) -> Readings:
     cells = table.cells
     refuse_months(cells.date)
     lonlat = place_of_rows(cells, otherwise=place_in_text(preamble_text(table)))
@@ -52,7 +52,8 @@ def _read(table: Table, settings: Settings) -> Readings:
         stations = np.where(pd.isna(names), stations, names)
     values = {}
     for name in cells:
-        word, _, unit = f"{name} {table.units.get(name, '')}".replace("_", " ").partition(" ")
+        with_unit = f"{name} {table.units.get(name, '')}"
+        word, _, unit = with_unit.replace("_", " ").partition(" ")
         field = _FIELDS.get(word)
         if field == "ghi_wm2":
             values[field] = mean_irradiance(cells[name], unit, DAY, settings.feedback)

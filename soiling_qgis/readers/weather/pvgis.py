@@ -15,7 +15,7 @@ from .format import (
     SI,
     Format,
     Readings,
-    Settings,
+    WeatherSettings,
     in_si,
     named_by_place,
     place_in_text,
@@ -41,7 +41,7 @@ def _recognises(keys: list[str], preamble: str) -> bool:
     return typical or (bool(own_columns) and bool({"time", "time_utc"} & set(keys)))
 
 
-def _read(table: Table, settings: Settings) -> Readings:
+def _read(table: Table, settings: WeatherSettings) -> Readings:
     cells, about = table.cells, preamble_text(table)
     clock = parse_times(cells[find_column(cells, "time_utc", "time")], settings.date_order).clock
     lists_months = bool(re.search(r"^month year", about, re.I | re.M))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .format import Settings
+from .format import WeatherSettings
 
 _HOURS_IN_A_YEAR = 8760
 _INCH_STEP_IN_TENTHS = 2.54  # a gauge's 0.01 inch, in tenths of a millimetre
@@ -12,7 +12,7 @@ _WETTER_THAN_MOST_MM = 2000  # a year
 
 
 def hourly_rain(
-    depth_mm: np.ndarray, hours: np.ndarray, file_name: str, settings: Settings
+    depth_mm: np.ndarray, hours: np.ndarray, file_name: str, settings: WeatherSettings
 ) -> np.ndarray:
     """Each hour's rain in mm, NaN where no report covers it.
 
@@ -36,7 +36,7 @@ def hourly_rain(
     return rain / 10 if _in_tenths(rain, file_name, settings) else rain
 
 
-def _in_tenths(rain: np.ndarray, file_name: str, settings: Settings) -> bool:
+def _in_tenths(rain: np.ndarray, file_name: str, settings: WeatherSettings) -> bool:
     """Some TMY3 files hold tenths of a millimetre under the heading mm. The user confirms it."""
     wet = rain[rain > 0]
     on_the_steps = np.abs(np.round(wet / _INCH_STEP_IN_TENTHS) * _INCH_STEP_IN_TENTHS - wet) <= 0.5

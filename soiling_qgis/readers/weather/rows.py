@@ -13,6 +13,7 @@ from ...core.quantities import humidity_from_dew_point
 from ..points import points_at
 from .format import HOUR, KINDS, Readings
 
+_MOMENT = ["station_id", "date", "time"]
 _HUMIDITY_MISMATCH_PCT = 10  # far more than rounding and the formula can explain
 
 
@@ -24,41 +25,64 @@ def as_rows(readings: Readings, file_name: str, feedback: Feedback) -> pd.DataFr
             "is known by its name. Download those, or set RAIN_FIELD or another of the fields."
         )
     count = len(readings.clock)
-    rows = pd.DataFrame(
-        {
-            "station_id": np.broadcast_to(np.asarray(readings.station, dtype=object), count),
-            "date": readings.clock // DAY,
-            "time": None if readings.daily else _stamps(readings.clock, readings.utc_offset),
-            **{field: readings.values.get(field, np.nan) for field in KINDS},
-        }
-    )
-    rows["humidity_pct"] = _humidity(rows, readings.daily, file_name, feedback)
-    hours = 24 if readings.daily else _step_of_rows(rows.station_id, readings.clock) / HOUR
-    rows["insolation_kwh_m2"] = (rows.ghi_wm2.clip(lower=0) * hours / 1000).round(6)
-    rows["typical_year"] = readings.typical_year
-    rows["x"], rows["y"] = np.broadcast_to(readings.lonlat, (count, 2)).T
-    return rows
+    stations = pd.Series(np.broadcast_to(np.asarray(readings.station, dtype=object), count))
+    values = {field: np.full(count, readings.values.get(field, np.nan), float) for field in KINDS}
+    values["humidity_pct"] = _humidity(values, readings.daily, file_name, feedback)
+    if readings.daily:
+        times, hours = np.full(count, None), 24
+    else:
+        times = _stamps(readings.clock, readings.utc_offset)
+        hours = _step_of_rows(stations, readings.clock).to_numpy() / HOUR
+    insolation = values["ghi_wm2"].clip(min=0) * hours / 1000
+    x, y = np.broadcast_to(readings.lonlat, (count, 2)).T
+    columns = {
+        "station_id": stations.copy(),
+        "date": readings.clock // DAY,
+        "time": times,
+        **values,
+        "insolation_kwh_m2": insolation.round(6),
+        "typical_year": readings.typical_year,
+        "x": x,
+        "y": y,
+    }
+    return pd.DataFrame(columns, copy=False)
 
 
 def as_layer(rows: pd.DataFrame, feedback: Feedback) -> gpd.GeoDataFrame:
     """The rows of all files as points, each reading once."""
     if count := int(rows.date.isna().sum()):
         feedback.warn(f"Left out {counted(count, 'row')} with no date.")
-    dated = rows[rows.date.notna()]
-    rows = _unlike_records_apart(dated.drop_duplicates(ignore_index=True))
-    if count := len(dated) - len(rows):
+        rows = rows[rows.date.notna()].reset_index(drop=True)
+    if rows.duplicated(_MOMENT).any():
+        rows = _each_reading_once(rows, feedback)
+    else:
+        rows = _unlike_records_apart(rows)
+
+    shapes = points_at(np.column_stack([rows.pop("x"), rows.pop("y")]))
+    _warn_of_unplaced(rows.station_id, shapes, feedback)
+    rows["date"] = as_dates(rows.date)
+    rows["time"] = rows.time.astype(object).where(rows.time.notna(), None)
+    return gpd.GeoDataFrame(rows, geometry=shapes)
+
+
+def _each_reading_once(rows: pd.DataFrame, feedback: Feedback) -> pd.DataFrame:
+    distinct = _unlike_records_apart(rows.drop_duplicates(ignore_index=True))
+    if count := len(rows) - len(distinct):
         feedback.warn(f"Left out {counted(count, 'row')} that repeated another.")
-    _warn_of_conflicts(rows, feedback)
-    shapes = points_at(rows[["x", "y"]].to_numpy(float))
-    placed = shapes.notna().groupby(rows.station_id).any()
+    _warn_of_conflicts(distinct, feedback)
+    return distinct
+
+
+def _warn_of_unplaced(stations: pd.Series, shapes: gpd.GeoSeries, feedback: Feedback) -> None:
+    has_place = shapes.notna()
+    if has_place.all():
+        return
+    placed = has_place.groupby(stations).any()
     if len(unplaced := placed.index[~placed]):
         feedback.warn(
             f"{counted(len(unplaced), 'station')} with no coordinates ({listed(unplaced)}); "
             "match sites to them by id."
         )
-    times = rows.time.astype(object).where(rows.time.notna(), None)
-    rows = rows.drop(columns=["x", "y"]).assign(date=as_dates(rows.date), time=times)
-    return gpd.GeoDataFrame(rows, geometry=shapes)
 
 
 def _stamps(clock: np.ndarray, utc_offset: float | np.ndarray) -> np.ndarray:
@@ -69,7 +93,8 @@ def _stamps(clock: np.ndarray, utc_offset: float | np.ndarray) -> np.ndarray:
     offsets = np.broadcast_to(utc_offset, len(clock))
     for offset in np.unique(offsets[np.isfinite(offsets)]):
         hours, minutes = divmod(round(abs(offset) / 60), 60)
-        texts[offsets == offset] += f"{'-' if offset < 0 else '+'}{hours:02}:{minutes:02}"
+        sign = "-" if offset < 0 else "+"
+        texts[offsets == offset] += f"{sign}{hours:02}:{minutes:02}"
     return texts
 
 
@@ -79,23 +104,28 @@ def _step_of_rows(stations: pd.Series, clock: np.ndarray) -> pd.Series:
     return by_station.transform(lambda stamps: time_step(stamps.to_numpy()))
 
 
-def _humidity(rows: pd.DataFrame, daily: bool, file_name: str, feedback: Feedback) -> pd.Series:
+def _humidity(
+    values: dict[str, np.ndarray], daily: bool, file_name: str, feedback: Feedback
+) -> np.ndarray:
     """The stated humidity, and where there is none, that of the dew point."""
-    derived = humidity_from_dew_point(rows.temp_c.to_numpy(), rows.dew_point_c.to_numpy()).round(2)
-    if count := int((rows.humidity_pct.isna() & np.isfinite(derived)).sum()):
+    stated = values["humidity_pct"]
+    derived = humidity_from_dew_point(values["temp_c"], values["dew_point_c"]).round(2)
+    if count := int((np.isnan(stated) & np.isfinite(derived)).sum()):
         feedback.info(f"{file_name}: humidity is from the dew point in {counted(count, 'row')}.")
-    mismatch = (rows.humidity_pct - derived).abs().dropna()
+    mismatch = pd.Series(np.abs(stated - derived)).dropna()
     if not daily and len(mismatch) and mismatch.median() > _HUMIDITY_MISMATCH_PCT:
         feedback.warn(
             f"{file_name}: the humidity is typically {mismatch.median():.0f} points from what the "
             "temperature and dew point give. It is kept as stated; check the source."
         )
-    return rows.humidity_pct.fillna(pd.Series(derived))
+    return np.where(np.isnan(stated), derived, stated)
 
 
 def _unlike_records_apart(rows: pd.DataFrame) -> pd.DataFrame:
     """Give a station's typical year, or its daily totals, an id apart from its other rows."""
     for ending, marked in ((" typical", rows.typical_year), (" daily", rows.time.isna())):
+        if marked.all() or not marked.any():
+            continue
         has_both = rows.station_id.isin(rows.station_id[~marked].dropna().unique())
         if (renamed := marked & has_both).any():
             rows.loc[renamed, "station_id"] += ending
@@ -103,9 +133,8 @@ def _unlike_records_apart(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _warn_of_conflicts(rows: pd.DataFrame, feedback: Feedback) -> None:
-    moment = ["station_id", "date", "time"]
-    repeated = rows[rows.duplicated(moment, keep=False)]
-    differing = repeated.groupby(moment, dropna=False)[list(KINDS)].nunique().gt(1).any(axis=1)
+    repeated = rows[rows.duplicated(_MOMENT, keep=False)]
+    differing = repeated.groupby(_MOMENT, dropna=False)[list(KINDS)].nunique().gt(1).any(axis=1)
     if differing.any():
         stations = differing[differing].index.get_level_values("station_id").unique()
         times = counted(int(differing.sum()), "time")

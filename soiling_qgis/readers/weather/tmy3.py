@@ -7,7 +7,7 @@ from ...core.errors import SoilingError
 from ...core.numbers import as_numbers, is_number
 from ...core.typical_year import as_one_year
 from ..table import Table
-from .format import HOUR, SI, Format, Readings, Settings, in_si, number, place, without_codes
+from .format import HOUR, SI, Format, Readings, WeatherSettings, in_si, number, place, without_codes
 from .reported_rain import hourly_rain
 
 _DATE, _TIME, _RAIN_HOURS = "date_mm_dd_yyyy", "time_hh_mm", "lprecip_quantity_hr"
@@ -29,7 +29,7 @@ def _recognises(keys: list[str], preamble: str) -> bool:
     return {_DATE, _TIME} <= set(keys) and bool({"dry_bulb_c", "ghi_w_m_2"} & set(keys))
 
 
-def _read(table: Table, settings: Settings) -> Readings:
+def _read(table: Table, settings: WeatherSettings) -> Readings:
     station, _name, _state, zone, latitude, longitude = _first_line(table)[:6]
     cells = without_codes(table.cells, dict.fromkeys(_NAMES.values(), _MISSING))
     values = in_si(cells, _NAMES, SI, settings.feedback)
