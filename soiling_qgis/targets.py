@@ -15,8 +15,11 @@ from .core.columns import chosen_column, labels
 from .core.dates import parse_times
 from .core.errors import SoilingError, check_positive, counted, listed
 from .core.feedback import LOGGED, Feedback
+from .core.options import DATE_ORDER
 from .geodesy.plane import only_polygons
 from .geodesy.positions import LONLAT, positions, transformer
+
+OUTSIDE = "outside the layer, or on no-data"  # a reason for ``Targets.warn_unknown``
 
 
 @dataclass(frozen=True)
@@ -25,25 +28,20 @@ class Period:
 
     start_field: str | None = None
     end_field: str | None = None
-    date_order: str = "auto"
+    date_order: str = DATE_ORDER.default
 
     def days(self, layer: pd.DataFrame, feedback: Feedback) -> np.ndarray:
         """Each site's first and last day since 1970, infinite where it has none."""
-        ends = [
-            chosen_column(layer, self.start_field, "start_date", "start"),
-            chosen_column(layer, self.end_field, "end_date", "end"),
-        ]
-        names = [f"'{cells.name}'" for cells in ends if cells is not None]
+        starts = chosen_column(layer, self.start_field, "start_date", "start")
+        ends = chosen_column(layer, self.end_field, "end_date", "end")
+        names = [f"'{cells.name}'" for cells in (starts, ends) if cells is not None]
         if names:
             feedback.info(f"Only data from each site's own period counts: {' to '.join(names)}.")
-        # A bare year is the whole year. One parse lets either column settle day-or-month.
-        texts = [
-            [f"{t}-{day}" if t and len(t) == 4 and t.isdigit() else t for t in labels(cells)]
-            if cells is not None
-            else [None] * len(layer)
-            for cells, day in zip(ends, ("01-01", "12-31"))
-        ]
-        both = pd.Series(texts[0] + texts[1], name=" or ".join(names).strip("'"), dtype=object)
+        undated: list = [None] * len(layer)
+        first_days = undated if starts is None else _as_dates(starts, day_of_bare_year="01-01")
+        last_days = undated if ends is None else _as_dates(ends, day_of_bare_year="12-31")
+        # One parse lets either column settle day-or-month.
+        both = pd.Series(first_days + last_days, name=" or ".join(names).strip("'"), dtype=object)
         days = parse_times(both, self.date_order).days.reshape(2, -1).T
         if len(backwards := np.flatnonzero(days[:, 0] > days[:, 1])):
             feedback.warn(
@@ -54,6 +52,15 @@ class Period:
 
 
 ANY_PERIOD = Period()
+
+
+def _as_dates(cells: pd.Series, day_of_bare_year: str) -> list[str | None]:
+    """The cells as text, in which a year on its own becomes a date in that year."""
+    texts = []
+    for text in labels(cells):
+        is_year = text and len(text) == 4 and text.isdigit()
+        texts.append(f"{text}-{day_of_bare_year}" if is_year else text)
+    return texts
 
 
 class Targets:
@@ -87,7 +94,8 @@ class Targets:
         """Results as a row per row of the layer, NULL where it has no place."""
         table = pd.DataFrame(columns).set_axis(self.rows, axis=0)
         nullable = {"i": "Int64", "b": "boolean"}
-        types = {n: nullable[c.dtype.kind] for n, c in table.items() if c.dtype.kind in nullable}
+        kinds = {name: dtype.kind for name, dtype in table.dtypes.items()}
+        types = {name: nullable[kind] for name, kind in kinds.items() if kind in nullable}
         return table.astype(types).reindex(range(len(self.layer)))
 
     def warn_unknown(self, values: object, field: str, why: str) -> None:

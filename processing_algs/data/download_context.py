@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from ...soiling_qgis.core.errors import SoilingError
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.downloads import FIRST_YEAR, MONITOR_YEARS, WEATHER_YEARS
+from ...soiling_qgis.downloads import options
 from ..framework import parameters as p
-from ..framework import styles
+from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.downloads import WHAT_IS_SENT, download
 from ..framework.outputs import Sink
@@ -37,21 +37,20 @@ class DownloadContext(Algorithm):
             p.layer(
                 "INPUT",
                 label="Sites",
-                help="Points or plant boundaries, in any CRS.",
-                kinds="point polygon",
+                help="The sites may be points or plant boundaries, in any CRS.",
+                kinds=shared.SITE_SHAPES,
             ),
             p.number(
-                "START_YEAR",
+                options.START_YEAR,
                 label="First year",
-                help=f"From {FIRST_YEAR}. Empty gives {WEATHER_YEARS} years of weather and "
-                f"{MONITOR_YEARS} of monitors.",
-                integer=True,
+                help=f"It can be {options.FIRST_YEAR} or later. Leave it empty for "
+                f"{options.WEATHER_YEARS} years of weather and {options.MONITOR_YEARS} of "
+                "monitors.",
             ),
             p.number(
-                "END_YEAR",
+                options.END_YEAR,
                 label="Last year",
-                help="Empty gives the latest year that ended at least six months ago.",
-                integer=True,
+                help="Leave it empty for the latest year that ended at least six months ago.",
             ),
             Sink(
                 "OUTPUT_WEATHER",

@@ -29,18 +29,18 @@ class ImportEmissions(Algorithm):
 
     def declare(self) -> list:
         return [
-            *shared.file_or_folder("A facility-level inventory."),
+            *shared.file_or_folder("The inventory must list each facility with its coordinates."),
             *importer_parameters.inventory(),
-            importer_parameters.column("PM10_FIELD", label="Wide table: PM10 column"),
-            importer_parameters.column("PM25_FIELD", label="Wide table: PM2.5 column"),
-            importer_parameters.column("POLLUTANT_FIELD", label="Long table: pollutant column"),
-            importer_parameters.column("AMOUNT_FIELD", label="Long table: amount column"),
+            importer_parameters.column("PM10_FIELD", label="PM10 column of a wide table"),
+            importer_parameters.column("PM25_FIELD", label="PM2.5 column of a wide table"),
+            importer_parameters.column("POLLUTANT_FIELD", label="Pollutant column of a long table"),
+            importer_parameters.column("AMOUNT_FIELD", label="Amount column of a long table"),
             *importer_parameters.coordinates(),
             *shared.file_options(),
             Sink(
                 "OUTPUT",
                 label="Emission sources",
-                help="Points in EPSG:4326.",
+                help="There is a point per source, in EPSG:4326.",
                 kind="point",
                 fields=FIELDS,
                 style=styles.Classified(
@@ -50,15 +50,15 @@ class ImportEmissions(Algorithm):
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
-        from ...soiling_qgis.readers.emission_amounts import Amounts
         from ...soiling_qgis.readers.emissions import read_emissions
 
-        names = "PM10_FIELD PM25_FIELD POLLUTANT_FIELD AMOUNT_FIELD AMOUNT_UNITS"
         sources = read_emissions(
             shared.path_given(inputs),
-            amounts=Amounts(**shared.keywords(inputs, names)),
+            amounts=importer_parameters.amounts_given(inputs),
+            year=inputs.YEAR,
             coordinates=importer_parameters.coordinates_given(inputs),
+            sheet=inputs.SHEET,
+            encoding=inputs.ENCODING,
             feedback=feedback,
-            **shared.keywords(inputs, "YEAR SHEET ENCODING"),
         )
         return {"OUTPUT": sources}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.readers import options
 from ..framework import parameters as p
 from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -43,23 +44,23 @@ class ImportMonitors(Algorithm):
 
     def declare(self) -> list:
         return [
-            *shared.file_or_folder("Annual means, or daily or hourly values."),
+            *shared.file_or_folder("The table may hold annual means, or daily or hourly values."),
             p.flag(
-                "NON_REGULATORY",
+                options.NON_REGULATORY,
                 label="Add non-regulatory PM2.5 (88502)",
-                help="More monitors, by methods that EPA does not use for its standards.",
+                help="This adds the monitors whose methods EPA does not use for its standards.",
                 advanced=True,
             ),
             importer_parameters.column("PM10_FIELD", label="Column with the PM10 values"),
             importer_parameters.column("PM25_FIELD", label="Column with the PM2.5 values"),
-            importer_parameters.column("POLLUTANT_FIELD", label="Long table: pollutant column"),
+            importer_parameters.column("POLLUTANT_FIELD", label="Pollutant column of a long table"),
             *importer_parameters.coordinates(),
             shared.date_order(),
             *shared.file_options(),
             Sink(
                 "OUTPUT",
                 label="PM monitors",
-                help="Points in EPSG:4326.",
+                help="There is a point per monitoring site and year, in EPSG:4326.",
                 kind="point",
                 fields=FIELDS,
                 style=styles.Classified(
@@ -69,10 +70,10 @@ class ImportMonitors(Algorithm):
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
-        from ...soiling_qgis.readers.monitor_columns import Fields
+        from ...soiling_qgis.readers.monitor_columns import MonitorFields
         from ...soiling_qgis.readers.monitors import read_monitors
 
-        fields = Fields(
+        fields = MonitorFields(
             pm10=inputs.PM10_FIELD,
             pm25=inputs.PM25_FIELD,
             pollutant=inputs.POLLUTANT_FIELD,
@@ -82,7 +83,9 @@ class ImportMonitors(Algorithm):
             shared.path_given(inputs),
             fields=fields,
             coordinates=importer_parameters.coordinates_given(inputs),
+            non_regulatory=inputs.NON_REGULATORY,
+            sheet=inputs.SHEET,
+            encoding=inputs.ENCODING,
             feedback=feedback,
-            **shared.keywords(inputs, "NON_REGULATORY SHEET ENCODING"),
         )
         return {"OUTPUT": monitors}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.readers import NOAA_UNITS
+from ...soiling_qgis.readers import options
 from ..framework import parameters as p
 from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -31,7 +31,7 @@ FIELDS = {
 # The parameters that name the columns of a table in no published format.
 COLUMNS = {
     "DATE_FIELD": ("Date or time column", "date, time or timestamp"),
-    "TIME_FIELD": ("Time of day column, if it is apart", "time or hour"),
+    "TIME_FIELD": ("Separate time of day column", "time or hour"),
     "STATION_FIELD": ("Station column", "station_id or station"),
     "RAIN_FIELD": ("Rain column", "rain_mm"),
     "TEMP_FIELD": ("Temperature column", "temp_c"),
@@ -65,22 +65,21 @@ class ImportWeather(Algorithm):
 
     def declare(self) -> list:
         _, folder = shared.file_or_folder("")
-        help = "Daily or shorter records, as CSV, EPW or XLSX. It may be zipped."
+        help = "It must hold daily or shorter records, as CSV, EPW or XLSX, and may be zipped."
         return [
             p.file("INPUT", label="File", help=help, types=_FILES, optional=True),
             folder,
             p.choice(
-                "NOAA_UNITS",
-                label="Units of NOAA's Daily Summaries",
+                options.NOAA_UNITS,
+                label="Units of NOAA Daily Summaries",
                 help="These files do not say. 'standard' is inches, °F and mph; 'metric' is mm, "
                 "°C and m/s; 'tenths' is GHCN-Daily's archive files. 'ask' stops at such a file.",
-                words=NOAA_UNITS,
             ),
             *(
                 p.text(
                     name,
                     label=label,
-                    help=f"For a table of your own. By default {usual}.",
+                    help=f"Type this header for a table of your own. By default it is {usual}.",
                     advanced=True,
                 )
                 for name, (label, usual) in COLUMNS.items()
@@ -93,7 +92,7 @@ class ImportWeather(Algorithm):
             Sink(
                 "OUTPUT",
                 label="Weather",
-                help="Points in EPSG:4326, where the file has them.",
+                help="The rows are points in EPSG:4326, where the file gives their place.",
                 kind="point",
                 fields=FIELDS,
                 style=styles.Plain(styles.WEATHER_STATION),
@@ -111,7 +110,10 @@ class ImportWeather(Algorithm):
                 "WIND_UNITS": inputs.WIND_UNITS,
                 "TEMP_UNITS": inputs.TEMP_UNITS,
             },
+            noaa_units=inputs.NOAA_UNITS,
+            date_order=inputs.DATE_ORDER,
+            sheet=inputs.SHEET,
+            encoding=inputs.ENCODING,
             feedback=feedback,
-            **shared.keywords(inputs, "NOAA_UNITS DATE_ORDER SHEET ENCODING"),
         )
         return {"OUTPUT": weather}

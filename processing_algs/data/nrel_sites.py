@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.readers import NREL_MOUNTINGS, NREL_TYPES
+from ...soiling_qgis.readers import options
 from ..framework import parameters as p
 from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -43,25 +43,25 @@ class NrelSites(Algorithm):
     def declare(self) -> list:
         return [
             p.text(
-                "STATE", label="States", help="Postal codes, such as CA or CA,AZ. Empty for all."
+                "STATE",
+                label="States",
+                help="Type postal codes, such as CA or CA,AZ, or leave this empty for all states.",
             ),
             shared.censored(),
             p.choice(
-                "TYPE",
+                options.NREL_TYPE,
                 label="Type",
-                help="PV systems, soiling stations, or both.",
-                words=NREL_TYPES,
+                help="This keeps the PV systems, the soiling stations, or both.",
             ),
             p.choice(
-                "MOUNTING",
+                options.NREL_MOUNTING,
                 label="Mounting",
-                help="Fixed tilt, trackers, or both.",
-                words=NREL_MOUNTINGS,
+                help="This keeps the sites with a fixed tilt, those with trackers, or both.",
             ),
             Sink(
                 "OUTPUT",
                 label="NREL soiling sites",
-                help="A point per site, in EPSG:4326.",
+                help="There is a point per site, in EPSG:4326.",
                 kind="point",
                 fields=FIELDS,
                 style=styles.Loss(role=styles.MEASUREMENT),

@@ -33,7 +33,7 @@ class ApplyRegression(Algorithm):
             p.file(
                 "REGRESSION",
                 label="Saved regression",
-                help="From 'Fit regression'.",
+                help="Choose a file that 'Fit regression' has saved.",
                 types="Regression (*.json)",
             ),
             shared.appended(

@@ -37,40 +37,45 @@ class DistancePredictors(Algorithm):
             p.layer(
                 "HIGHWAYS",
                 label="Highways",
-                help="Gives highway_km.",
+                help="This layer gives highway_km.",
                 kinds="line polygon",
                 optional=True,
             ),
             p.layer(
                 "UNPAVED",
                 label="Unpaved roads",
-                help="Gives unpaved_km.",
+                help="This layer gives unpaved_km.",
                 kinds="line polygon",
                 optional=True,
             ),
             p.layer(
                 "COASTLINE",
                 label="Coastline",
-                help="Lines, or land or sea polygons.",
+                help="This layer gives coast_km. It may hold lines, or polygons of land or sea.",
                 kinds="line polygon",
                 optional=True,
             ),
             p.layer(
                 "ROADS",
                 label="Mixed roads",
-                help="Split into highways and unpaved roads.",
+                help="This layer is split into highways and unpaved roads, for whichever has no "
+                "layer of its own.",
                 kinds="line",
                 optional=True,
             ),
             p.choice(
-                "ROAD_PRESET",
+                roads.ROAD_PRESET,
                 label="Kind of mixed roads",
-                help="'auto' tells by the fields.",
-                words=roads.PRESETS,
+                help="The roads may be from OpenStreetMap or from TIGER. 'auto' tells by their "
+                "fields.",
                 advanced=True,
             ),
-            roads.selection("HIGHWAY_EXPRESSION", "Highways among the mixed roads", highways=True),
-            roads.selection("UNPAVED_EXPRESSION", "Unpaved among the mixed roads", highways=False),
+            roads.selection(
+                "HIGHWAY_EXPRESSION", label="Highways among the mixed roads", highways=True
+            ),
+            roads.selection(
+                "UNPAVED_EXPRESSION", label="Unpaved among the mixed roads", highways=False
+            ),
             shared.appended(
                 label="Sites with distances",
                 fields=FIELDS,
@@ -81,11 +86,18 @@ class DistancePredictors(Algorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.predictors.distances import distance_predictors
 
-        layers = shared.keywords(inputs, "HIGHWAYS UNPAVED COASTLINE")
-        for name, rows in (
-            ("highways", inputs.HIGHWAY_EXPRESSION),
-            ("unpaved", inputs.UNPAVED_EXPRESSION),
-        ):
-            if rows is not None:
-                layers[name] = inputs.ROADS.loc[rows]
-        return {"OUTPUT": distance_predictors(inputs.INPUT, feedback=feedback, **layers)}
+        highways, unpaved, mixed = inputs.HIGHWAYS, inputs.UNPAVED, inputs.ROADS
+        # The expressions have already applied the preset, and read as a True or False per road.
+        is_highway, is_unpaved = inputs.HIGHWAY_EXPRESSION, inputs.UNPAVED_EXPRESSION
+        if roads.ROAD_PRESET.default != inputs.ROAD_PRESET and mixed is None:
+            feedback.warn("ROAD_PRESET is not used, because ROADS is empty.")
+        if mixed is not None and is_highway is None and is_unpaved is None:
+            feedback.warn("ROADS is not used, because HIGHWAYS and UNPAVED are both given.")
+        distances = distance_predictors(
+            inputs.INPUT,
+            highways=highways if is_highway is None else mixed.loc[is_highway],
+            unpaved=unpaved if is_unpaved is None else mixed.loc[is_unpaved],
+            coastline=inputs.COASTLINE,
+            feedback=feedback,
+        )
+        return {"OUTPUT": distances}

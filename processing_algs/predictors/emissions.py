@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ..data.importer_parameters import inventory
+from ..data.importer_parameters import amounts_given, inventory
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -35,31 +35,31 @@ class EmissionPredictors(Algorithm):
             p.layer(
                 "SOURCES",
                 label="Emission sources",
-                help="From 'Import emission sources', or any points.",
+                help="Use the result of 'Import emission sources', or any points with amounts.",
             ),
             predictor_parameters.radii(),
             *inventory(),
             shared.usual_field(
                 "PM10_FIELD",
-                label="Wide table: PM10 field",
+                label="PM10 field of a wide table",
                 usual="pm10_tons or pm10",
                 parent="SOURCES",
             ),
             shared.usual_field(
                 "PM25_FIELD",
-                label="Wide table: PM2.5 field",
+                label="PM2.5 field of a wide table",
                 usual="pm25_tons or pm2.5",
                 parent="SOURCES",
             ),
             shared.usual_field(
                 "POLLUTANT_FIELD",
-                label="Long table: pollutant field",
+                label="Pollutant field of a long table",
                 usual="pollutant_code",
                 parent="SOURCES",
             ),
             shared.usual_field(
                 "AMOUNT_FIELD",
-                label="Long table: amount field",
+                label="Amount field of a long table",
                 usual="total_emissions",
                 parent="SOURCES",
             ),
@@ -70,8 +70,10 @@ class EmissionPredictors(Algorithm):
         from ...soiling_qgis.predictors.emissions import emission_predictors
         from ...soiling_qgis.readers.emissions import emission_sources
 
-        fields = shared.keywords(
-            inputs, "PM10_FIELD PM25_FIELD POLLUTANT_FIELD AMOUNT_FIELD AMOUNT_UNITS YEAR"
+        sources = emission_sources(
+            inputs.SOURCES, amounts=amounts_given(inputs), year=inputs.YEAR, feedback=feedback
         )
-        sources = emission_sources(inputs.SOURCES, feedback=feedback, **fields)
-        return {"OUTPUT": emission_predictors(inputs.INPUT, sources, inputs.RADII_KM, feedback)}
+        emissions = emission_predictors(
+            inputs.INPUT, sources, radii_km=inputs.RADII_KM, feedback=feedback
+        )
+        return {"OUTPUT": emissions}

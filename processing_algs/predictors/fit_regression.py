@@ -35,16 +35,20 @@ class FitRegression(Algorithm):
             p.field(
                 "PREDICTORS",
                 label="Predictors",
-                help="One or a few, such as pm25_best.",
+                help="Choose one field or a few, such as pm25_best.",
                 multiple=True,
             ),
             Sink(
-                "OUTPUT", label="Coefficients", help="A row per term.", kind="table", fields=FIELDS
+                "OUTPUT",
+                label="Coefficients",
+                help="There is a row per term.",
+                kind="table",
+                fields=FIELDS,
             ),
             File(
                 "OUTPUT_MODEL",
                 label="Fitted regression",
-                help="For 'Apply regression'.",
+                help="'Apply regression' takes this file.",
                 extension="json",
             ),
             shared.report(label="Regression report", help="the equation, its terms and its fit."),
@@ -56,10 +60,9 @@ class FitRegression(Algorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.regression.model import fit_regression
-        from ...soiling_qgis.regression.ranking import observations
         from ...soiling_qgis.reports.regression import write_regression_report
 
-        data = observations(inputs.INPUT, inputs.FIELD, inputs.UNITS, inputs.PREDICTORS, feedback)
+        data = predictor_parameters.observations_given(inputs, feedback)
         model = fit_regression(data, inputs.INPUT.attrs["name"], feedback)
         if inputs.OUTPUT_MODEL:
             model.save(inputs.OUTPUT_MODEL)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.predictors import COVER_SCHEMES
+from ...soiling_qgis.predictors import options
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -24,7 +24,7 @@ class LandCoverPredictors(Algorithm):
     The numeric (1 to 3) and binary classes are those of Table 2 in Micheli and Muller (2017), who
     rated six NLCD classes. Similar classes, and all those of WorldCover, CORINE, Esri, MODIS and
     GlobeLand30, are rated by analogy and marked 'extension'. Forest, wetland and water have no
-    rating. A plant's boundary gets the commonest class inside it. Needs rasterio.
+    rating. A plant's boundary gets the commonest class inside it.
     """
 
     ID = "landcoverpredictors"
@@ -34,25 +34,27 @@ class LandCoverPredictors(Algorithm):
     def declare(self) -> list:
         return [
             shared.sites(),
-            p.raster("RASTER", label="Land cover", help="Class codes, in any CRS and of any size."),
+            p.raster(
+                "RASTER",
+                label="Land cover",
+                help="The raster holds class codes, and may be in any CRS and of any size.",
+            ),
             p.choice(
-                "SCHEME",
-                label="Scheme",
+                options.COVER_SCHEME,
+                label="Land cover scheme",
                 help="'auto' goes by the raster's attribute table, palette or metadata. If only "
                 "its codes suggest a scheme it warns, and if they leave it open it stops.",
-                words=COVER_SCHEMES,
             ),
             p.number(
-                "RADIUS_KM",
+                options.COVER_RADIUS_KM,
                 label="Radius for class shares (km)",
-                help="Empty gives no shares.",
-                minimum=0,
+                help="Leave it empty to get only the class at each site.",
             ),
             p.layer(
                 "CLASSES",
                 label="Your own classes",
-                help="Replaces the scheme: a table of code and, optionally, name, numeric and "
-                "binary.",
+                help="This table takes the place of 'Land cover scheme'. It needs the field code, "
+                "and may have name, numeric and binary.",
                 kinds="table",
                 optional=True,
                 advanced=True,
@@ -63,5 +65,12 @@ class LandCoverPredictors(Algorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.predictors.landcover import landcover_predictors
 
-        options = shared.keywords(inputs, "RASTER SCHEME CLASSES RADIUS_KM")
-        return {"OUTPUT": landcover_predictors(inputs.INPUT, feedback=feedback, **options)}
+        cover = landcover_predictors(
+            inputs.INPUT,
+            raster=inputs.RASTER,
+            scheme=inputs.SCHEME,
+            classes=inputs.CLASSES,
+            radius_km=inputs.RADIUS_KM,
+            feedback=feedback,
+        )
+        return {"OUTPUT": cover}

@@ -45,9 +45,11 @@ class MountingPredictors(Algorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.predictors.mounting import mounting_predictors
 
-        fields = inputs.TILT_FIELD, inputs.MOUNTING_FIELD
-        return {
-            "OUTPUT": mounting_predictors(
-                inputs.INPUT, *fields, predictor_parameters.period_given(inputs), feedback
-            )
-        }
+        classes = mounting_predictors(
+            inputs.INPUT,
+            tilt_field=inputs.TILT_FIELD,
+            mounting_field=inputs.MOUNTING_FIELD,
+            period=predictor_parameters.period_given(inputs),
+            feedback=feedback,
+        )
+        return {"OUTPUT": classes}

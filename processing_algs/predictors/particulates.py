@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.predictors import BEST_RULES
+from ...soiling_qgis.predictors import options
 from ..framework import parameters as p
 from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -47,32 +47,32 @@ class PmPredictors(Algorithm):
             p.layer(
                 "MONITORS",
                 label="Monitors",
-                help="From 'Import PM monitors', or any points with annual means, in a field per "
-                "pollutant or a row per pollutant.",
+                help="Use the result of 'Import PM monitors', or any points with annual means, in "
+                "a field per pollutant or a row per pollutant.",
             ),
             predictor_parameters.radii(),
             p.choice(
-                "BEST",
+                options.BEST,
                 label="Rule for the best available value",
-                help="'appendix': the mean within 50 km (PM10) or 30 km (PM2.5), else the nearest "
-                "monitor. 'results' tries 100 km (PM10) or 50 km (PM2.5) before the nearest.",
-                words=BEST_RULES,
+                help="'appendix' takes the mean within 50 km (PM10) or 30 km (PM2.5), else the "
+                "nearest monitor. 'results' tries 100 km (PM10) or 50 km (PM2.5) before the "
+                "nearest.",
                 advanced=True,
             ),
             p.flag(
-                "USE_THIN",
+                options.USE_THIN,
                 label="Use incomplete records too",
-                help="Means that pm10_thin or pm25_thin marks. Otherwise they are used only if the "
-                "layer has no others.",
+                help="These are the means that pm10_thin or pm25_thin marks. Otherwise they are "
+                "used only if the layer has no others.",
                 advanced=True,
             ),
             shared.usual_field("PM10_FIELD", label="PM10 field", usual="pm10", parent="MONITORS"),
             shared.usual_field("PM25_FIELD", label="PM2.5 field", usual="pm25", parent="MONITORS"),
             p.field(
                 "POLLUTANT_FIELD",
-                label="Long table: pollutant field",
-                help="By default pollutant, parameter or the like. With it, PM10_FIELD and "
-                "PM25_FIELD name the field with the values.",
+                label="Pollutant field of a long table",
+                help="By default it is pollutant, parameter or the like. In such a table, 'PM10 "
+                "field' and 'PM2.5 field' name the field with the values.",
                 parent="MONITORS",
                 optional=True,
                 advanced=True,
@@ -89,12 +89,18 @@ class PmPredictors(Algorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.predictors.particulates import pm_predictors
 
-        options = shared.keywords(
-            inputs,
-            "MONITORS RADII_KM BEST USE_THIN PM10_FIELD PM25_FIELD POLLUTANT_FIELD YEAR_FIELD",
+        particulates = pm_predictors(
+            inputs.INPUT,
+            inputs.MONITORS,
+            pm10_field=inputs.PM10_FIELD,
+            pm25_field=inputs.PM25_FIELD,
+            pollutant_field=inputs.POLLUTANT_FIELD,
+            year_field=inputs.YEAR_FIELD,
+            radii_km=inputs.RADII_KM,
+            best=inputs.BEST,
+            use_thin=inputs.USE_THIN,
+            period=predictor_parameters.period_given(inputs),
+            fields_settable=True,
+            feedback=feedback,
         )
-        period = predictor_parameters.period_given(inputs)
-        found = pm_predictors(
-            inputs.INPUT, period=period, fields_settable=True, feedback=feedback, **options
-        )
-        return {"OUTPUT": found}
+        return {"OUTPUT": particulates}

@@ -4,28 +4,31 @@ from __future__ import annotations
 
 from typing import Any
 
+from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.core.options import FIELD
-from ...soiling_qgis.predictors import RADII_KM
+from ...soiling_qgis.predictors import options
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Inputs
 
 
 def radii() -> p.Parameter:
-    default = ",".join(f"{radius:g}" for radius in RADII_KM)
-    return p.numbers(
-        "RADII_KM", label="Radii (km)", help="Each gives its own fields.", default=default
-    )
+    help = "Separate the radii with commas. Each gives fields of its own."
+    return p.numbers(options.RADII_KM, label="Radii (km)", help=help)
 
 
 def period() -> list[p.Parameter]:
     """Read them with ``period_given``."""
     return [
         shared.usual_field(
-            "START_FIELD", label="Sites' first day or year", usual="start_date, if there is one"
+            "START_FIELD",
+            label="Field with the first day or year",
+            usual="start_date, if the sites have it",
         ),
         shared.usual_field(
-            "END_FIELD", label="Sites' last day or year", usual="end_date, if there is one"
+            "END_FIELD",
+            label="Field with the last day or year",
+            usual="end_date, if the sites have it",
         ),
         shared.date_order(),
     ]
@@ -34,23 +37,23 @@ def period() -> list[p.Parameter]:
 def period_given(inputs: Inputs) -> Any:
     from ...soiling_qgis.targets import Period
 
-    return Period(inputs.START_FIELD, inputs.END_FIELD, inputs.DATE_ORDER)
+    return Period(
+        start_field=inputs.START_FIELD, end_field=inputs.END_FIELD, date_order=inputs.DATE_ORDER
+    )
 
 
 def matching() -> list[p.Parameter]:
     """Read them with ``matching_given``."""
     return [
         p.number(
-            "MAX_KM",
+            options.STATION_MAX_KM,
             label="Farthest station (km)",
-            help="A site with none this near gets NULL.",
-            default=50,
-            minimum=0,
+            help="A site that has no station this near gets NULL.",
         ),
         p.field(
             "JOIN_FIELD",
-            label="Sites' field with a station id",
-            help="Gives each site that station, instead of the nearest one with an adequate "
+            label="Site field that names a station",
+            help="It gives each site that station, instead of the nearest one with an adequate "
             "record.",
             optional=True,
             advanced=True,
@@ -64,7 +67,9 @@ def matching() -> list[p.Parameter]:
 def matching_given(inputs: Inputs) -> Any:
     from ...soiling_qgis.predictors.station_matching import Matching
 
-    return Matching(inputs.STATION_FIELD, inputs.JOIN_FIELD, inputs.MAX_KM)
+    return Matching(
+        station_field=inputs.STATION_FIELD, join_field=inputs.JOIN_FIELD, max_km=inputs.MAX_KM
+    )
 
 
 def class_fields(prefix: str, subject: str) -> dict[str, str]:
@@ -78,14 +83,30 @@ def class_fields(prefix: str, subject: str) -> dict[str, str]:
 
 def response() -> list[p.Parameter]:
     """INPUT, FIELD and UNITS of a regression."""
-    help = "A soiling ratio or loss; or anything else, such as a rate, with UNITS set to other."
+    help = (
+        "Choose a soiling ratio or loss. For anything else, such as a rate, set 'Unit of the "
+        "soiling field' to other."
+    )
     return [
         p.layer(
             "INPUT",
             label="Measured sites",
-            help="With a soiling field and predictor fields.",
+            help="The layer or table must have a soiling field and predictor fields.",
             kinds="table",
         ),
         p.field(FIELD, label="Field to explain", help=help),
         p.units(),
     ]
+
+
+def observations_given(inputs: Inputs, feedback: Feedback) -> Any:
+    """The library's ``Observations``, from the parameters of ``response`` and PREDICTORS."""
+    from ...soiling_qgis.regression.ranking import observations
+
+    return observations(
+        inputs.INPUT,
+        field=inputs.FIELD,
+        units=inputs.UNITS,
+        predictors=inputs.PREDICTORS,
+        feedback=feedback,
+    )

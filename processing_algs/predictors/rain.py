@@ -51,22 +51,23 @@ class RainPredictors(Algorithm):
             p.layer(
                 "WEATHER",
                 label="Weather",
-                help="From 'Import weather', or any table of rain totals.",
+                help="Use the result of 'Import weather', or any table of rain totals.",
                 kinds="table",
                 optional=True,
             ),
             p.raster(
                 "RASTERS",
-                label="Daily rasters, instead of a table",
-                help="NetCDF with a time axis, or rasters with the date in each file's or band's "
-                "name.",
+                label="Daily rasters",
+                help="They take the place of 'Weather'. Give NetCDF files with a time axis, or "
+                "rasters with the date in each file's or band's name.",
                 multiple=True,
                 optional=True,
             ),
             p.file(
                 "FOLDER",
-                label="Folder of daily rasters, instead",
-                help="They may be zipped.",
+                label="Folder of daily rasters",
+                help="It takes the place of 'Weather' and 'Daily rasters'. The files may be "
+                "zipped.",
                 folder=True,
                 optional=True,
             ),
@@ -84,27 +85,32 @@ class RainPredictors(Algorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.predictors.rain import rain_from_rasters, rain_from_stations
-        from ...soiling_qgis.readers.rasters import rasters_in
 
-        if (
-            sum(source is not None for source in (inputs.WEATHER, inputs.RASTERS, inputs.FOLDER))
-            != 1
-        ):
+        weather, rasters, folder = inputs.WEATHER, inputs.RASTERS, inputs.FOLDER
+        if sum(source is not None for source in (weather, rasters, folder)) != 1:
             raise SoilingError("Give one source of rain: WEATHER, RASTERS or FOLDER.")
-        options = {
-            "rain_units": inputs.RAIN_UNITS,
-            "period": predictor_parameters.period_given(inputs),
-            "feedback": feedback,
-        }
-        if inputs.WEATHER is None:
-            return {
-                "OUTPUT": rain_from_rasters(
-                    inputs.INPUT, inputs.RASTERS or rasters_in(inputs.FOLDER), **options
-                )
-            }
-        options.update(shared.keywords(inputs, "WEATHER DATE_FIELD RAIN_FIELD"))
-        return {
-            "OUTPUT": rain_from_stations(
-                inputs.INPUT, matching=predictor_parameters.matching_given(inputs), **options
+        date_field, rain_field = inputs.DATE_FIELD, inputs.RAIN_FIELD
+        matching = predictor_parameters.matching_given(inputs)
+        period = predictor_parameters.period_given(inputs)
+        if weather is None:
+            from ...soiling_qgis.readers.rasters import rasters_in
+
+            statistics = rain_from_rasters(
+                inputs.INPUT,
+                rasters or rasters_in(folder),
+                rain_units=inputs.RAIN_UNITS,
+                period=period,
+                feedback=feedback,
             )
-        }
+        else:
+            statistics = rain_from_stations(
+                inputs.INPUT,
+                weather,
+                date_field=date_field,
+                rain_field=rain_field,
+                rain_units=inputs.RAIN_UNITS,
+                matching=matching,
+                period=period,
+                feedback=feedback,
+            )
+        return {"OUTPUT": statistics}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.regression import ALPHA
+from ...soiling_qgis.regression import options
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -43,29 +43,27 @@ class RankPredictors(Algorithm):
             p.field(
                 "PREDICTORS",
                 label="Predictors",
-                help="Empty tries every numeric field but ids and other forms of the soiling.",
+                help="Leave it empty to try every numeric field but ids and other forms of the "
+                "soiling.",
                 multiple=True,
                 optional=True,
             ),
             p.flag(
-                "PAIRS",
+                options.PAIRS,
                 label="Also try every pair",
-                help="The time grows with the square of their number.",
-                default=True,
+                help="The run time then grows with the square of the number of predictors.",
             ),
             p.number(
-                "ALPHA",
-                label="Keep models with p below",
-                help="1 keeps them all.",
-                default=ALPHA,
-                minimum=0,
-                maximum=1,
+                options.ALPHA,
+                label="Largest p to keep",
+                help="A model is kept if none of its terms has a larger p. Set it to 1 to keep "
+                "them all.",
                 advanced=True,
             ),
             Sink(
                 "OUTPUT",
                 label="Ranking",
-                help="A row per model kept, the best first.",
+                help="There is a row for each model that is kept, with the best first.",
                 kind="table",
                 fields=FIELDS,
             ),
@@ -76,12 +74,12 @@ class RankPredictors(Algorithm):
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
-        from ...soiling_qgis.regression.ranking import observations, rank_predictors
+        from ...soiling_qgis.regression.ranking import rank_predictors, significant
         from ...soiling_qgis.reports.regression import write_ranking_report
 
-        data = observations(inputs.INPUT, inputs.FIELD, inputs.UNITS, inputs.PREDICTORS, feedback)
-        ranking = rank_predictors(data, inputs.PAIRS, feedback)
-        kept = ranking[ranking.p <= inputs.ALPHA]
+        data = predictor_parameters.observations_given(inputs, feedback)
+        ranking = rank_predictors(data, pairs=inputs.PAIRS, feedback=feedback)
+        kept = significant(ranking, alpha=inputs.ALPHA)
         if kept.empty:
             feedback.warn(f"No model has p below {inputs.ALPHA:g}. Set ALPHA to 1 to see them all.")
         if inputs.OUTPUT_REPORT:

@@ -5,11 +5,13 @@ from __future__ import annotations
 from qgis.core import QgsExpression, QgsFields, QgsProcessingParameterExpression
 
 from ...soiling_qgis.core.errors import SoilingError
+from ...soiling_qgis.core.options import Choice
 from ..framework.layers import read_source
 from ..framework.parameters import Parameter
 from ..framework.run import Run
 
-PRESETS = ("auto", "osm", "tiger")
+# The presets are QGIS expressions, so this option is not the library's.
+ROAD_PRESET = Choice("ROAD_PRESET", default="auto", words=("auto", "osm", "tiger"))
 # OpenStreetMap's surfaces. A value may add a detail (concrete:lanes) or list several (dirt;sand).
 _PAVED = (
     "paved|asphalt|chipseal|concrete|paving_stones|sett|cobblestone|unhewn_cobblestone|bricks?"
@@ -22,7 +24,7 @@ _UNPAVED = (
 _NOT_ROADS = "'path', 'footway', 'cycleway', 'bridleway', 'steps', 'pedestrian', 'proposed'"
 
 
-def selection(name: str, label: str, highways: bool) -> Parameter:
+def selection(name: str, *, label: str, highways: bool) -> Parameter:
     """An expression on ROADS, which reads as a True or False per feature.
 
     It reads as None without ROADS, or if that kind of road has a layer of its own.
@@ -34,7 +36,10 @@ def selection(name: str, label: str, highways: bool) -> Parameter:
         if run.given("ROADS") is None or run.given(own_layer) is not None:
             return None
         roads = read_source(run, "ROADS")
-        text = run.given(name) or _preset(run.given("ROAD_PRESET"), roads.fields)[not highways]
+        text = run.given(name)
+        if not text:
+            of_highways, of_unpaved = _preset(run.given(ROAD_PRESET.name), roads.fields)
+            text = of_highways if highways else of_unpaved
         run.feedback.pushInfo(f"{label}: {text}")
         expression, context = QgsExpression(text), run.context.expressionContext()
         context = type(context)(context)
@@ -50,7 +55,7 @@ def selection(name: str, label: str, highways: bool) -> Parameter:
         return chosen
 
     definition = QgsProcessingParameterExpression(name, label, None, "ROADS")
-    help = "Picks features of the mixed road layer, instead of the preset."
+    help = "This expression picks features of 'Mixed roads', in place of the usual rule."
     return Parameter(definition, help, read, optional=True, advanced=True, always_read=True)
 
 

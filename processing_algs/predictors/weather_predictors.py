@@ -27,7 +27,7 @@ FIELDS = {
 VARIABLES = {
     "humidity": ("Relative humidity field (%)", "humidity_pct"),
     "temp": ("Temperature field", "temp_c"),
-    "dew_point": ("Dew point field, for missing humidity", "dew_point_c"),
+    "dew_point": ("Dew point field", "dew_point_c"),
     "wind": ("Wind speed field", "wind_ms"),
     "gust": ("Gust field", "gust_ms"),
     "direction": ("Wind direction field (°)", "wind_dir_deg"),
@@ -38,8 +38,10 @@ class WeatherPredictors(Algorithm):
     """Adds the 2017 study's dew, humidity, wind and gust statistics.
 
     A dew cycle is an hour with humidity of 95% or more, wind up to 3.2 m/s and a temperature above
-    0 °C, so it needs hourly or shorter records. The wind's direction is the vector mean. Its angle
-    is 0° when it blows onto the front of modules that face the equator.
+    0 °C, so it needs hourly or shorter records. Missing humidity comes from the dew point.
+
+    The wind's direction is the vector mean. Its angle is 0° when it blows onto the front of
+    modules that face the equator.
     """
 
     ID = "weatherpredictors"
@@ -52,7 +54,8 @@ class WeatherPredictors(Algorithm):
             p.layer(
                 "WEATHER",
                 label="Weather",
-                help="From 'Import weather', or any table of readings.",
+                help="Use the result of 'Import weather', or any table of hourly or shorter "
+                "readings.",
                 kinds="table",
             ),
             *predictor_parameters.matching(),
@@ -67,13 +70,13 @@ class WeatherPredictors(Algorithm):
             shared.temperature_units(advanced=True),
             shared.usual_field(
                 "AZIMUTH_FIELD",
-                label="Modules' azimuth field (° from north)",
-                usual="they face the equator",
+                label="Module azimuth field (° from north)",
+                usual="the modules face the equator",
             ),
             p.text(
                 "PREFIX",
                 label="Prefix of the new fields",
-                help="Such as nsrdb_, to keep two sources apart.",
+                help="A prefix such as nsrdb_ keeps the fields of two sources apart.",
                 advanced=True,
             ),
             *predictor_parameters.period(),
@@ -83,13 +86,15 @@ class WeatherPredictors(Algorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.predictors.dew_and_wind import weather_predictors
 
-        found = weather_predictors(
+        statistics = weather_predictors(
             inputs.INPUT,
+            inputs.WEATHER,
+            time_field=inputs.TIME_FIELD,
+            azimuth_field=inputs.AZIMUTH_FIELD,
             fields={name: getattr(inputs, f"{name.upper()}_FIELD") for name in VARIABLES},
             units={"WIND_UNITS": inputs.WIND_UNITS, "TEMP_UNITS": inputs.TEMP_UNITS},
             matching=predictor_parameters.matching_given(inputs),
             period=predictor_parameters.period_given(inputs),
             feedback=feedback,
-            **shared.keywords(inputs, "WEATHER TIME_FIELD AZIMUTH_FIELD"),
         )
-        return {"OUTPUT": found.add_prefix(inputs.PREFIX or "")}
+        return {"OUTPUT": statistics.add_prefix(inputs.PREFIX or "")}

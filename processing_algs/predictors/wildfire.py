@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.predictors import FIRE_SCHEMES
+from ...soiling_qgis.predictors import options
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -27,49 +27,54 @@ class WildfirePredictors(Algorithm):
         return [
             shared.sites(),
             p.choice(
-                "SCHEME",
-                label="Scheme",
-                help="'regime': LANDFIRE fire regime groups. 'whp': the US Forest Service's "
-                "Wildfire Hazard Potential. 'calfire': hazard severity zones. They share codes, "
-                "so 'ask' stops unless the class field has its publisher's name, such as FRG_NEW.",
-                words=("ask", *FIRE_SCHEMES),
+                options.FIRE_SCHEME,
+                label="Wildfire scheme",
+                help="'regime' is LANDFIRE's fire regime groups, 'whp' the US Forest Service's "
+                "Wildfire Hazard Potential, and 'calfire' the hazard severity zones. They share "
+                "codes, so 'ask' stops unless the class field has its publisher's name, such as "
+                "FRG_NEW.",
             ),
             p.raster(
-                "RASTER", label="Hazard raster", help="Class codes. Needs rasterio.", optional=True
+                "RASTER",
+                label="Hazard raster",
+                help="The raster holds class codes. Give either this or 'Hazard zones'.",
+                optional=True,
             ),
             p.layer(
                 "ATTRIBUTES",
-                label="Raster's attribute table",
-                help="LANDFIRE's CSV file with VALUE and FRG_NEW, if no table lies beside the "
-                "raster.",
+                label="Attribute table of the raster",
+                help="If no table lies beside the raster, give LANDFIRE's CSV file with the "
+                "fields VALUE and FRG_NEW.",
                 kinds="table",
                 optional=True,
                 advanced=True,
             ),
             p.layer(
                 "ZONES",
-                label="Hazard zones, instead of a raster",
-                help="Where they overlap, the highest counts.",
+                label="Hazard zones",
+                help="They take the place of 'Hazard raster'. Where they overlap, the highest "
+                "hazard counts.",
                 kinds="polygon",
                 optional=True,
             ),
             p.field(
                 "FIELD",
-                label="Zones' class field",
-                help="Codes or names.",
+                label="Class field of the zones",
+                help="It may hold the classes' codes or their names.",
                 parent="ZONES",
                 optional=True,
             ),
             p.text(
                 "ZONE_CLASS",
-                label="Class of all zones, instead of a field",
-                help="Such as 'very high'.",
+                label="Class of all zones",
+                help="If the zones have no class field, type the class that they share, such as "
+                "very high.",
             ),
             p.flag(
-                "OUTSIDE_IS_SAFE",
+                options.OUTSIDE_IS_SAFE,
                 label="Sites outside the zones rate 0",
-                help="Turn on if the zones' map covers all the sites. Otherwise such sites get "
-                "NULL.",
+                help="Turn this on if the zones' map covers all the sites. Otherwise such sites "
+                "get NULL.",
             ),
             shared.appended(
                 label="Sites with wildfire class",
@@ -80,7 +85,15 @@ class WildfirePredictors(Algorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.predictors.wildfire import wildfire_predictors
 
-        options = shared.keywords(
-            inputs, "SCHEME RASTER ATTRIBUTES ZONES FIELD ZONE_CLASS OUTSIDE_IS_SAFE"
+        classes = wildfire_predictors(
+            inputs.INPUT,
+            scheme=inputs.SCHEME,
+            raster=inputs.RASTER,
+            attributes=inputs.ATTRIBUTES,
+            zones=inputs.ZONES,
+            field=inputs.FIELD,
+            zone_class=inputs.ZONE_CLASS,
+            outside_is_safe=inputs.OUTSIDE_IS_SAFE,
+            feedback=feedback,
         )
-        return {"OUTPUT": wildfire_predictors(inputs.INPUT, feedback=feedback, **options)}
+        return {"OUTPUT": classes}

@@ -82,7 +82,7 @@ def settle_order(dates: Sequence[WrittenDate], given: str, field: object) -> str
         return given
     allowed = _ORDERS if given == "auto" else (given,)
     days = {order: days_in_order(dates, order) for order in allowed}
-    fitting = {order: found for order, found in days.items() if np.isfinite(found).all()}
+    fitting = {order: days[order] for order in allowed if np.isfinite(days[order]).all()}
     if not fitting:
         misfit = dates[np.isinf(days[allowed[0]]).argmax()]
         raise SoilingError(
@@ -123,9 +123,10 @@ def _is_daily(days: np.ndarray) -> bool:
 
 def _left_open(field: object, date: WrittenDate, orders: list[str]) -> SoilingError:
     words = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+    readings = " or ".join(words[order] for order in orders)
     return SoilingError(
-        f"In field '{field}', '{date.text}' could be {' or '.join(map(words.__getitem__, orders))}"
-        f". Set DATE_ORDER to {' or '.join(orders)}, or write the dates as 2024-01-31."
+        f"In field '{field}', '{date.text}' could be {readings}. "
+        f"Set DATE_ORDER to {' or '.join(orders)}, or write the dates as 2024-01-31."
     )
 
 
@@ -136,7 +137,9 @@ def _without_weekday(text: str) -> str:
 
 def _days(year: str, month: str, day: str) -> float:
     """Days since 1970, or infinity if these parts make no date."""
-    if not (year.isdigit() and len(year) in (2, 4) and day.isdigit() and len(day) <= 2):
+    is_year = year.isdigit() and len(year) in (2, 4)
+    is_day = day.isdigit() and len(day) <= 2
+    if not (is_year and is_day):
         return np.inf
     century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
     number = _WORDS.month(month[:3]) if month.isalpha() else int(month)

@@ -21,7 +21,7 @@ _NUMBER = re.compile(
     r"(?P<bound>[<>≤≥]?)=? ?(?P<sign>[-+(]?) ?(?P<digits>\d[\d.,]*(?:[ '’]\d{3}[\d.,]*)*|[.,]\d+)"
     r"(?P<exponent>[eE][-+]?\d+)? ?(?P<percent>%?)(?P<after>[-)]?)"
 )
-_WITH_UNIT = re.compile(r"(.*\d) ?(°?[a-zA-Zμ][\w/]*)")
+_WITH_UNIT = re.compile(r"(?P<number>.*\d) ?(?P<unit>°?[a-zA-Zμ][\w/]*)")
 _GROUPED = {mark: re.compile(rf"[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _OTHER = {".": ",", ",": "."}
 
@@ -73,13 +73,14 @@ def parse_numbers(cells: pd.Series) -> Numbers:
     texts = _without_unit(distinct, cells.name)
     mark = decimal_mark(texts)
     parsed = [_parse(text, mark, hint, cells.name) for text in texts]
-    if bad := [f"'{text}'" for text, found in zip(texts, parsed) if found is None]:
+    if bad := [f"'{text}'" for text, number in zip(texts, parsed) if number is None]:
         raise SoilingError(
             f"Field '{cells.name}' has {counted(len(bad), 'value')} that cannot be read as a "
             f"number: {listed(bad)}. Correct or empty them."
         )
-    table = np.array([*parsed, (np.nan, 0, 0)], dtype=float)[codes]
-    return Numbers(table[:, 0], table[:, 1].astype(np.int8), table[:, 2] > 0)
+    empty_cell = (np.nan, 0, 0)
+    values, bounds, percent = np.array([*parsed, empty_cell], dtype=float).T
+    return Numbers(values[codes], bounds.astype(np.int8)[codes], (percent > 0)[codes])
 
 
 def as_numbers(cells: pd.Series) -> np.ndarray:
@@ -110,9 +111,14 @@ def numbers(table: pd.DataFrame, name: str) -> np.ndarray:
 
 def _without_unit(cells: Iterable, name: object) -> list[str]:
     """Plain cells, less a unit that the name of the field ends in too, as 3 mm in rain_mm."""
-    texts, ending = [plain_text(cell) for cell in cells], f"_{key(name)}"
-    found = (_WITH_UNIT.fullmatch(text) for text in texts)
-    return [m[1] if m and ending.endswith(f"_{key(m[2])}") else t for t, m in zip(texts, found)]
+    field = f"_{key(name)}"
+    texts = []
+    for text in map(plain_text, cells):
+        with_unit = _WITH_UNIT.fullmatch(text)
+        if with_unit and field.endswith(f"_{key(with_unit['unit'])}"):
+            text = with_unit["number"]
+        texts.append(text)
+    return texts
 
 
 def _plain(values: np.ndarray) -> Numbers:
@@ -146,8 +152,10 @@ def _parse(text: str, mark: str | None, hint: str | None, name: object) -> tuple
     whole, _, fraction = re.sub("[ '’]", "", digits).partition(mark)
     if _OTHER[mark] in whole and not _GROUPED[_OTHER[mark]].fullmatch(whole):
         return None
+    ungrouped = whole.replace(_OTHER[mark], "")
+    exponent = match["exponent"] or ""
     try:
-        value = float(f"{whole.replace(_OTHER[mark], '')}.{fraction}{match['exponent'] or ''}")
+        value = float(f"{ungrouped}.{fraction}{exponent}")
     except ValueError:
         return None
     negative = match["sign"] in ("-", "(") or match["after"] == "-"

@@ -12,7 +12,9 @@ def round_step(rough: float) -> float:
     (25.0, 1.0)
     """
     power = 10.0 ** math.floor(math.log10(rough))
-    return next(round(f * power, 12) for f in (1, 2, 2.5, 5, 10) if f * power >= rough * (1 - 1e-6))
+    steps = (factor * power for factor in (1, 2, 2.5, 5, 10))
+    least = rough * (1 - 1e-6)  # so that 0.30000001 / 3 still gives 0.1
+    return round(next(step for step in steps if step >= least), 12)
 
 
 def class_edges(low: float, high: float, most: int = 7) -> list[float]:
@@ -20,5 +22,8 @@ def class_edges(low: float, high: float, most: int = 7) -> list[float]:
     span = round(high - low, 9)  # values that differ only by rounding are one class
     step = round_step(span / most or abs(high) / 10 or 1.0)
     first = math.floor(low / step)
-    edges = [round(i * step, 12) for i in range(first, max(math.ceil(high / step), first + 1) + 1)]
-    return [min(edges[0], low), *edges[1:-1], max(edges[-1], high)]
+    last = max(math.ceil(high / step), first + 1)
+    edges = [round(multiple * step, 12) for multiple in range(first, last + 1)]
+    edges[0] = min(edges[0], low)
+    edges[-1] = max(edges[-1], high)
+    return edges

@@ -42,13 +42,13 @@ def is_fill_value(values: np.ndarray, doubtful: bool = True) -> np.ndarray:
     [False, False, True, True, True, False]
     """
     rounded = np.round(values, 2)  # single precision turns 999.9 into 999.900024
-    found = np.isin(rounded, _FILL_VALUES) | (np.abs(values) >= _NETCDF_FILL)
+    is_fill = np.isin(rounded, _FILL_VALUES) | (np.abs(values) >= _NETCDF_FILL)
     for code in _DOUBTFUL if doubtful else ():
         same = rounded == code
         if same.sum() > 1:
             similar = (values > code / 2) & (values < code * 2) & ~same
-            found |= same & (same.sum() > similar.sum())
-    return found
+            is_fill |= same & (same.sum() > similar.sum())
+    return is_fill
 
 
 def without_flagged(table: pd.DataFrame, cells: pd.Series, feedback: Feedback) -> pd.Series:

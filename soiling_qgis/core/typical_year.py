@@ -17,7 +17,7 @@ def is_typical_year(clock: np.ndarray, whole: bool = True) -> bool:
     With ``whole`` all twelve must be there, from at least three years, so that a real record with
     gaps does not pass. Leave it off for a format that holds either one year or a typical one.
     """
-    months = np.unique(_months(clock[np.isfinite(clock)]).astype(int))
+    months = np.unique(_months(clock[np.isfinite(clock)]).astype(int))  # since 1970
     years = set(months // 12)
     each_once = len(set(months % 12)) == len(months)
     consecutive = bool((np.diff(months) == 1).all())

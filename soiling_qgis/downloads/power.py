@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import datetime
+import calendar
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -66,9 +66,10 @@ def power_weather(
         "Download fewer years, or for a part of the sites.",
     )
     spans = {cell: _cached_years(cell, years, client.folder) for cell in cells}
+    cached = sum(span is not None for span in spans.values())
     feedback.info(
-        f"{client.service.title}: {years[0]} to {years[-1]} in {counted(len(cells), 'grid cell')}, "
-        f"{sum(span is not None for span in spans.values()):,} of them from the cache."
+        f"{client.service.title}: {years[0]} to {years[-1]} "
+        f"in {counted(len(cells), 'grid cell')}, {cached:,} of them from the cache."
     )
     parts = []
     for cell in feedback.each(cells):
@@ -105,7 +106,8 @@ def _request(cell: Cell, years: range) -> str:
 def _cached_years(cell: Cell, years: range, folder: Path) -> range | None:
     """The years of the cell's shortest cached file that holds all of ``years``."""
     spans = []
-    for path in sorted(folder.glob(f"{cell.name}_{'[0-9]' * 4}_{'[0-9]' * 4}.csv")):
+    any_year = "[0-9]" * 4
+    for path in sorted(folder.glob(f"{cell.name}_{any_year}_{any_year}.csv")):
         first, last = map(int, path.stem.split("_")[-2:])
         if first <= years[0] and years[-1] <= last:
             spans.append(range(first, last + 1))
@@ -117,7 +119,7 @@ def _read(path: Path, cell: Cell, years: range, feedback: Feedback) -> gpd.GeoDa
     if not path.read_bytes().endswith(b"\n"):
         raise SoilingError("it is cut off.")
     days = _within(read_weather(path, feedback=feedback), years)
-    expected = (datetime.date(years[-1] + 1, 1, 1) - datetime.date(years[0], 1, 1)).days
+    expected = sum(365 + calendar.isleap(year) for year in years)
     if len(days) != expected or days.date.nunique() != expected:
         raise SoilingError(f"it has {len(days):,} of the {expected:,} days that were asked for.")
     if days.rain_mm.isna().all():

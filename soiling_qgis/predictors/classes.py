@@ -12,55 +12,59 @@ from typing import NamedTuple
 import pandas as pd
 
 
-class Class(NamedTuple):
+class RatedClass(NamedTuple):
+    """A class of a map, and how much dust it raises: from 0 to 3, and as 0 or 1."""
+
     name: str
     numeric: float | None = None
     binary: float | None = None
     rated_by: str | None = None
 
 
-def _paper(name: str, numeric: int) -> Class:
-    return Class(name, numeric, int(numeric >= 2), "paper")  # in both tables, binary is 2 and up
+def _paper(name: str, numeric: int) -> RatedClass:
+    return RatedClass(
+        name, numeric, int(numeric >= 2), "paper"
+    )  # in both tables, binary is 2 and up
 
 
-def _ours(name: str, numeric: int) -> Class:
+def _ours(name: str, numeric: int) -> RatedClass:
     return _paper(name, numeric)._replace(rated_by="extension")
 
 
 NLCD = {
-    11: Class("Open water"),
-    12: Class("Perennial ice and snow"),
+    11: RatedClass("Open water"),
+    12: RatedClass("Perennial ice and snow"),
     21: _paper("Developed, open space", 1),
     22: _ours("Developed, low intensity", 1),
     23: _paper("Developed, medium intensity", 1),
     24: _ours("Developed, high intensity", 1),
     31: _ours("Barren land", 3),
-    41: Class("Deciduous forest"),
-    42: Class("Evergreen forest"),
-    43: Class("Mixed forest"),
+    41: RatedClass("Deciduous forest"),
+    42: RatedClass("Evergreen forest"),
+    43: RatedClass("Mixed forest"),
     51: _ours("Dwarf scrub", 3),
     52: _paper("Shrub/scrub", 3),
     71: _paper("Grassland/herbaceous", 2),
     72: _ours("Sedge/herbaceous", 2),
-    73: Class("Lichens"),
-    74: Class("Moss"),
+    73: RatedClass("Lichens"),
+    74: RatedClass("Moss"),
     81: _paper("Hay/pasture", 2),
     82: _paper("Cultivated crops", 3),
-    90: Class("Woody wetlands"),
-    95: Class("Emergent herbaceous wetlands"),
+    90: RatedClass("Woody wetlands"),
+    95: RatedClass("Emergent herbaceous wetlands"),
 }
 WORLDCOVER = {
-    10: Class("Tree cover"),
+    10: RatedClass("Tree cover"),
     20: _ours("Shrubland", 3),
     30: _ours("Grassland", 2),
     40: _ours("Cropland", 3),
     50: _ours("Built-up", 1),
     60: _ours("Bare or sparse vegetation", 3),
-    70: Class("Snow and ice"),
-    80: Class("Permanent water"),
-    90: Class("Herbaceous wetland"),
-    95: Class("Mangroves"),
-    100: Class("Moss and lichen"),
+    70: RatedClass("Snow and ice"),
+    80: RatedClass("Permanent water"),
+    90: RatedClass("Herbaceous wetland"),
+    95: RatedClass("Mangroves"),
+    100: RatedClass("Moss and lichen"),
 }
 # In the order of the raster's indices 1 to 44.
 CORINE = {
@@ -85,10 +89,10 @@ CORINE = {
     241: _ours("Annual with permanent crops", 3),
     242: _ours("Complex cultivation patterns", 3),
     243: _ours("Agriculture with natural vegetation", 3),
-    244: Class("Agro-forestry areas"),
-    311: Class("Broad-leaved forest"),
-    312: Class("Coniferous forest"),
-    313: Class("Mixed forest"),
+    244: RatedClass("Agro-forestry areas"),
+    311: RatedClass("Broad-leaved forest"),
+    312: RatedClass("Coniferous forest"),
+    313: RatedClass("Mixed forest"),
     321: _ours("Natural grasslands", 2),
     322: _ours("Moors and heathland", 3),
     323: _ours("Sclerophyllous vegetation", 3),
@@ -97,61 +101,61 @@ CORINE = {
     332: _ours("Bare rocks", 3),
     333: _ours("Sparsely vegetated areas", 3),
     334: _ours("Burnt areas", 3),
-    335: Class("Glaciers and perpetual snow"),
-    411: Class("Inland marshes"),
-    412: Class("Peat bogs"),
-    421: Class("Salt marshes"),
-    422: Class("Salines"),
-    423: Class("Intertidal flats"),
-    511: Class("Water courses"),
-    512: Class("Water bodies"),
-    521: Class("Coastal lagoons"),
-    522: Class("Estuaries"),
-    523: Class("Sea and ocean"),
+    335: RatedClass("Glaciers and perpetual snow"),
+    411: RatedClass("Inland marshes"),
+    412: RatedClass("Peat bogs"),
+    421: RatedClass("Salt marshes"),
+    422: RatedClass("Salines"),
+    423: RatedClass("Intertidal flats"),
+    511: RatedClass("Water courses"),
+    512: RatedClass("Water bodies"),
+    521: RatedClass("Coastal lagoons"),
+    522: RatedClass("Estuaries"),
+    523: RatedClass("Sea and ocean"),
 }
 ESRI = {  # Sentinel-2 land cover, by Impact Observatory; 3 and 6 were later merged into 11
-    1: Class("Water"),
-    2: Class("Trees"),
+    1: RatedClass("Water"),
+    2: RatedClass("Trees"),
     3: _ours("Grass", 2),
-    4: Class("Flooded vegetation"),
+    4: RatedClass("Flooded vegetation"),
     5: _ours("Crops", 3),
     6: _ours("Scrub/shrub", 3),
     7: _ours("Built area", 1),
     8: _ours("Bare ground", 3),
-    9: Class("Snow/ice"),
-    10: Class("Clouds"),
+    9: RatedClass("Snow/ice"),
+    10: RatedClass("Clouds"),
     11: _ours("Rangeland", 3),
 }
 MODIS = {  # MCD12Q1's first layer, with the IGBP classes
-    1: Class("Evergreen needleleaf forests"),
-    2: Class("Evergreen broadleaf forests"),
-    3: Class("Deciduous needleleaf forests"),
-    4: Class("Deciduous broadleaf forests"),
-    5: Class("Mixed forests"),
+    1: RatedClass("Evergreen needleleaf forests"),
+    2: RatedClass("Evergreen broadleaf forests"),
+    3: RatedClass("Deciduous needleleaf forests"),
+    4: RatedClass("Deciduous broadleaf forests"),
+    5: RatedClass("Mixed forests"),
     6: _ours("Closed shrublands", 3),
     7: _ours("Open shrublands", 3),
-    8: Class("Woody savannas"),
+    8: RatedClass("Woody savannas"),
     9: _ours("Savannas", 2),
     10: _ours("Grasslands", 2),
-    11: Class("Permanent wetlands"),
+    11: RatedClass("Permanent wetlands"),
     12: _ours("Croplands", 3),
     13: _ours("Urban and built-up lands", 1),
     14: _ours("Cropland/natural vegetation mosaics", 3),
-    15: Class("Permanent snow and ice"),
+    15: RatedClass("Permanent snow and ice"),
     16: _ours("Barren", 3),
-    17: Class("Water bodies"),
+    17: RatedClass("Water bodies"),
 }
 GLOBELAND30 = {
     10: _ours("Cultivated land", 3),
-    20: Class("Forest"),
+    20: RatedClass("Forest"),
     30: _ours("Grassland", 2),
     40: _ours("Shrubland", 3),
-    50: Class("Wetland"),
-    60: Class("Water bodies"),
-    70: Class("Tundra"),
+    50: RatedClass("Wetland"),
+    60: RatedClass("Water bodies"),
+    70: RatedClass("Tundra"),
     80: _ours("Artificial surfaces", 1),
     90: _ours("Bare land", 3),
-    100: Class("Permanent snow and ice"),
+    100: RatedClass("Permanent snow and ice"),
 }
 COVER = {
     "nlcd": NLCD,
@@ -174,7 +178,7 @@ FIRE = {
         112: _ours("Snow and ice", 0),
         131: _ours("Barren", 0),
         132: _ours("Sparsely vegetated", 0),
-        133: Class("Indeterminate"),
+        133: RatedClass("Indeterminate"),
     },
     "whp": {  # the US Forest Service's Wildfire Hazard Potential
         1: _ours("Very low", 0),
@@ -196,14 +200,15 @@ FIRE = {
 }
 
 
-def pixel_codes(classes: dict[int, Class]) -> dict[float, int]:
+def pixel_codes(classes: dict[int, RatedClass]) -> dict[float, int]:
     """Pixel value -> class code. CORINE's raster holds indices, its polygons codes."""
     indices = enumerate(CORINE, 1) if classes is CORINE else ()
     return {float(pixel): code for pixel, code in [*zip(classes, classes), *indices]}
 
 
-def class_columns(prefix: str, classes: Iterable[Class | None]) -> pd.DataFrame:
+def class_columns(prefix: str, classes: Iterable[RatedClass | None]) -> pd.DataFrame:
     """The fields of a class per site."""
     names = [f"{prefix}_{name}" for name in ("class", "numeric", "binary", "rated_by")]
-    table = pd.DataFrame([found or (None,) * 4 for found in classes], columns=names, dtype=object)
-    return table.astype({names[1]: float, names[2]: float})
+    unknown = (None,) * len(names)
+    table = pd.DataFrame([rated or unknown for rated in classes], columns=names, dtype=object)
+    return table.astype({f"{prefix}_numeric": float, f"{prefix}_binary": float})

@@ -28,13 +28,13 @@ def classes_in_raster(
     """
     boundaries = targets.boundaries()
     pixels = raster.codes_at(targets.lonlat, feedback.part(0, 0.1 if boundaries else 1))
-    found = [None if np.isnan(pixel) else class_of(pixel) for pixel in pixels]
+    site_classes = [None if np.isnan(pixel) else class_of(pixel) for pixel in pixels]
     poorly_covered = 0
     for site, boundary in feedback.part(0.1, 1).each(boundaries.items()):
         pairs = ((class_of(code), share) for code, share in raster.shares_inside(boundary).items())
         classed = [(kind, share) for kind, share in pairs if kind is not None]
         if classed:
-            found[site] = _largest(classed)
+            site_classes[site] = _largest(classed)
             poorly_covered += sum(share for _, share in classed) < _WELL_COVERED
     _say_how(len(boundaries), feedback)
     if poorly_covered:
@@ -42,7 +42,7 @@ def classes_in_raster(
             f"The raster has a class for under half the area of {counted(poorly_covered, 'site')}; "
             "the commonest in that part counts."
         )
-    return found
+    return site_classes
 
 
 def classes_in_zones(
@@ -57,24 +57,25 @@ def classes_in_zones(
     The land ``outside`` all zones competes with them for a boundary, so that a zone which only
     grazes a plant does not class it.
     """
-    found = [outside] * len(targets)
+    site_classes = [outside] * len(targets)
     sites, rows = zones.rows_at(targets.lonlat)
     for hit in np.argsort(-ranks[rows]):
-        found[sites[hit]] = classes[rows[hit]]
+        site_classes[sites[hit]] = classes[rows[hit]]
     boundaries = targets.boundaries()
     for site, boundary in targets.feedback.each(boundaries.items()):
         if shares := zones.shares_of(boundary, ranks):
             inside = [(classes[row], share) for row, share in shares.items()]
-            found[site] = _largest([*inside, (outside, 1 - sum(shares.values()))])
+            site_classes[site] = _largest([*inside, (outside, 1 - sum(shares.values()))])
     _say_how(len(boundaries), targets.feedback)
-    return found
+    return site_classes
 
 
 def codes_seen(raster: Raster, lonlat: np.ndarray) -> set[float]:
     """The pixel values at the sites, round a few of them, and at the raster's centre."""
     pixels = raster.codes_at(lonlat)
     on_raster = np.unique(lonlat[np.isfinite(pixels)], axis=0)  # whatever the sites' order
-    centres = [*raster.cells(on_raster[:_SAMPLED_SITES]), np.array(raster.dataset.shape[::-1]) / 2]
+    middle = np.array(raster.dataset.shape[::-1]) / 2
+    centres = [*raster.cells(on_raster[:_SAMPLED_SITES]), middle]
     windows = (raster.window(cell - _SAMPLED_CELLS, cell + _SAMPLED_CELLS) for cell in centres)
     seen = np.unique(np.concatenate([pixels, *(window.ravel() for window in windows)]))
     return set(seen[np.isfinite(seen)])

@@ -13,12 +13,12 @@ from pathlib import Path
 import numpy as np
 from pyproj import CRS
 
-from ..core.errors import SoilingError, check_choice, listed
+from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
 from ..geodesy.fills import may_be_fill
 from ..geodesy.sampling import Raster
 from ..readers.attribute_tables import attribute_table
-from . import COVER_SCHEMES
+from . import options
 from .classes import COVER, pixel_codes
 from .commonest import codes_seen
 
@@ -50,10 +50,19 @@ _PUBLISHED_NAMES = {
     "modis": r"MCD12Q1.*LC_Type1",
     "globeland30": r"[ns]\d\d_\d\d_\d{4}lc030",
 }
-# West, south, east and north. Europe includes the Azores, the Canaries and Turkey.
-_REGIONS = {
-    "nlcd": [(-126, 24, -66, 50), (-180, 51, -129, 72), (-161, 18, -154, 23), (-68, 17, -64, 19)],
-    "corine": [(-32, 35.8, 45, 72), (23, 34.5, 35, 36), (-19, 27, -13, 34)],
+# West, south, east and north.
+_REGIONS: dict[str, list[tuple[float, float, float, float]]] = {
+    "nlcd": [
+        (-126, 24, -66, 50),  # the contiguous states
+        (-180, 51, -129, 72),  # Alaska
+        (-161, 18, -154, 23),  # Hawaii
+        (-68, 17, -64, 19),  # Puerto Rico
+    ],
+    "corine": [
+        (-32, 35.8, 45, 72),  # from the Azores to Turkey
+        (23, 34.5, 35, 36),  # Crete and Cyprus
+        (-19, 27, -13, 34),  # the Canaries and Madeira
+    ],
 }
 _PLACES = {"nlcd": "the United States", "corine": "Europe"}
 _CORINE_GRID = 3035, 100  # its EPSG code, and its cells in metres
@@ -68,7 +77,7 @@ def scheme_of(cover: Raster, lonlat: np.ndarray, given: str, feedback: Feedback)
     on_raster = lonlat[np.isfinite(cover.codes_at(lonlat))]
     local = [name for name in fitting if _is_in_region(name, on_raster)]
     values = listed((f"{value:g}" for value in sorted(seen)), 12) or "none near the sites"
-    if check_choice("SCHEME", given, COVER_SCHEMES) != "auto":
+    if options.COVER_SCHEME.check(given) != "auto":
         if fitting and given not in fitting:
             right = evident or " or ".join(local or fitting)
             raise SoilingError(
@@ -87,7 +96,7 @@ def scheme_of(cover: Raster, lonlat: np.ndarray, given: str, feedback: Feedback)
         raise SoilingError(
             f"Cannot tell the land-cover scheme from the raster's values ({values}), and it has "
             "no attribute table, palette or metadata that tells. Set SCHEME to one of "
-            f"{', '.join(local or COVER)}, or give a CLASSES table."
+            f"{', '.join(local or COVER)}. Or give a table as CLASSES."
         )
     feedback.info(f"Reading the raster as {likely}.")
     rival = " GlobeLand30 has the same codes for other classes." if "globeland30" in fitting else ""
@@ -111,9 +120,11 @@ def _likely(fitting: list[str], local: list[str]) -> str | None:
 def _is_in_region(scheme: str, lonlat: np.ndarray) -> bool:
     if scheme not in _REGIONS:
         return True
-    boxes = np.array(_REGIONS[scheme])[:, None]
-    inside = ((lonlat >= boxes[..., :2]) & (lonlat <= boxes[..., 2:])).all(axis=2)
-    return bool(inside.any() or not len(lonlat))
+    lon, lat = lonlat.T
+    for west, south, east, north in _REGIONS[scheme]:
+        if ((west <= lon) & (lon <= east) & (south <= lat) & (lat <= north)).any():
+            return True
+    return not len(lonlat)
 
 
 def _evidence(cover: Raster, feedback: Feedback) -> Iterator[tuple[str, str]]:
@@ -121,7 +132,9 @@ def _evidence(cover: Raster, feedback: Feedback) -> Iterator[tuple[str, str]]:
     dataset = cover.dataset
     table = attribute_table(cover.file, feedback)
     for _, names in () if table is None else table.items():
-        yield from ((name, "attribute table") for name in _named_alike(names.dropna().to_dict()))
+        yield from (
+            (name, "attribute table") for name in _schemes_with_such_names(names.dropna().to_dict())
+        )
     if dataset.colorinterp[cover.band - 1].name == "palette":
         colours = dataset.colormap(cover.band)
         yield from ((name, "palette") for name, own in _PALETTES if _has_colours(colours, own))
@@ -139,14 +152,14 @@ def _evidence(cover: Raster, feedback: Feedback) -> Iterator[tuple[str, str]]:
         yield "corine", "grid"
 
 
-def _named_alike(names: Mapping[float, object]) -> Iterator[str]:
+def _schemes_with_such_names(names: Mapping[float, object]) -> Iterator[str]:
     """The schemes that give most of these pixel values a name with a word in common."""
     stated = {pixel: _stems(name) for pixel, name in names.items() if pixel not in _FILLS}
     stated = {pixel: stems for pixel, stems in stated.items() if stems}
     for scheme, classes in COVER.items():
         ours = {pixel: _stems(classes[code].name) for pixel, code in pixel_codes(classes).items()}
-        alike = sum(bool(stems & ours.get(pixel, set())) for pixel, stems in stated.items())
-        if alike >= max(2, 0.7 * len(stated)):
+        agreeing = sum(bool(stems & ours.get(pixel, set())) for pixel, stems in stated.items())
+        if agreeing >= max(2, 0.7 * len(stated)):
             yield scheme
 
 

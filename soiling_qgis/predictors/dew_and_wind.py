@@ -39,6 +39,10 @@ FIELDS = [
     "gust_2x_pct",
     "wind_dir_deg",
 ]
+# An hour of dew, by the Appendix: at least this humid, at most this windy, and above freezing.
+_DEW_HUMIDITY_PCT = 95
+_DEW_WIND_MS = 3.2
+_SATURATED_PCT = 99
 _HOURS_IN_A_DAY_SEEN = 18  # with fewer, a day without dew may only have missed it
 
 
@@ -75,8 +79,8 @@ def weather_predictors(
     azimuth = np.where(targets.lonlat[:, 1] >= 0, 180.0, 0.0)
     if azimuth_field:
         azimuth = numbers(sites, azimuth_field)[targets.rows]
-    angle = np.abs((table.wind_dir_deg - azimuth + 180) % 360 - 180)
-    table["wind_angle_deg"] = angle.where(table.wind_dir_deg > 0)
+    turn_deg = (table.wind_dir_deg - azimuth + 180) % 360 - 180  # the short way round
+    table["wind_angle_deg"] = turn_deg.abs().where(table.wind_dir_deg > 0)
     warn_incomplete(targets, table.weather_complete_pct)
     recorded = table[table.weather_complete_pct.notna()]
     for field in (
@@ -93,7 +97,7 @@ def weather_predictors(
 
 
 def _hourly(records: pd.DataFrame) -> pd.DataFrame:
-    """A row per station and hour, as ``stations.stations_in`` takes them."""
+    """A row per station and hour, as ``station_matching.stations_in`` takes them."""
     records = records.assign(recorded=records[list(VARIABLES)].notna().any(axis=1))
     if not records.recorded.any():
         raise SoilingError(
@@ -108,29 +112,40 @@ def _hourly(records: pd.DataFrame) -> pd.DataFrame:
     )
     means = dict.fromkeys(["humidity", "temp", "wind", "east", "north"], "mean")
     others = {"gust": "max", "lon": "last", "lat": "last", "typical": "all", "recorded": "any"}
-    hours = records.groupby(["station", "hour"], as_index=False).agg({**means, **others})
+    by_hour = records.groupby(["station", "hour"], observed=True)
+    hours = by_hour.agg({**means, **others}).reset_index()
     return hours.assign(day=hours.hour // 24)
 
 
 def _statistics(hours: pd.DataFrame, first: float, last: float) -> dict[str, float]:
-    def days_pct(happens: pd.Series, *needs: str) -> float:
-        seen = (
-            hours[list(needs)].notna().all(axis=1).groupby(hours.day).sum() >= _HOURS_IN_A_DAY_SEEN
-        )
-        return 100 * happens.groupby(hours.day).any()[seen].mean()
+    """One station's statistics, from its hours between two days since 1970."""
 
-    dew = (hours.humidity >= 95) & (hours.wind <= 3.2) & (hours.temp > 0)
-    gust, peaks = hours.gust.mean(), hours.groupby("day").gust.max().dropna()
-    limits = {"5ms": 5, "10ms": 10, "1x": gust, "2x": 2 * gust}
-    steps = 24 if len(hours) > hours.day.nunique() else 1
+    def days_pct(happens: pd.Series, *needs: str) -> float:
+        """The days on which something happens, of those with enough hours of what it needs."""
+        is_known = hours[list(needs)].notna().all(axis=1)
+        is_seen = is_known.groupby(hours.day).sum() >= _HOURS_IN_A_DAY_SEEN
+        return 100 * happens.groupby(hours.day).any()[is_seen].mean()
+
+    is_humid = hours.humidity >= _DEW_HUMIDITY_PCT
+    is_calm = hours.wind <= _DEW_WIND_MS
+    has_dew = is_humid & is_calm & (hours.temp > 0)
+
+    mean_gust = hours.gust.mean()
+    daily_peaks = hours.groupby("day").gust.max().dropna()
+
+    steps_a_day = 24 if len(hours) > hours.day.nunique() else 1
+    possible_steps = steps_a_day * (last - first + 1)
     return {
-        "weather_complete_pct": 100 * hours.recorded.sum() / (steps * (last - first + 1)),
-        "dew_days_pct": days_pct(dew, "humidity", "wind", "temp"),
-        "dew99_days_pct": days_pct(hours.humidity >= 99, "humidity"),
+        "weather_complete_pct": 100 * hours.recorded.sum() / possible_steps,
+        "dew_days_pct": days_pct(has_dew, "humidity", "wind", "temp"),
+        "dew99_days_pct": days_pct(hours.humidity >= _SATURATED_PCT, "humidity"),
         "humidity_mean_pct": hours.humidity.mean(),
         "wind_mean_ms": hours.wind.mean(),
-        "gust_mean_ms": gust,
-        **{f"gust_{name}_pct": 100 * (peaks > limit).mean() for name, limit in limits.items()},
+        "gust_mean_ms": mean_gust,
+        "gust_5ms_pct": 100 * (daily_peaks > 5).mean(),
+        "gust_10ms_pct": 100 * (daily_peaks > 10).mean(),
+        "gust_1x_pct": 100 * (daily_peaks > mean_gust).mean(),
+        "gust_2x_pct": 100 * (daily_peaks > 2 * mean_gust).mean(),
         "wind_dir_deg": _direction(hours.east.mean(), hours.north.mean()),
     }
 
@@ -139,4 +154,5 @@ def _direction(east: float, north: float) -> float:
     """Where the mean wind comes from: 360 is north, and 0 is no net wind."""
     if np.hypot(east, north) < 1e-9:
         return 0.0
-    return round(float(np.degrees(np.arctan2(east, north))), 9) % 360 or 360.0
+    degrees = float(np.degrees(np.arctan2(east, north)))
+    return round(degrees, 9) % 360 or 360.0

@@ -12,13 +12,13 @@ from ..core.feedback import LOGGED, Feedback
 from ..geodesy.neighbours import Neighbours
 from ..geodesy.positions import positions
 from ..targets import Targets, named_radii
-from . import RADII_KM
+from . import options
 
 
 def emission_predictors(
     sites: gpd.GeoDataFrame,
     sources: gpd.GeoDataFrame,
-    radii_km: Sequence[float] = RADII_KM,
+    radii_km: Sequence[float] = options.RADII_KM.default,
     feedback: Feedback = LOGGED,
 ) -> pd.DataFrame:
     """The number of sources that emit PM10 and PM2.5 within each radius, and their tons.
@@ -29,26 +29,36 @@ def emission_predictors(
     lonlat = positions(sources, "emission sources", feedback.muted())
     located = np.isfinite(lonlat[:, 0])
     tons = sources[["pm10_tons", "pm25_tons"]].to_numpy(float)[located]
-    amounts = np.column_stack([tons > 0, np.nan_to_num(tons)])
-    sums, done = np.zeros((len(radii), len(targets), 4)), 0
-    for rows, near, km in Neighbours(lonlat[located]).within(targets.lonlat, max(radii.values())):
+    index = Neighbours(lonlat[located])
+    widest_km = max(radii.values())
+
+    # Both are by radius, site and pollutant.
+    counts = np.zeros((len(radii), len(targets), 2))
+    totals = np.zeros_like(counts)
+    done = 0
+    for rows, near, km in index.within(targets.lonlat, widest_km):
         feedback.progress(done / len(targets))
-        sums[:, rows] = [(km <= radius) @ amounts[near] for radius in radii.values()]
+        emitted = np.nan_to_num(tons[near])
+        for step, radius in enumerate(radii.values()):
+            in_reach = (km <= radius).astype(float)
+            counts[step, rows] = in_reach @ (emitted > 0)
+            totals[step, rows] = in_reach @ emitted
         done += len(rows)
-    if count := int((sums[-1].sum(axis=1) == 0).sum()):
+    if count := int((counts[-1].sum(axis=1) == 0).sum()):
         feedback.warn(
-            f"No source is within {max(radii.values()):g} km of {count:,} of the sites. Their "
+            f"No source is within {widest_km:g} km of {count:,} of the sites. Their "
             "counts are 0, which is only right if the inventory covers their region."
         )
+
     columns = {}
-    for at, name in enumerate(("pm10", "pm25")):
-        listed = np.isfinite(tons[:, at]).any()
-        if not listed:
+    for pollutant, name in enumerate(("pm10", "pm25")):
+        if not np.isfinite(tons[:, pollutant]).any():
             feedback.warn(
                 f"The inventory has no {name}, so its fields are NULL at all "
                 f"{len(targets):,} sites."
             )
-        for total, end in zip(sums if listed else sums * np.nan, radii):
-            columns[f"{name}_sources_{end}"] = pd.array(total[:, at], "Int64")
-            columns[f"{name}_tons_{end}"] = total[:, 2 + at]
+            counts[..., pollutant] = totals[..., pollutant] = np.nan
+        for step, ending in enumerate(radii):
+            columns[f"{name}_sources_{ending}"] = pd.array(counts[step, :, pollutant], "Int64")
+            columns[f"{name}_tons_{ending}"] = totals[step, :, pollutant]
     return targets.table(columns)

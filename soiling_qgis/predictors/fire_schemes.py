@@ -7,11 +7,11 @@ import re
 import pandas as pd
 
 from ..core.columns import find_column, key, labels
-from ..core.errors import SoilingError, check_choice, listed
+from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
 from ..core.numbers import is_missing, plain_text
-from . import FIRE_SCHEMES
-from .classes import FIRE, Class
+from . import options
+from .classes import FIRE, RatedClass
 
 _FILLS = {"0", "-99", "-128", "-999", "-1111", "-9999", "-32768", "255", "9999", "32767"}
 _FIELDS = {"regime": r"frg(_new)?", "whp": r"whp.*", "calfire": r"fhsz.*|haz_(class|code)"}
@@ -31,7 +31,7 @@ def scheme_of(given: str, fields: list[str], feedback: Feedback) -> str:
         for field in fields
         if re.fullmatch(pattern, key(field))
     }
-    if check_choice("SCHEME", given, ("ask", *FIRE_SCHEMES)) != "ask":
+    if options.FIRE_SCHEME.check(given) != "ask":
         if shown and given not in shown:
             scheme, field = shown.popitem()
             feedback.warn(f"SCHEME is {given}, but the field '{field}' points to {scheme}.")
@@ -39,14 +39,14 @@ def scheme_of(given: str, fields: list[str], feedback: Feedback) -> str:
     if len(shown) != 1:
         raise SoilingError(
             "The wildfire schemes share their codes, and the layer does not say which it follows. "
-            f"Set SCHEME to one of: {', '.join(FIRE_SCHEMES)}."
+            f"Set SCHEME to one of: {', '.join(FIRE)}."
         )
     scheme, field = shown.popitem()
     feedback.info(f"Reading the classes as {scheme}, which the field '{field}' shows.")
     return scheme
 
 
-def fire_class(label: str | None, scheme: str) -> Class | None:
+def fire_class(label: str | None, scheme: str) -> RatedClass | None:
     """The class with this code or name; None for no data. KeyError if the scheme lacks it.
 
     >>> fire_class("-3", "calfire").name, fire_class("II-A", "regime").numeric
@@ -59,7 +59,7 @@ def fire_class(label: str | None, scheme: str) -> Class | None:
         return known[int(code[1])]
     if scheme == "regime" and (group := _GROUP.fullmatch(_bare(text))):
         return known[_NUMERALS.index(group[1] or group[2]) + 1]
-    return {_bare(found.name): found for found in known.values()}[_bare(text)]
+    return {_bare(rated.name): rated for rated in known.values()}[_bare(text)]
 
 
 def lacking(texts: set[str], scheme: str) -> list[str]:
@@ -74,7 +74,7 @@ def lacking(texts: set[str], scheme: str) -> list[str]:
 
 
 def no_such_class(unknown: list[str], scheme: str, advice: str = "") -> SoilingError:
-    classes = listed((f"{code} ({found.name})" for code, found in FIRE[scheme].items()), 10)
+    classes = listed((f"{code} ({rated.name})" for code, rated in FIRE[scheme].items()), 10)
     return SoilingError(
         f"{listed(unknown)}: no such class in the scheme '{scheme}', which has {classes}. "
         f"Check SCHEME.{advice}"

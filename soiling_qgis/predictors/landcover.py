@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ..core.columns import chosen_column, labels, needed_column
-from ..core.errors import SoilingError, check_positive
+from ..core.errors import SoilingError
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
 from ..core.numbers import as_numbers
 from ..geodesy.datasets import variables
 from ..geodesy.sampling import Raster, open_raster
 from ..targets import Targets
-from .classes import COVER, Class, class_columns, pixel_codes
+from . import options
+from .classes import COVER, RatedClass, class_columns, pixel_codes
 from .commonest import classes_in_raster
 from .cover_schemes import scheme_of
 
@@ -24,7 +25,7 @@ _MODIS_LAYER = "LC_Type1"
 def landcover_predictors(
     sites: gpd.GeoDataFrame,
     raster: RasterFile,
-    scheme: str = "auto",
+    scheme: str = options.COVER_SCHEME.default,
     classes: pd.DataFrame | None = None,
     radius_km: float | None = None,
     feedback: Feedback = LOGGED,
@@ -34,6 +35,7 @@ def landcover_predictors(
     A site's boundary gets the commonest class inside it. ``classes`` replaces the scheme: a table
     of ``code`` and, optionally, ``name``, ``numeric`` and ``binary``.
     """
+    options.COVER_RADIUS_KM.check(radius_km)
     targets = Targets(sites, feedback)
     with open_raster(variables(raster).get(_MODIS_LAYER, raster)) as cover:
         cover.warn_of_other_bands(feedback)
@@ -42,21 +44,21 @@ def landcover_predictors(
         else:
             known = _own_classes(classes)
         part = feedback.part(0, 0.1 if radius_km else 1)
-        found = pd.array(classes_in_raster(cover, targets, pixel_codes(known).get, part), "Int64")
-        table = class_columns("cover", (None if pd.isna(code) else known[code] for code in found))
-        table.insert(0, "cover_code", found)
+        codes = pd.array(classes_in_raster(cover, targets, pixel_codes(known).get, part), "Int64")
+        table = class_columns("cover", (None if pd.isna(code) else known[code] for code in codes))
+        table.insert(0, "cover_code", codes)
         if radius_km is not None:
             table = table.join(_shares(cover, targets, radius_km, known, feedback.part(0.1, 1)))
     targets.warn_unknown(
-        found, "cover_code", "outside the raster, on no-data, or not in the scheme"
+        codes, "cover_code", "outside the raster, on no-data, or not in the scheme"
     )
     targets.warn_unknown(
-        table.cover_numeric[~pd.isna(found)], "cover_numeric", "the class has no rating"
+        table.cover_numeric[~pd.isna(codes)], "cover_numeric", "the class has no rating"
     )
     return targets.table(table)
 
 
-def _own_classes(table: pd.DataFrame) -> dict[int, Class]:
+def _own_classes(table: pd.DataFrame) -> dict[int, RatedClass]:
     codes = as_numbers(
         needed_column(table, "the pixel values' field in CLASSES", None, "code", "value")
     )
@@ -65,25 +67,26 @@ def _own_classes(table: pd.DataFrame) -> dict[int, Class]:
     name, *ratings = (chosen_column(table, None, field) for field in ("name", "numeric", "binary"))
     names = labels(pd.Series(codes) if name is None else name)
     numbers = [codes * np.nan if cells is None else as_numbers(cells) for cells in ratings]
-    return {int(code): Class(*rest, "user") for code, *rest in zip(codes, names, *numbers)}  # type: ignore[call-arg]
+    return {int(code): RatedClass(*rest, "user") for code, *rest in zip(codes, names, *numbers)}  # type: ignore[call-arg]
 
 
 def _shares(
-    cover: Raster, targets: Targets, km: float, known: dict[int, Class], feedback: Feedback
+    cover: Raster, targets: Targets, km: float, known: dict[int, RatedClass], feedback: Feedback
 ) -> pd.DataFrame:
-    codes, rows, mapped = pixel_codes(known), [], []
+    """Each class's share of the land within ``km`` that has a class, in percent."""
+    code_of = pixel_codes(known)
+    rows, mapped = [], []
     for centre in feedback.each(targets.lonlat):
-        shares, covered = cover.shares(centre, check_positive("RADIUS_KM", km))
-        shares = (
-            shares.groupby([codes.get(pixel, np.nan) for pixel in shares.index]).sum()
-            if len(shares)
-            else shares
-        )
-        rows.append(shares.reindex(list(known), fill_value=0).to_numpy() / (shares.sum() or np.nan))
-        mapped.append(100 * covered * shares.sum())
+        shares, covered = cover.shares(centre, km)
+        if len(shares):
+            shares = shares.groupby([code_of.get(pixel, np.nan) for pixel in shares.index]).sum()
+        classed = shares.sum()
+        of_each_class = shares.reindex(list(known), fill_value=0).to_numpy()
+        rows.append(of_each_class / (classed or np.nan))
+        mapped.append(100 * covered * classed)
     percent = 100 * np.reshape(rows, (-1, len(known)))
     table = pd.DataFrame(percent, columns=[f"cover_{code}_pct" for code in known])
-    table.insert(0, "cover_dusty_pct", percent @ [found.binary == 1 for found in known.values()])
+    table.insert(0, "cover_dusty_pct", percent @ [rated.binary == 1 for rated in known.values()])
     table.insert(0, "cover_mapped_pct", np.array(mapped, dtype=float))
     targets.warn_unknown(
         table.cover_dusty_pct, "Every share", "the raster has no class in the radius"

@@ -10,17 +10,17 @@ import pandas as pd
 from scipy.spatial.distance import cdist
 
 from ..core.dates import DAY, as_stamps
-from ..core.errors import check_choice, check_limit, counted, listed
+from ..core.errors import check_limit, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..geodesy.ellipsoid import arc_km
 from ..geodesy.neighbours import Neighbours
 from ..geodesy.weights import MOST_NEAR, radius_weights
 from ..readers.annual_means import ENOUGH_PCT
-from ..readers.monitor_columns import Fields
+from ..readers.monitor_columns import MonitorFields
 from ..readers.monitors import layer_means
 from ..readers.pollutants import POLLUTANTS
 from ..targets import ANY_PERIOD, Period, Targets, distinct_rows, named_radii
-from . import BEST_RULES, RADII_KM
+from . import options
 
 # The radii tried in turn for "best available", before the nearest monitor.
 _BEST_KM: dict[str, dict[str, Sequence[float]]] = {
@@ -41,9 +41,9 @@ def pm_predictors(
     pm25_field: str | None = None,
     year_field: str | None = None,
     pollutant_field: str | None = None,
-    radii_km: Sequence[float] = RADII_KM,
-    best: str = "appendix",
-    use_thin: bool = False,
+    radii_km: Sequence[float] = options.RADII_KM.default,
+    best: str = options.BEST.default,
+    use_thin: bool = options.USE_THIN.default,
     period: Period = ANY_PERIOD,
     fields_settable: bool = False,
     feedback: Feedback = LOGGED,
@@ -59,8 +59,13 @@ def pm_predictors(
     ``fields_settable`` lets messages advise those fields' parameters.
     """
     targets, radii = Targets(sites, feedback), named_radii(radii_km)
-    fields = Fields(
-        pm10_field, pm25_field, pollutant_field, year_field, period.date_order, fields_settable
+    fields = MonitorFields(
+        pm10=pm10_field,
+        pm25=pm25_field,
+        pollutant=pollutant_field,
+        year=year_field,
+        date_order=period.date_order,
+        settable=fields_settable,
     )
     readings = layer_means(monitors, fields, feedback)
     if not use_thin:
@@ -68,8 +73,8 @@ def pm_predictors(
     years = _years(targets.periods(period), readings, fields, feedback)
     columns: dict[str, np.ndarray] = {}
     for step, name in enumerate(("pm10", "pm25")):
-        cascade = named_radii(_BEST_KM[check_choice("BEST", best, BEST_RULES)][name])
-        found = _pollutant(
+        cascade = named_radii(_BEST_KM[options.BEST.check(best)][name])
+        statistics = _statistics_at_sites(
             targets,
             readings,
             name,
@@ -78,11 +83,14 @@ def pm_predictors(
             feedback.part(step / 2, step / 2 + 0.5),
         )
         columns.update(
-            {f"{name}_{key}": values for key, values in _with_best(found, cascade, radii).items()}
+            {
+                f"{name}_{key}": values
+                for key, values in _with_best(statistics, cascade, radii).items()
+            }
         )
-        _warn_of_far(targets, found["nearest_km"], name)
+        _warn_of_far(targets, statistics["nearest_km"], name)
         targets.warn_unknown(
-            found["nearest"], f"{name}_best", "no monitor measures it in the site's period"
+            statistics["nearest"], f"{name}_best", "no monitor measures it in the site's period"
         )
     means = [values for name, values in columns.items() if "_mean_" in name]
     targets.warn_unknown(np.sum(means, axis=0), "Some radius's mean", "no monitor is that near")
@@ -95,15 +103,19 @@ def best_pm(targets: Targets, monitors: gpd.GeoDataFrame, farthest_km: float) ->
     There is a row per placed site. The best value is NaN if the nearest monitor is too far.
     """
     feedback = targets.feedback
-    readings = _without_thin(layer_means(monitors, Fields(settable=False), feedback), feedback)
+    readings = _without_thin(
+        layer_means(monitors, MonitorFields(settable=False), feedback), feedback
+    )
     all_years = np.tile([-np.inf, np.inf], (len(targets), 1))
     columns = {}
     for name in POLLUTANTS:
-        cascade = named_radii(_BEST_KM["appendix"][name])
-        found = _pollutant(targets, readings, name, all_years, cascade, feedback.muted())
-        best = _with_best(found, cascade, {})["best"]
-        columns[f"{name}_best"] = np.where(found["nearest_km"] <= farthest_km, best, np.nan)
-        columns[f"{name}_nearest_km"] = found["nearest_km"]
+        cascade = named_radii(_BEST_KM[options.BEST.default][name])
+        statistics = _statistics_at_sites(
+            targets, readings, name, all_years, cascade, feedback.muted()
+        )
+        best = _with_best(statistics, cascade, {})["best"]
+        columns[f"{name}_best"] = np.where(statistics["nearest_km"] <= farthest_km, best, np.nan)
+        columns[f"{name}_nearest_km"] = statistics["nearest_km"]
     return pd.DataFrame(columns)
 
 
@@ -143,7 +155,7 @@ def _warn_of_far(targets: Targets, nearest_km: np.ndarray, name: str) -> None:
 
 
 def _years(
-    days: np.ndarray, readings: pd.DataFrame, fields: Fields, feedback: Feedback
+    days: np.ndarray, readings: pd.DataFrame, fields: MonitorFields, feedback: Feedback
 ) -> np.ndarray:
     """Each site's first and last year."""
     dated = np.isfinite(days)
@@ -160,7 +172,7 @@ def _years(
     return years
 
 
-def _pollutant(
+def _statistics_at_sites(
     targets: Targets,
     readings: pd.DataFrame,
     name: str,
@@ -168,11 +180,10 @@ def _pollutant(
     radii: dict[str, float],
     feedback: Feedback,
 ) -> dict[str, np.ndarray]:
-    keys = ["nearest", "nearest_km", *(f"{kind}_{end}" for end in radii for kind in _STATISTICS)]
-    found = {
-        key: np.zeros(len(targets), int) if "count" in key else np.full(len(targets), np.nan)
-        for key in keys
-    }
+    """One pollutant's nearest monitor, and its count and means within each radius."""
+    statistics = {key: np.full(len(targets), np.nan) for key in _keys(radii)}
+    for ending in radii:
+        statistics[f"count_{ending}"] = np.zeros(len(targets), int)
     # A thin year counts by its days, so that a stray New Year's Day does not weigh as a year.
     thin_share = (readings[f"{name}_days"] / 365).clip(1 / 365, 1).fillna(1)
     weight = thin_share.where(readings[f"{name}_thin"], 1)
@@ -188,27 +199,35 @@ def _pollutant(
         for block, near, km in index.within(targets.lonlat[rows], max(radii.values())):
             feedback.progress(done / len(targets))
             here, done = rows[block], done + len(block)
-            nearest, found["nearest_km"][here] = index.nearest(targets.lonlat[here])
-            found["nearest"][here] = values[nearest]
+            nearest, statistics["nearest_km"][here] = index.nearest(targets.lonlat[here])
+            statistics["nearest"][here] = values[nearest]
             check_limit("monitors round one site", len(near), MOST_NEAR, "Use smaller radii.")
             between = arc_km(cdist(index.tree.data[near], index.tree.data[near]))
             for end, radius in radii.items():
-                found[f"count_{end}"][here] = (km <= radius).sum(axis=1)
+                statistics[f"count_{end}"][here] = (km <= radius).sum(axis=1)
                 for field, kind in _MEANS.items() if len(near) else ():
-                    found[f"{field}_{end}"][here] = (
+                    statistics[f"{field}_{end}"][here] = (
                         radius_weights(kind, km, radius, between) @ values[near]
                     )
-    return found
+    return statistics
 
 
-def _with_best(found: dict[str, np.ndarray], cascade: dict, radii: dict) -> dict[str, np.ndarray]:
-    order = [*(f"mean_{end}" for end in cascade), "nearest"]
-    known = [np.isfinite(found[key]) for key in order]
-    shown = ["nearest", "nearest_km", *(f"{kind}_{end}" for end in radii for kind in _STATISTICS)]
+def _keys(radii: dict[str, float]) -> list[str]:
+    """The statistics' names, in the order of their fields."""
+    by_radius = [f"{kind}_{ending}" for ending in radii for kind in _STATISTICS]
+    return ["nearest", "nearest_km", *by_radius]
+
+
+def _with_best(
+    statistics: dict[str, np.ndarray], cascade: dict[str, float], radii: dict[str, float]
+) -> dict[str, np.ndarray]:
+    """The statistics for ``radii``, after the best: the first of the ``cascade`` that is known."""
+    sources = [*(f"mean_{ending}" for ending in cascade), "nearest"]
+    candidates = [statistics[source] for source in sources]
+    is_known = [np.isfinite(values) for values in candidates]
+    first_known = np.select(is_known, range(len(sources)), -1)
     return {
-        "best": np.select(known, [found[key] for key in order], np.nan),
-        "best_from": np.array([*order, None], dtype=object)[
-            np.select(known, range(len(order)), -1)
-        ],
-        **{key: found[key] for key in shown},
+        "best": np.select(is_known, candidates, np.nan),
+        "best_from": np.array([*sources, None], dtype=object)[first_known],
+        **{key: statistics[key] for key in _keys(radii)},
     }

@@ -11,15 +11,14 @@ import pandas as pd
 from ..core import LIGHT_RAIN_MM
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
-from ..readers.rasters import daily_rain
-from ..targets import ANY_PERIOD, Period, Targets
-from .context import OUTSIDE
+from ..core.options import RAIN_UNITS
+from ..targets import ANY_PERIOD, OUTSIDE, Period, Targets
 from .rain_records import daily_totals
 from .station_matching import NEAREST, Matching, summarise, warn_incomplete
 
 LONG_DRY_DAYS = 20
 _HEAVY_MM = {"12_5": 12.5, "25": 25, "50": 50}
-_YEAR = 365.25
+_DAYS_IN_A_YEAR = 365.25
 
 
 def rain_statistics(daily_mm: np.ndarray) -> dict[str, float]:
@@ -27,42 +26,50 @@ def rain_statistics(daily_mm: np.ndarray) -> dict[str, float]:
 
     A gap ends a dry spell. The mean dry period counts only spells with rain on both sides.
 
-    >>> found = rain_statistics(np.array([0, 0, 0, 5, 0, 0, 1, 0, np.nan, 0, 0, 0, 0]))
-    >>> found["dry_mean_days"], found["dry_max_days"]
+    >>> statistics = rain_statistics(np.array([0, 0, 0, 5, 0, 0, 1, 0, np.nan, 0, 0, 0, 0]))
+    >>> statistics["dry_mean_days"], statistics["dry_max_days"]
     (2.0, 4.0)
     """
     known = daily_mm[np.isfinite(daily_mm)]
-    found = {"rain_complete_pct": 100 * len(known) / len(daily_mm)}
+    statistics = {"rain_complete_pct": 100 * len(known) / len(daily_mm)}
     for ending, threshold in ("", 0.0), ("_03", LIGHT_RAIN_MM):
         wet = known[known > threshold]
         spells, between_rains = _dry_spells(daily_mm, threshold)
-        found[f"rain_mm_day{ending}"] = wet.sum() / len(known)
-        found[f"rainy_pct{ending}"] = 100 * len(wet) / len(known)
-        found[f"rain_intensity_mm{ending}"] = wet.mean() if len(wet) else np.nan
-        found[f"dry_mean_days{ending}"] = (
+        statistics[f"rain_mm_day{ending}"] = wet.sum() / len(known)
+        statistics[f"rainy_pct{ending}"] = 100 * len(wet) / len(known)
+        statistics[f"rain_intensity_mm{ending}"] = wet.mean() if len(wet) else np.nan
+        statistics[f"dry_mean_days{ending}"] = (
             spells[between_rains].mean() if between_rains.any() else np.nan
         )
-        found[f"dry_max_days{ending}"] = spells.max(initial=0)
+        statistics[f"dry_max_days{ending}"] = spells.max(initial=0)
     for name, mm in _HEAVY_MM.items():
-        found[f"rain_days_{name}mm"] = _YEAR * np.mean(known >= mm)
+        statistics[f"rain_days_{name}mm"] = _DAYS_IN_A_YEAR * np.mean(known >= mm)
     wettest = np.sort(known)[-5:]
-    found["rain_top1_mm"] = wettest[-1] if wettest[-1] > LIGHT_RAIN_MM else 0
-    found["rain_top5_mm"] = wettest.sum()
-    found["dry_flag"] = _long_dry_periods(found["dry_mean_days"], found["dry_max_days"])
-    return {name: float(value) for name, value in found.items()}
+    statistics["rain_top1_mm"] = wettest[-1] if wettest[-1] > LIGHT_RAIN_MM else 0
+    statistics["rain_top5_mm"] = wettest.sum()
+    statistics["dry_flag"] = _long_dry_periods(
+        statistics["dry_mean_days"], statistics["dry_max_days"]
+    )
+    return {name: float(value) for name, value in statistics.items()}
 
 
 def _dry_spells(daily_mm: np.ndarray, threshold: float) -> tuple[np.ndarray, np.ndarray]:
     """The length of each run of dry days, and whether it rained just before and just after."""
     padded = np.r_[np.nan, daily_mm, np.nan]
-    before, last = np.flatnonzero(np.diff(padded <= threshold)).reshape(-1, 2).T
-    return last - before, (padded[before] > threshold) & (padded[last + 1] > threshold)
+    is_dry, is_wet = padded <= threshold, padded > threshold  # a gap is neither
+    changes = np.flatnonzero(np.diff(is_dry))
+    day_before, last_day = changes[::2], changes[1::2]
+    between_rains = is_wet[day_before] & is_wet[last_day + 1]
+    return last_day - day_before, between_rains
 
 
 def _long_dry_periods(mean: float, longest: float) -> float:
+    """1 if the mean dry period is long. Without one, the longest spell may still settle it."""
     if np.isfinite(mean):
         return mean >= LONG_DRY_DAYS
-    return 1 if longest >= LONG_DRY_DAYS else 0 if longest == 0 else np.nan
+    if longest >= LONG_DRY_DAYS:
+        return 1
+    return 0 if longest == 0 else np.nan
 
 
 FIELDS = list(rain_statistics(np.ones(1)))
@@ -74,7 +81,7 @@ def rain_from_stations(
     *,
     date_field: str | None = None,
     rain_field: str | None = None,
-    rain_units: str = "auto",
+    rain_units: str = RAIN_UNITS.default,
     matching: Matching = NEAREST,
     period: Period = ANY_PERIOD,
     feedback: Feedback = LOGGED,
@@ -82,7 +89,7 @@ def rain_from_stations(
     """``rain_statistics`` at each site, from a table of daily or shorter totals.
 
     The fields and units are as for ``rain_records.site_rain``. Only each site's own ``period``
-    counts, and ``stations.choose_stations`` says which station it gets.
+    counts, and ``station_matching.choose_stations`` says which station it gets.
     """
     targets = Targets(sites, feedback)
     days = daily_totals(
@@ -101,15 +108,16 @@ def rain_from_stations(
 
 
 def _within(days: pd.DataFrame, first: float, last: float) -> dict[str, float]:
-    consecutive = days.set_index("day").mm.reindex(np.arange(first, last + 1))
-    return rain_statistics(consecutive.to_numpy())
+    consecutive = np.full(int(last - first) + 1, np.nan)
+    consecutive[(days.day.to_numpy() - first).astype(int)] = days.mm.to_numpy()
+    return rain_statistics(consecutive)
 
 
 def rain_from_rasters(
     sites: gpd.GeoDataFrame,
     rasters: Sequence[RasterFile],
     *,
-    rain_units: str = "auto",
+    rain_units: str = RAIN_UNITS.default,
     period: Period = ANY_PERIOD,
     feedback: Feedback = LOGGED,
 ) -> pd.DataFrame:
@@ -117,6 +125,8 @@ def rain_from_rasters(
 
     ``rain_units`` is ``mm`` or ``inch``, for rasters that do not state theirs.
     """
+    from ..readers.rasters import daily_rain  # slow to import, and stations do not need it
+
     targets = Targets(sites, feedback)
     days, mm = daily_rain(rasters, targets.lonlat, rain_units, feedback.part(0, 0.8))
     periods = targets.periods(period)

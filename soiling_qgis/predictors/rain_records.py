@@ -12,12 +12,14 @@ from ..core.dates import DAY, as_dates, time_step
 from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
 from ..core.numbers import as_numbers
+from ..core.options import DATE_ORDER, RAIN_UNITS
 from ..targets import Targets
 from .records import record_times, screened, weather_records
 from .station_matching import Matching, Station, choose_stations, stations_in
 
 _STEPS_IN_A_WHOLE_DAY = 0.9  # the share of its time steps that a day needs
 _RISES_OF_A_TOTAL = 5  # a running total rises at least this many times for each fall
+_SHORTEST_MONTH = 28 * DAY
 _MOST_INSOLATION = 15  # kWh/m² in a day: more than reaches the top of the atmosphere
 
 
@@ -48,8 +50,8 @@ def site_rain(
     matching: Matching,
     date_field: str | None = None,
     rain_field: str | None = None,
-    rain_units: str = "auto",
-    date_order: str = "auto",
+    rain_units: str = RAIN_UNITS.default,
+    date_order: str = DATE_ORDER.default,
 ) -> SiteRain:
     """Give each site the whole daily record of its rain station.
 
@@ -61,7 +63,7 @@ def site_rain(
         An imported table, or any with dates and daily or shorter rain totals. One station with no
         coordinates serves every site.
     matching
-        How a site finds its station; see ``stations.choose_stations``.
+        How a site finds its station; see ``station_matching.choose_stations``.
     date_field, rain_field
         The fields, if they are not ``date`` and ``rain_mm``.
     rain_units
@@ -96,7 +98,7 @@ def daily_totals(
     date_order: str,
     feedback: Feedback,
 ) -> pd.DataFrame:
-    """A row per station and day, as ``stations.stations_in`` takes them.
+    """A row per station and day, as ``station_matching.stations_in`` takes them.
 
     ``mm`` and ``insolation`` are NaN on a day that lacks over a tenth of its time steps.
     """
@@ -111,7 +113,6 @@ def daily_totals(
             f"The weather has no rain: '{rain.name}' holds no value. Set RAIN_FIELD, or use "
             "another source. NASA POWER has rain; PVGIS, the NSRDB and many EPW files do not."
         )
-    records["station"] = records.station.astype("category")  # far quicker to group than text
     records["day"] = np.floor(records.clock / DAY)
     if records.station.hasnans or records.clock.hasnans:
         records = records.dropna(subset=["station", "clock"]).copy()
@@ -194,17 +195,19 @@ def _each_step_once(records: pd.DataFrame) -> pd.DataFrame:
 
 def _steps_a_day(steps: pd.DataFrame) -> dict[str, int]:
     """How many rows make a whole day at each station."""
-    found, monthly = {}, []
-    for station, clock in steps.clock.groupby(steps.station, observed=True):
-        step = time_step(clock.to_numpy())
-        found[station] = round(DAY / step) if step < DAY else 1
-        monthly.append(len(clock) > 2 and np.diff(np.sort(clock)).min() >= 28 * DAY)
+    steps_a_day, monthly = {}, []
+    clocks = steps.clock.to_numpy()
+    for station, rows in steps.groupby("station", observed=True).indices.items():
+        clock = np.sort(clocks[rows], kind="stable")
+        step = time_step(clock)
+        steps_a_day[station] = round(DAY / step) if step < DAY else 1
+        monthly.append(len(clock) > 2 and np.diff(clock).min() >= _SHORTEST_MONTH)
     if monthly and all(monthly):
         raise SoilingError(
             "The weather table has a row a month or fewer, which says nothing of dry spells. "
             "Give daily or shorter totals."
         )
-    return found
+    return steps_a_day
 
 
 def _as_record(station: Station) -> DailyRecord:

@@ -37,7 +37,7 @@ def weather_records(
     marks = chosen_column(weather, None, "typical_year")
     typical = np.zeros(len(weather), bool) if marks is None else flags(marks)
     clock = times.clock.copy()
-    for station, rows in records.groupby("station").indices.items():
+    for station, rows in records.groupby("station", observed=True).indices.items():
         if is_typical_year(clock[rows]):
             feedback.info(f"Station {station} has each month from one year: it is a typical year.")
             clock[rows], typical[rows] = as_one_year(clock[rows]), True
@@ -58,7 +58,7 @@ def record_times(weather: pd.DataFrame, parameter: str, field: str | None, order
     date, stamp = find_column(weather, "date"), find_column(weather, *_TIME_NAMES[1:])
     if date is None or stamp is None or chosen not in (date, stamp):
         return read_stamps(weather, chosen, order=order).times
-    example = next(filter(None, labels(weather[stamp])), "")
+    example = next(filter(None, labels(weather[stamp].dropna())), "")
     if not _HAS_A_DATE.search(example):  # it is empty, or holds the time of day
         return read_stamps(weather, date, order=order).times
     stamps = parse_times(weather[stamp], order)
@@ -83,8 +83,14 @@ def _stations(weather: pd.DataFrame, field: str | None, feedback: Feedback) -> p
     ids = chosen_column(weather, field, "station_id", "station", "site_id")
     if ids is None:
         places = table.groupby(["lon", "lat"], dropna=False).ngroup()
-        return table.assign(station=labels(places + 1))
-    table["station"] = labels(ids)
+        ids = places + 1
+    table["station"] = _as_categories(ids)
     if count := int(table.station.isna().sum()):
         feedback.warn(f"Left out {counted(count, 'weather row')} with no station id.")
     return table
+
+
+def _as_categories(ids: pd.Series) -> pd.Categorical:
+    """The ids' ``labels``, in a form that is far quicker to group than text."""
+    codes, distinct = pd.factorize(ids)
+    return pd.Categorical(labels(pd.Series(distinct))).take(codes, allow_fill=True)

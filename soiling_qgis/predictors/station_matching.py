@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,13 +12,17 @@ import pandas as pd
 from ..core.columns import column, labels
 from ..core.errors import SoilingError, counted, listed
 from ..geodesy.ellipsoid import geodesic_km
-from ..geodesy.neighbours import Neighbours
 from ..targets import Targets, distinct_rows
+from . import options
+
+if TYPE_CHECKING:
+    from ..geodesy.neighbours import Neighbours
 
 Summary = Callable[[pd.DataFrame, float, float], dict]  # a station's records, first and last day
 
 ADEQUATE_SHARE = 0.8  # of the days in a period
 WHOLE_YEAR_DAYS = 360  # a record that spans fewer misses part of a season
+_FEW_PAIRS = 30_000  # of a site and a station: measuring all is quicker than importing scipy
 _NO_STATION = "no station within MAX_KM, or with the site's id, has data in the site's period"
 
 
@@ -28,7 +32,7 @@ class Matching:
 
     station_field: str | None = None
     join_field: str | None = None
-    max_km: float = 50.0
+    max_km: float = options.STATION_MAX_KM.default
 
 
 NEAREST = Matching()
@@ -38,10 +42,16 @@ class Station(NamedTuple):
     """One station's records."""
 
     name: str
-    records: pd.DataFrame  # in order of time
+    table: pd.DataFrame  # of all stations
+    rows: np.ndarray  # its own in that table, in order of time
     days: np.ndarray  # those that have a value, each once and in order, since 1970
     lonlat: np.ndarray  # its latest place; NaN if it has none
     typical: bool  # a typical year stands for any period
+
+    @property
+    def records(self) -> pd.DataFrame:
+        """Its own rows. Most stations serve no site, so they are copied only on demand."""
+        return self.table.take(self.rows)
 
 
 def stations_in(records: pd.DataFrame) -> list[Station]:
@@ -51,18 +61,25 @@ def stations_in(records: pd.DataFrame) -> list[Station]:
     false for a row with no value.
     """
     stations = []
+    day, recorded = records.day.to_numpy(), records.recorded.to_numpy()
+    lonlat = np.column_stack([records.lon, records.lat])
+    typical = records.typical.to_numpy()
     for name, rows in sorted(records.groupby("station", observed=True).indices.items()):
-        own = records.take(rows[records.day.to_numpy()[rows].argsort(kind="stable")])
-        if len(days := np.unique(own.day.to_numpy()[own.recorded.to_numpy()])):
-            lon, lat = own.lon.to_numpy(), own.lat.to_numpy()
-            placed = np.flatnonzero(np.isfinite(lon + lat))
-            latest = np.r_[lon[placed[-1]], lat[placed[-1]]] if len(placed) else np.full(2, np.nan)
-            stations.append(Station(name, own, days, latest, bool(own.typical.all())))
+        rows = rows[day[rows].argsort(kind="stable")]
+        days = np.unique(day[rows[recorded[rows]]])
+        if len(days):
+            place = _latest_place(lonlat[rows])
+            stations.append(Station(name, records, rows, days, place, bool(typical[rows].all())))
     if not stations:
         raise SoilingError(
             "The weather table has no row with a date and a value. Check its fields and filter."
         )
     return stations
+
+
+def _latest_place(lonlat: np.ndarray) -> np.ndarray:
+    placed = np.flatnonzero(np.isfinite(lonlat[:, 0] + lonlat[:, 1]))
+    return lonlat[placed[-1]] if len(placed) else np.full(2, np.nan)
 
 
 def summarise(
@@ -89,12 +106,16 @@ def summarise(
     values = np.full((len(targets), len(fields)), np.nan)
     jobs = list(distinct_rows(np.column_stack([chosen, periods])))
     for (station, first, last), rows in targets.feedback.each(jobs):
+        if station < 0:
+            continue
         own = stations[int(station)].records
-        own = own[own.day.between(first, last)]
-        if station >= 0 and own.recorded.any():
+        if np.isfinite(first) or np.isfinite(last):
+            own = own[own.day.between(first, last)]
+        if own.recorded.any():
             start = first if np.isfinite(first) else own.day.min()
             end = last if np.isfinite(last) else own.day.max()
-            values[rows] = pd.Series(summary(own, start, end), dtype=float).reindex(fields)
+            statistics = summary(own, start, end)
+            values[rows] = [statistics[field] for field in fields]
     table = pd.DataFrame(values, columns=list(fields))
     table.insert(0, "km", km)
     table.insert(0, "station", np.array([*(s.name for s in stations), None], dtype=object)[chosen])
@@ -146,7 +167,8 @@ def _nearest_adequate(
     targets: Targets, periods: np.ndarray, stations: Sequence[Station], max_km: float
 ) -> tuple[np.ndarray, np.ndarray]:
     places = np.array([station.lonlat for station in stations])
-    chosen, km = np.full(len(targets), -1), np.full(len(targets), np.nan)
+    chosen = np.full(len(targets), -1)
+    km = np.full(len(targets), np.nan)
     nearest_km = km.copy()
     groups = list(distinct_rows(periods))
     distinct = np.array([period for period, _ in groups]).reshape(-1, 2)
@@ -156,10 +178,10 @@ def _nearest_adequate(
         days, adequate = coverage[:, :, number].T
         usable = np.flatnonzero((days > 0) & np.isfinite(places[:, 0]))
         if len(usable):
-            found, km[rows], nearest_km[rows] = _best_in_reach(
+            best, km[rows], nearest_km[rows] = _best_in_reach(
                 targets.lonlat[rows], places[usable], days[usable], adequate[usable] > 0, max_km
             )
-            chosen[rows] = usable[found]
+            chosen[rows] = usable[best]
     if count := int((km > nearest_km).sum()):
         targets.feedback.warn(
             f"At {counted(count, 'site')} the nearest station's record is too short or has too "
@@ -185,7 +207,7 @@ def _best_in_reach(
     sites: np.ndarray, places: np.ndarray, days: np.ndarray, adequate: np.ndarray, max_km: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Each site's station and its distance, and the distance to the nearest of all."""
-    everyone = Neighbours(places)
+    everyone = _index_of(places, len(sites))
     chosen, km = everyone.nearest(sites)
     nearest_km = km.copy()
     open_sites = np.flatnonzero(~adequate[chosen] & (km <= max_km))
@@ -204,11 +226,38 @@ def _best_in_reach(
     return chosen, km, nearest_km
 
 
+class _EveryPair:
+    """Answers as ``Neighbours`` does, by measuring from every site to every place."""
+
+    def __init__(self, places: np.ndarray) -> None:
+        self.places = places
+
+    def nearest(self, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        km = geodesic_km(sites[:, None], self.places)
+        best = km.round(9).argmin(axis=1)
+        return best, km[np.arange(len(sites)), best]
+
+    def within(self, sites: np.ndarray, km: float) -> Iterator[tuple[np.ndarray, ...]]:
+        if len(sites):
+            apart_km = geodesic_km(sites[:, None], self.places)
+            near = np.flatnonzero((apart_km <= km).any(axis=0))
+            yield np.arange(len(sites)), near, apart_km[:, near]
+
+
+def _index_of(places: np.ndarray, site_count: int) -> Neighbours | _EveryPair:
+    if site_count * len(places) <= _FEW_PAIRS:
+        return _EveryPair(places)
+    from ..geodesy.neighbours import Neighbours
+
+    return Neighbours(places)
+
+
 def _warn_of_short_records(targets: Targets, stations: Sequence[Station], used: np.ndarray) -> None:
     spans = np.array([*(np.ptp(station.days) + 1 for station in stations), np.inf])
     short = used[spans[used] < WHOLE_YEAR_DAYS]
     if len(short):
-        records = (f"{stations[i].name}: {counted(int(spans[i]), 'day')}" for i in np.unique(short))
+        days = {stations[number].name: int(spans[number]) for number in np.unique(short)}
+        records = (f"{name}: {counted(count, 'day')}" for name, count in days.items())
         targets.feedback.warn(
             f"The weather of {counted(len(short), 'site')} covers less than a year "
             f"({listed(records)}), so it misses some seasons."

@@ -15,11 +15,12 @@ from ..core.files import RasterFile
 from ..geodesy.sampling import Raster, open_raster
 from ..geodesy.zones import Zones
 from ..readers.attribute_tables import attribute_table, by_pixel_value
-from ..targets import Targets
-from .classes import NO_FIRE_ZONE, Class, class_columns
+from ..targets import OUTSIDE, Targets
+from . import options
+from .classes import NO_FIRE_ZONE, RatedClass, class_columns
 from .commonest import classes_in_raster, classes_in_zones, codes_seen
-from .context import OUTSIDE, check_one_source
 from .fire_schemes import fire_class, lacking, no_such_class, regimes_in, scheme_of
+from .layer_values import check_one_source
 
 _TABLE_IS_MISSING = (
     " Since 2016, LANDFIRE's pixel values are no regimes: those are the field 'FRG_NEW' of the "
@@ -30,14 +31,14 @@ _TABLE_IS_MISSING = (
 
 def wildfire_predictors(
     sites: gpd.GeoDataFrame,
-    scheme: str,
+    scheme: str = options.FIRE_SCHEME.default,
     *,
     raster: RasterFile | None = None,
     attributes: pd.DataFrame | None = None,
     zones: gpd.GeoDataFrame | None = None,
     field: str | None = None,
     zone_class: str | None = None,
-    outside_is_safe: bool = False,
+    outside_is_safe: bool = options.OUTSIDE_IS_SAFE.default,
     feedback: Feedback = LOGGED,
 ) -> pd.DataFrame:
     """The fire class at each site, rated 0 to 3 and 0 or 1 as in the paper's Table 3.
@@ -50,22 +51,22 @@ def wildfire_predictors(
     targets = Targets(sites, feedback)
     if raster:
         with open_raster(raster) as opened:
-            found = _from_raster(opened, attributes, scheme, targets)
+            site_classes = _from_raster(opened, attributes, scheme, targets)
     else:
         classes = _zone_classes(zones, scheme, field, zone_class, feedback)
         hazards = [-1 if kind is None or kind.numeric is None else kind.numeric for kind in classes]
         names = [kind.name if kind else "" for kind in classes]
         ranks = np.lexsort((np.array(names), np.negative(hazards))).argsort()
         outside = NO_FIRE_ZONE if outside_is_safe else None
-        found = classes_in_zones(Zones(zones, "zones"), classes, ranks, targets, outside)
-    table = class_columns("fire", found)
+        site_classes = classes_in_zones(Zones(zones, "zones"), classes, ranks, targets, outside)
+    table = class_columns("fire", site_classes)
     targets.warn_unknown(table.fire_numeric, "fire_numeric", OUTSIDE)
     return targets.table(table)
 
 
 def _from_raster(
     raster: Raster, attributes: pd.DataFrame | None, scheme: str, targets: Targets
-) -> list[Class | None]:
+) -> list[RatedClass | None]:
     feedback = targets.feedback
     raster.warn_of_other_bands(feedback)
     table = attribute_table(raster.file, feedback) if attributes is None else _checked(attributes)
@@ -74,7 +75,7 @@ def _from_raster(
     advice = _TABLE_IS_MISSING if scheme == "regime" and regimes is None else ""
 
     @functools.cache
-    def class_of(pixel: float) -> Class | None:
+    def class_of(pixel: float) -> RatedClass | None:
         label: str | None = f"{pixel:.12g}"
         if regimes is not None:
             label = _regime_of(pixel, regimes)
@@ -83,7 +84,7 @@ def _from_raster(
         except KeyError:
             raise no_such_class([str(label)], scheme, advice) from None
 
-    found = classes_in_raster(raster, targets, class_of, feedback)
+    site_classes = classes_in_raster(raster, targets, class_of, feedback)
     if regimes is None:
         seen = {f"{pixel:.12g}" for pixel in codes_seen(raster, targets.lonlat)}
         if unknown := lacking(seen, scheme):
@@ -91,7 +92,7 @@ def _from_raster(
                 f"Away from the sites the raster has {listed(unknown)}, which the scheme "
                 f"'{scheme}' lacks, so it may follow another. Check SCHEME.{advice}"
             )
-    return found
+    return site_classes
 
 
 def _checked(attributes: pd.DataFrame) -> pd.DataFrame:
@@ -115,7 +116,7 @@ def _regime_of(pixel: float, regimes: dict[float, str | None]) -> str | None:
 
 def _zone_classes(
     zones: gpd.GeoDataFrame, scheme: str, field: str | None, every: str | None, feedback: Feedback
-) -> list[Class | None]:
+) -> list[RatedClass | None]:
     if bool(field) == bool(every):
         raise SoilingError(
             "Set either FIELD to the zones' class field, or ZONE_CLASS if all zones have one class."

@@ -128,7 +128,12 @@ def _monitor_ids(cells: pd.DataFrame) -> np.ndarray:
         )
     else:
         joined = _padded(cells, find_column(cells, "aqs_site_id") or "site_id", 9)
-    return np.array([f"{code[:2]}-{code[2:5]}-{code[5:]}" for code in joined], dtype=object)
+    return np.array([_with_dashes(code) for code in joined], dtype=object)
+
+
+def _with_dashes(code: str) -> str:
+    state, county, site = code[:2], code[2:5], code[5:]
+    return f"{state}-{county}-{site}"
 
 
 def _padded(cells: pd.DataFrame, name: str, digits: int) -> pd.Series:

@@ -92,9 +92,9 @@ def _namesakes_apart(readings: pd.DataFrame) -> pd.DataFrame:
     shared = readings.monitor_id.isin(spread.index[spread > _ONE_SITE_DEGREES])
     if not shared.any():
         return readings
-    own = readings[shared]
+    namesakes = readings.loc[shared, ["monitor_id", "lon", "lat"]].to_numpy()
     ids = readings.monitor_id.copy()
-    ids[shared] = [f"{i} ({y:.2f}, {x:.2f})" for i, x, y in zip(own.monitor_id, own.lon, own.lat)]
+    ids[shared] = [f"{name} ({lat:.2f}, {lon:.2f})" for name, lon, lat in namesakes]
     return readings.assign(monitor_id=ids)
 
 

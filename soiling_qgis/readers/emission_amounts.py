@@ -11,6 +11,7 @@ import pandas as pd
 from ..core.columns import chosen_column, column, key
 from ..core.errors import SoilingError
 from ..core.feedback import Feedback
+from . import options
 from .masses import UNIT_PATTERN, short_tons
 from .pollutants import (
     POLLUTANTS,
@@ -30,14 +31,14 @@ _WIDE = {
 _AMOUNT = re.compile(rf"(total_?)?(emissions?|quantity|amount|releases?){_ENDING}|tons|tonnes")
 
 
-class Amounts(NamedTuple):
+class AmountFields(NamedTuple):
     """What the user says of an inventory's amounts. Columns that are not named are found."""
 
     pm10_field: str | None = None
     pm25_field: str | None = None
     pollutant_field: str | None = None
     amount_field: str | None = None
-    amount_units: str = "auto"  # or short_ton, tonne, kg or lb, all a year
+    amount_units: str = options.AMOUNT_UNITS.default  # each is a mass a year
 
     def may_name(self, name: str) -> bool:
         """Whether a column could hold amounts, their unit or their pollutant."""
@@ -104,7 +105,7 @@ class Amounts(NamedTuple):
         return field
 
 
-USUAL_AMOUNTS = Amounts()
+USUAL_AMOUNTS = AmountFields()
 
 
 def _named_like(table: pd.DataFrame, form: re.Pattern[str]) -> str | None:

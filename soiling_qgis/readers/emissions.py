@@ -13,7 +13,8 @@ from ..core.columns import chosen_column, key, labels
 from ..core.errors import SettingNeeded, SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..geodesy.positions import positions
-from .emission_amounts import USUAL_AMOUNTS, Amounts
+from . import options
+from .emission_amounts import USUAL_AMOUNTS, AmountFields
 from .points import BY_NAME, Coordinates, as_points, points_at
 from .table import Table, Wanted, read_each
 
@@ -32,7 +33,7 @@ def read_emissions(
     encoding: str | None = None,
     feedback: Feedback = LOGGED,
     *,
-    amounts: Amounts = USUAL_AMOUNTS,
+    amounts: AmountFields = USUAL_AMOUNTS,
     year: int | None = None,
     coordinates: Coordinates = BY_NAME,
 ) -> gpd.GeoDataFrame:
@@ -67,22 +68,17 @@ def read_emissions(
 
 def emission_sources(
     layer: gpd.GeoDataFrame,
-    pm10_field: str | None = None,
-    pm25_field: str | None = None,
-    pollutant_field: str | None = None,
-    amount_field: str | None = None,
-    feedback: Feedback = LOGGED,
     *,
-    amount_units: str = "auto",
+    amounts: AmountFields = USUAL_AMOUNTS,
     year: int | None = None,
+    feedback: Feedback = LOGGED,
 ) -> gpd.GeoDataFrame:
-    """A wide or long layer as a point per source. Fields not given are found by name.
+    """A wide or long layer as a point per source, with ``pm10_tons`` and ``pm25_tons``.
 
-    ``amount_units`` is ``short_ton``, ``tonne``, ``kg`` or ``lb``, all a year; ``auto`` takes the
-    unit that the table states. ``year`` picks one where the inventory has several.
+    ``amounts`` names the fields and the unit where the layer does not make them plain. ``year``
+    picks one where the inventory has several.
     """
     lonlat = positions(layer, "emission sources", feedback)
-    amounts = Amounts(pm10_field, pm25_field, pollutant_field, amount_field, amount_units)
     sources = _per_source(layer, lonlat, amounts, {}, feedback)
     return _as_layer(_one_year(sources, year, feedback))
 
@@ -90,7 +86,7 @@ def emission_sources(
 def _per_source(
     table: pd.DataFrame,
     lonlat: np.ndarray,
-    amounts: Amounts,
+    amounts: AmountFields,
     header_units: dict[str, str],
     feedback: Feedback,
 ) -> pd.DataFrame:
@@ -128,6 +124,7 @@ def _without_repeats(rows: pd.DataFrame, feedback: Feedback) -> pd.DataFrame:
 
 def _one_year(sources: pd.DataFrame, year: int | None, feedback: Feedback) -> pd.DataFrame:
     """The sources of ``year``. Without it, no source may have more than one year."""
+    options.INVENTORY_YEAR.check(year)
     years = sorted(set(sources.year) - {""})
     if year is not None and not years:
         feedback.warn("The inventory states no year, so YEAR is not used.")
@@ -172,7 +169,9 @@ def _once_each(sources: pd.DataFrame, feedback: Feedback) -> pd.DataFrame:
             )
         later = own.index[own.number > own.groupby(_SOURCE).number.transform("min")]
         sources.loc[later, tons] = np.nan
-    emptied = keyed[_TONS].notna().any(axis=1) & sources.loc[keyed.index, _TONS].isna().all(axis=1)
+    had_amounts = keyed[_TONS].notna().any(axis=1)
+    has_none_left = sources.loc[keyed.index, _TONS].isna().all(axis=1)
+    emptied = had_amounts & has_none_left
     if count := int(emptied.sum()):
         feedback.warn(f"{counted(count, 'source')} in more than one file, and counted once.")
     return sources.drop(index=keyed.index[emptied])

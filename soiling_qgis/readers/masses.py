@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ..core.columns import key
-from ..core.errors import SettingNeeded, check_choice, counted, listed
+from ..core.errors import SettingNeeded, counted, listed
 from ..core.feedback import Feedback
 from ..core.numbers import as_numbers, is_missing
 from ..core.screening import is_fill_value
+from . import options
 
 _KG_IN_A_POUND = 0.45359237
 _KG_IN_A_SHORT_TON = 2000 * _KG_IN_A_POUND
@@ -60,7 +61,7 @@ def _kilograms(units: list[str], name: str, given: str, feedback: Feedback) -> d
     """The kilograms that each of a column's stated units is taken as."""
     known = {unit: _size(unit) for unit in units}
     choices = ", ".join(_KG)
-    if check_choice("AMOUNT_UNITS", given, ["auto", *_KG]) != "auto":
+    if options.AMOUNT_UNITS.check(given) != "auto":
         if others := [unit for unit, size in known.items() if size not in (None, _KG[given])]:
             feedback.warn(
                 f"'{name}' is taken as {given}, by AMOUNT_UNITS, although the table says "

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..core.columns import chosen_column, key
+from ..core.options import DATE_ORDER
 from .concentrations import stated_size
 from .pollutants import is_named_as_pm, may_name_pollutants, mixes_pollutants
 
@@ -35,20 +36,21 @@ TIMES = (
 YEARS = ("year", "reporting_year")
 COVERAGES = ("data_coverage", "data_capture", "coverage", "coverage_pct", "percent_complete")
 STATISTICS = ("data_aggregation_process_id", "data_aggregation_process", "statistic")
+_NAMES_A_MONITOR = re.compile(r"(monitor|sensor|station)(_?(id|code|name))?")
 _WIDE = {
     name: re.compile(rf"pm_?{size}(_(annual|mean|avg|average|conc|concentration))*(_\w?g_?m_?3)?")
     for name, size in (("pm10", "10"), ("pm25", "2_?5"))
 }
 
 
-class Fields(NamedTuple):
+class MonitorFields(NamedTuple):
     """The columns that the user chose. In a long table, ``pm10`` and ``pm25`` hold the values."""
 
     pm10: str | None = None
     pm25: str | None = None
     pollutant: str | None = None
     year: str | None = None
-    date_order: str = "auto"
+    date_order: str = DATE_ORDER.default
     settable: bool = True  # whether the algorithm has parameters for them, for messages to name
 
     def remedy(self, setting: str) -> str:
@@ -56,14 +58,14 @@ class Fields(NamedTuple):
         return setting if self.settable else "Make the layer with 'Import PM monitors'."
 
 
-USUAL_FIELDS = Fields()
+USUAL_FIELDS = MonitorFields()
 
 
 def name_in(headers: Iterable[str], names: Iterable[str]) -> str | None:
     """The header that is the first of ``names``, in any letter case and spacing."""
     spelt = {key(header).replace("_", ""): header for header in reversed(list(headers))}
-    found = (spelt.get(name.replace("_", "")) for name in names)
-    return next((header for header in found if header is not None), None)
+    matches = (spelt.get(name.replace("_", "")) for name in names)
+    return next((header for header in matches if header is not None), None)
 
 
 def column_in(table: pd.DataFrame, names: Iterable[str]) -> pd.Series | None:
@@ -72,17 +74,23 @@ def column_in(table: pd.DataFrame, names: Iterable[str]) -> pd.Series | None:
     return None if name is None else table[name]
 
 
-def is_monitor_table(keys: list[str], fields: Fields) -> bool:
-    """Whether a header shows concentrations. A bare "PM10" does not: it may be tons emitted."""
+def is_monitor_table(keys: list[str], fields: MonitorFields) -> bool:
+    """Whether a header shows concentrations.
+
+    A bare "PM10" may be tons emitted, so it counts only beside a column that names a monitor.
+    """
     chosen = [key(name) for name in (fields.pm10, fields.pm25, fields.pollutant) if name]
     if chosen:
         return any(name in keys for name in chosen)
     if any(map(may_name_pollutants, keys)) and value_name(keys):
         return True
-    return any(stated_size(name) and _wide_pollutant(name) for name in keys)
+    of_pm = [name for name in keys if _wide_pollutant(name)]
+    if of_pm and any(map(_NAMES_A_MONITOR.fullmatch, keys)):
+        return True
+    return any(map(stated_size, of_pm))
 
 
-def wide_columns(table: pd.DataFrame, fields: Fields) -> dict[str, pd.Series]:
+def wide_columns(table: pd.DataFrame, fields: MonitorFields) -> dict[str, pd.Series]:
     """The column of each pollutant that has one. A long table has none."""
     chosen = {"pm10": fields.pm10, "pm25": fields.pm25}
     values_chosen = any(name and not is_named_as_pm(name) for name in chosen.values())

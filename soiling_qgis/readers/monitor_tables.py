@@ -20,7 +20,7 @@ from ..core.screening import without_flagged
 from . import monitor_columns as usual
 from .annual_means import ADEQUATE, ENOUGH_PCT, NO_YEAR, THIN, usable_readings
 from .concentrations import concentrations, stated_size
-from .monitor_columns import Fields, wide_columns
+from .monitor_columns import MonitorFields, wide_columns
 from .pollutants import POLLUTANTS, pollutant_column, pollutants_in
 
 _MEAN = re.compile(r"(.*_)?p1y|(annual_)?(mean|average)(_1_calendar_year)?")  # P1Y is the EEA's
@@ -29,7 +29,7 @@ _MEAN = re.compile(r"(.*_)?p1y|(annual_)?(mean|average)(_1_calendar_year)?")  # 
 def table_readings(
     table: pd.DataFrame,
     locate: Callable[[pd.DataFrame], np.ndarray],
-    fields: Fields,
+    fields: MonitorFields,
     feedback: Feedback,
 ) -> pd.DataFrame:
     """A long or wide table's PM10 and PM2.5, as the readings that ``annual_means`` takes.
@@ -86,7 +86,7 @@ def _is_unit(cell: object) -> bool:
 
 
 def _by_pollutant(
-    table: pd.DataFrame, fields: Fields, feedback: Feedback
+    table: pd.DataFrame, fields: MonitorFields, feedback: Feedback
 ) -> dict[str, tuple[pd.DataFrame, str]]:
     """Each pollutant's rows in a long table, and the name of the column with its values."""
     names = pollutant_column(table, fields.pollutant)
@@ -100,19 +100,19 @@ def _by_pollutant(
             + fields.remedy("Choose other data, or set POLLUTANT_FIELD.")
         )
     is_mean = _are_means(table, pollutants != "", feedback)
-    found_name = usual.value_name(list(table.columns))
-    if not (fields.pm10 or fields.pm25 or found_name):
+    usual_name = usual.value_name(list(table.columns))
+    if not (fields.pm10 or fields.pm25 or usual_name):
         remedy = f"Set PM10_FIELD or PM25_FIELD to one of: {listed(table.columns, 30)}."
         raise SoilingError(f"No field is named as the monitors' values. {fields.remedy(remedy)}")
     chosen = {"pm10": fields.pm10 or fields.pm25, "pm25": fields.pm25 or fields.pm10}
-    found = {}
+    rows_and_names = {}
     for pollutant, title in POLLUTANTS.items():
         rows = table[is_mean & (pollutants == pollutant)]
         if len(rows):
-            name = column(rows, str(chosen[pollutant] or found_name)).name
+            name = column(rows, str(chosen[pollutant] or usual_name)).name
             feedback.info(f"{title}: '{name}' in the {len(rows):,} rows that '{names.name}' marks.")
-            found[pollutant] = rows, str(name)
-    return found
+            rows_and_names[pollutant] = rows, str(name)
+    return rows_and_names
 
 
 def _are_means(table: pd.DataFrame, is_pm: np.ndarray, feedback: Feedback) -> np.ndarray:
@@ -144,7 +144,7 @@ def _sites(rows: pd.DataFrame, lonlat: np.ndarray) -> pd.DataFrame:
     return sites.assign(monitor_id=ids)
 
 
-def _when(rows: pd.DataFrame, fields: Fields, feedback: Feedback) -> dict:
+def _when(rows: pd.DataFrame, fields: MonitorFields, feedback: Feedback) -> dict:
     """The readings' ``year``, ``time``, ``days`` and ``grade``."""
     years = chosen_column(rows, fields.year or usual.name_in(rows, usual.YEARS))
     stated_annual = years is not None and bool(fields.year or usual.name_in(rows, usual.STATISTICS))
@@ -195,7 +195,7 @@ def _instruments(rows: pd.DataFrame, readings: pd.DataFrame) -> np.ndarray:
     names = pd.Series("" if cells is None else labels(cells), readings.index, object).fillna("")
     identity = pd.DataFrame({"sensor": names})
     if readings.time.isna().all():  # then each of a site's rows counts, even if two are equal
-        alike = readings.fillna({"year": NO_YEAR, "value": -1}).assign(sensor=names)
-        repeat = alike.groupby(["monitor_id", "year", "sensor", "value"]).cumcount()
+        comparable = readings.fillna({"year": NO_YEAR, "value": -1}).assign(sensor=names)
+        repeat = comparable.groupby(["monitor_id", "year", "sensor", "value"]).cumcount()
         identity = identity.assign(value=readings.value, repeat=repeat)
     return pd.util.hash_pandas_object(identity, index=False).to_numpy(float)

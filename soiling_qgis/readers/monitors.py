@@ -14,10 +14,11 @@ from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.numbers import as_numbers
 from ..geodesy.positions import positions
+from . import options
 from .airdata import UNUSED_COLUMNS, airdata_readings, is_airdata
 from .annual_means import annual_means
 from .concentrations import stated_size
-from .monitor_columns import USUAL_FIELDS, Fields, is_monitor_table, wide_columns
+from .monitor_columns import USUAL_FIELDS, MonitorFields, is_monitor_table, wide_columns
 from .monitor_tables import screened_values, table_readings
 from .points import BY_NAME, Coordinates, as_points
 from .pollutants import POLLUTANTS
@@ -26,12 +27,12 @@ from .table import Table, Wanted, read_each
 
 def read_monitors(
     path: str | Path,
-    non_regulatory: bool = False,
+    non_regulatory: bool = options.NON_REGULATORY.default,
     sheet: str | None = None,
     encoding: str | None = None,
     feedback: Feedback = LOGGED,
     *,
-    fields: Fields = USUAL_FIELDS,
+    fields: MonitorFields = USUAL_FIELDS,
     coordinates: Coordinates = BY_NAME,
 ) -> gpd.GeoDataFrame:
     """A point per monitoring site and year, with its mean PM10 and PM2.5 in µg/m³.
@@ -60,7 +61,7 @@ def read_monitors(
 
 
 def layer_means(
-    monitors: gpd.GeoDataFrame, fields: Fields, feedback: Feedback = LOGGED
+    monitors: gpd.GeoDataFrame, fields: MonitorFields, feedback: Feedback = LOGGED
 ) -> pd.DataFrame:
     """Any layer of monitors as a row per mean that has a place.
 
@@ -73,7 +74,9 @@ def layer_means(
         cells = pd.DataFrame(monitors).reset_index(drop=True)
         if is_airdata([key(name) for name in cells]):
             cells = cells.rename(columns=key)
-        readings = _readings(cells, lambda rows: lonlat[rows.index], fields, False, feedback)
+        readings = _readings(
+            cells, lambda rows: lonlat[rows.index], fields, non_regulatory=False, feedback=feedback
+        )
         monitors, fields = annual_means(readings, feedback.muted()), USUAL_FIELDS
         lonlat = positions(monitors, "monitors", feedback.muted())
         wide = wide_columns(monitors, fields)
@@ -101,7 +104,7 @@ def _with_units(table: Table) -> pd.DataFrame:
     return table.cells.assign(unit=units.pop()) if units else table.cells
 
 
-def _is_series(monitors: pd.DataFrame, lonlat: np.ndarray, fields: Fields) -> bool:
+def _is_series(monitors: pd.DataFrame, lonlat: np.ndarray, fields: MonitorFields) -> bool:
     """Whether a wide layer holds several dated readings per place, and not a mean per year."""
     has_year = fields.year or find_column(monitors, "year")
     if has_year or not find_column(monitors, "date", "datetime", "timestamp"):
@@ -121,15 +124,15 @@ def _pollutant_means(
         feedback.warn(f"{counted(count, 'negative monitor mean')}, taken as missing.")
     columns[pollutant] = np.where(values < 0, np.nan, values)
     for name, read in ((days, as_numbers), (thin, flags)):
-        if found := find_column(monitors, name):
-            columns[name] = read(monitors[found])
+        if header := find_column(monitors, name):
+            columns[name] = read(monitors[header])
     return columns
 
 
 def _readings(
     cells: pd.DataFrame,
     locate: Callable[[pd.DataFrame], np.ndarray],
-    fields: Fields,
+    fields: MonitorFields,
     non_regulatory: bool,
     feedback: Feedback,
 ) -> pd.DataFrame:
@@ -138,13 +141,14 @@ def _readings(
     return table_readings(cells, locate, fields, feedback)
 
 
-def _wanted(fields: Fields, coordinates: Coordinates) -> Wanted:
+def _wanted(fields: MonitorFields, coordinates: Coordinates) -> Wanted:
     def is_header(keys: list[str]) -> bool:
         return coordinates.are_in(keys) and (is_airdata(keys) or is_monitor_table(keys, fields))
 
     return Wanted(
         "header with coordinates and concentrations of PM. Choose a file from EPA AirData, OpenAQ, "
-        "the EEA or the CPCB; or set PM10_FIELD or PM25_FIELD, and X_FIELD and Y_FIELD.",
+        "the EEA or the CPCB; or set PM10_FIELD or PM25_FIELD, and X_FIELD and Y_FIELD. A header "
+        "such as 'pm25' needs that too, or its unit (µg/m³), since it could be tons emitted.",
         is_header,
         lambda name: not UNUSED_COLUMNS.fullmatch(name),
     )

@@ -10,7 +10,7 @@ import geopandas as gpd
 from ..core.errors import SoilingError, check_choice
 from ..core.files import bundled
 from ..geodesy.positions import LONLAT
-from . import OUTLINES
+from . import options
 
 
 def outlines(layer: str, names: str | None = None) -> gpd.GeoDataFrame:
@@ -19,7 +19,7 @@ def outlines(layer: str, names: str | None = None) -> gpd.GeoDataFrame:
     >>> outlines("states", "california, New Mexico").name.tolist()
     ['California', 'New Mexico']
     """
-    path = bundled(f"{check_choice('LAYER', layer, OUTLINES)}.geojson")
+    path = bundled(f"{options.OUTLINE_LAYER.check(layer)}.geojson")
     shapes = gpd.GeoDataFrame.from_features(json.loads(path.read_bytes()), crs=LONLAT)
     if names and layer != "states":
         raise SoilingError("NAMES picks states. Set LAYER to states, or leave NAMES empty.")

@@ -39,11 +39,11 @@ def pollutants_in(cells: pd.Series) -> np.ndarray:
     ['pm25', 'pm10', '', '']
     """
     codes, distinct = pd.factorize(cells)
-    found = [
+    pollutants = [
         next((name for name, form in _NAMES.items() if form.fullmatch(key(cell))), "")
         for cell in distinct
     ]
-    return np.array([*found, ""], dtype=object)[codes]
+    return np.array([*pollutants, ""], dtype=object)[codes]
 
 
 def may_name_pollutants(header: object) -> bool:

@@ -86,8 +86,8 @@ def _by_day(seconds: np.ndarray, mm: np.ndarray, step: float) -> tuple[np.ndarra
     """The days from the first whole one to the last, and the values by site, day and step."""
     per_day = int(DAY // step)
     day = (seconds // DAY).astype(int)
-    found, counts = np.unique(day, return_counts=True)
-    whole = found[counts == per_day]
+    stamped_days, counts = np.unique(day, return_counts=True)
+    whole = stamped_days[counts == per_day]
     if not len(whole):
         raise SoilingError(
             f"The rasters have steps of {step / _HOUR:g} h, but no day has all {per_day} of them. "
@@ -96,7 +96,9 @@ def _by_day(seconds: np.ndarray, mm: np.ndarray, step: float) -> tuple[np.ndarra
     days = np.arange(whole[0], whole[-1] + 1)
     kept = np.isin(day, whole)
     by_step = np.full((len(mm), len(days), per_day), np.nan, np.float32)
-    by_step[:, day[kept] - days[0], (seconds[kept] % DAY // step).astype(int)] = mm[:, kept]
+    day_of_record = day[kept] - days[0]
+    step_of_day = (seconds[kept] % DAY // step).astype(int)
+    by_step[:, day_of_record, step_of_day] = mm[:, kept]
     return days, by_step
 
 

@@ -1,3 +1,5 @@
 """Linear regression: ranking predictors, and fitting, saving and applying a model."""
 
-ALPHA = 0.05
+from . import options
+
+ALPHA = options.ALPHA.default  # TRANSITION

@@ -35,16 +35,23 @@ class Regression:
 
     def terms(self) -> pd.DataFrame:
         """A row per coefficient, with its 95% interval."""
-        fit, half = self.fit, stdtrit(self.fit.dof, 0.975) * self.fit.errors
-        table = pd.DataFrame(
-            {"term": ["intercept", *fit.predictors], "coefficient": fit.coefficients}
+        fit = self.fit
+        half_width = self._t95 * fit.errors
+        return pd.DataFrame(
+            {
+                "term": ["intercept", *fit.predictors],
+                "coefficient": fit.coefficients,
+                "std_error": fit.errors,
+                "p": fit.p_values,
+                "low": fit.coefficients - half_width,
+                "high": fit.coefficients + half_width,
+            }
         )
-        return table.assign(
-            std_error=fit.errors,
-            p=fit.p_values,
-            low=fit.coefficients - half,
-            high=fit.coefficients + half,
-        )
+
+    @property
+    def _t95(self) -> float:
+        """How many standard errors a two-sided 95% interval reaches to each side."""
+        return stdtrit(self.fit.dof, 0.975)
 
     def predict(self, sites: pd.DataFrame, feedback: Feedback = LOGGED) -> pd.DataFrame:
         """Predictions with 95% prediction intervals; a soiling ratio stops at 100%.
@@ -55,11 +62,16 @@ class Regression:
         fit = self.fit
         x = np.column_stack([numbers(sites, name) for name in fit.predictors])
         value = fit.coefficients[0] + x @ fit.coefficients[1:]
-        leverage = 1 / fit.n + ((x - fit.centre) @ fit.spread * (x - fit.centre)).sum(axis=1)
-        half = stdtrit(fit.dof, 0.975) * np.sqrt(fit.sse / fit.dof * (1 + leverage))
-        outside = ((x < self.lowest) | (x > self.highest)).any(axis=1) | (
-            leverage > fit.most_leverage * (1 + 1e-9)
-        )
+
+        # A new site's variance is s² (1 + h), with the leverage h = 1/n + d' (X'X)⁻¹ d.
+        offsets = x - fit.centre
+        leverage = 1 / fit.n + (offsets @ fit.spread * offsets).sum(axis=1)
+        residual_variance = fit.sse / fit.dof
+        half_width = self._t95 * np.sqrt(residual_variance * (1 + leverage))
+
+        beyond_range = ((x < self.lowest) | (x > self.highest)).any(axis=1)
+        unusual_mix = leverage > fit.most_leverage * (1 + 1e-9)
+        outside = beyond_range | unusual_mix
         if count := int(np.isnan(value).sum()):
             feedback.warn(
                 f"predicted_pct is NULL at {counted(count, 'site')}: a predictor is missing."
@@ -71,8 +83,8 @@ class Regression:
         top = np.inf if self.provenance["units"] == "other" else 100
         columns = {
             "predicted_pct": value,
-            "predicted_low_pct": value - half,
-            "predicted_high_pct": value + half,
+            "predicted_low_pct": value - half_width,
+            "predicted_high_pct": value + half_width,
         }
         flag = pd.Series(outside, dtype="boolean").mask(np.isnan(value))
         return pd.DataFrame(columns).clip(upper=top).assign(extrapolated=flag)

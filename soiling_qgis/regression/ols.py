@@ -49,39 +49,81 @@ class Fit:
         return float(self.p_values[1:].max())
 
     def equation(self, response: str) -> str:
-        terms = zip(self.coefficients[1:], self.predictors)
-        slopes = "".join(f" {'−' if b < 0 else '+'} {abs(b):.4g} × {name}" for b, name in terms)
-        return f"{response} = {self.coefficients[0]:.6g}{slopes}"
+        intercept, *slopes = self.coefficients
+        text = f"{response} = {intercept:.6g}"
+        for slope, name in zip(slopes, self.predictors):
+            sign = "−" if slope < 0 else "+"
+            text += f" {sign} {abs(slope):.4g} × {name}"
+        return text
 
 
 def fit_ols(x: np.ndarray, y: np.ndarray, predictors: Sequence[str]) -> Fit | None:
-    """Fit the complete rows. None if they are too few, or cannot tell the predictors apart."""
+    """Fit the complete rows. None if they are too few, or cannot tell the predictors apart.
+
+    ``x`` has a row per observation of ``y``, and a column per name in ``predictors``. They are
+    centred and scaled, and solved by QR decomposition, so that their units do not matter.
+    """
     complete = np.isfinite(x).all(axis=1) & np.isfinite(y)
     x, y = x[complete], y[complete]
     n, count = x.shape
-    if (
-        n < count + 2
-        or np.ptp(y) == 0
-        or (np.ptp(x, axis=0) <= 1e-12 * np.abs(x).max(axis=0)).any()
-    ):
+    dof = n - count - 1
+    if dof < 1 or np.ptp(y) == 0 or _has_constant_column(x):
         return None
-    centre, deviation = x.mean(axis=0), y - y.mean()
+
+    # With X the centred predictors, X / lengths = Q R.
+    centre = x.mean(axis=0)
     lengths = np.linalg.norm(x - centre, axis=0)
     q, r = np.linalg.qr((x - centre) / lengths)
-    if np.abs(r.diagonal()).min() < 1e-7:
+    if np.abs(r.diagonal()).min() < 1e-7:  # a predictor follows from the others
         return None
     root = np.linalg.inv(r) / lengths[:, None]
-    slopes, spread = root @ (q.T @ deviation), root @ root.T
-    residuals, leverage = deviation - q @ (q.T @ deviation), 1 / n + (q * q).sum(axis=1)
-    sse, total, dof = residuals @ residuals, deviation @ deviation, n - count - 1
-    coefficients = np.r_[y.mean() - centre @ slopes, slopes]
-    errors = np.sqrt(sse / dof * np.r_[1 / n + centre @ spread @ centre, spread.diagonal()])
-    p_values = 2 * stdtr(dof, -np.abs(coefficients) / np.maximum(errors, 1e-300))
-    # A row that alone decides a slope cannot be predicted without itself.
-    press = np.sum((residuals / (1 - leverage)) ** 2) if leverage.max() < 1 - 1e-9 else np.nan
-    vif = (spread.diagonal() * lengths**2).max()
-    quality = sse, 1 - sse / total, 1 - press / total, vif, leverage.max()
-    return Fit(tuple(predictors), n, coefficients, errors, p_values, centre, spread, *quality)
+    spread = root @ root.T  # (X'X)⁻¹
+
+    deviations = y - y.mean()
+    projection = q.T @ deviations
+    slopes = root @ projection
+    intercept = y.mean() - centre @ slopes
+    coefficients = np.r_[intercept, slopes]
+
+    residuals = deviations - q @ projection
+    residual_squares = residuals @ residuals
+    total_squares = deviations @ deviations
+
+    # Var(slopes) = s² (X'X)⁻¹, and Var(intercept) = s² (1/n + x̄' (X'X)⁻¹ x̄).
+    residual_variance = residual_squares / dof
+    intercept_factor = 1 / n + centre @ spread @ centre
+    errors = np.sqrt(residual_variance * np.r_[intercept_factor, spread.diagonal()])
+    t_values = np.abs(coefficients) / np.maximum(errors, 1e-300)
+
+    leverage = 1 / n + (q * q).sum(axis=1)  # the hat matrix's diagonal
+    inflation = spread.diagonal() * lengths**2  # 1 / (1 - R²) of each predictor on the others
+    return Fit(
+        predictors=tuple(predictors),
+        n=n,
+        coefficients=coefficients,
+        errors=errors,
+        p_values=2 * stdtr(dof, -t_values),
+        centre=centre,
+        spread=spread,
+        sse=residual_squares,
+        r2=1 - residual_squares / total_squares,
+        loo_r2=1 - _left_out_squares(residuals, leverage) / total_squares,
+        vif=inflation.max(),
+        most_leverage=leverage.max(),
+    )
+
+
+def _has_constant_column(x: np.ndarray) -> bool:
+    sizes = np.abs(x).max(axis=0)
+    return bool((np.ptp(x, axis=0) <= 1e-12 * sizes).any())
+
+
+def _left_out_squares(residuals: np.ndarray, leverage: np.ndarray) -> float:
+    """The PRESS statistic: the sum of squared errors when each row is predicted without itself."""
+    if leverage.max() >= 1 - 1e-9:  # a row that alone decides a slope cannot be predicted so
+        return np.nan
+    left_out_errors = residuals / (1 - leverage)
+    return np.sum(left_out_errors**2)
 
 
 def subset_fits(
@@ -108,9 +150,10 @@ def false_discovery(p: np.ndarray) -> np.ndarray:
     >>> false_discovery(np.array([0.01, 0.04, 0.03])).round(3).tolist()
     [0.03, 0.04, 0.04]
     """
-    order = np.argsort(p)[::-1]
-    adjusted = np.empty(len(p))
-    adjusted[order] = np.minimum.accumulate(
-        np.asarray(p)[order] * len(p) / np.arange(len(p), 0, -1)
-    )
+    count = len(p)
+    largest_first = np.argsort(p)[::-1]
+    ranks = np.arange(count, 0, -1)
+    scaled = np.asarray(p)[largest_first] * count / ranks
+    adjusted = np.empty(count)
+    adjusted[largest_first] = np.minimum.accumulate(scaled)  # so that the order is kept
     return adjusted

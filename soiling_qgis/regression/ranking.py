@@ -15,6 +15,7 @@ from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.numbers import as_numbers
 from ..core.units import midpoints, read_soiling
+from . import options
 from .ols import COLLINEAR_VIF, false_discovery, subset_fits
 
 # Ids, codes, bookkeeping, and other forms of the soiling itself.
@@ -53,20 +54,20 @@ def observations(
             f"'{field}' is constant, so nothing can explain it. Choose another field."
         )
     if predictors:
-        found = {
+        columns = {
             str(column(table, name).name): as_numbers(column(table, name)) for name in predictors
         }
-        if cells.name in found:
+        if cells.name in columns:
             raise SoilingError(f"'{field}' cannot predict itself. Remove it from PREDICTORS.")
     else:
-        found = _numeric_fields(table.drop(columns=cells.name))
-        feedback.info(f"Trying {counted(len(found), 'numeric field')}: {listed(found, 200)}.")
+        columns = _numeric_fields(table.drop(columns=cells.name))
+        feedback.info(f"Trying {counted(len(columns), 'numeric field')}: {listed(columns, 200)}.")
     response = field if soiling.units == "other" else "ratio_pct"
-    return Observations(response, soiling.units, y, pd.DataFrame(found, index=range(len(y))))
+    return Observations(response, soiling.units, y, pd.DataFrame(columns, index=range(len(y))))
 
 
 def _numeric_fields(table: pd.DataFrame) -> dict[str, np.ndarray]:
-    found = {}
+    columns = {}
     for name, cells in table.items():
         if (
             cells.dtype.kind != "M"
@@ -74,12 +75,12 @@ def _numeric_fields(table: pd.DataFrame) -> dict[str, np.ndarray]:
             and not _NOT_A_PREDICTOR.fullmatch(key(name))
         ):
             with suppress(SoilingError):
-                found[name] = as_numbers(cells)
-    return {name: values for name, values in found.items() if np.isfinite(values).any()}
+                columns[name] = as_numbers(cells)
+    return {name: values for name, values in columns.items() if np.isfinite(values).any()}
 
 
 def rank_predictors(
-    data: Observations, pairs: bool = True, feedback: Feedback = LOGGED
+    data: Observations, pairs: bool = options.PAIRS.default, feedback: Feedback = LOGGED
 ) -> pd.DataFrame:
     """A row per single predictor and per pair, the best first within each.
 
@@ -92,11 +93,8 @@ def rank_predictors(
             "No predictor can be tested: each needs 3 or more sites with differing numbers. "
             "Add predictor fields or sites."
         )
-    if unused := [
-        name
-        for name in data.predictors
-        if (name,) not in {f.predictors for f in fits[: data.predictors.shape[1]]}
-    ]:
+    tested = {fit.predictors[0] for fit in fits if len(fit.predictors) == 1}
+    if unused := [name for name in data.predictors if name not in tested]:
         feedback.warn(
             f"{counted(len(unused), 'predictor')} constant, or known at under 3 sites: "
             f"{listed(unused)}."
@@ -118,6 +116,10 @@ def rank_predictors(
         for fit in fits
     )
     table["p_fdr"] = table.groupby("terms").p.transform(lambda p: false_discovery(p.to_numpy()))
-    return table.iloc[
-        np.lexsort([-table.r2.where(table.terms == 1, table.adj_r2), table.terms])
-    ].reset_index(drop=True)
+    score = table.r2.where(table.terms == 1, table.adj_r2)
+    return table.iloc[np.lexsort([-score, table.terms])].reset_index(drop=True)
+
+
+def significant(ranking: pd.DataFrame, alpha: float = options.ALPHA.default) -> pd.DataFrame:
+    """The models of a ranking in which no term has a p above ``alpha``."""
+    return ranking[ranking.p <= options.ALPHA.check(alpha)]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..core.errors import counted
 from ..regression.model import Regression
-from ..regression.ranking import Observations
+from ..regression.ranking import Observations, significant
 from . import SOURCES
 from .figures import COLOURS, GREY, literal, new_figure
 from .page import Page
@@ -29,7 +29,7 @@ def write_ranking_report(
     warnings: Sequence[str],
 ) -> None:
     """As the 2017 paper's Figs. 1 and 2 and Table 5. ``ranking`` holds every model tried."""
-    kept = ranking[ranking.p < alpha]
+    kept = significant(ranking, alpha)
     singles, pairs = kept[kept.terms == 1], kept[kept.terms == 2]
     tried = int((ranking.terms == 1).sum())
     page = Page(f"Which predictors explain {data.response}")
@@ -130,7 +130,8 @@ def _scatter(data: Observations, name: str) -> tuple[Any, str]:
         )
     known = np.isfinite(x + data.y)
     ends = np.array([x.min(), x.max()])
-    axes.plot(ends, np.polyval(np.polyfit(x[known], data.y[known], 1), ends), c=GREY, lw=1)
+    slope, intercept = np.polyfit(x[known], data.y[known], 1)
+    axes.plot(ends, intercept + slope * ends, c=GREY, lw=1)
     axes.set(xlabel=literal(name), ylabel=literal(data.response))
     return figure, "The best single predictor, and its line."
 

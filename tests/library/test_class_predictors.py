@@ -12,8 +12,8 @@ from support import points, write_raster
 from soiling_qgis import SoilingError
 from soiling_qgis.core.files import RasterFile
 from soiling_qgis.geodesy.positions import positions
-from soiling_qgis.predictors.context import context_predictor
 from soiling_qgis.predictors.landcover import landcover_predictors
+from soiling_qgis.predictors.layer_values import layer_values
 from soiling_qgis.predictors.mounting import mounting_predictors
 from soiling_qgis.predictors.wildfire import wildfire_predictors
 
@@ -173,15 +173,15 @@ def test_a_boundary_among_zones():
     plants = areas(shapely.box(0, 0, 10, 1), shapely.box(20, 0, 30, 1), shapely.box(9, 0, 15, 1))
     found = wildfire_predictors(plants, "calfire", zones=zones, field="kind", outside_is_safe=True)
     assert found.fire_numeric.tolist() == [1, 2, 0]
-    found = context_predictor(plants, polygons=zones, field="kind").kind
+    found = layer_values(plants, polygons=zones, field="kind").kind
     assert found[:2].tolist() == ["Moderate", "Moderate"] and pd.isna(found[2])
 
 
 def test_context_is_a_class_with_a_legend_and_else_a_quantity(tmp_path):
     raster = write_raster(tmp_path / "a.tif", [[999, 999, 7, 999, 3]], corner=(0, 1))
     plant, legend = areas(shapely.box(0, 0, 5, 1)), (pd.Series([999]), pd.Series(["other"]))
-    assert context_predictor(plant, raster=raster).raster[0] == 7
-    assert context_predictor(plant, raster=raster, legend=legend).raster_label[0] == "other"
+    assert layer_values(plant, raster=raster).raster[0] == 7
+    assert layer_values(plant, raster=raster, legend=legend).raster_label[0] == "other"
 
 
 def test_a_polygon_is_placed_inside_itself():
@@ -198,7 +198,7 @@ def test_fill_values_in_polygons(log, written):
     values = [written(value) for value in (-9999, 31, 9999, 12)]
     zones = areas(*(shapely.box(x, 0, x + 1, 1) for x in (0, 1, 2, 2)), clay=values)
     sites = points([(0.5, 0.5), (1.5, 0.5), (2.5, 0.5)])
-    found = context_predictor(sites, polygons=zones, field="clay", feedback=log.feedback)
+    found = layer_values(sites, polygons=zones, field="clay", feedback=log.feedback)
     np.testing.assert_array_equal(found.clay.astype(float), [np.nan, 31, 12])
     assert "-9999, a fill value" in log.warnings[0]
 
@@ -209,9 +209,9 @@ def test_a_variable_and_its_mean_at_one_level(tmp_path):
     file = write_netcdf(tmp_path / "a.nc", axes, pm10=(values, {}), no2=(5, {}))
     sites = points([(10, 5)])
     with pytest.raises(SoilingError, match="Set VARIABLE to one of: .*pm10"):
-        context_predictor(sites, raster=file)
+        layer_values(sites, raster=file)
     for band, mean in (1, 30), (4, 2):
-        found = context_predictor(sites, raster=file, variable="PM10", over_time="mean", band=band)
+        found = layer_values(sites, raster=file, variable="PM10", over_time="mean", band=band)
         assert found.pm10[0] == mean
 
 

@@ -18,7 +18,7 @@ from soiling_qgis.core.errors import Cancelled
 from soiling_qgis.core.feedback import LOGGED, Feedback
 from soiling_qgis.downloads.airdata import in_united_states
 from soiling_qgis.downloads.client import Client, DownloadError, Reply, last_settled_year
-from soiling_qgis.downloads.context import download_context
+from soiling_qgis.downloads.for_sites import download_for_sites
 from soiling_qgis.downloads.power import cells_of
 from soiling_qgis.downloads.services import AIRDATA, POWER
 from soiling_qgis.readers.monitors import read_monitors
@@ -46,12 +46,12 @@ def client(services, service=POWER, **changes):
 
 def weather(services, places=(FRESNO,), years=(2020, 2020), feedback=LOGGED, **changes):
     power = client(services, **changes)
-    return download_context([points(places)], power, None, *years, feedback).weather
+    return download_for_sites([points(places)], power, None, *years, feedback).weather
 
 
 def monitors(services, places=(FRESNO,), years=(2020, 2020), feedback=LOGGED):
     airdata = client(services, AIRDATA)
-    return download_context([points(places)], None, airdata, *years, feedback).monitors
+    return download_for_sites([points(places)], None, airdata, *years, feedback).monitors
 
 
 def test_cells_are_the_nearest_nodes_of_merra_2():
@@ -66,7 +66,7 @@ def test_cells_are_the_nearest_nodes_of_merra_2():
 
 def test_each_cell_is_asked_for_once_and_no_position_is_sent(services):
     layers = [points([FRESNO, RIYADH]), points([(-119.9, 36.6)], 32611)]
-    found = download_context(layers, client(services), None, 2019, 2020).weather
+    found = download_for_sites(layers, client(services), None, 2019, 2020).weather
     sent = [(query["longitude"], query["latitude"]) for query in services.queries()]
     assert sent == [("-120", "36.5"), ("46.875", "24.5")]
     assert services.requests[0] == (
@@ -210,7 +210,7 @@ def test_default_years_and_progress(services):
     fractions = []
     clients = client(services), client(services, AIRDATA)
     feedback = Feedback(on_progress=fractions.append)
-    found = download_context([points([FRESNO, RIYADH])], *clients, feedback=feedback)
+    found = download_for_sites([points([FRESNO, RIYADH])], *clients, feedback=feedback)
     last = (datetime.date.today() - pd.DateOffset(months=6)).year - 1
     assert {day.year for day in found.weather.date} == set(range(last - 9, last + 1))
     assert set(found.monitors.year) == {last - 2, last - 1, last}

@@ -4,7 +4,7 @@ import pytest
 from support import lonlat_of, points
 
 from soiling_qgis import SoilingError
-from soiling_qgis.readers.emission_amounts import Amounts
+from soiling_qgis.readers.emission_amounts import AmountFields
 from soiling_qgis.readers.emissions import emission_sources, read_emissions
 
 TONNE = 1.10231131  # in short tons
@@ -48,7 +48,7 @@ def test_a_doubtful_unit_is_asked_for(tmp_path, text):
     path = written(tmp_path, text)
     with pytest.raises(SoilingError, match="AMOUNT_UNITS"):
         read_emissions(path)
-    found = read_emissions(path, amounts=Amounts(amount_units="tonne"))
+    found = read_emissions(path, amounts=AmountFields(amount_units="tonne"))
     assert found.pm10_tons[0] == pytest.approx(10 * TONNE)
 
 
@@ -100,7 +100,9 @@ def test_a_layer_merged_with_itself_counts_once(log):
 
 def test_a_long_layers_other_pollutants_are_not_added():
     layer = points([(1, 1)] * 2, pollutant=["PM10", "SO2"], released=[10, 500])
-    assert emission_sources(layer, pm10_field="released").pm10_tons.tolist() == [10]
+    assert emission_sources(
+        layer, amounts=AmountFields(pm10_field="released")
+    ).pm10_tons.tolist() == [10]
 
 
 def test_a_bad_row_does_not_stop_an_inventory(tmp_path, log):

@@ -5,7 +5,7 @@ from support import lonlat_of, points
 
 from soiling_qgis import SoilingError
 from soiling_qgis.predictors.particulates import pm_predictors
-from soiling_qgis.readers.monitor_columns import Fields
+from soiling_qgis.readers.monitor_columns import MonitorFields
 from soiling_qgis.readers.monitors import read_monitors
 from soiling_qgis.readers.points import Coordinates
 
@@ -122,7 +122,7 @@ def test_a_bare_pm10_column_must_be_chosen(tmp_path):
     coordinates = Coordinates("E", "N", 25830)
     with pytest.raises(SoilingError, match="set PM10_FIELD"):
         read_monitors(path, coordinates=coordinates)
-    found = read_monitors(path, fields=Fields(pm10="PM10"), coordinates=coordinates)
+    found = read_monitors(path, fields=MonitorFields(pm10="PM10"), coordinates=coordinates)
     assert found.pm10.tolist() == [31]
     np.testing.assert_allclose(lonlat_of(found), [(-3, 40)])
 
@@ -197,3 +197,12 @@ def test_epas_own_table_as_a_layer(shared):
     table = pd.read_csv(path)
     layer, sites = points(table[["Longitude", "Latitude"]], **table), points([(-116.06, 33.57)])
     assert pm_predictors(sites, layer).pm10_nearest[0] == pytest.approx(45.330601)
+
+
+def test_a_bare_pm_column_needs_a_sign_that_it_is_no_inventory(tmp_path):
+    path = tmp_path / "own.csv"
+    path.write_text("station,lat,lon,year,pm25\nMesa,33,-112,2020,9\n")
+    assert read_monitors(path).pm25.tolist() == [9]
+    path.write_text("id,lat,lon,year,pm25\nMesa,33,-112,2020,9\n")
+    with pytest.raises(SoilingError, match="could be tons emitted"):
+        read_monitors(path)

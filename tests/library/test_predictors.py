@@ -12,10 +12,10 @@ from support import GEOD, distances_km, lonlat_of, points, scatter, write_raster
 from soiling_qgis import SoilingError, nrel_sites
 from soiling_qgis.core.files import RasterFile
 from soiling_qgis.predictors.classes import CORINE
-from soiling_qgis.predictors.context import context_predictor
 from soiling_qgis.predictors.distances import distance_predictors
 from soiling_qgis.predictors.emissions import emission_predictors
 from soiling_qgis.predictors.landcover import landcover_predictors
+from soiling_qgis.predictors.layer_values import layer_values
 from soiling_qgis.predictors.mounting import mounting_predictors
 from soiling_qgis.predictors.particulates import pm_predictors
 from soiling_qgis.predictors.wildfire import wildfire_predictors
@@ -287,11 +287,11 @@ def test_koppen_class_and_listed_states(shared):
     legend = pd.read_csv(data / "weather" / "koppen_geiger_legend.csv")
     raster = RasterFile(str(data / "weather" / "koppen_geiger_rubel_sw.tif"), name="kg")
     assert (
-        context_predictor(sites, raster=raster, legend=(legend.zoneNum, legend.kg_zone)).kg_label[0]
+        layer_values(sites, raster=raster, legend=(legend.zoneNum, legend.kg_zone)).kg_label[0]
         == "BWh"
     )
     states = gpd.read_file(data / "coast" / "cb_2017_us_state_20m.shp")
-    found = context_predictor(sites, name="salt", polygons=states, field="NAME", matches=["ohio"])
+    found = layer_values(sites, name="salt", polygons=states, field="NAME", matches=["ohio"])
     assert found.salt[:3].tolist() == ["Arizona", "Ohio", "Alaska"]
     np.testing.assert_array_equal(found.salt_binary.astype(float), [0, 1, 0, np.nan])
 
@@ -300,7 +300,7 @@ def test_scaled_raster_from_0_to_360(tmp_path):
     raster = write_raster(tmp_path / "s.tif", [[10, 20]], cell=180)
     with rasterio.open(raster.path, "r+") as dataset:
         dataset.scales = [0.1]
-    assert context_predictor(points([(10, -5), (-10, -5)]), raster=raster).raster.tolist() == [1, 2]
+    assert layer_values(points([(10, -5), (-10, -5)]), raster=raster).raster.tolist() == [1, 2]
 
 
 def test_mounting_classes():

@@ -52,7 +52,7 @@ def test_pollutants_are_not_averaged(case, fields):
     ],
 )
 def test_years_are_not_added(case, source, site):
-    with pytest.raises(core.QgsProcessingException, match="Set YEAR"):
+    with pytest.raises(core.QgsProcessingException, match=r"Set .Year of the inventory. \(YEAR\)"):
         case("importemissions", **source)
     sources, _ = case("importemissions", **source, YEAR=2020)
     found = frame(case("emissionpredictors", INPUT=site, SOURCES=sources)[0]).iloc[0]

@@ -25,7 +25,7 @@ def case(shared):
 
 
 def test_esri_codes_are_not_taken_for_corines(case):
-    with pytest.raises(core.QgsProcessingException, match="Set SCHEME to one of esri, modis"):
+    with pytest.raises(core.QgsProcessingException, match=r"\(SCHEME\) to one of esri, modis"):
         case("landcoverpredictors", DESERT, RASTER="cover_esri.tif")
     found = case("landcoverpredictors", DESERT, RASTER="cover_esri.tif", SCHEME="esri")
     assert (found.cover_class[0], found.cover_binary[0]) == ("Rangeland", 1)
@@ -108,7 +108,7 @@ def test_a_fill_value_is_null_as_in_qgis(case):
 @pytest.mark.parametrize("raster", ["pm_series_crs.tif", "pm_series.nc"])
 def test_time_steps_are_named_and_their_mean_is_offered(case, raster):
     assert case("contextpredictor", DESERT, RASTER=raster, NAME="pm").pm[0] == 20
-    assert "3 time steps" in case.log.warnings[0] and "OVER_TIME to mean" in case.log.warnings[0]
+    assert "3 time steps" in case.log.warnings[0] and "(OVER_TIME) to mean" in case.log.warnings[0]
     found = case("contextpredictor", DESERT, RASTER=raster, NAME="pm", OVER_TIME="mean")
     np.testing.assert_allclose(found.pm, 60)
     assert not case.log.warnings

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.columns import column, key, labels
-from ..core.errors import SoilingError, check_choice, counted, listed
+from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
 from ..geodesy.datasets import variables
@@ -20,21 +20,19 @@ from ..geodesy.zones import Zones
 from ..readers.attribute_tables import attribute_table
 from ..readers.rasters import mean_over_time, values_in_time
 from ..readers.time_axis import time_steps
-from ..targets import Targets
-from . import OVER_TIME
+from ..targets import OUTSIDE, Targets
+from . import options
 from .commonest import classes_in_raster, classes_in_zones, codes_seen
 
-OUTSIDE = "outside the layer, or on no-data"
 
-
-def context_predictor(
+def layer_values(
     sites: gpd.GeoDataFrame,
     *,
     name: str | None = None,
     raster: RasterFile | None = None,
-    band: int = 1,
+    band: int = options.BAND.default,
     variable: str | None = None,
-    over_time: str = "band",
+    over_time: str = options.OVER_TIME.default,
     polygons: gpd.GeoDataFrame | None = None,
     field: str | None = None,
     legend: tuple[pd.Series, pd.Series] | None = None,
@@ -57,7 +55,7 @@ def context_predictor(
     named_codes = {*(labels(legend[0]) if legend else ()), *(matches or ())}
     if raster:
         name = name or key(variable or raster.name)
-        with open_raster(_chosen_variable(raster, variable), band) as opened:
+        with open_raster(_chosen_variable(raster, variable), options.BAND.check(band)) as opened:
             values = pd.Series(_raster_values(opened, targets, over_time, named_codes), dtype=float)
     elif field:
         name = name or field
@@ -65,9 +63,12 @@ def context_predictor(
     else:
         raise SoilingError("FIELD is empty. Choose the polygons' attribute to take.")
     targets.warn_unknown(values, name, OUTSIDE)
-    table, words = pd.DataFrame({name: values}), pd.Series(labels(values), dtype=object)
+    table = pd.DataFrame({name: values})
+    words = pd.Series(labels(values), dtype=object)
     if legend:
-        words = table[f"{name}_label"] = words.map(dict(zip(*map(labels, legend)))).astype(object)
+        codes, code_labels = map(labels, legend)
+        words = words.map(dict(zip(codes, code_labels))).astype(object)
+        table[f"{name}_label"] = words
         targets.warn_unknown(words[values.notna()], f"{name}_label", "the legend lacks the value")
     if matches:
         table[f"{name}_binary"] = _matched(values, words, matches, feedback)
@@ -80,14 +81,14 @@ def check_one_source(raster: object, polygons: object, parameter: str) -> None:
 
 
 def _chosen_variable(file: RasterFile, name: str | None) -> RasterFile:
-    found = variables(file)
-    if not name and len(found) < 2:
+    by_name = variables(file)
+    if not name and len(by_name) < 2:
         return file
-    spellings = {**{known.lower(): known for known in found}, **{known: known for known in found}}
-    if chosen := spellings.get(name or "") or spellings.get((name or "").lower()):
-        return found[chosen]
+    in_any_case = {known.lower(): variable for known, variable in by_name.items()}
+    if name and (chosen := by_name.get(name) or in_any_case.get(name.lower())):
+        return chosen
     cause = f"has no variable '{name}'" if name else "holds several variables"
-    raise SoilingError(f"{file.name} {cause}. Set VARIABLE to one of: {listed(found, 30)}.")
+    raise SoilingError(f"{file.name} {cause}. Set VARIABLE to one of: {listed(by_name, 30)}.")
 
 
 def _raster_values(
@@ -96,7 +97,7 @@ def _raster_values(
     feedback, name, steps = targets.feedback, raster.file.name, time_steps(raster)
     if raster.subject.unit:
         feedback.info(f"The values are in {raster.subject.unit}, as {name} states.")
-    if check_choice("OVER_TIME", over_time, OVER_TIME) == "mean":
+    if options.OVER_TIME.check(over_time) == "mean":
         if steps is None and raster.dataset.count > 1:
             raise SoilingError(
                 f"The bands of {name} do not say that they are time steps. Set OVER_TIME to band."
@@ -154,7 +155,8 @@ def _polygon_values(
 def _without_fills(
     cells: pd.Series, numbers: np.ndarray, named_codes: set, feedback: Feedback
 ) -> pd.Series:
-    missing = np.abs(numbers) >= HUGE if cells.dtype.kind == "f" else np.zeros(len(cells), bool)
+    holds_floats = cells.dtype.kind == "f"
+    missing = holds_floats & (np.abs(numbers) >= HUGE)
     for code in np.unique(numbers[may_be_fill(numbers)]):
         if _is_unnamed_fill(code, numbers, named_codes, f"The field '{cells.name}'", feedback):
             missing |= numbers == code
@@ -174,7 +176,9 @@ def _matched(
 ) -> pd.Series:
     """1 where a value or its label is among ``matches``, 0 where not, and NULL without a value."""
     wanted = {match.casefold() for match in matches}
-    found = [{str(text).casefold() for text in pair} for pair in zip(labels(values), words)]
-    if unused := sorted(wanted.difference(*found)):
+    site_texts = [{str(text).casefold() for text in pair} for pair in zip(labels(values), words)]
+    if unused := sorted(wanted.difference(*site_texts)):
         feedback.info(f"No site has {listed(unused)}.")
-    return pd.Series([bool(wanted & texts) for texts in found], dtype="Int64").mask(values.isna())
+    return pd.Series([bool(wanted & texts) for texts in site_texts], dtype="Int64").mask(
+        values.isna()
+    )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.predictors import OVER_TIME
+from ...soiling_qgis.predictors import options
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -11,7 +11,7 @@ from ..framework.algorithm import Algorithm, Inputs, Results
 FIELDS = {"*_label": "{}, as a label", "*_binary": "{}, 1 if listed", "*": "{}"}
 
 
-class ContextPredictor(Algorithm):
+class LayerValue(Algorithm):
     """Adds the value of any raster or polygon attribute at each site.
 
     Use it for satellite PM2.5, soil clay, pH and wind erosion, the Köppen class, or the states that
@@ -31,73 +31,72 @@ class ContextPredictor(Algorithm):
             p.raster(
                 "RASTER",
                 label="Raster",
-                help="In any CRS and of any size. Needs rasterio.",
+                help="It may be in any CRS and of any size. Give either this or 'Polygons'.",
                 optional=True,
             ),
             p.number(
-                "BAND",
+                options.BAND,
                 label="Band",
-                help="Counted from 1.",
-                default=1,
-                minimum=1,
-                integer=True,
+                help="The bands are counted from 1.",
                 advanced=True,
             ),
             p.text(
                 "VARIABLE",
                 label="NetCDF variable",
-                help="Needed if the file has several, such as pm25.",
+                help="If the file has several variables, type the name of one, such as pm25.",
             ),
             p.choice(
-                "OVER_TIME",
-                label="If the bands are time steps",
-                help="'band' reads one step, and 'mean' averages them all.",
-                words=OVER_TIME,
+                options.OVER_TIME,
+                label="Use of time steps",
+                help="If the bands are time steps, 'band' reads the one in 'Band', and 'mean' "
+                "averages them all.",
             ),
             p.layer(
                 "POLYGONS",
-                label="Polygons, instead of a raster",
-                help="In any CRS.",
+                label="Polygons",
+                help="They take the place of 'Raster', and may be in any CRS.",
                 kinds="polygon",
                 optional=True,
             ),
             p.field(
                 "FIELD",
-                label="Polygons' field",
-                help="The attribute to take.",
+                label="Field of the polygons",
+                help="Each site gets this attribute of the polygon that it lies in.",
                 parent="POLYGONS",
                 optional=True,
             ),
             p.text(
                 "NAME",
-                label="New field's name",
-                help="By default the raster's name, or the field's.",
+                label="Name of the new field",
+                help="By default it is named after the raster, or after the polygons' field.",
             ),
             p.text(
                 "MATCHES",
                 label="Values that count as 1",
-                help="Such as Ohio,Iowa. Adds a field of 1 and 0.",
+                help="Type values or labels, such as Ohio,Iowa, to add a field that is 1 for "
+                "those and 0 for others.",
             ),
             p.layer(
                 "LEGEND",
                 label="Legend",
-                help="A table that names the codes.",
+                help="A table that names the codes adds a field with each site's label.",
                 kinds="table",
                 optional=True,
                 advanced=True,
             ),
             p.field(
                 "CODE_FIELD",
-                label="Legend's code field",
-                help="The raster's or polygons' values.",
+                label="Code field of the legend",
+                help="It holds the raster's or the polygons' values. By default it is code or "
+                "value.",
                 parent="LEGEND",
                 optional=True,
                 advanced=True,
             ),
             p.field(
                 "LABEL_FIELD",
-                label="Legend's label field",
-                help="Their names.",
+                label="Label field of the legend",
+                help="It holds the names of those values. By default it is label or name.",
                 parent="LEGEND",
                 optional=True,
                 advanced=True,
@@ -107,15 +106,26 @@ class ContextPredictor(Algorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.core.columns import needed_column
-        from ...soiling_qgis.predictors.context import context_predictor
+        from ...soiling_qgis.predictors.layer_values import layer_values
 
-        options = shared.keywords(inputs, "NAME RASTER BAND VARIABLE OVER_TIME POLYGONS FIELD")
+        code_field, label_field, legend = inputs.CODE_FIELD, inputs.LABEL_FIELD, None
         if inputs.LEGEND is not None:
-            options["legend"] = (
-                needed_column(inputs.LEGEND, "CODE_FIELD", inputs.CODE_FIELD, "code", "value"),
-                needed_column(inputs.LEGEND, "LABEL_FIELD", inputs.LABEL_FIELD, "label", "name"),
+            legend = (
+                needed_column(inputs.LEGEND, "CODE_FIELD", code_field, "code", "value"),
+                needed_column(inputs.LEGEND, "LABEL_FIELD", label_field, "label", "name"),
             )
         matches = [word.strip() for word in (inputs.MATCHES or "").split(",") if word.strip()]
-        return {
-            "OUTPUT": context_predictor(inputs.INPUT, matches=matches, feedback=feedback, **options)
-        }
+        values = layer_values(
+            inputs.INPUT,
+            name=inputs.NAME,
+            raster=inputs.RASTER,
+            band=inputs.BAND,
+            variable=inputs.VARIABLE,
+            over_time=inputs.OVER_TIME,
+            polygons=inputs.POLYGONS,
+            field=inputs.FIELD,
+            legend=legend,
+            matches=matches,
+            feedback=feedback,
+        )
+        return {"OUTPUT": values}
