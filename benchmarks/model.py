@@ -12,8 +12,9 @@ from harness import cells, rms, table, verdict
 from national import PREDICTORS, QUIET, National
 
 from soiling_qgis import estimate, monthly_soiling
-from soiling_qgis.physical import FARTHEST_KM, RATE_PER_PM25, THRESHOLD_MM
+from soiling_qgis.physical import FARTHEST_KM, RATE_PER_PM25
 from soiling_qgis.physical.monthly import MONTH_FIELDS
+from soiling_qgis.physical.options import THRESHOLD_MM
 from soiling_qgis.predictors.particulates import best_pm
 from soiling_qgis.readers.weather import read_weather
 from soiling_qgis.targets import Targets
@@ -38,7 +39,7 @@ def pvlib_losses(data: National) -> pd.DataFrame:
         daily = pd.Series(np.nan_to_num(record.rain_mm), days)
         grams = air.pm25_best * 1e-6, np.fmax(air.pm10_best, air.pm25_best) * 1e-6
         day = pd.Timedelta(days=1)
-        ratio = pvlib.soiling.hsu(daily, THRESHOLD_MM, tilt, *grams, rain_accum_period=day)
+        ratio = pvlib.soiling.hsu(daily, THRESHOLD_MM.default, tilt, *grams, rain_accum_period=day)
         rows.append((100 * pvlib.soiling.kimber(daily).mean(), 100 * (1 - ratio.mean())))
     return pd.DataFrame(rows, columns=["kimber", "hsu"])
 
@@ -53,11 +54,11 @@ def regions_left_out(data: National) -> None:
         out = data.regions == region
         constant = data.calibration.rate_per_pm25(~out)
         sites = data.with_model(constant)
-        found = estimate(sites[~out], sites[out], predictors=PREDICTORS, feedback=QUIET)
+        estimates = estimate(sites[~out], sites[out], predictors=PREDICTORS, feedback=QUIET)
         truth = measured[out].to_numpy()
-        held = ((100 - found.high_pct <= truth) & (truth <= 100 - found.low_pct)).mean()
+        held = ((100 - estimates.high_pct <= truth) & (truth <= 100 - estimates.low_pct)).mean()
         others = sites.model_loss_pct[out], measured[~out].mean(), peers.kimber[out], peers.hsu[out]
-        kriged = f"{rms(found.loss_pct - truth):.2f}, {held:.1%}"
+        kriged = f"{rms(estimates.loss_pct - truth):.2f}, {held:.1%}"
         errors = (f"{rms(losses - truth):.2f}" for losses in others)
         cells(region, out.sum(), f"{constant:.4f}", kriged, *errors)
     others = data.sites.model_loss_pct, measured.mean(), peers.kimber, peers.hsu

@@ -43,18 +43,18 @@ def portfolio(count: int) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
 
 def with_pvlib(sites: gpd.GeoDataFrame, weather: gpd.GeoDataFrame) -> np.ndarray:
     records = {n: rows.set_index("date") for n, rows in weather.groupby("station_id")}
-    month, found = DAYS.month.to_numpy() - 1, []
+    month, monthly = DAYS.month.to_numpy() - 1, []
     for site in sites.itertuples():
         record = records[site.gauge]
         losses = pvlib.soiling.kimber(record.rain_mm, 1, site.rate / 100, grace_period=1)
         sun = record.insolation_kwh_m2.to_numpy()
-        found.append(100 * np.bincount(month, losses.to_numpy() * sun) / np.bincount(month, sun))
-    return np.array(found)
+        monthly.append(100 * np.bincount(month, losses.to_numpy() * sun) / np.bincount(month, sun))
+    return np.array(monthly)
 
 
 def ours(sites: gpd.GeoDataFrame, weather: gpd.GeoDataFrame) -> np.ndarray:
-    found = monthly_soiling(sites, weather, rate_field="rate", feedback=QUIET)
-    return found.iloc[:, :12].to_numpy()
+    monthly = monthly_soiling(sites, weather, rate_field="rate", feedback=QUIET)
+    return monthly.iloc[:, :12].to_numpy()
 
 
 def in_a_new_process() -> None:

@@ -12,7 +12,7 @@ from .core.errors import SoilingError
 from .core.feedback import Feedback
 from .core.files import staged
 from .core.options import UNITS
-from .variogram import FITS, MODELS, PRESETS
+from .variogram.options import FITS, MODELS, PRESET, VARIOGRAM_FIT, VARIOGRAM_MODEL
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -49,7 +49,7 @@ def _parser() -> argparse.ArgumentParser:
         "--out", type=Path, default=Path("soiling-map"), help="output folder (default: %(default)s)"
     )
     add("--field", help="the soiling column; found by name if left out")
-    add("--units", choices=UNITS.words, default="auto", help="the soiling column's unit")
+    add("--units", choices=UNITS.words, default=UNITS.default, help="the soiling column's unit")
     add("--x-field", help="the longitude or easting column")
     add("--y-field", help="the latitude or northing column")
     add("--crs", help="of projected coordinates, such as EPSG:32611")
@@ -57,9 +57,14 @@ def _parser() -> argparse.ArgumentParser:
     add("--lag-km", type=float, help="the variogram's lag size")
     add("--max-km", type=float, help="the variogram's maximum distance")
     automatic = "by default, the map uses the model that estimates use"
-    add("--model", choices=("auto", *MODELS), default="auto", help=automatic)
-    add("--fit", choices=("auto", *FITS), default="auto", help=automatic)
-    add("--preset", choices=PRESETS, default="none", help="a published model, instead of a fit")
+    add("--model", choices=("auto", *MODELS), default=VARIOGRAM_MODEL.default, help=automatic)
+    add("--fit", choices=("auto", *FITS), default=VARIOGRAM_FIT.default, help=automatic)
+    add(
+        "--preset",
+        choices=PRESET.words,
+        default=PRESET.default,
+        help="a published model, instead of a fit",
+    )
     add("--step-km", type=float, help="the rings' width")
     add("--version", action="version", version=__version__)
     return parser
@@ -77,26 +82,49 @@ def _make_map(options: argparse.Namespace, feedback: Feedback) -> list[Path]:
     from .variogram.analysis import analyse
 
     if options.sites:
-        names = ("field", "units", "x_field", "y_field", "crs", "encoding")
-        layer = read_sites(options.sites, feedback=feedback, **{n: vars(options)[n] for n in names})
+        layer = read_sites(
+            options.sites,
+            field=options.field,
+            units=options.units,
+            x_field=options.x_field,
+            y_field=options.y_field,
+            crs=options.crs,
+            encoding=options.encoding,
+            require_soiling=True,
+            feedback=feedback,
+        )
     else:
         layer = nrel_sites(options.state, feedback=feedback)
     units = "other" if options.sites and options.units == "other" else "ratio_pct"
     sites = measured_sites(layer, "ratio_pct", units, feedback=feedback.muted())
-    sites, variogram = with_errors(sites, layer, feedback), None
-    files = ("uncertainty.gpkg", "map.png", "variogram.json", "variogram.html")
-    targets = [options.out / name for name in files[: 4 if options.preset == "none" else 2]]
+    sites = with_errors(sites, layer, feedback)
+    is_fitted = options.preset == "none"
+    files = ["uncertainty.gpkg", "map.png"]
+    if is_fitted:
+        files += ["variogram.json", "variogram.html"]
+    targets = [options.out / name for name in files]
     with staged() as staging:
-        package, picture, *fitted = map(staging.path_for, targets)
-        if fitted:
+        package, picture, *variogram_files = map(staging.path_for, targets)
+        variogram = None
+        if is_fitted:
             variogram = analyse(
-                sites, options.lag_km, options.max_km, options.model, options.fit, feedback=feedback
+                sites,
+                lag_km=options.lag_km,
+                max_km=options.max_km,
+                model=options.model,
+                fit=options.fit,
+                feedback=feedback,
             )
-            variogram.save(fitted[0])
-            write_variogram_report(fitted[1], variogram, sites)
-        model = {"variogram": variogram, "preset": options.preset}
+            saved, report = variogram_files
+            variogram.save(saved)
+            write_variogram_report(report, variogram, sites)
         rings = uncertainty_buffers(
-            layer, units=units, step_km=options.step_km, feedback=feedback, **model
+            layer,
+            units=units,
+            variogram=variogram,
+            preset=options.preset,
+            step_km=options.step_km,
+            feedback=feedback,
         )
         rings.to_file(package, driver="GPKG")
         picture.write_bytes(png(uncertainty_map(rings, sites)))

@@ -48,7 +48,7 @@ class CleaningPlan(Algorithm):
                 p.field(
                     f"{end.upper()}_FIELD",
                     label=f"Interval's {end} end",
-                    help="In the unit of the rate, or of the loss if that is given.",
+                    help="Choose a field in the unit of the rate, or of the loss if that is given.",
                     optional=True,
                     advanced=True,
                 )
@@ -66,7 +66,7 @@ class CleaningPlan(Algorithm):
             Sink(
                 "OUTPUT_GAINS",
                 label="Gain by number of washes",
-                help="A row per site and number of washes, from 0 to three past the best.",
+                help="It has a row per site and number of washes, from 0 to three past the best.",
                 kind="table",
                 fields={"site_id": "Site", **model_parameters.PLAN_FIELDS},
                 optional=True,
@@ -79,14 +79,20 @@ class CleaningPlan(Algorithm):
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
-        from ...soiling_qgis.physical.plan import Prices, plans
+        from ...soiling_qgis.physical.plan import Prices, best_plans
         from ...soiling_qgis.reports.plan import write_plan_report
         from ...soiling_qgis.sites import site_ids, site_names
 
-        prices, ids = shared.filled(Prices, inputs), site_ids(inputs.INPUT, inputs.ID_FIELD)
-        seasons = model_parameters.seasons_given(inputs, feedback.part(0, 0.9), with_interval=True)
-        found = plans(seasons, prices)
+        prices = Prices(
+            cost_per_kw=inputs.COST_PER_KW,
+            price_per_kwh=inputs.PRICE_PER_KWH,
+            yield_kwh_kw=inputs.YIELD_KWH_KW,
+        )
+        ids = site_ids(inputs.INPUT, inputs.ID_FIELD)
+        planning = feedback.part(0, 0.9)
+        portfolio = model_parameters.portfolio_given(inputs, planning, with_interval=True)
+        plans = best_plans(portfolio, prices)
         if path := inputs.OUTPUT_REPORT:
             names = site_names(inputs.INPUT, inputs.ID_FIELD)
-            write_plan_report(path, found, names, prices, seasons.cleaning, feedback.part(0.9, 1))
-        return {"OUTPUT": found.sites, "OUTPUT_GAINS": found.gains(ids)}
+            write_plan_report(path, plans, names, prices, portfolio.cleaning, feedback.part(0.9, 1))
+        return {"OUTPUT": plans.sites, "OUTPUT_GAINS": plans.gains(ids)}

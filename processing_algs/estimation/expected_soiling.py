@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.physical import FARTHEST_KM
 from ..framework import parameters as p
 from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -31,11 +32,17 @@ class ExpectedSoiling(Algorithm):
             p.layer(
                 "MONITORS",
                 label="PM monitors",
-                help="From 'Import PM monitors'. All their years count, up to 200 km away.",
+                help="Use the output of 'Import PM monitors'. All years count, from monitors up to "
+                f"{FARTHEST_KM:g} km away.",
                 optional=True,
             ),
             model_parameters.pm_raster(),
-            p.field("PM_FIELD", label="PM2.5 field", help="Of the sites, in µg/m³.", optional=True),
+            p.field(
+                "PM_FIELD",
+                label="PM2.5 field",
+                help="Choose the sites' own field of annual mean PM2.5, in µg/m³.",
+                optional=True,
+            ),
             model_parameters.typed_pm(),
             *model_parameters.rain_options(),
             model_parameters.cap(),
@@ -47,8 +54,15 @@ class ExpectedSoiling(Algorithm):
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
-        from ...soiling_qgis.physical.expected import expected_soiling
+        from ...soiling_qgis.physical.air import AirSource
+        from ...soiling_qgis.physical.expected import expected_table
 
-        options = shared.keywords(inputs, "MONITORS PM_RASTER PM_FIELD PM25 CAP_PCT")
-        options.update(vars(model_parameters.rain_given(inputs)))
-        return {"OUTPUT": expected_soiling(inputs.INPUT, feedback=feedback, **options)}
+        air = AirSource(
+            monitors=inputs.MONITORS,
+            pm_raster=inputs.PM_RASTER,
+            pm_field=inputs.PM_FIELD,
+            pm25=inputs.PM25,
+        )
+        rain = model_parameters.rain_given(inputs)
+        table = expected_table(inputs.INPUT, air, rain, cap_pct=inputs.CAP_PCT, feedback=feedback)
+        return {"OUTPUT": table}

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ...soiling_qgis.core import MONTHS
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.physical import CAP_PCT, FARTHEST_KM, THRESHOLD_MM
+from ...soiling_qgis.physical import options
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Inputs
+
+if TYPE_CHECKING:
+    from ...soiling_qgis.physical.monthly import Portfolio
+    from ...soiling_qgis.physical.rain import RainSource
 
 MODEL_FIELDS = {
     "model_loss_pct": "Model's mean loss (%)",
@@ -36,7 +40,7 @@ PLAN_FIELDS = {
 
 
 def weather(**flags: bool) -> p.Parameter:
-    help = "From 'Import weather', or any table of daily or shorter rain totals."
+    help = "Use the output of 'Import weather', or any table of daily or shorter rain totals."
     return p.layer("WEATHER", label="Weather", help=help, kinds="table", **flags)
 
 
@@ -44,18 +48,16 @@ def rain_options(sites: str = "INPUT", advanced: bool = False) -> list[p.Paramet
     """How to read WEATHER, and how the layer ``sites`` finds its stations. See ``rain_given``."""
     return [
         p.number(
-            "MAX_KM",
+            options.MAX_KM,
             label="Farthest rain station (km)",
-            help="A site with none this near has no rain record.",
-            default=FARTHEST_KM,
-            minimum=0,
+            help="A site that has no station within this distance gets no rain record.",
             advanced=advanced,
         ),
         p.field(
             "JOIN_FIELD",
             label="Sites' field with a station id",
-            help="Gives each site that station, instead of the nearest one with an adequate "
-            "record.",
+            help="Each site then takes the station with that id, instead of the nearest one that "
+            "has an adequate record.",
             parent=sites,
             optional=True,
             advanced=True,
@@ -70,39 +72,52 @@ def rain_options(sites: str = "INPUT", advanced: bool = False) -> list[p.Paramet
     ]
 
 
-def rain_given(inputs: Inputs) -> Any:
-    """The library's ``RainSource``, or None without WEATHER."""
+def rain_given(inputs: Inputs) -> RainSource:
+    """WEATHER, and the parameters of ``rain_options``. Its ``weather`` is None if that is empty."""
     from ...soiling_qgis.physical.rain import RainSource
 
-    return None if inputs.WEATHER is None else shared.filled(RainSource, inputs)
+    return RainSource(
+        weather=inputs.WEATHER,
+        max_km=inputs.MAX_KM,
+        join_field=inputs.JOIN_FIELD,
+        station_field=inputs.STATION_FIELD,
+        date_field=inputs.DATE_FIELD,
+        rain_field=inputs.RAIN_FIELD,
+        rain_units=inputs.RAIN_UNITS,
+        date_order=inputs.DATE_ORDER,
+    )
 
 
 def pm_raster() -> p.Parameter:
-    help = "Annual mean PM2.5, such as ACAG's satellite NetCDF file. It serves anywhere."
+    help = "A raster of annual mean PM2.5, such as ACAG's satellite NetCDF file, serves anywhere."
     return p.raster("PM_RASTER", label="PM2.5 raster", help=help, optional=True)
 
 
 def typed_pm() -> p.Parameter:
-    help = "One annual mean for all sites."
-    return p.number("PM25", label="Typed PM2.5 (µg/m³)", help=help, minimum=0, maximum=1000)
+    help = "This one annual mean is used for all sites."
+    return p.number(options.PM25, label="Typed PM2.5 (µg/m³)", help=help)
 
 
 def rate() -> list[p.Parameter]:
     """RATE, RATE_FIELD and LOSS_FIELD."""
     return [
-        p.number("RATE", label="Soiling rate (points a day)", help="Such as 0.1, of either sign."),
+        p.number(
+            options.RATE,
+            label="Soiling rate (points a day)",
+            help="Type one rate for all sites, such as 0.1. Its sign does not matter.",
+        ),
         p.field(
             "RATE_FIELD",
-            label="Field of rates, instead",
-            help="Such as rate_pct_day from 'Station metrics', or model_rate_pct_day from "
-            "'Expected soiling'.",
+            label="Field of soiling rates",
+            help="Instead of one rate, choose a field in points a day, such as rate_pct_day from "
+            "'Station metrics' or model_rate_pct_day from 'Expected soiling'.",
             optional=True,
         ),
         p.field(
             "LOSS_FIELD",
-            label="Field of annual losses (%), instead",
-            help="Such as loss_pct from 'Site assessment'. The rate is the one that gives this "
-            "loss without washes.",
+            label="Field of annual losses (%)",
+            help="Instead of a rate, choose a field such as loss_pct from 'Site assessment'. The "
+            "rate is then the one that gives this loss without washes.",
             optional=True,
         ),
     ]
@@ -110,59 +125,67 @@ def rate() -> list[p.Parameter]:
 
 def cap() -> p.Parameter:
     help = "The loss stops growing here, as in Kimber's model."
-    return p.number(
-        "CAP_PCT",
-        label="Greatest loss (%)",
-        help=help,
-        default=CAP_PCT,
-        minimum=0,
-        maximum=100,
-        advanced=True,
-    )
+    return p.number(options.CAP_PCT, label="Greatest loss (%)", help=help, advanced=True)
 
 
 def cleaning() -> list[p.Parameter]:
     """THRESHOLD_MM, RAIN_REMOVES and CAP_PCT."""
     return [
         p.number(
-            "THRESHOLD_MM",
+            options.THRESHOLD_MM,
             label="Rain that cleans (mm a day)",
-            help="A day must have more than this. The rates of 'Expected soiling' go with the "
-            "default.",
-            default=THRESHOLD_MM,
-            minimum=0,
+            help="A day must have more rain than this to clean the modules. The rates of 'Expected "
+            "soiling' go with the default.",
         ),
         p.number(
-            "RAIN_REMOVES",
+            options.RAIN_REMOVES,
             label="Share of the dirt that rain removes",
-            help="From 0 to 1. A wash always removes it all.",
-            default=1,
-            minimum=0,
-            maximum=1,
+            help="Give a share from 0 to 1. A wash always removes all the dirt.",
             advanced=True,
         ),
         cap(),
     ]
 
 
-def prices(optional: bool) -> list[p.Parameter]:
+def prices(*, optional: bool) -> list[p.Parameter]:
     """COST_PER_KW, PRICE_PER_KWH and YIELD_KWH_KW."""
-    rows = [
-        ("COST_PER_KW", "Cost of a wash per kW", "For one wash, in any currency."),
-        ("PRICE_PER_KWH", "Price of a kWh", "In the same currency."),
-        ("YIELD_KWH_KW", "Yield (kWh per kW and year)", "Of clean modules."),
-    ]
     return [
-        p.number(name, label=label, help=help, minimum=0, optional=optional)
-        for name, label, help in rows
+        p.number(
+            options.COST_PER_KW,
+            label="Cost of a wash per kW",
+            help="This is what one wash costs per kW of modules, in any currency.",
+            optional=optional,
+        ),
+        p.number(
+            options.PRICE_PER_KWH,
+            label="Price of a kWh",
+            help="Give it in the same currency as the cost of a wash.",
+            optional=optional,
+        ),
+        p.number(
+            options.YIELD_KWH_KW,
+            label="Yield (kWh per kW and year)",
+            help="This is what the modules would yield if they were always clean.",
+            optional=optional,
+        ),
     ]
 
 
-def seasons_given(inputs: Inputs, feedback: Feedback, with_interval: bool = False) -> Any:
-    """The library's ``Seasons``, from INPUT and the parameters above."""
+def portfolio_given(inputs: Inputs, feedback: Feedback, *, with_interval: bool) -> Portfolio:
+    """INPUT with its rain and its rates; ``with_interval``, LOWER_FIELD and UPPER_FIELD too."""
     from ...soiling_qgis.physical.kimber import Cleaning
-    from ...soiling_qgis.physical.monthly import Seasons
+    from ...soiling_qgis.physical.monthly import Portfolio
     from ...soiling_qgis.physical.rates import RateSource
 
-    source, settings = shared.filled(RateSource, inputs), shared.filled(Cleaning, inputs)
-    return Seasons.of(inputs.INPUT, rain_given(inputs), source, settings, feedback, with_interval)
+    rates = RateSource(
+        rate=inputs.RATE,
+        rate_field=inputs.RATE_FIELD,
+        loss_field=inputs.LOSS_FIELD,
+        lower_field=inputs.LOWER_FIELD if with_interval else None,
+        upper_field=inputs.UPPER_FIELD if with_interval else None,
+    )
+    limits = Cleaning(
+        threshold_mm=inputs.THRESHOLD_MM, rain_removes=inputs.RAIN_REMOVES, cap_pct=inputs.CAP_PCT
+    )
+    rain = rain_given(inputs)
+    return Portfolio.of(inputs.INPUT, rain, rates, limits, feedback, with_interval=with_interval)

@@ -55,8 +55,9 @@ class MonthlySoiling(Algorithm):
             *model_parameters.cleaning(),
             p.text(
                 "WASH_DATES",
-                label="Washes",
-                help="Such as 06-15,08-15 (month and day) for every year, or 2020-06-15 for once.",
+                label="Dates of washes",
+                help="Type month and day, such as 06-15,08-15, for washes in every year. A full "
+                "date, such as 2020-06-15, is a single wash.",
             ),
             *model_parameters.rain_options(),
             shared.id_field(),
@@ -72,28 +73,28 @@ class MonthlySoiling(Algorithm):
             File(
                 "OUTPUT_PVSYST",
                 label="Row for PVsyst",
-                help="Twelve losses in percent, separated by tabs.",
+                help="It holds the twelve losses in percent, separated by tabs.",
                 extension="txt",
                 by_default=False,
             ),
             File(
                 "OUTPUT_SAM",
                 label="Inputs for SAM",
-                help="JSON with subarray1_soiling, in percent.",
+                help="It is a JSON file with subarray1_soiling, in percent.",
                 extension="json",
                 by_default=False,
             ),
             File(
                 "OUTPUT_PVWATTS",
                 label="Inputs for PVWatts",
-                help="JSON with soiling, in percent.",
+                help="It is a JSON file with soiling, in percent.",
                 extension="json",
                 by_default=False,
             ),
             Sink(
                 "OUTPUT_DAILY",
                 label="Daily losses",
-                help="A row per site and recorded day.",
+                help="It has a row per site and recorded day.",
                 kind="table",
                 fields=DAILY_FIELDS,
                 optional=True,
@@ -105,25 +106,32 @@ class MonthlySoiling(Algorithm):
         from ...soiling_qgis.reports.monthly import write_monthly_report
         from ...soiling_qgis.sites import site_ids, site_names
 
-        washes, names = Washes.parse(inputs.WASH_DATES), site_names(inputs.INPUT, inputs.ID_FIELD)
-        seasons = model_parameters.seasons_given(inputs, feedback)
-        table = seasons.monthly(washes)
+        washes = Washes.parse(inputs.WASH_DATES)
+        names = site_names(inputs.INPUT, inputs.ID_FIELD)
+        portfolio = model_parameters.portfolio_given(inputs, feedback, with_interval=False)
+        table = portfolio.monthly(washes)
         _export(inputs, table, names, feedback)
         if path := inputs.OUTPUT_REPORT:
-            dates = inputs.WASH_DATES
-            write_monthly_report(path, table, names, seasons.cleaning, dates, feedback.warnings)
+            write_monthly_report(
+                path,
+                table,
+                names,
+                cleaning=portfolio.cleaning,
+                wash_dates=inputs.WASH_DATES,
+                warnings=feedback.warnings,
+            )
         ids = site_ids(inputs.INPUT, inputs.ID_FIELD)
-        daily = seasons.daily(washes, ids) if inputs.OUTPUT_DAILY else None
+        daily = portfolio.daily(washes, ids) if inputs.OUTPUT_DAILY else None
         return {"OUTPUT": table, "OUTPUT_DAILY": daily}
 
 
 def _export(inputs: Inputs, table: Any, names: list[str], feedback: Feedback) -> None:
     """Write those files for the yield tools that are asked for."""
-    from ...soiling_qgis.physical.exports import PVWATTS_INPUT, SAM_INPUT, Profiles
+    from ...soiling_qgis.physical.exports import PVWATTS_INPUT, SAM_INPUT, MonthlyProfiles
 
     if not (inputs.OUTPUT_PVSYST or inputs.OUTPUT_SAM or inputs.OUTPUT_PVWATTS):
         return
-    profiles = Profiles.of(table, names, feedback)
+    profiles = MonthlyProfiles.of(table, names, feedback)
     if inputs.OUTPUT_PVSYST:
         profiles.write_rows(inputs.OUTPUT_PVSYST)
     if inputs.OUTPUT_SAM:

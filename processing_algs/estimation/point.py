@@ -11,27 +11,64 @@ from ..framework import parameters as p
 from ..framework.layers import Source, read_layer
 from ..framework.run import Deferred, Run
 
+_EXAMPLE = "-119.8,36.7 [EPSG:4326]"
+
 
 def point(name: str, *, label: str, help: str, instead_of: str) -> p.Parameter:
     """A layer of one feature. Outputs that copy the layer ``instead_of`` then copy this one."""
 
     def read(run: Run, name: str) -> Deferred:
         if run.given(instead_of) is not None:
-            raise SoilingError(f"Both {instead_of} and {name} are given. Clear one of them.")
+            raise SoilingError(
+                f"Both {instead_of} and {name} are given. To use the point, choose the empty entry "
+                f"in the list of {instead_of}. To use the layer, clear {name}."
+            )
+        place = run.value("Point", name)
+        crs = _crs(run, name, place)
+        _check_latitude(name, place, crs)
         feature = core.QgsFeature()
-        feature.setGeometry(core.QgsGeometry.fromPointXY(run.value("Point", name)))
+        feature.setGeometry(core.QgsGeometry.fromPointXY(place))
         kind = core.QgsWkbTypes.Type.Point
-        run.layers[instead_of] = Source(label, core.QgsFields(), kind, _crs(run, name), [feature])
+        run.layers[instead_of] = Source(label, core.QgsFields(), kind, crs, [feature])
         return read_layer(run, instead_of)
 
     return p.Parameter(core.QgsProcessingParameterPoint(name, label), help, read, optional=True)
 
 
-def _crs(run: Run, name: str) -> core.QgsCoordinateReferenceSystem:
+def _crs(run: Run, name: str, place: core.QgsPointXY) -> core.QgsCoordinateReferenceSystem:
     """The point's own CRS, else the project's, else longitude and latitude."""
     given = run.given(name)
-    stated = re.search(r"\[(.+)\]", given) if isinstance(given, str) else None
-    if stated and not core.QgsCoordinateReferenceSystem(stated[1]).isValid():
-        raise SoilingError(f"{name} has an unknown CRS. Give it as -119.8,36.7 [EPSG:4326].")
+    stated = re.search(r"\[(.*)\]", given) if isinstance(given, str) else None
+    if stated and stated[1].strip() and not core.QgsCoordinateReferenceSystem(stated[1]).isValid():
+        raise SoilingError(f"{name} has an unknown CRS. Give it as {_EXAMPLE}.")
     crs = run.value("PointCrs", name)
-    return crs if crs.isValid() else core.QgsCoordinateReferenceSystem("EPSG:4326")
+    typed = f"{place.x():.10g},{place.y():.10g}"
+    could_be_degrees = abs(place.x()) <= 180 and abs(place.y()) <= 180
+
+    if not crs.isValid():
+        if abs(place.x()) > 360 or abs(place.y()) > 180:
+            raise SoilingError(
+                f"{name} is {typed}, which is no longitude and latitude, and there is no CRS to "
+                f"read it in. Give the project a CRS, or add one to the point, as in {_EXAMPLE}."
+            )
+        run.feedback.pushInfo("The point has no CRS, and is read as longitude and latitude.")
+        return core.QgsCoordinateReferenceSystem("EPSG:4326")
+
+    is_typed_bare = isinstance(given, str) and not stated
+    if is_typed_bare and could_be_degrees and not crs.isGeographic():
+        raise SoilingError(
+            f"{name} looks like degrees, but would be read in the project's projected CRS. Add "
+            f"its own, with the longitude first: {typed} [EPSG:4326]."
+        )
+    return crs
+
+
+def _check_latitude(
+    name: str, place: core.QgsPointXY, crs: core.QgsCoordinateReferenceSystem
+) -> None:
+    """Web maps copy the latitude first, and QGIS wants the longitude first."""
+    if crs.isGeographic() and abs(place.x()) <= 90 < abs(place.y()) <= 180:
+        raise SoilingError(
+            f"{name} has the latitude {place.y():.10g}, which is not on Earth. Give the longitude "
+            f"first: {place.y():.10g},{place.x():.10g} [EPSG:4326]."
+        )

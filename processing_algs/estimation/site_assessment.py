@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from qgis.core import Qgis
 
-from ...soiling_qgis.core.errors import SoilingError, counted
+from ...soiling_qgis.assessment import options
+from ...soiling_qgis.core.errors import SoilingError, counted, listed
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.core.options import FIELD, UNITS
 from ..data import import_sites
 from ..framework import geostatistics, shared, styles
 from ..framework import parameters as p
@@ -17,6 +19,9 @@ from ..framework.outputs import File, Sink
 from ..predictors import distances
 from . import estimate_parameters, model_parameters
 from .point import point
+
+if TYPE_CHECKING:
+    from ...soiling_qgis.assessment.conditions import ConditionSources
 
 FIELDS = {
     **estimate_parameters.ESTIMATE_FIELDS,
@@ -72,7 +77,7 @@ class SiteAssessment(Algorithm):
     TAGS = "report, yield study, p90, due diligence, candidate, kriging"
 
     def declare(self) -> list:
-        return [*_sites(), *_context(), *_settings(), *_outputs()]
+        return [*_sites(), *_conditions(), *_settings(), *_outputs()]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.assessment.assess import assess
@@ -80,29 +85,40 @@ class SiteAssessment(Algorithm):
         from ...soiling_qgis.reports.assessment import write_assessment_report
         from ...soiling_qgis.variogram.analysis import variogram_of
 
-        prices = Prices.if_given(inputs.COST_PER_KW, inputs.PRICE_PER_KWH, inputs.YIELD_KWH_KW)
-        _complete_sites(inputs, feedback)
+        prices = Prices.if_given(
+            cost_per_kw=inputs.COST_PER_KW,
+            price_per_kwh=inputs.PRICE_PER_KWH,
+            yield_kwh_kw=inputs.YIELD_KWH_KW,
+        )
+        title = inputs.TITLE
+        _complete_candidates(inputs)
+        _complete_measured_sites(inputs, feedback)
         if inputs.DOWNLOAD:
             _download(inputs, feedback.part(0, 0.5))
             feedback = feedback.part(0.5, 1)
-        found = assess(
-            inputs.INPUT,
-            inputs.TARGETS,
-            estimate_parameters.settings(inputs),
-            _context_given(inputs),
+        assessment = assess(
+            measured=inputs.INPUT,
+            candidates=inputs.TARGETS,
+            settings=estimate_parameters.settings(inputs),
+            sources=_sources_given(inputs),
             name_field=inputs.NAME_FIELD,
             prices=prices,
             feedback=feedback,
         )
-        if inputs.OUTPUT_MODEL:
-            variogram_of(found.model, found.sites, inputs.FIT, feedback).save(inputs.OUTPUT_MODEL)
+        has_gaps = (assessment.table.evidence == "none").any()
+        if has_gaps and inputs.WEATHER is None and not inputs.DOWNLOAD:
+            feedback.warn(
+                "Turn on DOWNLOAD to fetch the rain for any place, and PM2.5 within the US."
+            )
+        if path := inputs.OUTPUT_MODEL:
+            variogram_of(assessment.model, assessment.sites, inputs.FIT, feedback).save(path)
         if path := inputs.OUTPUT_REPORT:
             record = _record(inputs)
-            write_assessment_report(path, found, inputs.TITLE, record, feedback.part(0.7, 1))
+            write_assessment_report(path, assessment, title, record, feedback.part(0.7, 1))
         style = styles.Loss(role=styles.CANDIDATE, name_field=inputs.NAME_FIELD)
         return {
-            "OUTPUT": styles.Styled(found.table, style),
-            "OUTPUT_MEASURED": found.measured(inputs.INPUT),
+            "OUTPUT": styles.Styled(assessment.table, style),
+            "OUTPUT_MEASURED": assessment.measured(inputs.INPUT),
         }
 
 
@@ -112,35 +128,43 @@ def _sites() -> list[p.Parameter]:
         point(
             "POINT",
             label="One point, instead of a layer",
-            help="Click the map, or type x,y [EPSG:4326].",
+            help="Click the map, or type the longitude and then the latitude, as in "
+            "-119.8,36.7 [EPSG:4326].",
             instead_of="TARGETS",
         ),
         p.field(
             "NAME_FIELD",
             label="Candidates' name field",
-            help="By default site_id, id or name.",
+            help="It names the sites on the map and in the report. By default it is site_id, id "
+            "or name.",
             parent="TARGETS",
             optional=True,
         ),
         p.layer(
             "INPUT",
             label=_LAYERS["INPUT"],
-            help="Your own measurements. Empty uses NREL's.",
+            help="Choose a layer of your own soiling measurements, or leave this empty to use "
+            "NREL's.",
             kinds=shared.SITE_SHAPES,
             optional=True,
         ),
         *shared.measured_sites()[1:],
-        p.text("STATE", label="States of NREL's sites", help="Such as CA or CA,AZ. Empty for all."),
+        p.text(
+            "STATE",
+            label="States of NREL's sites",
+            help="Type postal codes, such as CA or CA,AZ, or leave this empty to use all states.",
+        ),
     ]
 
 
-def _context() -> list[p.Parameter]:
+def _conditions() -> list[p.Parameter]:
     return [
         model_parameters.weather(optional=True),
         p.layer(
             "MONITORS",
             label=_LAYERS["MONITORS"],
-            help="From 'Import PM monitors'. They come before the raster, where both serve.",
+            help="Use the output of 'Import PM monitors'. Where both serve, they are preferred to "
+            "the 'PM2.5 raster'.",
             optional=True,
         ),
         model_parameters.pm_raster(),
@@ -148,15 +172,16 @@ def _context() -> list[p.Parameter]:
         p.flag(
             "DOWNLOAD",
             label="Download rain and US monitors",
-            help="For the candidates and the measured sites, unless they are given above. "
-            + WHAT_IS_SENT,
+            help="They are fetched for the candidates and the measured sites, unless 'Weather' or "
+            "'PM monitors' is given. " + WHAT_IS_SENT,
         ),
         *model_parameters.prices(optional=True),
         *(
             p.layer(
                 name,
                 label=_LAYERS[name],
-                help="Its distance is shown beside the measured sites'.",
+                help="The report compares each candidate's distance to it with the measured "
+                "sites'.",
                 kinds="line polygon",
                 optional=True,
                 advanced=True,
@@ -171,7 +196,8 @@ def _settings() -> list[p.Parameter]:
         p.field(
             "PREDICTORS",
             label="Predictors",
-            help="Fields of both layers to try as drift, instead of the model and PM2.5.",
+            help="Choose fields of both layers to try instead of the physical model and PM2.5. "
+            "They are used only if they help in cross-validation.",
             multiple=True,
             optional=True,
             advanced=True,
@@ -181,10 +207,9 @@ def _settings() -> list[p.Parameter]:
         *model_parameters.rain_options("TARGETS", advanced=True),
         shared.id_field(),
         p.text(
-            "TITLE",
+            options.TITLE,
             label="Title of the report",
-            help="Such as the project's name.",
-            default="Soiling assessment",
+            help="It heads the report, and might be the project's name.",
             advanced=True,
         ),
     ]
@@ -205,7 +230,7 @@ def _outputs() -> list:
         Sink(
             "OUTPUT_MEASURED",
             label="Measurements used",
-            help="A point per site.",
+            help="It has a point per measured site.",
             kind="point",
             fields=import_sites.FIELDS,
             style=styles.Loss(role=styles.MEASUREMENT),
@@ -214,46 +239,76 @@ def _outputs() -> list:
         File(
             "OUTPUT_MODEL",
             label="Fitted variogram",
-            help="The one without drift, for the maps.",
+            help="This is the variogram without predictors, which the uncertainty maps can use.",
             extension="json",
             by_default=False,
         ),
     ]
 
 
-def _complete_sites(inputs: Inputs, feedback: Feedback) -> None:
-    """Let the point stand in for an empty TARGETS, and NREL's sites for an empty INPUT."""
+def _complete_candidates(inputs: Inputs) -> None:
+    """Let the point stand in for an empty TARGETS."""
+    layer, clicked = inputs.TARGETS, inputs.POINT
+    if layer is not None:
+        return
+    if clicked is None:
+        raise SoilingError("There is no site to assess. Choose a layer as TARGETS, or give POINT.")
+    if inputs.NAME_FIELD:
+        raise SoilingError("POINT has no fields to take a name from. Clear NAME_FIELD.")
+    inputs.TARGETS = clicked
+
+
+def _complete_measured_sites(inputs: Inputs, feedback: Feedback) -> None:
+    """Let NREL's sites stand in for an empty INPUT, and check that any other has measurements."""
+    from ...soiling_qgis.core.columns import find_column
     from ...soiling_qgis.readers.nrel import nrel_sites
 
-    if inputs.TARGETS is None:
-        if inputs.POINT is None:
-            raise SoilingError("There is no site to assess. Give TARGETS, or a POINT.")
-        inputs.TARGETS = inputs.POINT
-    if inputs.INPUT is None:
-        inputs.INPUT = nrel_sites(inputs.STATE, feedback=feedback)
+    layer, state, field, units = inputs.INPUT, inputs.STATE, inputs.FIELD, inputs.UNITS
+    if layer is None:
+        if field != FIELD.default or units not in (UNITS.default, "ratio_pct"):
+            feedback.warn("INPUT is empty, so NREL's sites are used, and FIELD and UNITS are not.")
+        inputs.INPUT = nrel_sites(state, feedback=feedback)
         inputs.FIELD, inputs.UNITS = "ratio_pct", "ratio_pct"
-    elif inputs.STATE:
+    elif state:
         raise SoilingError("STATE chooses among NREL's sites. Clear it, or clear INPUT.")
+    elif find_column(layer, field) is None:
+        names = listed(layer.columns.drop(layer.geometry.name), 30)
+        raise SoilingError(
+            f"The layer in INPUT has no field '{field}'. If it holds no measurements, clear INPUT "
+            "to use NREL's sites." + (f" Otherwise set FIELD to one of: {names}." if names else "")
+        )
 
 
 def _download(inputs: Inputs, feedback: Feedback) -> None:
     """Fetch what is not given. The measured sites need the same sources as the candidates."""
-    wanted = {"weather": inputs.WEATHER is None, "monitors": inputs.MONITORS is None}
-    if not any(wanted.values()):
+    needs_weather, needs_monitors = inputs.WEATHER is None, inputs.MONITORS is None
+    if not (needs_weather or needs_monitors):
         feedback.info("WEATHER and MONITORS are both given, so nothing is downloaded.")
         return
-    weather, monitors = download([inputs.INPUT, inputs.TARGETS], feedback, **wanted)
-    for name, layer, service in ("WEATHER", weather, "NASA POWER"), ("MONITORS", monitors, "EPA"):
-        if layer is not None:
-            layer.attrs["name"] = f"Downloaded from {service}"
-            setattr(inputs, name, layer)
+    weather, monitors = download(
+        [inputs.INPUT, inputs.TARGETS], feedback, weather=needs_weather, monitors=needs_monitors
+    )
+    if weather is not None:
+        weather.attrs["name"] = "Downloaded from NASA POWER"
+        inputs.WEATHER = weather
+    if monitors is not None:
+        monitors.attrs["name"] = "Downloaded from EPA"
+        inputs.MONITORS = monitors
 
 
-def _context_given(inputs: Inputs) -> Any:
-    from ...soiling_qgis.assessment.context import Context
+def _sources_given(inputs: Inputs) -> ConditionSources:
+    from ...soiling_qgis.assessment.conditions import ConditionSources
 
-    layers = shared.keywords(inputs, "MONITORS PM_RASTER PM25 HIGHWAYS UNPAVED COASTLINE")
-    return Context(rain=model_parameters.rain_given(inputs), **layers)
+    rain = model_parameters.rain_given(inputs)
+    return ConditionSources(
+        rain=None if rain.weather is None else rain,
+        monitors=inputs.MONITORS,
+        pm_raster=inputs.PM_RASTER,
+        pm25=inputs.PM25,
+        highways=inputs.HIGHWAYS,
+        unpaved=inputs.UNPAVED,
+        coastline=inputs.COASTLINE,
+    )
 
 
 def _record(inputs: Inputs) -> dict[str, str]:

@@ -15,15 +15,22 @@ from ..estimation.study import Settings
 from ..geodesy.neighbours import Neighbours
 from ..physical import RATE_PER_PM25
 from ..sites import Sites
+from ..variogram.analysis import FEWEST_SITES
 from ..variogram.ensemble import Ensemble
-from .context import DRYNESS, PM_COLUMNS, Conditions, model_column
+from .conditions import DRYNESS, PM_COLUMNS, Conditions, model_column
 from .drifts import NO_DRIFT, Drift, model_drift
 
 FIGURES = ["estimate_pct", "rmse_pct", "low_pct", "high_pct", "loss_pct", "p90_loss_pct"]
+_INTERVAL = ["rmse_pct", "low_pct", "high_pct", "p90_loss_pct"]
+
+
+def are_too_few(sites: Sites) -> bool:
+    """Whether the sites are too few, or too alike, for a variogram of their own."""
+    return len(sites) < FEWEST_SITES or bool(np.ptp(sites.values) == 0)
 
 
 @dataclass(frozen=True)
-class Basis:
+class KrigingBasis:
     """A drift that some candidate is kriged with, and what is needed to test it."""
 
     drift: Drift
@@ -50,7 +57,7 @@ class Answers:
     conditions: Conditions
     settings: Settings
     feedback: Feedback
-    bases: dict[str, Basis] = field(default_factory=dict)  # by their drift's label
+    bases: dict[str, KrigingBasis] = field(default_factory=dict)  # by their drift's label
 
     def __post_init__(self) -> None:
         self.km = Neighbours(self.sites.lonlat).nearest(self.lonlat)[1]
@@ -68,35 +75,29 @@ class Answers:
     def open(self) -> np.ndarray:
         return (self.table.evidence == NO_EVIDENCE).to_numpy()
 
-    def krige(self, drift: Drift) -> None:
-        """Answer where the evidence with this drift is ``measured`` or ``similar``."""
-        wanted = (
-            self.open & ~self._unvouched & drift.serves(self.sites, self.conditions, self.lonlat)
-        )
-        if not self.settings.predictors:
-            far_out = wanted & drift.is_far_out(self.conditions)
-            self.is_far_out |= far_out
-            wanted &= ~far_out
-        rows = np.flatnonzero(wanted & (self.in_range | bool(drift.columns)))
+    def krige(self, drift: Drift, fitted: Ensemble | None = None) -> None:
+        """Answer where the evidence with this drift is ``measured`` or ``similar``.
+
+        ``fitted`` is the drift's variogram, if the caller has fitted it already.
+        """
+        rows = self._rows_to_krige(drift)
         if not len(rows):
             return
-        basis, values = self._basis(drift), drift.values(self.conditions.candidates)[rows]
-        reach = self.model.practical_range_km
-        evidence = basis.witness.evidence(self.km[rows], values, reach, self.feedback)
-        # Where its best drift does not vouch for a far candidate, no lesser one is tried.
-        self._unvouched[rows[evidence == NO_EVIDENCE]] = True
+        basis = self._basis(drift, fitted)
+        values = drift.values(self.conditions.candidates)[rows]
+        range_km = self.model.practical_range_km
+        evidence = basis.witness.evidence(self.km[rows], values, range_km, self.feedback)
         answered = evidence != NO_EVIDENCE
-        rows, values = rows[answered], values[answered]
-        if len(rows):
-            self.bases[drift.label] = basis
-            method = ready_method(
-                basis.method, basis.sites, basis.model, self.settings, self.feedback
-            )
-            figures = method.forecast(self.lonlat[rows], values, self.feedback).columns()
-            beyond = ~basis.witness.covers(values)
-            self._enter(
-                rows, drift, basis.method, evidence[answered], **figures, extrapolated=beyond
-            )
+        # Where its best drift does not vouch for a far candidate, no lesser one is tried.
+        self._unvouched[rows[~answered]] = True
+        if not answered.any():
+            return
+        rows, values, evidence = rows[answered], values[answered], evidence[answered]
+        self.bases[drift.label] = basis
+        method = ready_method(basis.method, basis.sites, basis.model, self.settings, self.feedback)
+        figures = method.forecast(self.lonlat[rows], values, self.feedback).columns()
+        figures["extrapolated"] = ~basis.witness.covers(values)
+        self._enter(rows, drift, method=basis.method, evidence=evidence, figures=figures)
 
     def scale(self, drift: Drift, among: np.ndarray | bool = True) -> None:
         """Answer where a few sites can scale a quantity; beyond the range, only the whole model."""
@@ -106,17 +107,17 @@ class Answers:
         if not (len(sites) and len(rows)):
             return
         forecast, factor = scaling.scaled_model(sites, self.lonlat[rows], values[rows])
-        figures = pd.DataFrame(forecast.columns())
-        near = (
-            Neighbours(sites.lonlat).nearest(self.lonlat[rows])[1] <= self.model.practical_range_km
-        )
-        figures.loc[~near, ["rmse_pct", "low_pct", "high_pct", "p90_loss_pct"]] = np.nan
-        figures["model_factor"] = factor if drift.uses_model else np.nan
+        _, km = Neighbours(sites.lonlat).nearest(self.lonlat[rows])
+        is_near = km <= self.model.practical_range_km
+        table = pd.DataFrame(forecast.columns())
+        table.loc[~is_near, _INTERVAL] = np.nan
+        table["model_factor"] = factor if drift.uses_model else np.nan
         # A candidate near a measurement that lacks the quantity is better served without it.
-        chosen = np.isfinite(factor) & (near | (drift.uses_model & ~self.in_range[rows]))
-        evidence = np.where(near, MEASURED, MODEL_ONLY)[chosen]
-        columns = {name: figure.to_numpy()[chosen] for name, figure in figures.items()}
-        self._enter(rows[chosen], drift, "scaled", evidence, **columns)
+        serves_from_afar = drift.uses_model & ~self.in_range[rows]
+        chosen = np.isfinite(factor) & (is_near | serves_from_afar)
+        evidence = np.where(is_near, MEASURED, MODEL_ONLY)[chosen]
+        figures = {name: column.to_numpy() for name, column in table[chosen].items()}
+        self._enter(rows[chosen], drift, method="scaled", evidence=evidence, figures=figures)
 
     def fall_back_on_the_model(self) -> None:
         """Give the model's own loss wherever there are rain and PM2.5 for it."""
@@ -125,29 +126,55 @@ class Answers:
             loss = known[model_column(source)].to_numpy()
             rows = np.flatnonzero(self.open & np.isfinite(loss))
             figures = {"loss_pct": loss[rows], "estimate_pct": 100 - loss[rows]}
-            self._enter(rows, model_drift(source), "model", MODEL_ONLY, **figures)
+            drift = model_drift(source)
+            self._enter(rows, drift, method="model", evidence=MODEL_ONLY, figures=figures)
 
-    def model_fields(self) -> pd.DataFrame:
+    def known(self) -> pd.DataFrame:
+        """All that is known of each candidate: ``table``, the model's fields and the conditions."""
+        answered = pd.concat([self.table, self._model_fields()], axis=1)
+        conditions = self.conditions.candidates.drop(columns=answered.columns, errors="ignore")
+        return answered.join(conditions)
+
+    def _model_fields(self) -> pd.DataFrame:
         """``expectedsoiling``'s fields, by the source that the answer used or else the best."""
         known = self.conditions.candidates
-        found = pd.DataFrame(np.nan, known.index, ["model_loss_pct", "model_pm25"])
-        for source in reversed(self.conditions.sources):
-            is_ours = self.table.source.isna() | (self.table.source == source)
-            rows = is_ours & known[PM_COLUMNS[source]].notna()
-            found.loc[rows, "model_pm25"] = known[PM_COLUMNS[source]]
-            found.loc[rows, "model_loss_pct"] = known.get(model_column(source), np.nan)
-        return found.assign(model_rate_pct_day=-RATE_PER_PM25 * found.model_pm25)
+        fields = pd.DataFrame(np.nan, known.index, ["model_loss_pct", "model_pm25"])
+        for source in reversed(self.conditions.sources):  # so that the best is entered last
+            pm25 = known[PM_COLUMNS[source]]
+            may_use_it = self.table.source.isna() | (self.table.source == source)
+            rows = may_use_it & pm25.notna()
+            fields.loc[rows, "model_pm25"] = pm25
+            fields.loc[rows, "model_loss_pct"] = known.get(model_column(source), np.nan)
+        return fields.assign(model_rate_pct_day=-RATE_PER_PM25 * fields.model_pm25)
 
-    def _basis(self, drift: Drift) -> Basis:
+    def _rows_to_krige(self, drift: Drift) -> np.ndarray:
+        """The open candidates that a drift may serve. Those too far out for it are marked."""
+        is_served = drift.serves(self.sites, self.conditions, self.lonlat)
+        wanted = self.open & ~self._unvouched & is_served
+        if not self.settings.predictors:
+            far_out = wanted & drift.is_far_out(self.conditions)
+            self.is_far_out |= far_out
+            wanted &= ~far_out
+        if not drift.columns:  # without predictors, nothing reaches beyond the range
+            wanted &= self.in_range
+        return np.flatnonzero(wanted)
+
+    def _basis(self, drift: Drift, fitted: Ensemble | None) -> KrigingBasis:
         if drift is NO_DRIFT:
-            return Basis(drift, self.sites, self.model, Witness("kriging", self.sites, self.model))
+            witness = Witness("kriging", self.sites, self.model)
+            return KrigingBasis(drift, self.sites, self.model, witness)
         sites = drift.sites(self.sites, self.conditions.measured)
-        model = self.settings.ensemble(sites, self.feedback)
-        return Basis(drift, sites, model, Witness("drift", sites, model))
+        model = self.settings.ensemble(sites, self.feedback) if fitted is None else fitted
+        return KrigingBasis(drift, sites, model, Witness("drift", sites, model))
 
     def _enter(
-        self, rows: np.ndarray, drift: Drift, method: str, evidence: object, **figures: np.ndarray
+        self, rows: np.ndarray, drift: Drift, *, method: str, evidence: object, figures: dict
     ) -> None:
-        about = {"method": method, "predictors": drift.label or None, "source": drift.source}
-        for name, values in {**figures, **about, "evidence": evidence}.items():
+        about = {
+            "evidence": evidence,
+            "method": method,
+            "predictors": drift.label or None,
+            "source": drift.source,
+        }
+        for name, values in {**figures, **about}.items():
             self.table.loc[rows, name] = values

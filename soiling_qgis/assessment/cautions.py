@@ -3,115 +3,186 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..core.errors import counted, listed
 from ..estimation.evidence import MEASURED, MODEL_ONLY, NO_EVIDENCE
 from ..physical import FAR_STATION_KM
 from ..physical.air import FITTED_PM25, WHERE_TO_GET_PM
 from ..physical.rain import each_record, record_caution
 from ..predictors.particulates import FAR_KM
+from ..targets import Targets
+from . import misplaced
 from .answers import Answers
-from .context import DRYNESS, model_column
+from .conditions import DRYNESS, model_column
 
-Caution = tuple[np.ndarray, str]  # the candidates that it concerns, and its text
 _FAR_OFF = 2  # times
+_NO_FIGURE = (
+    "There is no figure: the measured sites are too far, and may be in another climate. Two inputs "
+    "would give one: a year or more of daily rain, and the annual mean of PM2.5."
+)
 
 
-def cautions(answers: Answers, table: pd.DataFrame, borrows_variogram: bool) -> Iterator[Caution]:
-    """``table`` has the answers' figures, the model's fields and the conditions."""
-    for concerned, text in (
-        *_of_evidence(answers, table, borrows_variogram),
-        *_of_air(answers, table),
-        *_of_rain(answers, table),
+class Caution(NamedTuple):
+    """``text`` goes into the output and the report, whose reader has no parameters to set."""
+
+    concerned: Any  # a mask of the placed candidates
+    text: str
+    advice: str = ""  # for the log alone
+
+
+def cautions_by_row(
+    answers: Answers,
+    known: pd.DataFrame,
+    targets: Targets,
+    names: list[str],
+    *,
+    borrows_variogram: bool,
+) -> list[list[str]]:
+    """The cautions of each row of the candidates. The log gets each once, with their names.
+
+    ``known`` is ``Answers.known()``.
+    """
+    texts: list[list[str]] = [[] for _ in names]
+    for caution in (
+        *_of_place(answers),
+        *_of_missing_figures(known),
+        *_of_evidence(answers, known, borrows_variogram),
+        *_of_the_models_error(answers, known),
+        *_of_air(known),
+        *_of_rain(answers, known),
     ):
-        if np.any(concerned):
-            yield np.asarray(concerned), text
+        rows = targets.rows[np.asarray(caution.concerned)]
+        if not len(rows):
+            continue
+        who = f"{counted(len(rows), 'candidate')} ({listed(names[row] for row in rows)})"
+        targets.feedback.warn(" ".join(filter(None, [f"{who}:", caution.text, caution.advice])))
+        for row in rows if caution.text else ():
+            texts[row].append(caution.text)
+    return texts
+
+
+def _of_place(answers: Answers) -> Iterator[Caution]:
+    at_sea = answers.km > misplaced.OFFSHORE_KM  # a measured site nearby shows that there is land
+    at_sea[at_sea] = misplaced.is_at_sea(answers.lonlat[at_sea])
+    yield Caution(
+        at_sea,
+        "The site seems to be at sea, unless it is on a small island. Check its coordinates.",
+    )
+    places = answers.lonlat, answers.sites.lonlat, answers.model.practical_range_km
+    yield Caution(
+        ~answers.in_range & misplaced.is_near_if_swapped(*places),
+        "Its longitude and latitude may be swapped: the other way round, it would lie among the "
+        "measured sites.",
+    )
+    # Much of China mirrors the United States, so this is too weak a sign for the report.
+    yield Caution(
+        ~answers.in_range & misplaced.is_near_if_mirrored(*places),
+        text="",
+        advice="The longitude is east of Greenwich. If the site is among the measured ones, in the "
+        "west, it lacks a minus sign.",
+    )
+
+
+def _of_missing_figures(known: pd.DataFrame) -> Iterator[Caution]:
+    unanswered = known.evidence == NO_EVIDENCE
+    has_rain = known[DRYNESS].notna() if DRYNESS in known else np.zeros(len(known), bool)
+    has_air = known.model_pm25.notna()
+    yield Caution(
+        unanswered & ~has_rain & ~has_air,
+        f"{_NO_FIGURE} {WHERE_TO_GET_PM}",
+        advice="Give WEATHER, and MONITORS, PM_RASTER or PM25.",
+    )
+    yield Caution(
+        unanswered & ~has_rain & has_air,
+        f"{_NO_FIGURE} Only the rain is missing here.",
+        advice="Give WEATHER from near the site.",
+    )
+    yield Caution(
+        unanswered & has_rain & ~has_air,
+        f"{_NO_FIGURE} Only PM2.5 is missing here. {WHERE_TO_GET_PM}",
+        advice="Give MONITORS, PM_RASTER or PM25.",
+    )
 
 
 def _of_evidence(
-    answers: Answers, table: pd.DataFrame, borrows_variogram: bool
+    answers: Answers, known: pd.DataFrame, borrows_variogram: bool
 ) -> Iterator[Caution]:
-    lacks_rain = table[DRYNESS].isna() if DRYNESS in table else True
-    lacks_air = table.model_pm25.isna()
-    no_figure = (
-        "There is no figure: the measured sites are too far, and may be in another climate. Two "
-        "inputs would give one: a year or more of daily rain (WEATHER), and PM2.5 (MONITORS, "
-        "PM_RASTER or PM25)."
-    )
-    unanswered = table.evidence == NO_EVIDENCE
-    yield unanswered & lacks_rain & lacks_air, f"{no_figure} {WHERE_TO_GET_PM}"
-    yield unanswered & lacks_rain & ~lacks_air, f"{no_figure} Only the rain is missing here."
-    yield (
-        unanswered & np.logical_not(lacks_rain) & lacks_air,
-        f"{no_figure} Only PM2.5 is missing here. {WHERE_TO_GET_PM}",
-    )
-    yield (
-        table.evidence == MODEL_ONLY,
+    yield Caution(
+        known.evidence == MODEL_ONLY,
         "The physical model is unvalidated here, and may be several times off. Its loss has no "
         "interval and no P90. One local measurement would scale it.",
     )
-    yield (
-        (table.evidence == MEASURED) & ((table.method == "scaled") | borrows_variogram),
+    has_borrowed_width = (known.method == "scaled") | borrows_variogram
+    yield Caution(
+        (known.evidence == MEASURED) & has_borrowed_width,
         "The measurements are too few, or too alike, to give an interval of their own. This one "
         "takes its width from NREL's US sites, and is untested here.",
     )
-    yield (
-        table.extrapolated,
+    yield Caution(
+        known.extrapolated,
         "A predictor is outside the measured sites' range, so the estimate is extrapolated.",
     )
-    given = answers.conditions.sources or DRYNESS in table
-    yield (
-        (table.method == "kriging") & bool(given) & (not answers.settings.predictors),
-        "Rain and PM are not used in this estimate: the site or its nearest measured sites lack "
-        "them, or they do not differ between the measured sites.",
-    )
-    yield from _of_the_models_error(answers, table)
+    has_rain_or_air = bool(answers.conditions.sources) or DRYNESS in known
+    if has_rain_or_air and not answers.settings.predictors:
+        yield Caution(
+            known.method == "kriging",
+            "Rain and PM are not used in this estimate: the site or its nearest measured sites "
+            "lack them, or they do not differ between the measured sites.",
+        )
 
 
-def _of_the_models_error(answers: Answers, table: pd.DataFrame) -> Iterator[Caution]:
-    for source in table.source[table.method == "model"].unique():
+def _of_the_models_error(answers: Answers, known: pd.DataFrame) -> Iterator[Caution]:
+    by_the_model = known.method == "model"
+    for source in known.source[by_the_model].unique():
         modelled = answers.conditions.measured[model_column(source)].to_numpy()
-        known = np.isfinite(modelled)
-        measured = np.sum(100 - answers.sites.values[known])
-        if measured > 0 and not 1 / _FAR_OFF < modelled[known].sum() / measured < _FAR_OFF:
-            yield (
-                (table.method == "model") & (table.source == source),
-                f"At the measured sites, the model gives {modelled[known].sum() / measured:.2g} "
-                "times their loss.",
+        comparable = np.isfinite(modelled)
+        measured_sum = np.sum(100 - answers.sites.values[comparable])
+        if measured_sum <= 0:
+            continue
+        factor = modelled[comparable].sum() / measured_sum
+        if not 1 / _FAR_OFF < factor < _FAR_OFF:
+            yield Caution(
+                by_the_model & (known.source == source),
+                f"At the measured sites, the model gives {factor:.2g} times their loss.",
             )
 
 
-def _of_air(answers: Answers, table: pd.DataFrame) -> Iterator[Caution]:
+def _of_air(known: pd.DataFrame) -> Iterator[Caution]:
     low, high = FITTED_PM25
-    yield (
-        (table.method == "model") & ~table.model_pm25.between(low, high),
+    yield Caution(
+        (known.method == "model") & ~known.model_pm25.between(low, high),
         f"PM2.5 is outside the {low:g} to {high:g} µg/m³ that the model was fitted to.",
     )
-    if "pm25_nearest_km" in table:
-        yield (
-            (table.source == "monitors") & (table.pm25_nearest_km > FAR_KM),
+    if "pm25_nearest_km" in known:
+        yield Caution(
+            (known.source == "monitors") & (known.pm25_nearest_km > FAR_KM),
             f"The nearest PM2.5 monitor is over {FAR_KM} km away.",
         )
 
 
-def _of_rain(answers: Answers, table: pd.DataFrame) -> Iterator[Caution]:
+def _of_rain(answers: Answers, known: pd.DataFrame) -> Iterator[Caution]:
     rain = answers.conditions.rain
     if rain is None:
         return
-    answered = table.evidence != NO_EVIDENCE
-    yield answered & (rain.index < 0), "No rain station is within MAX_KM: there are no months."
-    yield (
-        (rain.index >= 0) & table[DRYNESS].isna(),
-        "The rain record lacks a calendar month, and is not used.",
+    answered = known.evidence != NO_EVIDENCE
+    has_record = rain.index >= 0
+    is_used = known[DRYNESS].notna()
+    yield Caution(
+        answered & ~has_record,
+        "No rain station is near enough, so there are no monthly losses.",
+        advice="Add one to WEATHER, or raise MAX_KM.",
     )
-    yield (
+    yield Caution(has_record & ~is_used, "The rain record lacks a calendar month, and is not used.")
+    yield Caution(
         answered & (rain.km > FAR_STATION_KM),
         f"The rain station is over {FAR_STATION_KM:g} km away.",
     )
-    texts = pd.Series(None, table.index, object)
+    faults = np.full(len(known), None)
     for record, rows in each_record(rain):
-        texts[rows] = record_caution(record)
-    for text in texts.dropna().unique():
-        yield (texts == text) & table[DRYNESS].notna(), f"The weather {text}."
+        faults[rows] = record_caution(record)
+    for fault in dict.fromkeys(filter(None, faults)):
+        yield Caution(is_used & (faults == fault), f"The weather {fault}.")

@@ -16,10 +16,12 @@ from ..geodesy.ellipsoid import cartesian_km
 from ..geodesy.neighbours import Neighbours
 from ..sites import Sites
 from ..variogram.reml import check_drift
-from .context import DRYNESS, PM_COLUMNS, Conditions, model_column
+from .conditions import DRYNESS, PM_COLUMNS, Conditions, model_column
 
 FEWEST_SITES = {1: 6, 2: 10}  # by the number of predictors
-_NEAREST, _KEPT_SHARE = 10, 0.8
+# A drift serves a candidate only if this share of its nearest measured sites have the predictors.
+_NEAREST = 10
+_KEPT_SHARE = 0.8
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,8 @@ class Drift:
         sites = self.sites(every, measured)
         if len(sites) < FEWEST_SITES[len(self.columns)] or np.ptp(sites.values) == 0:
             return False
-        if self.uses_model and measured[DRYNESS][np.isin(every.rows, sites.rows)].nunique() < 2:
+        is_kept = np.isin(every.rows, sites.rows)
+        if self.uses_model and measured[DRYNESS][is_kept].nunique() < 2:
             return False  # with one record, the model only repeats the PM2.5
         try:
             check_drift(sites)
@@ -61,17 +64,22 @@ class Drift:
         has_them = np.isfinite(self.values(conditions.candidates)).all(axis=1)
         kept = np.isfinite(self.values(conditions.measured)).all(axis=1)
         ranks = np.arange(1, min(_NEAREST, len(every)) + 1)
-        nearest = kept[Neighbours(every.lonlat).tree.query(cartesian_km(lonlat), ranks)[1]]
-        return has_them & nearest[:, 0] & (nearest.mean(axis=1) >= _KEPT_SHARE)
+        _, nearest = Neighbours(every.lonlat).tree.query(cartesian_km(lonlat), ranks)
+        keeps_the_nearest = kept[nearest[:, 0]]
+        keeps_most = kept[nearest].mean(axis=1) >= _KEPT_SHARE
+        return has_them & keeps_the_nearest & keeps_most
 
     def is_far_out(self, conditions: Conditions) -> np.ndarray:
         """Whether a candidate's predictor lies outside the measured range by over its width.
 
         A fitted slope is not to be trusted so far out.
         """
-        measured, values = self.values(conditions.measured), self.values(conditions.candidates)
+        measured = self.values(conditions.measured)
         low, high = np.nanmin(measured, axis=0), np.nanmax(measured, axis=0)
-        return ((values < 2 * low - high) | (values > 2 * high - low)).any(axis=1)
+        width = high - low
+        values = self.values(conditions.candidates)
+        is_outside = (values < low - width) | (values > high + width)
+        return is_outside.any(axis=1)
 
 
 NO_DRIFT = Drift("")

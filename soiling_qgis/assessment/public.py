@@ -2,71 +2,249 @@
 
 from __future__ import annotations
 
-import os
-from typing import Any
+from collections.abc import Sequence
+from pathlib import Path
 
-import geopandas as gpd
 import pandas as pd
 
 from ..core.feedback import LOGGED, Feedback
+from ..core.files import RasterFile
+from ..core.options import DATE_ORDER, FIELD, RAIN_UNITS, UNITS
 from ..estimation.study import Settings
-from ..physical.air import raster_file
+from ..frames import as_places
+from ..physical.arguments import FilePath, as_monitors, as_raster, with_weather_table
+from ..physical.options import MAX_KM
 from ..physical.plan import Prices
 from ..physical.rain import RainSource
 from ..readers.nrel import nrel_sites
+from ..readers.options import NOAA_UNITS
+from ..variogram.analysis import Variogram
+from ..variogram.options import FIT, MODEL, TRANSFORM
 from .assess import assess
-from .context import Context
+from .conditions import ConditionSources
 
 
 def assess_sites(
-    candidates: gpd.GeoDataFrame,
-    measured: gpd.GeoDataFrame | None = None,
+    candidates: pd.DataFrame,
+    measured: pd.DataFrame | None = None,
     *,
-    weather: pd.DataFrame | None = None,
-    monitors: gpd.GeoDataFrame | None = None,
-    pm_raster: str | os.PathLike | None = None,
+    weather: pd.DataFrame | pd.Series | FilePath | None = None,
+    monitors: pd.DataFrame | FilePath | None = None,
+    pm_raster: FilePath | RasterFile | None = None,
     pm25: float | None = None,
     cost_per_kw: float | None = None,
     price_per_kwh: float | None = None,
     yield_kwh_kw: float | None = None,
+    field: str = FIELD.default,
+    units: str = UNITS.default,
+    id_field: str | None = None,
+    lower_field: str | None = None,
+    upper_field: str | None = None,
+    predictors: str | Sequence[str] | None = None,
+    variogram: Variogram | str | Path | None = None,
+    model: str = MODEL.default,
+    fit: str = FIT.default,
+    transform: str = TRANSFORM.default,
+    neighbours: int | None = None,
+    similar: Sequence[str] | None = None,
+    radius_km: float | None = None,
+    max_km: float = MAX_KM.default,
+    join_field: str | None = None,
+    station_field: str | None = None,
+    date_field: str | None = None,
+    rain_field: str | None = None,
+    rain_units: str = RAIN_UNITS.default,
+    date_order: str = DATE_ORDER.default,
+    noaa_units: str = NOAA_UNITS.default,
     feedback: Feedback = LOGGED,
-    **settings: Any,
 ) -> pd.DataFrame:
-    """Each candidate's soiling loss, with its interval and what it rests on.
+    """Each candidate's soiling loss, with its 95% interval, its P90 and what it rests on.
 
-    Choose this over ``estimate`` for new plants: it adds the physical model, works from as little
-    as one measurement, and gives no figure where nothing supports one.
+    Choose this over ``estimate`` for new plants. It kriges the measured sites, with the physical
+    model of ``expected_soiling`` as a predictor where there are rain and PM2.5 [1]_. It works from
+    as little as one measurement, and gives no figure where nothing supports one.
 
     Parameters
     ----------
-    candidates
-        Points or polygons, in any CRS.
-    measured
-        Sites with a measured soiling ratio or loss. By default NREL's.
-    weather, monitors, pm_raster, pm25
-        As in ``expected_soiling``, but each is optional, and several sources of PM2.5 may be given.
-    cost_per_kw, price_per_kwh, yield_kwh_kw
-        As in ``cleaning_plan``. All three add a plan.
-    settings
-        As in ``estimate``: ``field``, ``units``, ``variogram`` and so on.
+    candidates : DataFrame or GeoDataFrame
+        Points or polygons in any CRS, or a table with ``longitude`` and ``latitude`` in degrees.
+    measured : DataFrame or GeoDataFrame, optional
+        Places with a measured soiling ratio or loss. By default, NREL's 255 US sites [2]_.
+    weather : DataFrame, GeoDataFrame, Series or path, optional
+        Daily or shorter totals of rain, in the columns ``date`` and ``rain_mm`` [mm]. The dates
+        may be the index, so pvlib's Series of rainfall will do. Several stations need their
+        coordinates and ``station_id``; one station with no coordinates serves every site. A path
+        is a file, ZIP or folder from NASA POWER, NOAA, Open-Meteo, PRISM or the like.
+        Rain adds the monthly losses. It improves the estimate if the measured sites have it too.
+    monitors : DataFrame, GeoDataFrame or path, optional
+        Places with an annual mean in ``pm25`` [µg/m³]; or a file, ZIP or folder from EPA AirData,
+        OpenAQ, the EEA or the CPCB. Monitors up to 200 km away count.
+    pm_raster : path, optional
+        A GeoTIFF or NetCDF file of annual mean PM2.5. [µg/m³]
+    pm25 : float, optional
+        One annual mean of PM2.5 for all sites. [µg/m³]
+        Of several sources, the monitors come first and this last.
+    cost_per_kw : float, optional
+        The cost of one wash. [any currency per kW of modules]
+    price_per_kwh : float, optional
+        The price of energy. [the same currency per kWh]
+    yield_kwh_kw : float, optional
+        What clean modules yield. [kWh per kW and year]
+        All three prices together add a cleaning plan, which needs ``weather``.
+    field : str, default "ratio_pct"
+        The column of ``measured`` with the soiling ratio or loss.
+    units : {"auto", "ratio", "ratio_pct", "loss", "loss_pct"}, default "auto"
+        Its unit. A 4% loss is 0.96 as "ratio", 96 as "ratio_pct", 0.04 as "loss" and 4 as
+        "loss_pct". "auto" raises an error if it cannot be sure.
+    id_field : str, optional
+        The column that names the measured sites. By default ``site_id``, ``id`` or ``name``.
+    lower_field, upper_field : str, optional
+        Columns with the ends of each measurement's own 95% interval, in the unit of ``field``.
+        Precise sites then count for more.
+    predictors : str or list of str, optional
+        Columns of both tables, in any unit, to try in place of the physical model and PM2.5. They
+        are used only if they help in cross-validation.
+    variogram : Variogram or path, optional
+        A variogram from ``fit_variogram``, to use instead of one that is fitted on the spot.
+    model : str, default "exponential"
+        The shape of the fitted variogram, as in ``estimate``.
+    fit : {"reml", "weighted", "paper"}, default "reml"
+        How it is fitted: to the sites themselves, or by least squares to their lags.
+    transform : {"auto", "none", "sqrt", "cbrt"}, default "auto"
+        The scale on which losses are kriged. "auto" takes their square root, so that intervals are
+        narrow at clean sites and wide at dirty ones.
+    neighbours : int, optional
+        How many measured sites each estimate uses. By default all, or 32 if there are over 1,000.
+    similar : list of str, optional
+        Belongs to ``estimate``. Here it has no effect, and gives a warning.
+    radius_km : float, optional
+        Likewise. [km]
+    max_km : float, default 200
+        Each site takes the nearest station with an adequate record, up to this far away. [km]
+    join_field : str, optional
+        A column of ``candidates`` with the id of each one's station, to use instead of the nearest.
+    station_field, date_field, rain_field : str, optional
+        The weather's columns, if they are not ``station_id``, ``date`` and ``rain_mm``.
+    rain_units : {"auto", "mm", "inch"}, default "auto"
+        The unit of the rain. "auto" reads it from the end of the column's name.
+    date_order : {"auto", "dmy", "mdy", "ymd"}, default "auto"
+        How to read a date such as 01/02/2024. "auto" raises an error if the dates leave it open.
+    noaa_units : {"ask", "standard", "metric", "tenths"}, default "ask"
+        Only for a path to NOAA's GHCN-Daily files, which do not state their units: inches, mm or
+        tenths of a mm. "ask" raises an error at such a file.
+    feedback : Feedback, optional
+        Where messages and progress go. By default, to the ``soiling_qgis`` logger.
 
     Returns
     -------
-    A row per candidate, with the fields of the algorithm ``siteassessment``.
+    DataFrame
+        A row per candidate, with the index of ``candidates``. What is unknown is NaN.
+
+        - ``loss_pct``: the share of a year's energy that soiling takes. [%]
+        - ``p90_loss_pct``: nine plants in ten lose no more than this. [%]
+        - ``estimate_pct``, ``low_pct`` and ``high_pct``: the soiling ratio, which is 100 less the
+          loss, and its 95% interval. The loss runs from 100 - high_pct to 100 - low_pct. [%]
+        - ``rmse_pct``: the typical error. [percentage points]
+        - ``evidence``: "measured" if a measured site is within the variogram's practical range;
+          "similar" if it is farther, but cross-validation holds at that distance in such
+          conditions; "model_only" for the physical model, with no interval; or "none".
+        - ``method``, ``predictors`` and ``cautions``: how the figure was made, and any warnings.
+        - ``nearest_id``, ``nearest_km``, ``in_range`` and ``nearest_loss_pct``: the nearest
+          measurement. ``borrow`` says whether taking its value is justified ("yes", "marginal" or
+          "no"), and ``borrow_rmse_pct`` is the typical error of doing so [3]_.
+        - With PM2.5: ``model_loss_pct``, ``model_rate_pct_day`` and ``model_pm25`` as in
+          ``expected_soiling``, and ``model_factor``, by which a few measurements scale the model.
+          Monitors add ``pm25_best`` and ``pm10_best``. [µg/m³]
+        - With rain: ``loss_01_pct`` to ``loss_12_pct`` and ``svi`` as in ``monthly_soiling``,
+          ``days_since_rain``, ``rain_station``, ``rain_station_km`` and ``rain_years``.
+        - With prices: ``washes``, ``wash_dates``, ``washed_loss_pct`` and ``net_gain_per_kw``, as
+          in ``cleaning_plan``.
+
+    Notes
+    -----
+    A figure is for a plant with the same technology and cleaning as the measured ones, in years
+    like theirs. The physical model is unvalidated outside the United States, and may be several
+    times off there. With five measurements or fewer, the interval's width is taken from NREL's
+    sites. Read ``evidence`` and ``cautions`` before you use a figure.
+
+    References
+    ----------
+    .. [1] Micheli, L. and Muller, M. (2017). An investigation of the key parameters for predicting
+       PV soiling losses. doi:10.1002/pip.2860
+    .. [2] National Renewable Energy Laboratory. Photovoltaic Module Soiling Map, release of
+       2023-11-27.
+    .. [3] Micheli, L. and Muller, M. (2023). On the uncertainty of estimating photovoltaic soiling
+       using nearby soiling data. e-Prime. doi:10.1016/j.prime.2023.100120
 
     Examples
     --------
-    >>> places = gpd.points_from_xy([-119.8, -6.0], [36.7, 37.4])  # Fresno and Seville
-    >>> assess_sites(gpd.GeoDataFrame(geometry=places, crs=4326)).evidence.tolist()
-    ['measured', 'none']
+    Fresno lies among NREL's sites. Nothing is known of Seville, so it gets no figure.
+
+    >>> import pandas as pd
+    >>> import soiling_qgis as soiling
+    >>> places = pd.DataFrame(
+    ...     {"longitude": [-119.8, -6.0], "latitude": [36.7, 37.4]}, index=["Fresno", "Seville"]
+    ... )
+    >>> soiling.assess_sites(places).evidence.to_dict()
+    {'Fresno': 'measured', 'Seville': 'none'}
+
+    Two plants near Seville lose 3% and 5%. With the same rain and air, it gets their mean.
+
+    >>> plants = pd.DataFrame({"lon": [-6.1, -5.9], "lat": [37.4, 37.5], "loss_pct": [3.0, 5.0]})
+    >>> rain = pd.Series(0.0, index=pd.date_range("2021-01-01", "2023-12-31"))
+    >>> rain.iloc[::30] = 5.0
+    >>> seville = soiling.assess_sites(
+    ...     places.loc[["Seville"]], plants, field="loss_pct", weather=rain, pm25=12
+    ... )
+    >>> seville.loss_pct.round(2).to_dict()
+    {'Seville': 4.0}
     """
-    rain = None if weather is None else RainSource(weather)
-    found = assess(
-        nrel_sites(feedback=feedback) if measured is None else measured,
-        candidates,
-        Settings(**settings),
-        Context(rain, monitors, raster_file(pm_raster), pm25),
-        prices=Prices.if_given(cost_per_kw, price_per_kwh, yield_kwh_kw),
-        feedback=feedback,
+    places = as_places(candidates, "candidates", feedback)
+    prices = Prices.if_given(
+        cost_per_kw=cost_per_kw, price_per_kwh=price_per_kwh, yield_kwh_kw=yield_kwh_kw
     )
-    return found.table.set_axis(candidates.index)
+    if similar or radius_km is not None:
+        feedback.warn("'similar' and 'radius_km' have no effect on an assessment. Use 'estimate'.")
+    settings = Settings(
+        field=field,
+        units=UNITS.check(units),
+        id_field=id_field,
+        lower_field=lower_field,
+        upper_field=upper_field,
+        predictors=[predictors] if isinstance(predictors, str) else predictors,
+        variogram=variogram,
+        model=model,
+        fit=fit,
+        transform=transform,
+        neighbours=neighbours,
+    )
+    rain = None
+    if weather is not None:
+        rain = RainSource(
+            weather,
+            max_km=max_km,
+            join_field=join_field,
+            station_field=station_field,
+            date_field=date_field,
+            rain_field=rain_field,
+            rain_units=rain_units,
+            date_order=date_order,
+        )
+        rain = with_weather_table(rain, noaa_units, feedback)
+    sources = ConditionSources(
+        rain=rain,
+        monitors=as_monitors(monitors, feedback),
+        pm_raster=as_raster(pm_raster),
+        pm25=pm25,
+    )
+    if measured is None:
+        measured = nrel_sites(feedback=feedback)
+    measured = as_places(measured, "measured sites", feedback)
+    name_field = None
+    if places.index.inferred_type == "string":  # such an index names the candidates in warnings
+        name_field = "name in the index"
+        places = places.assign(**{name_field: places.index})
+    assessment = assess(
+        measured, places, settings, sources, name_field=name_field, prices=prices, feedback=feedback
+    )
+    return assessment.table.set_axis(candidates.index)

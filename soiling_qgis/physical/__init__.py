@@ -5,7 +5,5 @@ It gives the loss to expect without a measurement, the twelve monthly losses and
 
 # Points of loss a day per µg/m³ of PM2.5, as scripts/fit_model.py prints it.
 RATE_PER_PM25 = 0.0081
-THRESHOLD_MM = 1.0  # a day's rain above this cleans; the rate above belongs to it
-CAP_PCT = 30.0  # the default of pvlib's Kimber model
 FARTHEST_KM = 200.0  # to a rain station or a monitor; the fit used ones up to 176 km away
-FAR_STATION_KM = 50.0
+FAR_STATION_KM = 50.0  # a rain station beyond this gets a warning

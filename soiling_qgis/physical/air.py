@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -16,7 +15,7 @@ from ..core.quantities import quantity
 from ..predictors.particulates import FAR_KM, best_pm
 from ..readers.rasters import pm25_at
 from ..targets import Targets
-from . import FARTHEST_KM
+from . import FARTHEST_KM, options
 
 FITTED_PM25 = (4.0, 20.0)  # µg/m³: about what NREL's sites span
 WHERE_TO_GET_PM = (
@@ -35,19 +34,21 @@ class AirSource:
     pm25: float | None = None
 
     def __post_init__(self) -> None:
-        if sum(source is not None for source in vars(self).values()) != 1:
+        sources = self.monitors, self.pm_raster, self.pm_field, self.pm25
+        if sum(source is not None for source in sources) != 1:
             raise SoilingError(
                 "Give one source of PM2.5: MONITORS, PM_RASTER, PM_FIELD or PM25. "
                 + WHERE_TO_GET_PM
             )
+        check_typed_pm25(self.pm25)
 
     def at(self, targets: Targets) -> np.ndarray:
         """PM2.5 at each placed site; NaN, with a counted warning, where the source has none."""
         if self.monitors is not None:
-            found = best_pm(targets, self.monitors, FARTHEST_KM)
-            values = found.pm25_best.to_numpy()
+            means = best_pm(targets, self.monitors, FARTHEST_KM)
+            values = means.pm25_best.to_numpy()
             why = f"no monitor within {FARTHEST_KM:g} km measures PM2.5. {WHERE_TO_GET_PM[:-1]}"
-            _warn_of_far_monitors(targets, found.pm25_nearest_km[np.isfinite(values)])
+            _warn_of_far_monitors(targets, means.pm25_nearest_km[np.isfinite(values)])
         elif self.pm_raster is not None:
             values = pm25_at(self.pm_raster, targets.lonlat, targets.feedback)
             why = "outside PM_RASTER, or on no-data"
@@ -62,11 +63,10 @@ class AirSource:
         return values
 
 
-def raster_file(given: RasterFile | str | os.PathLike | None) -> RasterFile | None:
-    """A raster that may be given by its path alone."""
-    if isinstance(given, (str, os.PathLike)):
-        return RasterFile(os.fspath(given), None, os.path.basename(given))
-    return given
+def check_typed_pm25(pm25: float | None) -> None:
+    """Refuse a typed concentration, in µg/m³, that no air has."""
+    for value in () if pm25 is None else np.ravel(pm25):
+        options.PM25.check(value)
 
 
 def _warn_of_far_monitors(targets: Targets, km: pd.Series) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -49,22 +49,32 @@ class Calendar:
     @cached_property
     def slot(self) -> np.ndarray:
         """Each day's place in a leap year, so that a date has the same slot in every year."""
-        return _FIRST_SLOTS[self.month] + (self.dates - self._months).astype(int)
+        days_into_month = (self.dates - self._months).astype(int)
+        return _FIRST_SLOTS[self.month] + days_into_month
+
+    @cached_property
+    def days_into_year(self) -> np.ndarray:
+        """Each day's place in its own year, from 0 for 1 January."""
+        new_years_day = self.dates.astype("datetime64[Y]")
+        return (self.dates - new_years_day).astype(int)
 
     @cached_property
     def month_length(self) -> np.ndarray:
         """The number of days in each day's month."""
-        starts = (months.astype("datetime64[D]") for months in (self._months, self._months + 1))
-        first, following = starts
-        return (following - first).astype(int)
+        first = self._months.astype("datetime64[D]")
+        first_of_next = (self._months + 1).astype("datetime64[D]")
+        return (first_of_next - first).astype(int)
 
     def with_year_before(self) -> Calendar:
+        """The same days, and the 365 before them."""
         return Calendar(self.first_day - 365, self.length + 365)
 
     def monthly_means(self, values: np.ndarray, known: np.ndarray) -> np.ndarray:
         """The mean of the known values in each calendar month; NaN where there is none."""
-        days = np.bincount(self.month[known], minlength=12)
-        return np.bincount(self.month[known], values[known], 12) / np.where(days, days, np.nan)
+        month = self.month[known]
+        days = np.bincount(month, minlength=12)
+        sums = np.bincount(month, weights=values[known], minlength=12)
+        return sums / np.where(days, days, np.nan)
 
 
 @lru_cache(maxsize=8)
@@ -93,24 +103,33 @@ class Washes:
         return bool(self.slots or self.days)
 
     @classmethod
-    def parse(cls, dates: str | Sequence[object] | None) -> Washes:
+    def parse(cls, dates: str | datetime.date | Iterable[object] | None) -> Washes:
         """From dates such as ``06-15`` (every year) and ``2020-06-15`` (once).
 
         >>> Washes.parse("01-02, 1970-01-05")
         Washes(slots=(1,), days=(4,))
         """
-        words = re.findall(r"[^\s,;]+", dates) if isinstance(dates, str) else dates or ()
+        if isinstance(dates, (str, datetime.date)):
+            dates = _words(dates)
         slots, days = [], []
-        for word in map(str, words):
+        for word in map(str, () if dates is None else dates):
             if re.fullmatch(r"\d\d-\d\d", word):
-                slots.append((_date(f"{_LEAP_YEAR.year}-{word}", word) - _LEAP_YEAR).days)
+                date = _date(f"{_LEAP_YEAR.year}-{word}", as_given=word)
+                slots.append((date - _LEAP_YEAR).days)
             else:
-                days.append((_date(word[:10], word) - _EPOCH).days)
+                date = _date(word[:10], as_given=word)  # without any time of day
+                days.append((date - _EPOCH).days)
         return cls(tuple(slots), tuple(days))
 
     def on(self, calendar: Calendar) -> np.ndarray:
         """Whether each day has a wash."""
-        return np.isin(calendar.slot, self.slots) | np.isin(calendar.dates.astype(int), self.days)
+        every_year = np.isin(calendar.slot, self.slots)
+        once = np.isin(calendar.dates.astype(int), self.days)
+        return every_year | once
+
+
+def _words(dates: str | datetime.date) -> list[str]:
+    return re.findall(r"[^\s,;]+", dates) if isinstance(dates, str) else [str(dates)]
 
 
 def _date(text: str, as_given: str) -> datetime.date:

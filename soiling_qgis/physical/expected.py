@@ -2,98 +2,84 @@
 
 from __future__ import annotations
 
-import os
-from typing import Any
+from typing import NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from ..core.errors import counted
-from ..core.feedback import LOGGED, Feedback
-from ..core.files import RasterFile
+from ..core.feedback import Feedback
 from ..predictors.rain_records import SiteRain
 from ..targets import Targets
-from . import CAP_PCT, RATE_PER_PM25
-from .air import FITTED_PM25, AirSource, raster_file
+from . import RATE_PER_PM25, options
+from .air import FITTED_PM25, AirSource
 from .kimber import Cleaning, RainHistory
 from .rain import RainSource, each_record, record_columns, warn_of_records
 from .weighting import Weighting
 
 
-def expected_soiling(
-    sites: gpd.GeoDataFrame,
-    weather: pd.DataFrame,
-    *,
-    monitors: gpd.GeoDataFrame | None = None,
-    pm_raster: RasterFile | str | os.PathLike | None = None,
-    pm_field: str | None = None,
-    pm25: float | None = None,
-    cap_pct: float = CAP_PCT,
-    feedback: Feedback = LOGGED,
-    **rain_options: Any,
+class PlainMeans(NamedTuple):
+    """Means over each site's rain record, with every day alike. NaN where it has no record."""
+
+    loss_pct: np.ndarray  # a column per column of rates
+    days_since_rain: np.ndarray
+    has_every_month: np.ndarray
+
+
+def expected_table(
+    sites: gpd.GeoDataFrame, air: AirSource, rain: RainSource, *, cap_pct: float, feedback: Feedback
 ) -> pd.DataFrame:
-    """Each site's soiling rate and mean loss, without any measurement of soiling.
-
-    The loss grows each day in proportion to PM2.5, and returns to 0 on a day with over 1 mm of
-    rain. The constant is fitted to NREL's US sites, whose PM2.5 is about 4 to 20 µg/m³. Elsewhere
-    the model is unvalidated, and it has no error bar.
-
-    Parameters
-    ----------
-    sites
-        Points or polygons, in any CRS.
-    weather
-        Daily or shorter rain totals: ``date`` and ``rain_mm``, and for several stations their
-        points and ``station_id``. Each site takes the nearest with an adequate record.
-    monitors, pm_raster, pm_field, pm25
-        One source of the annual mean PM2.5, in µg/m³: points with ``pm25``, a raster file, a
-        field of ``sites``, or one value for all.
-    cap_pct
-        The greatest loss on any day, in points.
-    rain_options
-        ``max_km``, ``join_field``, ``station_field``, ``date_field``, ``rain_field``,
-        ``rain_units`` and ``date_order``, as in the algorithm ``expectedsoiling``.
-
-    Returns
-    -------
-    A row per site: ``model_loss_pct``, ``model_rate_pct_day`` (negative), ``model_pm25``,
-    ``days_since_rain`` (the mean over the record), and which rain record was used.
-    """
-    source = AirSource(monitors, raster_file(pm_raster), pm_field, pm25)
+    """The table that ``expected_soiling`` returns, with its rows numbered from 0."""
     targets = Targets(sites, feedback)
-    air = source.at(targets)
-    rain = RainSource(weather, **rain_options).at(targets)
-    warn_of_records(targets, rain, "model_loss_pct")
-    columns = model_columns(air, rain, feedback, cap_pct)
+    pm25 = air.at(targets)
+    records = rain.at(targets)
+    warn_of_records(targets, records, "model_loss_pct")
+    columns = model_columns(pm25, records, feedback, cap_pct=cap_pct)
     low, high = FITTED_PM25
-    if count := int(((air < low) | (air > high)).sum()):
+    is_outside = (pm25 < low) | (pm25 > high)
+    if count := int(is_outside.sum()):
         feedback.warn(
             f"PM2.5 at {counted(count, 'site')} is outside the {low:g} to {high:g} µg/m³ that the "
             "model was fitted to. It is unvalidated there, and may be several times off."
         )
     feedback.info("The model is fitted to US sites, and unvalidated elsewhere.")
-    return targets.table({**columns, **record_columns(rain)}).set_axis(sites.index)
+    return targets.table({**columns, **record_columns(records)})
 
 
 def model_columns(
     pm25: np.ndarray,
     rain: SiteRain,
     feedback: Feedback,
-    cap_pct: float = CAP_PCT,
+    *,
+    cap_pct: float = options.CAP_PCT.default,
     rate_per_pm25: float = RATE_PER_PM25,
 ) -> dict[str, np.ndarray]:
     """The model's fields for sites with this PM2.5 (µg/m³) and these records."""
     rates = rate_per_pm25 * pm25
-    loss, days = np.full((2, len(rates)), np.nan)
-    for record, rows in feedback.each(list(each_record(rain))):
-        history = RainHistory.of(record, Cleaning(cap_pct=cap_pct))
-        weights = Weighting.even(history).year
-        loss[rows] = history.mean_losses(rates[rows], weights)
-        days[rows] = history.dirt_days @ weights
+    means = plain_means(rates[:, None], rain, Cleaning(cap_pct=cap_pct), feedback)
     return {
-        "model_loss_pct": loss,
-        "model_rate_pct_day": 0 - rates,
+        "model_loss_pct": means.loss_pct[:, 0],
+        "model_rate_pct_day": 0 - rates,  # where -rates would give -0.0
         "model_pm25": pm25,
-        "days_since_rain": days,
+        "days_since_rain": means.days_since_rain,
     }
+
+
+def plain_means(
+    rates: np.ndarray, rain: SiteRain, cleaning: Cleaning, feedback: Feedback
+) -> PlainMeans:
+    """Run each record once. ``rates``, in points a day, has a row per site and any columns."""
+    means = PlainMeans(
+        loss_pct=np.full(rates.shape, np.nan),
+        days_since_rain=np.full(len(rates), np.nan),
+        has_every_month=np.zeros(len(rates), bool),
+    )
+    for record, rows in feedback.each(list(each_record(rain))):
+        history = RainHistory.of(record, cleaning)
+        weighting = Weighting.even(history)
+        for column in range(rates.shape[1]):
+            means.loss_pct[rows, column] = history.mean_losses(rates[rows, column], weighting.year)
+        means.days_since_rain[rows] = history.dirt_days @ weighting.year
+        means.has_every_month[rows] = weighting.has_month.all()
+    return means

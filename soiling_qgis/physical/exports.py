@@ -13,13 +13,14 @@ import pandas as pd
 from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
 from ..core.files import write_text
+from ..core.spreadsheets import as_plain_text
 from .monthly import MONTH_FIELDS
 
 SAM_INPUT, PVWATTS_INPUT = "subarray1_soiling", "soiling"
 
 
 @dataclass(frozen=True)
-class Profiles:
+class MonthlyProfiles:
     """The twelve losses of each site that has them all, under a name that no other site has.
 
     The files of a single site hold nothing but its losses, so that they go into a tool as they are.
@@ -29,7 +30,7 @@ class Profiles:
     is_single: bool
 
     @classmethod
-    def of(cls, table: pd.DataFrame, names: Sequence[str], feedback: Feedback) -> Profiles:
+    def of(cls, table: pd.DataFrame, names: Sequence[str], feedback: Feedback) -> MonthlyProfiles:
         """From ``monthly_soiling``'s table and its sites' names."""
         losses = table[MONTH_FIELDS].to_numpy(float).round(2)
         whole = np.isfinite(losses).all(axis=1)
@@ -40,12 +41,12 @@ class Profiles:
             )
         if count := int((~whole).sum()):
             feedback.warn(f"The yield tools' files leave out {counted(count, 'site')} with a NULL.")
-        repeated = pd.Series(names).duplicated(keep=False)
-        found = {
-            f"{names[row]} (row {row + 1})" if repeated[row] else names[row]: losses[row].tolist()
-            for row in np.flatnonzero(whole).tolist()
-        }
-        return cls(found, is_single=len(table) == 1)
+        is_repeated = pd.Series(names).duplicated(keep=False)
+        by_name = {}
+        for row in np.flatnonzero(whole).tolist():
+            name = f"{names[row]} (row {row + 1})" if is_repeated[row] else names[row]
+            by_name[name] = losses[row].tolist()
+        return cls(by_name, is_single=len(table) == 1)
 
     def write_rows(self, path: str | Path) -> None:
         """A row of twelve, separated by tabs. With several sites, each row ends in its name."""
@@ -64,5 +65,4 @@ class Profiles:
 
 def _one_cell(name: str) -> str:
     """A name that stays in its cell, and that no spreadsheet runs as a formula."""
-    text = " ".join(name.split())
-    return f"'{text}" if text.startswith(tuple("=+-@")) else text
+    return as_plain_text(" ".join(name.split()))

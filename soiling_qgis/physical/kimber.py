@@ -13,9 +13,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.errors import SoilingError, check_positive
 from ..predictors.rain_records import DailyRecord
-from . import CAP_PCT, THRESHOLD_MM
+from . import options
 from .calendar import Calendar, Washes, calendar_of
 
 LONG_GAP_DAYS = 30
@@ -37,16 +36,17 @@ class Cleaning:
         The greatest loss, in points.
     """
 
-    threshold_mm: float = THRESHOLD_MM
-    rain_removes: float = 1.0
-    cap_pct: float = CAP_PCT
+    threshold_mm: float = options.THRESHOLD_MM.default
+    rain_removes: float = options.RAIN_REMOVES.default
+    cap_pct: float = options.CAP_PCT.default
 
     def __post_init__(self) -> None:
-        check_positive("CAP_PCT", self.cap_pct)
-        if not self.threshold_mm >= 0:
-            raise SoilingError(f"THRESHOLD_MM is {self.threshold_mm:g}. Give 0 or more.")
-        if not 0 <= self.rain_removes <= 1:
-            raise SoilingError(f"RAIN_REMOVES is {self.rain_removes:g}. Give a share from 0 to 1.")
+        if self.threshold_mm != np.inf:  # in Python, that says that no rain cleans
+            options.THRESHOLD_MM.check(self.threshold_mm)
+        options.RAIN_REMOVES.check(self.rain_removes)
+        # Likewise a huge cap says that there is none, and then a loss ends at all of the light.
+        cap_pct = min(self.cap_pct, options.CAP_PCT.maximum)
+        object.__setattr__(self, "cap_pct", options.CAP_PCT.check(cap_pct))
 
 
 @dataclass(frozen=True)
@@ -86,9 +86,10 @@ class RainHistory:
         counts = recorded & ~_after_long_gaps(recorded, cleans)
         if record.typical_year:
             calendar = calendar.with_year_before()
-            before = np.arange(len(rain_mm) - len(calendar), 0) % len(rain_mm)
-            kept = np.r_[kept[before], kept]
-            counts = np.r_[np.zeros(len(before), bool), counts]
+            run_in_days = len(calendar) - len(rain_mm)
+            run_in = np.arange(-run_in_days, 0) % len(rain_mm)  # the record's own last days
+            kept = np.concatenate([kept[run_in], kept])
+            counts = np.concatenate([np.zeros(run_in_days, bool), counts])
         return cls(calendar, kept, counts, cleaning)
 
     def washed(self, washes: Washes) -> RainHistory:
@@ -99,12 +100,14 @@ class RainHistory:
     @cached_property
     def dirt_days(self) -> np.ndarray:
         """How many days' worth of dirt lies on the modules each day, before any cap."""
-        if ((self.kept == 0) | (self.kept == 1)).all():  # then they are the days since it was clean
-            day = np.arange(len(self.kept), dtype=float)
-            return day - np.maximum.accumulate(np.where(self.kept == 0, day, 0))
+        is_cleaned = self.kept == 0
+        is_all_or_nothing = (is_cleaned | (self.kept == 1)).all()
+        if is_all_or_nothing:  # then they are the days since it was last clean
+            last_clean_day = np.maximum(_latest(is_cleaned), 0)
+            return np.arange(len(self.kept), dtype=float) - last_clean_day
         later_days = self.kept[1:].tolist()
-        days = itertools.accumulate(later_days, lambda dirt, kept: kept * (dirt + 1), initial=0.0)
-        return np.fromiter(days, float, len(self.kept))
+        dirt_days = itertools.accumulate(later_days, _dirt_a_day_later, initial=0.0)
+        return np.fromiter(dirt_days, float, len(self.kept))
 
     def reaches_cap(self, rates: np.ndarray) -> np.ndarray:
         """Whether the cap matters at each rate, in points a day."""
@@ -119,7 +122,8 @@ class RainHistory:
         # Rain that leaves some dirt takes its share of the capped loss.
         losses = np.zeros((len(self.kept), len(rates)))
         for day in range(1, len(losses)):
-            losses[day] = self.kept[day] * np.minimum(losses[day - 1] + rates, cap)
+            before_rain = np.minimum(losses[day - 1] + rates, cap)
+            losses[day] = self.kept[day] * before_rain
         return losses.T
 
     def mean_losses(self, rates: np.ndarray, weights: np.ndarray) -> np.ndarray:
@@ -141,30 +145,53 @@ class RainHistory:
         return np.maximum(excess, 0) @ weights[days]
 
     def rates_for(self, losses: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """The rates that give these mean losses; NaN where the rain and the cap allow none."""
+        """The rates, in points a day, that give these mean losses, in points.
+
+        Below the cap, the loss is the rate times the mean of ``dirt_days``. A rate is NaN where
+        the rain and the cap allow no such loss.
+        """
+        mean_dirt_days = self.dirt_days @ weights
         with np.errstate(divide="ignore", invalid="ignore"):
-            rates = np.where(losses == 0, 0, losses / (self.dirt_days @ weights))
-        fastest = np.array([self.cleaning.cap_pct])
-        rates[(losses < 0) | (losses > self.mean_losses(fastest, weights))] = np.nan
-        capped = np.flatnonzero(self.reaches_cap(rates))
-        low, high = rates[capped], np.full(len(capped), self.cleaning.cap_pct)
-        for _ in range(_HALVINGS if len(capped) else 0):
-            middle = np.sqrt(low * high)
-            too_low = self.mean_losses(middle, weights) < losses[capped]
-            low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
-        rates[capped] = np.sqrt(low * high)
+            rates = np.where(losses == 0, 0, losses / mean_dirt_days)
+        fastest = np.array([self.cleaning.cap_pct])  # it reaches the cap in one day
+        greatest_loss = self.mean_losses(fastest, weights)
+        rates[(losses < 0) | (losses > greatest_loss)] = np.nan
+        capped = self.reaches_cap(rates)
+        if capped.any():
+            rates[capped] = self._bisected(losses[capped], weights, slowest=rates[capped])
         return rates
+
+    def _bisected(self, losses: np.ndarray, weights: np.ndarray, slowest: np.ndarray) -> np.ndarray:
+        """The rates for losses that the cap lowers, by bisection on a logarithmic scale."""
+        low = slowest
+        high = np.full(len(losses), self.cleaning.cap_pct)
+        for _ in range(_HALVINGS):
+            middle = np.sqrt(low * high)
+            is_too_slow = self.mean_losses(middle, weights) < losses
+            low = np.where(is_too_slow, middle, low)
+            high = np.where(is_too_slow, high, middle)
+        return np.sqrt(low * high)
+
+
+def _dirt_a_day_later(dirt_days: float, kept: float) -> float:
+    """A day adds its dirt first, and then its rain leaves the share ``kept``."""
+    return kept * (dirt_days + 1)
+
+
+def _latest(happens: np.ndarray) -> np.ndarray:
+    """For each day, the number of the latest day so far on which something happened, or -1."""
+    day = np.arange(len(happens))
+    return np.maximum.accumulate(np.where(happens, day, -1))
 
 
 def _usual_chance(cleans: np.ndarray, recorded: np.ndarray, calendar: Calendar) -> np.ndarray:
     """For each day, the share of its calendar month's recorded days that clean."""
     by_month = calendar.monthly_means(cleans, recorded)
-    return np.nan_to_num(by_month, nan=cleans[recorded].mean())[calendar.month]
+    in_any_month = cleans[recorded].mean()
+    return np.nan_to_num(by_month, nan=in_any_month)[calendar.month]
 
 
 def _after_long_gaps(recorded: np.ndarray, cleans: np.ndarray) -> np.ndarray:
     """True on the days that have seen no cleaning rain since a long gap."""
-    day = np.arange(len(recorded))
-    gap_so_far = day - np.maximum.accumulate(np.where(recorded, day, -1))
-    last_long_gap = np.maximum.accumulate(np.where(gap_so_far > LONG_GAP_DAYS, day, -1))
-    return last_long_gap > np.maximum.accumulate(np.where(cleans, day, -1))
+    gap_so_far = np.arange(len(recorded)) - _latest(recorded)
+    return _latest(gap_so_far > LONG_GAP_DAYS) > _latest(cleans)

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from ..core.errors import check_limit, counted
-from ..core.feedback import LOGGED, Feedback
+from ..core.feedback import Feedback
 from ..predictors.rain_records import SiteRain
 from ..targets import Targets
 from ..timeseries.seasonality.variability import svi, svi_class
-from . import CAP_PCT, THRESHOLD_MM
 from .calendar import Washes
 from .kimber import Cleaning, RainHistory
 from .rain import RainSource, record_columns, warn_of_records
-from .rates import Climate, RateSource, Soiling, climates
+from .rates import Climate, RatesOrLosses, RateSource, climates
 from .weighting import Weighting
 
 MONTH_FIELDS = [f"loss_{month:02}_pct" for month in range(1, 13)]
@@ -34,66 +32,13 @@ _NUMBERS = [
 ]
 
 
-def monthly_soiling(
-    sites: gpd.GeoDataFrame,
-    weather: pd.DataFrame,
-    *,
-    rate: float | None = None,
-    rate_field: str | None = None,
-    loss_field: str | None = None,
-    threshold_mm: float = THRESHOLD_MM,
-    rain_removes: float = 1.0,
-    cap_pct: float = CAP_PCT,
-    wash_dates: str | Sequence[object] | None = None,
-    feedback: Feedback = LOGGED,
-    **rain_options: Any,
-) -> pd.DataFrame:
-    """Each site's twelve monthly losses and the year's, from Kimber's model on its daily rain.
-
-    Losses are weighted by the weather's ``insolation_kwh_m2``, or else by the sun's geometry.
-
-    Parameters
-    ----------
-    sites, weather, rain_options
-        As in ``expected_soiling``.
-    rate, rate_field, loss_field
-        One source of the rate: points a day of either sign, a field of those, or a field of the
-        year's loss in percent. The rate is then the one that gives this loss without washes.
-    threshold_mm
-        A day's rain must exceed this to clean.
-    rain_removes
-        The share of the loss that such a day takes away.
-    cap_pct
-        The greatest loss on any day, in points.
-    wash_dates
-        Such as ``"06-15,08-15"`` for every year, or ``"2020-06-15"`` for once.
-
-    Returns
-    -------
-    A row per site: ``loss_01_pct`` to ``loss_12_pct``, ``loss_pct``, the rate used, the best,
-    median and worst years, and ``svi`` with its class.
-
-    Examples
-    --------
-    >>> site = gpd.GeoDataFrame(geometry=gpd.points_from_xy([0], [0]), crs=4326)
-    >>> days = pd.date_range("2021-01-01", "2023-12-31")
-    >>> rain = pd.DataFrame({"date": days, "rain_mm": 5.0 * (days.day == 1)})
-    >>> monthly_soiling(site, rain, rate=0.2).loss_01_pct.round(1).tolist()
-    [3.0]
-    """
-    source = RateSource(rate, rate_field, loss_field)
-    cleaning = Cleaning(threshold_mm, rain_removes, cap_pct)
-    found = Seasons.of(sites, RainSource(weather, **rain_options), source, cleaning, feedback)
-    return found.monthly(Washes.parse(wash_dates)).set_axis(sites.index)
-
-
 @dataclass(frozen=True)
-class Seasons:
+class Portfolio:
     """Sites with their rain and their soiling, ready to be run through the years on record."""
 
     targets: Targets
     rain: SiteRain
-    soiling: Soiling
+    soiling: RatesOrLosses
     cleaning: Cleaning
 
     @classmethod
@@ -104,14 +49,18 @@ class Seasons:
         source: RateSource,
         cleaning: Cleaning,
         feedback: Feedback,
+        *,
         with_interval: bool = False,
-    ) -> Seasons:
+    ) -> Portfolio:
+        """Read each site's rate and rain; ``with_interval``, the ends of its interval too."""
         targets = Targets(sites, feedback)
-        soiling, records = source.at(targets, with_interval), rain.at(targets)
+        soiling = source.at(targets, with_interval=with_interval)
+        records = rain.at(targets)
         warn_of_records(targets, records, "loss_pct")
         return cls(targets, records, soiling, cleaning)
 
     def climates(self) -> Iterator[Climate]:
+        """The sites that have a rain record, in groups that share it and their sun."""
         return climates(self.targets, self.rain, self.cleaning)
 
     def monthly(self, washes: Washes) -> pd.DataFrame:
@@ -133,14 +82,16 @@ class Seasons:
 
     def daily(self, washes: Washes, ids: np.ndarray) -> pd.DataFrame:
         """A row per site and day that counts, in the sites' order. ``ids`` are the layer's."""
-        lengths = np.array([*(len(record.rain_mm) for record in self.rain.records), 0])
+        record_days = np.array([len(record.rain_mm) for record in self.rain.records])
+        row_count = record_days[self.rain.index[self.rain.index >= 0]].sum()
         remedy = "Skip OUTPUT_DAILY, or select fewer sites."
-        check_limit("daily rows", lengths[self.rain.index].sum(), MOST_DAILY_ROWS, remedy)
+        check_limit("daily rows", row_count, MOST_DAILY_ROWS, remedy)
         parts = {}
         for climate in self.climates():
             history = climate.history.washed(washes)
             dates = history.calendar.dates[history.counts].astype(object)
-            losses = history.losses(self.soiling.rates(climate)[:, 0])[:, history.counts]
+            rates = self.soiling.rates(climate)[:, 0]
+            losses = history.losses(rates)[:, history.counts]
             for row, loss in zip(self.targets.rows[climate.rows], losses):
                 parts[row] = pd.DataFrame({"site_id": ids[row], "date": dates, "loss_pct": loss})
         if not parts:
@@ -156,8 +107,10 @@ class Seasons:
         self.targets.warn_unknown(losses[expected], "loss_pct", why)
 
     def _warn_of_unused(self, washes: Washes) -> None:
-        spans = [(r.first_day, r.first_day + len(r.rain_mm)) for r in self.rain.records]
-        outside = [day for day in washes.days if not any(a <= day < b for a, b in spans)]
+        outside = set(washes.days)
+        for record in self.rain.records:
+            end = record.first_day + len(record.rain_mm)
+            outside = {day for day in outside if not record.first_day <= day < end}
         if outside:
             self.targets.feedback.warn(
                 f"{counted(len(outside), 'date')} in WASH_DATES outside the rain record, and so of "
@@ -167,31 +120,39 @@ class Seasons:
 
 def _monthly_values(climate: Climate, history: RainHistory, rates: np.ndarray) -> np.ndarray:
     """A row of ``_NUMBERS`` per rate."""
-    weighting, even = climate.weighting, Weighting.even(history)
-    is_whole = weighting.has_month.all()
-    years, by_year = weighting.single_years()
-    if climate.record.typical_year:
-        years, by_year = years[:0], by_year[:, :0]
+    weighting = climate.weighting
+    years, year_weights = weighting.single_years()
+    if climate.record.typical_year:  # it is no year in particular
+        years, year_weights = years[:0], year_weights[:, :0]
     # The index compares each month's plain sum of daily losses, as 'Seasonality' does.
-    columns = [weighting.months, weighting.year, even.months * even.month_totals, by_year]
-    means = history.mean_losses(rates, np.column_stack(columns))
-    months, year, sums, single_years = np.split(means, [12, 13, 25], axis=1)
+    even = Weighting.even(history)
+    sum_weights = even.months * even.month_totals
+
+    # One pass over the days gives all the means, which are then taken apart again.
+    weights = np.column_stack([weighting.months, weighting.year, sum_weights, year_weights])
+    means = history.mean_losses(rates, weights)
+    by_month, whole_year, monthly_sums, by_year = np.split(means, np.cumsum([12, 1, 12]), axis=1)
+
+    has_every_month = weighting.has_month.all()
+    unknown = np.full(len(rates), np.nan)
     return np.column_stack(
         [
-            np.where(weighting.has_month, months, np.nan),
-            year if is_whole else year * np.nan,
-            0 - rates,
-            _ranked_years(years, single_years),
-            svi(sums) if is_whole else rates * np.nan,
+            np.where(weighting.has_month, by_month, np.nan),
+            whole_year if has_every_month else unknown,
+            0 - rates,  # where -rates would give -0.0
+            _ranked_years(years, by_year),
+            svi(monthly_sums) if has_every_month else unknown,
         ]
     )
 
 
 def _ranked_years(years: np.ndarray, losses: np.ndarray) -> np.ndarray:
     """The best, median and worst year, each with its loss. Of two medians, it is the worse."""
-    found = np.full((len(losses), 2 * len(_RANKS)), np.nan)
+    ranked = np.full((len(losses), 2 * len(_RANKS)), np.nan)
     if len(years):
-        order = np.argsort(losses.round(9), axis=1, kind="stable")[:, [0, len(years) // 2, -1]]
-        found[:, 1::2] = np.take_along_axis(losses, order, axis=1)
-        found[:, 0::2] = np.where(np.isnan(found[:, 1::2]), np.nan, years[order])
-    return found
+        cleanest_first = np.argsort(losses.round(9), axis=1, kind="stable")
+        chosen = cleanest_first[:, [0, len(years) // 2, -1]]
+        chosen_losses = np.take_along_axis(losses, chosen, axis=1)
+        ranked[:, 0::2] = np.where(np.isnan(chosen_losses), np.nan, years[chosen])
+        ranked[:, 1::2] = chosen_losses
+    return ranked

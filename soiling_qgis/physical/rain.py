@@ -9,13 +9,16 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import counted
+from ..core.options import DATE_ORDER, RAIN_UNITS
 from ..predictors.rain_records import DailyRecord, SiteRain, site_rain
 from ..predictors.station_matching import Matching
 from ..targets import Targets
-from . import FAR_STATION_KM, FARTHEST_KM
+from . import FAR_STATION_KM, options
 
 ENOUGH_YEARS = 3
 _YEAR_DAYS = 365
+_NEARLY = 0.97  # three years with a few days missing still count as three
+_ENOUGH_OF_THE_DAYS = 0.9
 
 
 @dataclass(frozen=True)
@@ -23,26 +26,36 @@ class RainSource:
     """A weather table, with the parameters that say how to read it."""
 
     weather: pd.DataFrame
-    max_km: float = FARTHEST_KM
+    max_km: float = options.MAX_KM.default
     join_field: str | None = None
     station_field: str | None = None
     date_field: str | None = None
     rain_field: str | None = None
-    rain_units: str = "auto"
-    date_order: str = "auto"
+    rain_units: str = RAIN_UNITS.default
+    date_order: str = DATE_ORDER.default
+
+    def __post_init__(self) -> None:
+        if self.max_km != np.inf:  # in Python, that says that any distance will do
+            options.MAX_KM.check(self.max_km)
+        RAIN_UNITS.check(self.rain_units)
+        DATE_ORDER.check(self.date_order)
 
     def at(self, targets: Targets) -> SiteRain:
         """Each site's record. ``warn_of_records`` says what is wrong with them."""
-        found = site_rain(
+        matching = Matching(
+            station_field=self.station_field, join_field=self.join_field, max_km=self.max_km
+        )
+        rain = site_rain(
             targets,
             self.weather,
-            matching=Matching(self.station_field, self.join_field, self.max_km),
+            matching=matching,
             date_field=self.date_field,
             rain_field=self.rain_field,
             rain_units=self.rain_units,
             date_order=self.date_order,
         )
-        return replace(found, km=np.where(found.index >= 0, found.km, np.nan))
+        has_record = rain.index >= 0
+        return replace(rain, km=np.where(has_record, rain.km, np.nan))
 
 
 def each_record(rain: SiteRain) -> Iterator[tuple[DailyRecord, np.ndarray]]:
@@ -53,6 +66,7 @@ def each_record(rain: SiteRain) -> Iterator[tuple[DailyRecord, np.ndarray]]:
 
 
 def years_on_record(record: DailyRecord) -> float:
+    """The days that have a rain value, in years."""
     return float(np.isfinite(record.rain_mm).sum() / _YEAR_DAYS)
 
 
@@ -74,12 +88,12 @@ def record_caution(record: DailyRecord) -> str | None:
             "is a typical-year file, whose months were chosen for their sun and not their rain. "
             "It shows no dry or wet years"
         )
-    if years_on_record(record) < 0.97 * ENOUGH_YEARS:
+    if years_on_record(record) < _NEARLY * ENOUGH_YEARS:
         return (
             f"has under {ENOUGH_YEARS} years of rain. Dry spells differ much from year to year, "
             "and the modules start clean on its first day"
         )
-    if np.isfinite(record.rain_mm).mean() < 0.9:
+    if np.isfinite(record.rain_mm).mean() < _ENOUGH_OF_THE_DAYS:
         return "has gaps on over a tenth of its days. They are left out, and not taken as dry"
     return None
 

@@ -22,6 +22,8 @@ from .weighting import Weighting, recorded_insolation, top_of_atmosphere
 
 _FASTEST_PCT_DAY = 10.0  # a higher rate is a no-data code, or no rate at all
 _SLOWEST_USUAL_PCT_DAY = 0.01  # rates all under this look like fractions
+_LEAST_USUAL_LOSS_PCT = 0.25  # and so do losses that are all this or less
+_LEAST_RATIO_PCT = 50  # a field whose median is above this holds ratios, and not losses
 
 
 class Climate(NamedTuple):
@@ -39,17 +41,19 @@ def climates(targets: Targets, rain: SiteRain, cleaning: Cleaning) -> Iterator[C
     for record, rows in targets.feedback.each(list(each_record(rain))):
         history = RainHistory.of(record, cleaning)
         if (insolation := recorded_insolation(record)) is not None:
-            yield Climate(rows, record, history, Weighting.by_sun(history, insolation), True)
+            weighting = Weighting.by_sun(history, insolation)
+            yield Climate(rows, record, history, weighting, has_insolation=True)
             continue
         latitudes = targets.lonlat[rows, 1].round()
         for latitude in np.unique(latitudes):
             targets.feedback.check()
             weighting = Weighting.by_sun(history, top_of_atmosphere(history.calendar, latitude))
-            yield Climate(rows[latitudes == latitude], record, history, weighting, False)
+            rows_there = rows[latitudes == latitude]
+            yield Climate(rows_there, record, history, weighting, has_insolation=False)
 
 
 @dataclass(frozen=True)
-class Soiling:
+class RatesOrLosses:
     """How fast each placed site soils: rates in points a day, or else annual losses in points.
 
     ``values`` has a row per site: the best value, then the low and high ends of its interval.
@@ -80,7 +84,8 @@ class RateSource:
     upper_field: str | None = None
 
     def __post_init__(self) -> None:
-        if sum(given is not None for given in (self.rate, self.rate_field, self.loss_field)) != 1:
+        sources = self.rate, self.rate_field, self.loss_field
+        if sum(source is not None for source in sources) != 1:
             raise SoilingError(
                 "Give one of RATE (points a day), RATE_FIELD and LOSS_FIELD (the year's loss in "
                 "%). 'Expected soiling' adds a rate to sites, and 'Site assessment' a loss."
@@ -88,40 +93,44 @@ class RateSource:
         if bool(self.lower_field) != bool(self.upper_field):
             raise SoilingError("An interval needs both LOWER_FIELD and UPPER_FIELD. Set the other.")
 
-    def at(self, targets: Targets, with_interval: bool = False) -> Soiling:
+    def at(self, targets: Targets, with_interval: bool = False) -> RatesOrLosses:
         """Each placed site's rate or loss. The interval's ends are NaN unless asked for."""
         layer, feedback = targets.layer, targets.feedback
-        values = np.full((len(layer), 3), np.nan)
+        field = self.loss_field or self.rate_field or ""
         if self.rate is not None:
-            values[:, 0] = _as_rates(np.full(len(layer), self.rate), "RATE", feedback)
+            best = _as_rates(np.full(len(layer), self.rate, float), "RATE", feedback)
         else:
-            values[:, 0] = self._read(layer, self.loss_field or str(self.rate_field), feedback)
-        if with_interval:
-            values[:, 1:] = np.sort(self._ends(layer, values[:, 0], feedback), axis=1)
-        found = values[targets.rows]
-        if count := int(np.isnan(found[:, 0]).sum()):
-            name = self.loss_field or self.rate_field
-            feedback.warn(f"{counted(count, 'site')} with no value in '{name}', and so no result.")
-        return Soiling(found, are_losses=self.loss_field is not None)
+            best = self._read(layer, field, feedback)
+        ends = self._ends(layer, field, feedback) if with_interval else _no_ends(layer)
+        values = np.column_stack([best, np.sort(ends, axis=1)])[targets.rows]
+        if count := int(np.isnan(values[:, 0]).sum()):
+            source = f"'{field}'" if field else "RATE"
+            feedback.warn(f"{counted(count, 'site')} with no value in {source}, and so no result.")
+        return RatesOrLosses(values, are_losses=self.loss_field is not None)
 
     def _read(self, layer: pd.DataFrame, name: str, feedback: Feedback) -> np.ndarray:
         if self.loss_field is None:
             return _as_rates(numbers(layer, name), f"'{name}'", feedback)
         return _as_losses(column(layer, name), feedback)
 
-    def _ends(self, layer: pd.DataFrame, best: np.ndarray, feedback: Feedback) -> np.ndarray:
+    def _ends(self, layer: pd.DataFrame, field: str, feedback: Feedback) -> np.ndarray:
         """The interval's two ends, from the fields that are named or else from our own outputs."""
         if self.lower_field and self.upper_field:
             names = self.lower_field, self.upper_field
             return np.column_stack([self._read(layer, name, feedback.muted()) for name in names])
-        for field, names in _OWN_INTERVALS:
-            chosen = key(self.loss_field or self.rate_field or "")
-            if chosen == field and all(find_column(layer, name) for name in names):
+        for own_field, names in _OWN_INTERVALS:
+            if key(field) == own_field and all(find_column(layer, name) for name in names):
                 feedback.info(f"The interval is that of '{names[0]}' and '{names[1]}'.")
-                ends = np.column_stack([numbers(layer, name) for name in names])
+                stated = np.column_stack([numbers(layer, name) for name in names])
+                # Our outputs state the ends as ratios, or as negative rates.
+                ends = 100 - stated if self.loss_field else -stated
                 # A rate's interval may cross zero, where nothing builds up.
-                return np.maximum(100 - ends if self.loss_field else -ends, 0)
-        return np.full((len(best), 2), np.nan)
+                return np.maximum(ends, 0)
+        return _no_ends(layer)
+
+
+def _no_ends(layer: pd.DataFrame) -> np.ndarray:
+    return np.full((len(layer), 2), np.nan)
 
 
 # A field of this toolbox's outputs, and the two that hold its 95% interval.
@@ -153,10 +162,10 @@ def _as_losses(cells: pd.Series, feedback: Feedback) -> np.ndarray:
     values = parse_numbers(cells).values
     if np.isnan(values).all():
         return values
-    is_ratio = np.nanmedian(values) > 50 or "ratio" in key(cells.name)
+    is_ratio = np.nanmedian(values) > _LEAST_RATIO_PCT or "ratio" in key(cells.name)
     soiling = read_soiling(cells, "auto" if is_ratio else "loss_pct", feedback)
     says_percent = any(word in str(cells.name).lower() for word in ("pct", "perc", "%"))
-    if not (is_ratio or says_percent) and 0 < np.nanmax(values) <= 0.25:
+    if not (is_ratio or says_percent) and 0 < np.nanmax(values) <= _LEAST_USUAL_LOSS_PCT:
         feedback.warn(
             f"'{cells.name}' is at most {np.nanmax(values):g}, and is read as a loss in percent. "
             "If it is a fraction, multiply it by 100."

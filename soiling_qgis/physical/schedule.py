@@ -30,10 +30,15 @@ class Spans:
         """``weights`` are the days' shares of the year's energy."""
         calendar = history.calendar
         # A row of slots per year, with an empty year before the record and one after it.
-        place = (calendar.year - calendar.year[0] + 1) * SLOTS + calendar.slot
-        size = (place[-1] // SLOTS + 2) * SLOTS
-        self._kept, (self._added, self._weights) = np.ones(size), np.zeros((2, size))
-        self._kept[place], self._weights[place] = history.kept, weights
+        year = calendar.year - calendar.year[0] + 1
+        place = year * SLOTS + calendar.slot
+        size = (year[-1] + 2) * SLOTS
+        # A slot that is no day of the record adds no dirt, removes none, and has no weight.
+        self._kept = np.ones(size)
+        self._kept[place] = history.kept
+        self._weights = np.zeros(size)
+        self._weights[place] = weights
+        self._added = np.zeros(size)
         self._added[place[1:]] = 1
         self._leaves_dirt = history.cleaning.rain_removes < 1
         self._uncapped = self._dirt_days(np.inf)
@@ -44,12 +49,19 @@ class Spans:
         ``cap_days`` is how many days' dirt reaches the cap.
         """
         dirt = self._dirt_days(cap_days) if self._leaves_dirt else self._uncapped
-        shape = SLOTS, -1, SLOTS  # days since the wash, the wash's year, its slot
-        weights = sliding_window_view(self._weights, dirt.shape[1])[:SLOTS].reshape(shape)
-        daily = np.einsum("dys,dys->sd", np.minimum(dirt, cap_days).reshape(shape), weights)
-        total = np.pad(daily.cumsum(axis=1), ((0, 0), (1, 0)))
-        later = sliding_window_view(np.r_[_DATES, _DATES + SLOTS], DATES_A_YEAR + 1)
-        return total[_DATES[:, None], later[:DATES_A_YEAR] - _DATES[:, None]]
+        wash_count = dirt.shape[1]
+        weights = sliding_window_view(self._weights, wash_count)[:SLOTS]
+
+        shape = SLOTS, -1, SLOTS  # d: the days since the wash, y: its year, s: its slot
+        capped_dirt = np.minimum(dirt, cap_days).reshape(shape)
+        daily_loss = np.einsum("dys,dys->sd", capped_dirt, weights.reshape(shape))
+        loss_before_day = np.pad(daily_loss.cumsum(axis=1), ((0, 0), (1, 0)))
+
+        # No wash falls on 29 February, so a span of so many dates may be a slot longer.
+        wash_slot = _DATES[:, None]
+        two_years = np.concatenate([_DATES, _DATES + SLOTS])
+        next_wash_slot = sliding_window_view(two_years, DATES_A_YEAR + 1)[:DATES_A_YEAR]
+        return loss_before_day[wash_slot, next_wash_slot - wash_slot]
 
     def _dirt_days(self, cap_days: float) -> np.ndarray:
         """The dirt on each day (row) after a wash in each slot of each year (column)."""
@@ -66,52 +78,74 @@ class Scheduler:
     """The best schedules for one table of ``Spans.losses``, each worked out on first use."""
 
     def __init__(self, losses: np.ndarray) -> None:
-        # From each date of three years running to each later one, up to a year on.
-        dates = 3 * DATES_A_YEAR
-        self._losses, self._found = losses, dict[int, Schedule]()
-        self._between = np.full((2 * DATES_A_YEAR + 1, dates + 1), np.inf)
+        self._losses = losses
+        self._schedules: dict[int, Schedule] = {}
+        # The loss from a wash on each date of two years running to the next wash, up to a year on.
+        self._between = np.full((2 * DATES_A_YEAR + 1, 3 * DATES_A_YEAR + 1), np.inf)
         for start, row in enumerate(self._between):
-            row[start + 1 : start + DATES_A_YEAR + 1] = losses[start % DATES_A_YEAR, 1:]
+            within_a_year = slice(start + 1, start + DATES_A_YEAR + 1)
+            row[within_a_year] = losses[start % DATES_A_YEAR, 1:]
+        # The least loss from a wash on 1 January to one on each date, in 1, 2, 3, … spans.
         self._from_new_year = [self._between[0, : DATES_A_YEAR + 1]]
 
     def best(self, washes: int) -> Schedule:
         """The best dates for one or more washes a year."""
-        if washes not in self._found:
-            dates, loss = self._best_cycle(washes)
+        if washes not in self._schedules:
+            dates, loss = self._best_single() if washes == 1 else self._best_cycle(washes)
             slots = sorted(int(_DATES[date % DATES_A_YEAR]) for date in dates)
-            self._found[washes] = Schedule(tuple(slots), float(loss))
-        return self._found[washes]
+            self._schedules[washes] = Schedule(tuple(slots), float(loss))
+        return self._schedules[washes]
+
+    def _best_single(self) -> tuple[list[int], float]:
+        whole_year = self._losses[:, -1]
+        return [int(whole_year.argmin())], whole_year.min()
 
     def _best_cycle(self, washes: int) -> tuple[list[int], float]:
-        """Some best schedule has one wash in each gap of the best that washes on 1 January.
+        """Try every schedule that has one wash in each of the ``_windows``."""
+        windows = self._windows(washes)
+        first, last = windows[0], windows[-1]
+        # The least loss from each date of the first window (rows) to each of every later window.
+        least_loss = [self._between[first, windows[1]]]
+        for window, following in zip(windows[1:], windows[2:]):
+            by_way_of_each_date = least_loss[-1][:, :, None] + self._between[window, following]
+            least_loss.append(by_way_of_each_date.min(axis=1))
 
-        That holds because a later wash never leaves more dirt, so two schedules that cross can be
-        uncrossed at no cost. It leaves few enough dates to try them all.
+        # A cycle ends on the date where it began, a year on.
+        first_again = slice(first.start + DATES_A_YEAR, first.stop + DATES_A_YEAR)
+        cycles = least_loss[-1] + self._between[last, first_again].T
+        start = int(cycles.min(axis=1).argmin())
+
+        # Walk back from there, to the date in each window that gave that loss.
+        dates = [first_again.start + start]
+        for window, loss_so_far in zip(reversed(windows[1:]), reversed(least_loss)):
+            onward = self._between[window, dates[-1]]
+            best = (loss_so_far[start] + onward).argmin()
+            dates.append(window.start + int(best))
+        return dates, cycles.min()
+
+    def _windows(self, washes: int) -> list[slice]:
+        """The spans of the best schedule that washes on 1 January, from the shortest onwards.
+
+        Some best schedule has one wash in each. That holds because a later wash never leaves more
+        dirt, so two schedules that cross can be uncrossed at no cost. It leaves few enough dates
+        to try them all.
         """
-        if washes == 1:
-            return [int(self._losses[:, -1].argmin())], self._losses[:, -1].min()
         anchors = self._through_new_year(washes)
         shortest = int(np.diff(anchors).argmin())
-        edges = [*anchors[shortest:-1], *(DATES_A_YEAR + date for date in anchors[: shortest + 1])]
-        gaps = [slice(first, last + 1) for first, last in zip(edges, edges[1:])]
-        # The least loss from each date of the first gap (rows) to each of every later gap.
-        reach = [self._between[gaps[0], gaps[1]]]
-        for gap, following in zip(gaps[1:], gaps[2:]):
-            reach.append((reach[-1][:, :, None] + self._between[gap, following]).min(axis=1))
-        closing = slice(gaps[0].start + DATES_A_YEAR, gaps[0].stop + DATES_A_YEAR)
-        cycles = reach[-1] + self._between[gaps[-1], closing].T
-        start = int(cycles.min(axis=1).argmin())
-        dates = [closing.start + start]
-        for gap, losses in zip(gaps[:0:-1], reach[::-1]):
-            dates.append(gap.start + int((losses[start] + self._between[gap, dates[-1]]).argmin()))
-        return dates, cycles.min()
+        this_year = anchors[shortest:-1]
+        next_year = [DATES_A_YEAR + date for date in anchors[: shortest + 1]]
+        edges = this_year + next_year
+        return [slice(first, last + 1) for first, last in zip(edges, edges[1:])]
 
     def _through_new_year(self, washes: int) -> list[int]:
         """The best dates if one is 1 January, which stands at both ends."""
-        year = self._between[: DATES_A_YEAR + 1, : DATES_A_YEAR + 1]
+        one_year = slice(DATES_A_YEAR + 1)
+        between = self._between[one_year, one_year]
         while len(self._from_new_year) < washes - 1:
-            self._from_new_year.append((self._from_new_year[-1][:, None] + year).min(axis=0))
+            by_way_of_each_date = self._from_new_year[-1][:, None] + between
+            self._from_new_year.append(by_way_of_each_date.min(axis=0))
         dates = [DATES_A_YEAR]
-        for losses in self._from_new_year[washes - 2 :: -1]:
-            dates.append(int((losses + year[:, dates[-1]]).argmin()))
-        return [0, *dates[::-1]]
+        for loss_so_far in reversed(self._from_new_year[: washes - 1]):
+            onward = between[:, dates[-1]]
+            dates.append(int((loss_so_far + onward).argmin()))
+        return [0, *reversed(dates)]

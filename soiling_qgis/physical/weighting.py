@@ -14,6 +14,9 @@ from .kimber import RainHistory
 ENOUGH_DAYS_IN_A_MONTH = 7  # over the whole record
 _ENOUGH_OF_A_YEAR = 0.8
 _FAINTEST = 1e-6  # so that a month of polar night still has a mean
+_SOLAR_CONSTANT_KW_M2 = 1.361
+_EARTHS_TILT = np.radians(23.45)
+_MARCH_EQUINOX = 80  # days after 1 January
 
 
 @dataclass(frozen=True)
@@ -42,48 +45,70 @@ class Weighting:
 
     @cached_property
     def has_month(self) -> np.ndarray:
+        """Whether each calendar month has enough days that count."""
         days = np.bincount(self.calendar.month[self.counts], minlength=12)
         return days >= ENOUGH_DAYS_IN_A_MONTH
 
     @cached_property
     def months(self) -> np.ndarray:
         """A column of weights per calendar month. Each sums to 1, or to 0 if it has no day."""
-        energy, month = self.counts * self.energy, self.calendar.month
-        totals = np.bincount(month, energy, 12)
-        return _in_columns(energy / np.where(totals, totals, 1)[month], month, 12)
+        month = self.calendar.month
+        totals = np.bincount(month, weights=self._counted_energy, minlength=12)
+        shares = _divided_by_group(self._counted_energy, totals, month)
+        return _in_columns(shares, month, count=12)
 
     @cached_property
     def month_totals(self) -> np.ndarray:
         """The energy of a whole month, for each calendar month; 0 if it has no day."""
-        return self._whole_months(self.calendar.month, 12)[0]
+        return np.bincount(self.calendar.month, weights=self._in_one_year, minlength=12)
 
     @cached_property
     def year(self) -> np.ndarray:
         """Weights for the whole year, which sum to 1."""
         if not self.has_month.all():  # part of a year: all that can be had is its plain mean
-            return self.counts * self.energy / (self.counts @ self.energy)
-        return self._whole_months(self.calendar.month, 12)[1] / self.month_totals.sum()
+            return self._counted_energy / self._counted_energy.sum()
+        return self._in_one_year / self.month_totals.sum()
 
     def single_years(self) -> tuple[np.ndarray, np.ndarray]:
         """The calendar years that have every month and most days, and a column of weights each."""
-        first, year = self.calendar.year[0], self.calendar.year - self.calendar.year[0]
-        month, size = 12 * year + self.calendar.month, 12 * (year[-1] + 1)
-        days = np.bincount(month, self.counts, size).reshape(-1, 12)
-        is_whole = days.min(axis=1) >= ENOUGH_DAYS_IN_A_MONTH
-        whole = np.flatnonzero(is_whole & (days.sum(axis=1) >= _ENOUGH_OF_A_YEAR * 365))
-        totals, scaled = self._whole_months(month, size)
-        year_totals = totals.reshape(-1, 12).sum(axis=1)
-        weights = scaled / np.where(year_totals, year_totals, 1)[year]
-        return first + whole, _in_columns(weights, year, len(year_totals))[:, whole]
+        first_year = self.calendar.year[0]
+        year = self.calendar.year - first_year
+        year_count = year[-1] + 1
+        month = 12 * year + self.calendar.month  # every month of the record has its own number
 
-    def _whole_months(self, month: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-        """Each month's energy, and each day's, scaled as if every month were there exactly once.
+        days = np.bincount(month, weights=self.counts, minlength=12 * year_count)
+        days = days.reshape(year_count, 12)
+        has_every_month = days.min(axis=1) >= ENOUGH_DAYS_IN_A_MONTH
+        has_most_days = days.sum(axis=1) >= _ENOUGH_OF_A_YEAR * 365
+        whole_years = np.flatnonzero(has_every_month & has_most_days)
 
-        ``month`` numbers each day's month, from 0 to under ``count``.
+        energy = self._as_whole_months(month)
+        year_totals = np.bincount(year, weights=energy)
+        shares = _divided_by_group(energy, year_totals, year)
+        weights = _in_columns(shares, year, count=year_count)
+        return first_year + whole_years, weights[:, whole_years]
+
+    @cached_property
+    def _counted_energy(self) -> np.ndarray:
+        return self.counts * self.energy
+
+    @cached_property
+    def _in_one_year(self) -> np.ndarray:
+        return self._as_whole_months(self.calendar.month)
+
+    def _as_whole_months(self, month: np.ndarray) -> np.ndarray:
+        """Each day's energy, scaled as if every month were there exactly once.
+
+        ``month`` numbers each day's month, from 0.
         """
-        times_there = np.bincount(month, self.counts / self.calendar.month_length, count)
-        scaled = self.counts * self.energy / np.where(times_there, times_there, 1)[month]
-        return np.bincount(month, scaled, count), scaled
+        share_of_its_month = self.counts / self.calendar.month_length
+        times_there = np.bincount(month, weights=share_of_its_month)
+        return _divided_by_group(self._counted_energy, times_there, month)
+
+
+def _divided_by_group(values: np.ndarray, divisors: np.ndarray, group: np.ndarray) -> np.ndarray:
+    """Each value over its group's divisor. A group whose divisor is 0 holds only zeros."""
+    return values / np.where(divisors, divisors, 1)[group]
 
 
 def _in_columns(weights: np.ndarray, columns: np.ndarray, count: int) -> np.ndarray:
@@ -105,12 +130,21 @@ def recorded_insolation(record: DailyRecord) -> np.ndarray | None:
 
 
 def top_of_atmosphere(calendar: Calendar, latitude: float) -> np.ndarray:
-    """Each day's insolation on a level plane above the atmosphere, in kWh/m²."""
-    season = 2 * np.pi * (calendar.dates - calendar.dates.astype("datetime64[Y]")).astype(int) / 365
-    declination = np.radians(23.45) * np.sin(season - 2 * np.pi * 80 / 365)
-    north = np.radians(latitude)
-    sunset = np.arccos(np.clip(-np.tan(north) * np.tan(declination), -1, 1))
-    steady = sunset * np.sin(north) * np.sin(declination)
-    turning = np.sin(sunset) * np.cos(north) * np.cos(declination)
-    solar_constant_kw = 1.361 * (1 + 0.033 * np.cos(season))
-    return 24 / np.pi * solar_constant_kw * (steady + turning)
+    """Each day's insolation on a level plane above the atmosphere, in kWh/m².
+
+    ``latitude`` is in degrees north. With φ the latitude, δ the sun's declination, ω the hour
+    angle of sunset and G the irradiance that faces the sun, the integral over the day is
+
+        H = 24 / π · G · (ω sin φ sin δ + sin ω cos φ cos δ),    where cos ω = -tan φ tan δ.
+    """
+    day = calendar.days_into_year
+    phi = np.radians(latitude)
+    declination = _EARTHS_TILT * np.sin(2 * np.pi * (day - _MARCH_EQUINOX) / 365)
+    nearness_to_sun = 1 + 0.033 * np.cos(2 * np.pi * day / 365)
+    irradiance_kw_m2 = _SOLAR_CONSTANT_KW_M2 * nearness_to_sun
+
+    cos_sunset = -np.tan(phi) * np.tan(declination)
+    sunset = np.arccos(np.clip(cos_sunset, -1, 1))  # 0 in a polar night, and π in a polar day
+    steady = sunset * np.sin(phi) * np.sin(declination)
+    turning = np.sin(sunset) * np.cos(phi) * np.cos(declination)
+    return 24 / np.pi * irradiance_kw_m2 * (steady + turning)

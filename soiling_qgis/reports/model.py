@@ -34,7 +34,8 @@ def add_model(page: Page, sites: Sites, ensemble: Ensemble) -> None:
 def _figure(sites: Sites, ensemble: Ensemble) -> Any:
     lags, model = declustered_lags(sites, ensemble), ensemble.likeliest
     figure, axes = new_figure(height=3.2)
-    km = np.linspace(0, 1.05 * np.max(lags.mean_km.to_numpy(), initial=0) or model.range_km, 300)
+    farthest_km = np.max(lags.mean_km.to_numpy(), initial=0)
+    km = np.linspace(0, 1.05 * farthest_km or model.range_km, 300)
     axes.plot(km, model.semivariance(km), lw=2.6, label="model")
     if len(lags):
         band = {"color": COLOURS[0], "alpha": 0.15, "lw": 0, "label": "where its dots would lie"}

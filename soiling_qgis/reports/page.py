@@ -93,7 +93,7 @@ class Page:
             head.append(f"<th{kind}>{escape(header)}</th>")
             texts = [_text(value, places) for value in shown[name]]
             if name in _P_VALUES:
-                texts = [f"<{10**-places:.{places}f}" if not t.strip("0.") else t for t in texts]
+                texts = [_never_zero(text, places) for text in texts]
             if max(map(len, texts), default=0) <= 14:
                 kind = kind or ' class="short"'
             columns.append([f"<td{kind}>{escape(text)}</td>" for text in texts])
@@ -124,6 +124,12 @@ class Page:
             f"<body><h1>{self._title}</h1>\n{body}\n"
             f"<footer>Soiling Toolbox {__version__}</footer></body></html>\n",
         )
+
+
+def _never_zero(text: str, decimals: int) -> str:
+    """A p-value that rounds to 0.00, as <0.01."""
+    is_zero = not text.strip("0.")
+    return f"<{10**-decimals:.{decimals}f}" if is_zero else text
 
 
 def _text(value: Any, decimals: int) -> str:

@@ -26,7 +26,7 @@ _SUMMARY = {
     "loss_pct": "Loss with (%)",
     "net_gain_per_kw": "Net gain per kW and year",
 }
-_OPTIONS = {
+_TRIED = {
     "washes": "Washes a year",
     "dates": "Best dates",
     "loss_pct": "Loss (%)",
@@ -71,7 +71,8 @@ def describe_prices(prices: Prices) -> str:
 
 def add_plan(page: Page, plans: Plans, row: int, chart: bool = True) -> None:
     """One site's plan, the plans at the ends of its interval, and the gain of each option."""
-    site, options = plans.sites.loc[row], plans.options[plans.options.row == row]
+    site = plans.sites.loc[row]
+    tried = plans.tried[plans.tried.row == row]
     text = f"Best plan: {advice(site.washes, site.wash_dates)}."
     if site.washes:
         text += (
@@ -83,8 +84,8 @@ def add_plan(page: Page, plans: Plans, row: int, chart: bool = True) -> None:
             text += f" At the interval's {end} end: {advice(washes, site[f'{end}_wash_dates'])}."
     page.paragraph(text)
     if chart:
-        page.figure(_gain_figure(options, site.washes), "What each number of washes would earn.")
-    page.table(options.assign(dates=options.wash_dates.map(_in_a_cell)), _OPTIONS)
+        page.figure(_gain_figure(tried, site.washes), "What each number of washes would earn.")
+    page.table(tried.assign(dates=tried.wash_dates.map(_in_a_cell)), _TRIED)
 
 
 def advice(washes: int, dates: str) -> str:
@@ -102,16 +103,21 @@ def advice(washes: int, dates: str) -> str:
 def _in_a_cell(dates: Any) -> str | None:
     if pd.isna(dates):
         return None
-    days = [
-        f"{int(date[3:])} {MONTH_NAMES[int(date[:2]) - 1]}" for date in dates.split(",") if date
-    ]
-    return ", ".join(days[:_MOST_DATES] + ["…"] * (len(days) > _MOST_DATES)) or "do not wash"
+    days = [_day_and_month(date) for date in dates.split(",") if date]
+    if len(days) > _MOST_DATES:
+        days[_MOST_DATES:] = ["…"]
+    return ", ".join(days) or "do not wash"
 
 
-def _gain_figure(options: pd.DataFrame, best: int) -> Any:
+def _day_and_month(date: str) -> str:
+    month, day = map(int, date.split("-"))
+    return f"{day} {MONTH_NAMES[month - 1]}"
+
+
+def _gain_figure(tried: pd.DataFrame, best: int) -> Any:
     figure, axes = new_figure(height=2.3)
-    colours = [COLOURS[0] if washes == best else "#b9cfdd" for washes in options.washes]
-    axes.bar(options.washes, options.net_gain_per_kw, color=colours)
+    colours = [COLOURS[0] if washes == best else "#b9cfdd" for washes in tried.washes]
+    axes.bar(tried.washes, tried.net_gain_per_kw, color=colours)
     axes.axhline(0, c=GREY, lw=0.8)
     axes.xaxis.get_major_locator().set_params(integer=True)
     axes.set(xlabel="Washes a year", ylabel="Net gain per kW")

@@ -9,8 +9,8 @@ from test_physical_model import dry_summers
 from soiling_qgis import SoilingError, cleaning_plan, monthly_soiling
 from soiling_qgis.core.feedback import LOGGED
 from soiling_qgis.physical.kimber import Cleaning
-from soiling_qgis.physical.monthly import Seasons
-from soiling_qgis.physical.plan import Prices, plans
+from soiling_qgis.physical.monthly import Portfolio
+from soiling_qgis.physical.plan import Prices, best_plans
 from soiling_qgis.physical.rain import RainSource
 from soiling_qgis.physical.rates import RateSource
 from soiling_qgis.physical.schedule import Scheduler
@@ -20,8 +20,10 @@ PRICES = {"cost_per_kw": 0.5, "price_per_kwh": 0.08, "yield_kwh_kw": 1800}
 
 
 def options_of(weather, rate, **cleaning):
-    seasons = Seasons.of(SITE, RainSource(weather), RateSource(rate), Cleaning(**cleaning), LOGGED)
-    return plans(seasons, Prices(**PRICES)).options
+    portfolio = Portfolio.of(
+        SITE, RainSource(weather), RateSource(rate), Cleaning(**cleaning), LOGGED
+    )
+    return best_plans(portfolio, Prices(**PRICES)).tried
 
 
 def losses_by_simulation(weather, schedules, rate, rain_removes=1.0, cap_pct=30.0):

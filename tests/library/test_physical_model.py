@@ -18,9 +18,9 @@ from soiling_qgis.core.feedback import LOGGED
 from soiling_qgis.estimation.scaling import MODEL_ERROR
 from soiling_qgis.physical import RATE_PER_PM25
 from soiling_qgis.physical.calendar import Calendar, Washes
-from soiling_qgis.physical.exports import PVWATTS_INPUT, SAM_INPUT, Profiles
+from soiling_qgis.physical.exports import PVWATTS_INPUT, SAM_INPUT, MonthlyProfiles
 from soiling_qgis.physical.kimber import Cleaning
-from soiling_qgis.physical.monthly import MONTH_FIELDS, Seasons
+from soiling_qgis.physical.monthly import MONTH_FIELDS, Portfolio
 from soiling_qgis.physical.rain import RainSource
 from soiling_qgis.physical.rates import RateSource
 from soiling_qgis.physical.weighting import top_of_atmosphere
@@ -50,7 +50,7 @@ def kimber(weather, rate, **options):
 
 def daily(weather, rate, washes="", **cleaning):
     source = RateSource(rate)
-    found = Seasons.of(SITE, RainSource(weather), source, Cleaning(**cleaning), LOGGED)
+    found = Portfolio.of(SITE, RainSource(weather), source, Cleaning(**cleaning), LOGGED)
     return found.daily(Washes.parse(washes), np.array(["a"]))
 
 
@@ -234,7 +234,7 @@ def lost_in_pysam(plant, name, loss, sun_file, folder, output="annual_energy"):
     sun = read_weather(sun_file).groupby("date").insolation_kwh_m2.sum().to_numpy()
     weather = dry_summers(end="2015-12-31").assign(insolation_kwh_m2=sun)
     table = monthly_soiling(SITE.assign(loss=loss), weather, loss_field="loss")
-    Profiles.of(table, ["a"], LOGGED).write_json(folder / "inputs.json", name)
+    MonthlyProfiles.of(table, ["a"], LOGGED).write_json(folder / "inputs.json", name)
     plant.SolarResource.solar_resource_file = str(sun_file)
     totals = []
     for inputs in {name: [0] * 12}, json.loads((folder / "inputs.json").read_text()):
@@ -271,7 +271,7 @@ def test_a_level_array_loses_the_stated_share_of_its_light(sun_file, tmp_path):
 def test_several_sites_are_exported_under_their_names(tmp_path, log):
     sites = points([(0, 0)] * 4, speed=[0.1, 0.2, None, 0.3])
     table = monthly_soiling(sites, rain_every(10), rate_field="speed")
-    profiles = Profiles.of(table, ["a", "a", "b", "=c"], log.feedback)
+    profiles = MonthlyProfiles.of(table, ["a", "a", "b", "=c"], log.feedback)
     profiles.write_rows(tmp_path / "rows.txt")
     profiles.write_json(tmp_path / "sam.json", SAM_INPUT)
     rows = pd.read_csv(tmp_path / "rows.txt", sep="\t", header=None)

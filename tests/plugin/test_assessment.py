@@ -137,8 +137,11 @@ def test_a_point_stands_for_a_layer(point):
 @pytest.mark.parametrize(
     "options, words",
     [
-        (lambda: {}, "Give TARGETS, or a POINT"),
-        (lambda: {"POINT": "1,2", "TARGETS": layer([(1, 2)], name=["a"])}, "Both TARGETS and"),
+        (lambda: {}, r"Choose a layer as .*\(TARGETS\), or give .*\(POINT\)"),
+        (
+            lambda: {"POINT": "1,2", "TARGETS": layer([(1, 2)], name=["a"])},
+            r"Both .*\(TARGETS\) and .*\(POINT\).* empty entry",
+        ),
         (lambda: {"POINT": "1,2 [EPSG:1]"}, "unknown CRS"),
         (lambda: {"POINT": "1,2", "COST_PER_KW": 1}, "needs all of"),
     ],

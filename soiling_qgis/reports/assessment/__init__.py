@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from pathlib import Path
 
-from ...assessment.assess import Assessment
+from ...assessment.result import Assessment
 from ...core.feedback import Feedback
 from ..page import Page
 from .evidence import add_evidence, add_record
@@ -14,13 +14,17 @@ from .sites import add_sites
 
 
 def write_assessment_report(
-    path: str | Path, found: Assessment, title: str, inputs: Mapping[str, str], feedback: Feedback
+    path: str | Path,
+    assessment: Assessment,
+    title: str,
+    inputs: Mapping[str, str],
+    feedback: Feedback,
 ) -> None:
     """``inputs`` is listed at the end, with the versions."""
     page = Page(title)
     with page.own_sheet():
-        add_first_page(page, found)
-    add_sites(page, found, feedback.part(0, 0.6))
-    add_evidence(page, found, feedback.part(0.6, 1))
-    add_record(page, found, inputs)
+        add_first_page(page, assessment)
+    add_sites(page, assessment, feedback.part(0, 0.6))
+    add_evidence(page, assessment, feedback.part(0.6, 1))
+    add_record(page, assessment, inputs)
     page.write(path)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...assessment.assess import Assessment
+from ...assessment.result import Assessment
 from ...core.errors import counted
 from ...estimation.evidence import SUPPORTED
 from ..figures import literal, new_figure
@@ -19,6 +19,7 @@ from ..scales import loss_classes
 MOST_ON_FIRST_PAGE = 6
 _CAUTION_LINES, _LINE_LETTERS = 11, 115  # what the page has room for
 _MOST_LABELS, _LOCAL = 20, 20
+_NO_FIGURE_GREY = (0.8, 0.8, 0.8, 1)
 _SUMMARY = {
     "name": "Site",
     "loss_pct": "Loss (%)",
@@ -35,43 +36,45 @@ _WORDS = {
 }
 
 
-def answers(found: Assessment) -> pd.DataFrame:
+def answers(assessment: Assessment) -> pd.DataFrame:
     """The output table, with the texts that the report shows."""
-    table = found.table
+    table = assessment.table
     intervals = [
         None if np.isnan(low) else f"{100 - high:.1f} to {100 - low:.1f}"
         for low, high in zip(table.low_pct, table.high_pct)
     ]
     return table.assign(
-        name=found.names, interval=intervals, evidence_words=table.evidence.map(_WORDS)
+        name=assessment.names, interval=intervals, evidence_words=table.evidence.map(_WORDS)
     )
 
 
-def add_first_page(page: Page, found: Assessment) -> None:
-    table = answers(found)
+def add_first_page(page: Page, assessment: Assessment) -> None:
+    table = answers(assessment)
     shown = table.head(MOST_ON_FIRST_PAGE)
     opening = "The share of a year's energy that a new plant loses to soiling."
     if table.p90_loss_pct.notna().any():
+        measured = counted(len(assessment.sites), "measured site")
         opening += (
-            f" Figures with an interval rest on {counted(len(found.sites), 'measured site')}, and "
-            "assume the same periods, technology and cleaning. Nine plants in ten lose no more "
-            "than the P90 loss."
+            f" Figures with an interval rest on {measured}, and assume the same periods, "
+            "technology and cleaning. Nine plants in ten lose no more than the P90 loss."
         )
     page.paragraph(opening)
     add_summary(page, shown)
     if len(table) > len(shown):
         page.note(f"These are the first {len(shown)} of {len(table):,} candidates; all follow.")
-    page.note(_evidence_rule(found, set(shown.evidence)))
-    _add_cautions(page, found, shown)
-    months = None if found.months is None else found.months.assign(name=found.names)
-    months = None if months is None else months.loc[shown.index].dropna(subset=["loss_pct"])
+    page.note(_evidence_rule(assessment, set(shown.evidence)))
+    _add_cautions(page, assessment, shown)
+    months = None
+    if assessment.months is not None:
+        months = assessment.months.assign(name=assessment.names)
+        months = months.loc[shown.index].dropna(subset=["loss_pct"])
     if months is None or not len(months):
-        page.figure(_map(found, table), "The candidates, and the measured sites round them.")
+        page.figure(_map(assessment, table), "The candidates, and the measured sites round them.")
         return
     add_months(page, months)
     figure, (left, right) = new_figure(1, 2, height=3.3, gridspec_kw={"width_ratios": (2, 3)})
     draw_months(left, months)
-    _map(found, table, right)
+    _map(assessment, table, right)
     page.figure(
         figure,
         "Left: the year's loss spread over the months by each site's rain record, a shape that has "
@@ -87,10 +90,10 @@ def add_summary(page: Page, table: pd.DataFrame) -> None:
     page.table(table, headers, {**dict.fromkeys(_SUMMARY, 1), "nearest_km": 0})
 
 
-def _evidence_rule(found: Assessment, used: set[str]) -> str:
+def _evidence_rule(assessment: Assessment, used: set[str]) -> str:
     meanings = {
         "measured": "Measured: a measured site is within the practical range of "
-        f"{found.model.practical_range_km:,.0f} km.",
+        f"{assessment.model.practical_range_km:,.0f} km.",
         "similar": "Similar: the measured sites are farther, but cover these conditions, and "
         "cross-validation at that distance holds.",
         "model_only": "Model only: the physical model's loss from rain and PM2.5, which no "
@@ -100,15 +103,15 @@ def _evidence_rule(found: Assessment, used: set[str]) -> str:
     return " ".join(text for word, text in meanings.items() if word in used)
 
 
-def _add_cautions(page: Page, found: Assessment, shown: pd.DataFrame) -> None:
+def _add_cautions(page: Page, assessment: Assessment, shown: pd.DataFrame) -> None:
     """Each caution once, with the candidates that it concerns, as far as the page has room."""
     concerned: dict[str, list[str]] = {}
     is_supported = shown.evidence.isin(SUPPORTED)
     for row in is_supported.sort_values(kind="stable").index:  # the gravest first
-        for text in found.cautions[row]:
-            concerned.setdefault(text, []).append(found.names[row][:30])
+        for text in assessment.cautions[row]:
+            concerned.setdefault(text, []).append(assessment.names[row][:30])
     lines = [f"{', '.join(names)}: {text}" for text, names in concerned.items()]
-    lines += found.general_warnings
+    lines += assessment.general_warnings
     heights = [np.ceil(len(line) / _LINE_LETTERS) + 0.5 for line in lines]
     fitting = int(np.searchsorted(np.cumsum(heights), _CAUTION_LINES))
     if rest := len(lines[fitting:]):
@@ -116,34 +119,57 @@ def _add_cautions(page: Page, found: Assessment, shown: pd.DataFrame) -> None:
     page.warnings(lines, small=True)
 
 
-def _map(found: Assessment, table: pd.DataFrame, axes: Any = None) -> Any:
-    table = table[np.isfinite(found.lonlat[:, 0])]
-    lonlat, labelled = found.lonlat[table.index], table.head(_MOST_LABELS)
+def _map(assessment: Assessment, table: pd.DataFrame, axes: Any = None) -> Any:
+    table = table[np.isfinite(assessment.lonlat[:, 0])]
+    lonlat = assessment.lonlat[table.index]
+    labelled = table.head(_MOST_LABELS)
     # Measured sites that are out of reach would only shrink the map.
-    supported = labelled.index[labelled.evidence.isin(SUPPORTED)]
-    around = [found.sites.lonlat[found.nearest(row, _LOCAL)[0]] for row in supported]
-    drawing = Map(np.vstack([lonlat, *around]), 0 if around else 300, 5.6 if axes else 4.6, axes)
-    losses = 100 - found.sites.values
+    around = []
+    for row in labelled.index[labelled.evidence.isin(SUPPORTED)]:
+        nearest, _ = assessment.nearest(row, _LOCAL)
+        around.append(assessment.sites.lonlat[nearest])
+    drawing = Map(
+        np.vstack([lonlat, *around]),
+        margin_km=0 if around else 300,
+        height=5.6 if axes else 4.6,
+        axes=axes,
+    )
+    _draw_sites(drawing, assessment, table)
+    _label(drawing, labelled.name, lonlat)
+    drawing.axes.legend(loc="best", fontsize=8)
+    return drawing.figure
+
+
+def _draw_sites(drawing: Map, assessment: Assessment, table: pd.DataFrame) -> None:
     scale = drawing.colours(loss_classes(), "Soiling loss (%)")
     edge = {"edgecolors": "black", "linewidths": 0.5}
-    drawing.points(found.sites.lonlat, c=losses, s=18, label="Measured", **edge, **scale)
-    colours = scale["cmap"](scale["norm"](table.loss_pct.fillna(0).to_numpy()))
-    colours[table.loss_pct.isna().to_numpy()] = (0.8, 0.8, 0.8, 1)
+    measured = assessment.sites
+    drawing.points(
+        measured.lonlat, c=100 - measured.values, s=18, label="Measured", **edge, **scale
+    )
+
+    losses = table.loss_pct.to_numpy(float)
+    classes = scale["norm"](np.nan_to_num(losses))
+    colours = scale["cmap"](classes)
+    colours[np.isnan(losses)] = _NO_FIGURE_GREY
     size = 70 if len(table) <= _MOST_LABELS else 25
+    lonlat = assessment.lonlat[table.index]
     drawing.points(lonlat, c=colours, s=size, marker="D", label="Candidate", **edge)
+
+
+def _label(drawing: Map, names: pd.Series, lonlat: np.ndarray) -> None:
     backing = {"fc": "white", "ec": "none", "alpha": 0.75, "pad": 1}
-    for name, xy in zip(labelled.name, drawing.project(lonlat)):
-        is_right = xy[0] > np.dot(drawing.axes.get_xlim(), (0.3, 0.7))
+    left_edge, right_edge = drawing.axes.get_xlim()
+    for name, xy in zip(names, drawing.project(lonlat)):
+        is_far_right = xy[0] > 0.3 * left_edge + 0.7 * right_edge
         label = drawing.axes.annotate(
             literal(name[:30]),
-            xy,
-            (-7 if is_right else 7, 6),
+            xy=xy,
+            xytext=(-7 if is_far_right else 7, 6),
             textcoords="offset points",
-            ha="right" if is_right else "left",
+            ha="right" if is_far_right else "left",
             size=8,
             bbox=backing,
             zorder=6,
         )
         label.set_in_layout(False)
-    drawing.axes.legend(loc="best", fontsize=8)
-    return drawing.figure

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...assessment.assess import Assessment
+from ...assessment.result import Assessment
 from ...core.errors import counted
 from ...core.feedback import Feedback
 from ...estimation.evidence import FEWEST_TESTS
@@ -37,44 +37,48 @@ _VERDICTS = {
 }
 
 
-def add_sites(page: Page, found: Assessment, feedback: Feedback) -> None:
-    table = answers(found)
-    if found.general_warnings:
+def add_sites(page: Page, assessment: Assessment, feedback: Feedback) -> None:
+    table = answers(assessment)
+    if assessment.general_warnings:
         page.heading("Warnings about the inputs")
-        page.warnings(found.general_warnings)
+        page.warnings(assessment.general_warnings)
     if len(table) > MOST_ON_FIRST_PAGE:
         page.heading("All candidates")
         add_summary(page, table)
     page.heading("Site by site")
-    if found.prices and found.plans:
-        page.paragraph(describe_prices(found.prices))
-    placed = table[np.isfinite(found.lonlat[:, 0])]
+    if assessment.prices and assessment.plans:
+        page.paragraph(describe_prices(assessment.prices))
+    placed = table[np.isfinite(assessment.lonlat[:, 0])]
     for site in feedback.each(list(placed.head(MOST_DETAILED).itertuples())):
-        _add_site(page, found, site, feedback)
+        _add_site(page, assessment, site, feedback)
     if len(placed) > MOST_DETAILED:
         page.paragraph(f"The first {MOST_DETAILED} of {len(placed):,} sites; the layer has all.")
 
 
-def _add_site(page: Page, found: Assessment, site: Any, feedback: Feedback) -> None:
+def _add_site(page: Page, assessment: Assessment, site: Any, feedback: Feedback) -> None:
     row = site.Index
-    lon, lat = found.lonlat[row]
-    place = f"{abs(lat):.3f}° {'NS'[int(lat < 0)]}, {abs(lon):.3f}° {'EW'[int(lon < 0)]}"
-    page.heading(f"{site.name} ({place})", 3)
-    sentences = _figure(site), _distance(site), _track_record(found, site, feedback)
+    page.heading(f"{site.name} ({_place(*assessment.lonlat[row])})", level=3)
+    sentences = _figure(site), _distance(site), _track_record(assessment, site, feedback)
     page.paragraph(" ".join(filter(None, sentences)))
-    page.warnings(found.cautions[row])
+    page.warnings(assessment.cautions[row])
     if site.evidence != "none":
-        _add_comparison(page, found, site)
-    if found.months is not None and pd.notna(found.months.loss_pct[row]):
-        months = found.months.loc[[row]].assign(name=site.name)
+        _add_comparison(page, assessment, site)
+    if assessment.months is not None and pd.notna(assessment.months.loss_pct[row]):
+        months = assessment.months.loc[[row]].assign(name=site.name)
         if row >= MOST_ON_FIRST_PAGE:
             figure, axes = new_figure(height=2)
             draw_months(axes, months)
             page.figure(figure, "The year's loss, spread over the months by the rain record.")
         add_months(page, months)
         add_years(page, months)
-    if found.plans is not None and pd.notna(found.plans.sites.washes[row]):
-        add_plan(page, found.plans, row, chart=False)
+    if assessment.plans is not None and pd.notna(assessment.plans.sites.washes[row]):
+        add_plan(page, assessment.plans, row, chart=False)
+
+
+def _place(lon: float, lat: float) -> str:
+    north_or_south = "S" if lat < 0 else "N"
+    east_or_west = "W" if lon < 0 else "E"
+    return f"{abs(lat):.3f}° {north_or_south}, {abs(lon):.3f}° {east_or_west}"
 
 
 def _figure(site: Any) -> str:
@@ -104,11 +108,11 @@ def _distance(site: Any) -> str:
     )
 
 
-def _track_record(found: Assessment, site: Any, feedback: Feedback) -> str:
+def _track_record(assessment: Assessment, site: Any, feedback: Feedback) -> str:
     """Cross-validation at this candidate's own distance from the measurements."""
-    if site.method not in ("kriging", "drift") or found.borrows_variogram:
+    if site.method not in ("kriging", "drift") or assessment.borrows_variogram:
         return ""
-    basis = found.bases[site.predictors if site.method == "drift" else ""]
+    basis = assessment.bases[site.predictors if site.method == "drift" else ""]
     record = basis.witness.track_record(site.nearest_km, feedback)
     hidden = "one at a time"
     if record.hidden_km:
@@ -127,19 +131,25 @@ def _track_record(found: Assessment, site: Any, feedback: Feedback) -> str:
     return text
 
 
-def _add_comparison(page: Page, found: Assessment, site: Any) -> None:
+def _add_comparison(page: Page, assessment: Assessment, site: Any) -> None:
     """The candidate's conditions, and those of the nearest measurements that it rests on."""
-    rows, km = found.nearest(site.Index, 0 if site.method == "model" else _NEAREST)
-    sites = found.sites.take(rows)
+    rows, km = assessment.nearest(site.Index, 0 if site.method == "model" else _NEAREST)
+    sites = assessment.sites.take(rows)
     losses = [
         f"{100 - value:.1f}" if np.isnan(bound) else f"under {100 - bound:g}"
         for value, bound in zip(sites.values, sites.bounds)
     ]
-    near = found.measured_conditions(site.Index).iloc[rows]
-    near = near.assign(name=list(map(str, sites.ids)), km=km, loss=losses)
-    own = found.table.loc[[site.Index]]
+    near = assessment.measured_conditions(site.Index).iloc[rows]
+    own = assessment.table.loc[[site.Index]]
     conditions = {name: text for name, text in _CONDITIONS.items() if name in near and name in own}
-    columns = {"name": ["This site", *near.name], "km": [np.nan, *km], "loss": [None, *losses]}
-    columns.update({name: np.r_[own[name], near[name]] for name in conditions})
+    columns = {
+        "name": ["This site", *map(str, sites.ids)],
+        "km": [np.nan, *km],
+        "loss": [None, *losses],
+        **{name: np.concatenate([own[name], near[name]]) for name in conditions},
+    }
+    table = pd.DataFrame(columns)
+    if not conditions:  # then the candidate's own row would be empty
+        table = table[1:]
     headers = {"name": "Site", "km": "Distance (km)", "loss": "Measured loss (%)", **conditions}
-    page.table(pd.DataFrame(columns)[0 if conditions else 1 :], headers, dict.fromkeys(headers, 1))
+    page.table(table, headers, decimals=dict.fromkeys(headers, 1))

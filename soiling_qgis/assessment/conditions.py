@@ -12,11 +12,11 @@ from ..core.columns import column, find_column, labels
 from ..core.feedback import Feedback
 from ..core.files import RasterFile
 from ..geodesy.positions import LONLAT
-from ..physical import FARTHEST_KM
-from ..physical.expected import model_columns
-from ..physical.kimber import Cleaning, RainHistory
+from ..physical import FARTHEST_KM, RATE_PER_PM25
+from ..physical.air import check_typed_pm25
+from ..physical.expected import plain_means
+from ..physical.kimber import Cleaning
 from ..physical.rain import RainSource, record_columns
-from ..physical.weighting import Weighting
 from ..predictors.distances import distance_predictors
 from ..predictors.particulates import best_pm
 from ..predictors.rain_records import SiteRain
@@ -49,7 +49,7 @@ class Conditions:
 
 
 @dataclass(frozen=True)
-class Context:
+class ConditionSources:
     """The inputs that describe places. Each is optional."""
 
     rain: RainSource | None = None
@@ -60,22 +60,30 @@ class Context:
     unpaved: gpd.GeoDataFrame | None = None
     coastline: gpd.GeoDataFrame | None = None
 
+    def __post_init__(self) -> None:
+        check_typed_pm25(self.pm25)
+
     def conditions(self, layer: gpd.GeoDataFrame, sites: Sites, candidates: Targets) -> Conditions:
         """Read every input once, for the measured sites and the candidates together."""
-        feedback, count = candidates.feedback, len(sites)
+        feedback = candidates.feedback
+        of_sites, of_candidates = slice(len(sites)), slice(len(sites), None)
         everywhere = Targets(self._places(layer, sites, candidates), feedback.part(0.1, 0.3))
         table = pd.DataFrame(self._air(everywhere), index=range(len(everywhere)))
         rain = None
         if self.rain is not None:
             rain = self.rain.at(everywhere)
             table = table.assign(**_modelled(table, rain, feedback.muted()))
-            rain = replace(rain, index=rain.index[count:], km=rain.km[count:])
+            rain = replace(rain, index=rain.index[of_candidates], km=rain.km[of_candidates])
         given = {"highways": self.highways, "unpaved": self.unpaved, "coastline": self.coastline}
         lines: dict = {name: shapes for name, shapes in given.items() if shapes is not None}
         if lines:
             distances = distance_predictors(everywhere.layer, feedback=everywhere.feedback, **lines)
             table = table.join(distances)
-        return Conditions(table[:count], table[count:].reset_index(drop=True), rain)
+        return Conditions(
+            measured=table[of_sites],
+            candidates=table[of_candidates].reset_index(drop=True),
+            rain=rain,
+        )
 
     def _places(
         self, layer: gpd.GeoDataFrame, sites: Sites, candidates: Targets
@@ -83,33 +91,33 @@ class Context:
         lonlat = np.r_[sites.lonlat, candidates.lonlat]
         places = gpd.GeoDataFrame(geometry=gpd.points_from_xy(*lonlat.T), crs=LONLAT)
         if self.rain is not None and (name := self.rain.join_field):
-            measured = labels(layer[own]) if (own := find_column(layer, name)) else None
-            places[name] = np.r_[
-                np.full(len(sites), None) if measured is None else measured[sites.rows],
-                labels(column(candidates.layer, name))[candidates.rows],
-            ]
+            of_sites = np.full(len(sites), None)  # NREL's sites have no such field
+            if own_name := find_column(layer, name):
+                of_sites = labels(layer[own_name])[sites.rows]
+            of_candidates = labels(column(candidates.layer, name))[candidates.rows]
+            places[name] = np.concatenate([of_sites, of_candidates])
         return places
 
     def _air(self, places: Targets) -> dict[str, np.ndarray]:
-        found = {}
+        columns = {}
         if self.monitors is not None:
             means = best_pm(places, self.monitors, FARTHEST_KM)
-            found = {n: means[n].to_numpy() for n in ("pm25_best", "pm10_best", "pm25_nearest_km")}
+            for name in "pm25_best", "pm10_best", "pm25_nearest_km":
+                columns[name] = means[name].to_numpy()
         if self.pm_raster is not None:
-            found["pm25_raster"] = pm25_at(self.pm_raster, places.lonlat, places.feedback)
+            columns["pm25_raster"] = pm25_at(self.pm_raster, places.lonlat, places.feedback)
         if self.pm25 is not None:
-            found["pm25_typed"] = np.full(len(places), self.pm25)
-        return found
+            columns["pm25_typed"] = np.full(len(places), self.pm25, float)
+        return columns
 
 
 def _modelled(air: pd.DataFrame, rain: SiteRain, feedback: Feedback) -> dict[str, np.ndarray]:
     """The dryness, and the model's loss by each source. Part of a year gives neither."""
-    histories = (RainHistory.of(record, Cleaning()) for record in rain.records)
-    is_whole = np.array([*(Weighting.even(h).has_month.all() for h in histories), False])
-    whole = replace(rain, index=np.where(is_whole[rain.index], rain.index, -1))
-    found = {DRYNESS: model_columns(np.zeros(len(air)), whole, feedback)[DRYNESS]}
-    for source, name in PM_COLUMNS.items():
-        if name in air:
-            modelled = model_columns(air[name].to_numpy(), whole, feedback)
-            found[model_column(source)] = modelled["model_loss_pct"]
-    return {**found, **record_columns(rain)}
+    given = {source: name for source, name in PM_COLUMNS.items() if name in air}
+    pm25 = air[list(given.values())].to_numpy(float)
+    means = plain_means(RATE_PER_PM25 * pm25, rain, Cleaning(), feedback)
+    columns = {DRYNESS: means.days_since_rain}
+    columns.update(zip(map(model_column, given), means.loss_pct.T))
+    for values in columns.values():
+        values[~means.has_every_month] = np.nan
+    return {**columns, **record_columns(rain)}
