@@ -1,0 +1,1 @@
+"""``soiling-assess``: the site assessment of a table of candidates, without QGIS."""

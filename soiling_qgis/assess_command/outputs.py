@@ -1,0 +1,98 @@
+"""The command's files, and its summary."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+
+from ..assessment.result import Assessment
+from ..core.errors import counted
+from ..core.feedback import Feedback
+from ..core.files import staged
+from ..core.spreadsheets import as_plain_text
+from ..reports.assessment import write_assessment_report
+from ..reports.assessment.first_page import answers
+from .checks import LAYER, OutputFiles
+
+_MOST_SHOWN = 20
+_NAME_WIDTH = 30
+_DECIMALS, _DEGREE_DECIMALS = 4, 7
+_GEOPACKAGES_OWN = ("fid", "geom")
+
+
+def write_files(
+    outputs: OutputFiles,
+    candidates: gpd.GeoDataFrame,
+    assessment: Assessment,
+    *,
+    title: str,
+    record: Mapping[str, str],
+    feedback: Feedback,
+) -> None:
+    """Write all the files, or none."""
+    table = _joined(candidates, assessment)
+    with staged() as staging:
+        _write_csv(table, staging.path_for(outputs.table))
+        report = staging.path_for(outputs.report)
+        write_assessment_report(report, assessment, title, record, feedback)
+        if outputs.package is not None:
+            layer = gpd.GeoDataFrame(table, geometry=candidates.geometry.array)
+            layer.to_file(staging.path_for(outputs.package), layer=LAYER, driver="GPKG")
+
+
+def summary(assessment: Assessment) -> list[str]:
+    """The lines of a table of the first candidates' answers."""
+    table = answers(assessment)
+    shown = table.head(_MOST_SHOWN)
+    columns = {
+        "Site": [name[:_NAME_WIDTH] for name in shown.name],
+        "Loss (%)": [_figure(loss) for loss in shown.loss_pct],
+        "95% interval": shown.interval.fillna("-").tolist(),
+        "P90 (%)": [_figure(loss) for loss in shown.p90_loss_pct],
+        "Evidence": shown.evidence_words.fillna("no position").tolist(),
+    }
+    padded = []
+    for header, cells in columns.items():
+        width = max(map(len, [header, *cells]))
+        padded.append([cell.ljust(width) for cell in [header, *cells]])
+    lines = ["  ".join(row).rstrip() for row in zip(*padded)]
+    if len(table) > len(shown):
+        lines.append(f"These are the first {len(shown)} of {len(table):,} candidates.")
+    if count := int(table.cautions.notna().sum()):
+        lines.append(f"Read the cautions about {counted(count, 'site')} in the report.")
+    return lines
+
+
+def _figure(loss_pct: float) -> str:
+    return "-" if pd.isna(loss_pct) else f"{loss_pct:.1f}"
+
+
+def _joined(candidates: gpd.GeoDataFrame, assessment: Assessment) -> pd.DataFrame:
+    """Each candidate's name and place, its own columns, and the results."""
+    places = pd.DataFrame(assessment.lonlat, columns=["longitude", "latitude"])
+    places = places.round(_DEGREE_DECIMALS)
+    results = assessment.table.round(_DECIMALS)
+    own = pd.DataFrame(candidates).drop(columns=["site_id", candidates.geometry.name])
+    # The results keep their documented names, so a column of the same name gives way.
+    for name in own.columns.intersection([*places, *results, *_GEOPACKAGES_OWN]):
+        new_name = f"{name}_input"
+        while new_name in own:
+            new_name += "_input"
+        own = own.rename(columns={name: new_name})
+    return pd.concat([candidates[["site_id"]], places, own, results], axis=1)
+
+
+def _write_csv(table: pd.DataFrame, path: Path) -> None:
+    guarded = table.copy()
+    for name, cells in table.items():
+        if not pd.api.types.is_numeric_dtype(cells):
+            guarded[name] = cells.map(lambda cell: as_plain_text(str(cell)), na_action="ignore")
+    guarded = guarded.rename(columns=as_plain_text)
+    # Excel reads UTF-8 only after a byte-order mark. With both letters of the line ending, a cell
+    # that holds either one is quoted, and so cannot start a row of its own.
+    guarded.to_csv(
+        path, index=False, float_format="%.15g", encoding="utf-8-sig", lineterminator="\r\n"
+    )
