@@ -368,3 +368,11 @@ def test_real_station_with_date_and_time_columns(shared):
     found, raw = read_weather(path, fields=fields), pd.read_csv(path)
     assert found.time[61].startswith("2018-10-14T01:01")
     assert found.insolation_kwh_m2.sum() == pytest.approx(raw.iloc[-1, 3], rel=1e-3)
+
+
+def test_rain_alone_can_be_read_beside_columns_with_no_unit(tmp_path):
+    (tmp_path / "own.csv").write_text("date,rain_mm,temp,wind\n2020-01-01,2,70,5\n")
+    with pytest.raises(SoilingError, match="TEMP_UNITS"):
+        read_weather(tmp_path / "own.csv")
+    weather = read_weather(tmp_path / "own.csv", rain_only=True)
+    assert weather.rain_mm.tolist() == [2] and weather.temp_c.isna().all()

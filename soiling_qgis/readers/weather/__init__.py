@@ -44,6 +44,7 @@ def read_weather(
     *,
     fields: Mapping[str, str | None] | None = None,
     units: Mapping[str, str] | None = None,
+    rain_only: bool = False,
 ) -> gpd.GeoDataFrame:
     """Read a weather file, a ZIP or a folder, as a row per station and day or time step.
 
@@ -63,6 +64,9 @@ def read_weather(
         The columns of a table in no published format, by parameter: ``{"RAIN_FIELD": "Lluvia"}``.
     units
         ``RAIN_UNITS``, ``TEMP_UNITS`` and ``WIND_UNITS``, for columns that do not state theirs.
+    rain_only
+        Takes only the rain and the sunlight from a table in no published format, so that its
+        other columns need not state their units.
 
     Returns
     -------
@@ -75,6 +79,7 @@ def read_weather(
         date_order=date_order,
         fields={parameter: name for parameter, name in (fields or {}).items() if name},
         units=units or {},
+        rain_only=rain_only,
         feedback=feedback,
     )
     wanted = Wanted(

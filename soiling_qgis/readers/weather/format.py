@@ -47,6 +47,7 @@ class WeatherSettings:
     date_order: str
     fields: Mapping[str, str]
     units: Mapping[str, str]
+    rain_only: bool
     feedback: Feedback
 
 

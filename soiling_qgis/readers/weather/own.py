@@ -81,6 +81,8 @@ def read(table: Table, settings: WeatherSettings) -> Readings:
     daily = not step < DAY
     values, used = {}, []
     for field, (parameter, _) in _FIELDS.items():
+        if settings.rain_only and field not in ("rain_mm", "ghi_wm2"):
+            continue
         usual = next(filter(_USUAL[field].fullmatch, cells.columns), None)
         if name := settings.fields.get(parameter, usual):
             own = without_flagged(cells, column(cells, name), settings.feedback)
