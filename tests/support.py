@@ -3,7 +3,7 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from pyproj import Geod
+from pyproj import CRS, Geod
 
 GEOD = Geod(ellps="WGS84")
 
@@ -59,18 +59,29 @@ def station(table, lonlat, name="gauge"):
 
 
 def write_raster(path, values, cell=1, corner=(0, 0), **options):
-    """A GeoTIFF in degrees, from its top left corner."""
-    import rasterio
-
+    """A GeoTIFF in degrees, from its top left corner. ``options`` are rasterio's."""
     from soiling_qgis.core.files import RasterFile
 
     values = np.asarray(values, dtype="float32")
-    grid = {
-        "transform": rasterio.Affine(cell, 0, corner[0], 0, -cell, corner[1]),
-        "crs": "EPSG:4326",
-    }
+    geotransform = corner[0], cell, 0, corner[1], 0, -cell
+    try:
+        import rasterio
+    except ImportError:  # in the test of a stock install
+        _write_with_gdal(path, values, geotransform, **options)
+        return RasterFile(str(path))
+    grid = {"transform": rasterio.Affine.from_gdal(*geotransform), "crs": "EPSG:4326"}
     with rasterio.open(
         path, "w", "GTiff", *values.shape[::-1], 1, dtype="float32", **grid, **options
     ) as raster:
         raster.write(values, 1)
     return RasterFile(str(path))
+
+
+def _write_with_gdal(path, values, geotransform):
+    from osgeo import gdal
+
+    height, width = values.shape
+    raster = gdal.GetDriverByName("GTiff").Create(str(path), width, height, 1, gdal.GDT_Float32)
+    raster.SetProjection(CRS(4326).to_wkt())
+    raster.SetGeoTransform(geotransform)
+    raster.WriteRaster(0, 0, width, height, values.tobytes())

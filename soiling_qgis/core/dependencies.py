@@ -1,90 +1,136 @@
-"""Third-party packages: which are needed, and how to install a missing one."""
+"""Third-party packages: which are needed, and whether the installed ones will do."""
 
 from __future__ import annotations
 
 import importlib
-import re
-import sys
-import sysconfig
-from pathlib import Path
+from collections.abc import Callable
+from operator import attrgetter
 from types import ModuleType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .errors import SoilingError
+from .install_remedies import NO_REMEDY, Remedy, Requirement, System, installing, mending_hdf5
 
 
 class Package(NamedTuple):
-    pip: str
-    minimum: str
+    """A package that we use.
+
+    ``trial`` gets the module, and raises unless it can do something that came with the least
+    version. The version's text decides nothing: a distribution may ship it as ``0+unknown``.
+    """
+
+    requirement: Requirement
     job: str
+    trial: Callable[[Any], object]
     required: bool = True
-    in_apt: bool = True
 
 
 PACKAGES = {
-    "numpy": Package("numpy", "1.24", "every algorithm"),
-    "scipy": Package("scipy", "1.9", "every algorithm"),
-    "pandas": Package("pandas", "1.5", "every algorithm"),
-    "shapely": Package("shapely", "2.0", "every algorithm"),
-    "pyproj": Package("pyproj", "3.3", "every algorithm"),
-    "geopandas": Package("geopandas", "0.13", "every algorithm"),
-    "matplotlib": Package("matplotlib", "3.5", "reports"),
-    "rasterio": Package("rasterio", "1.3", "reading and writing rasters", required=False),
-    "openpyxl": Package("openpyxl", "3.0", "reading XLSX workbooks", required=False),
-    "skgstat": Package(
-        "scikit-gstat", "1.0", "robust estimators and further variogram models", False, False
+    "numpy": Package(
+        Requirement("numpy", "1.24"),
+        job="every algorithm",
+        trial=lambda numpy: numpy.stack([[0]], dtype=float),
     ),
-    "pvlib": Package("pvlib", "0.11", "plane-of-array irradiance and solar spectra", False, False),
-    "rdtools": Package("rdtools", "3.0", "soiling from a plant's output", False, False),
+    "scipy": Package(
+        Requirement("scipy", "1.9"),
+        job="every algorithm",
+        trial=lambda scipy: dir(scipy).index("signal"),  # it offers parts that are not yet loaded
+    ),
+    "pandas": Package(
+        Requirement("pandas", "1.5"), job="every algorithm", trial=attrgetter("from_dummies")
+    ),
+    "shapely": Package(
+        Requirement("shapely", "2.0"), job="every algorithm", trial=attrgetter("intersects_xy")
+    ),
+    "pyproj": Package(
+        Requirement("pyproj", "3.3"),
+        job="every algorithm",
+        trial=attrgetter("Transformer.source_crs"),
+    ),
+    "geopandas": Package(
+        Requirement("geopandas", "0.13"),
+        job="every algorithm",
+        trial=attrgetter("GeoSeries.get_coordinates"),
+    ),
+    "matplotlib": Package(
+        Requirement("matplotlib", "3.5"), job="reports", trial=attrgetter("colormaps")
+    ),
+    "openpyxl": Package(
+        Requirement("openpyxl", "3.0"),
+        job="reading XLSX workbooks",
+        trial=attrgetter("load_workbook"),
+        required=False,
+    ),
+    "skgstat": Package(
+        Requirement("scikit-gstat", "1.0"),
+        job="robust estimators and further variogram models",
+        trial=attrgetter("estimators.dowd", "models.matern", "MetricSpace"),
+        required=False,
+    ),
+    "pvlib": Package(
+        Requirement("pvlib", "0.11"),
+        job="plane-of-array irradiance and solar spectra",
+        trial=attrgetter("spectrum.get_reference_spectra"),
+        required=False,
+    ),
+    "rdtools": Package(
+        Requirement("rdtools", "3.0"),
+        job="soiling from a plant's output",
+        trial=attrgetter("filtering.two_way_window_filter"),
+        required=False,
+    ),
 }
-_HDF5_CLASH = (
-    "Its h5py brings a second HDF5 library into QGIS. Uninstall h5py with pip, install your "
-    "system's (on Debian, python3-h5py), and restart QGIS."
-)
 FOUNDATION = ("numpy", "scipy", "pandas", "shapely", "pyproj", "geopandas")
+
+
+class UnusablePackage(SoilingError):
+    """A package is missing, does not load, or is too old."""
+
+    def __init__(self, cause: str, remedy: Remedy = NO_REMEDY) -> None:
+        super().__init__(f"{cause} {remedy}".strip())
+        self.cause, self.remedy = cause, remedy
 
 
 def require(name: str) -> ModuleType:
     """Import one of ``PACKAGES``, or say how to install it."""
     package = PACKAGES[name]
-    needed = f"The Python package {package.pip} {package.minimum} or later is needed for "
     try:
         module = importlib.import_module(name)
     except Exception as error:  # a package built for another numpy fails in many ways
-        absent = isinstance(error, ModuleNotFoundError) and error.name == name
-        state = "is not installed" if absent else f"does not load ({error})"
-        remedy = _HDF5_CLASH if "not a datatype" in str(error).lower() else install_hint(name)
-        raise SoilingError(f"{needed}{package.job}, but {state}. {remedy}") from error
-    version = getattr(module, "__version__", package.minimum)
-    if _release(version) < _release(package.minimum):
-        raise SoilingError(
-            f"{needed}{package.job}, but version {version} is installed. {install_hint(name)}"
-        )
+        raise _not_loading(name, error) from error
+    try:
+        package.trial(module)
+    except Exception as error:
+        state = f"the installed one ({version_of(module)}) is too old or incomplete"
+        raise _unusable(package, state, is_broken=True) from error
     return module
 
 
-def install_hint(name: str, platform: str = sys.platform) -> str:
-    """The command that installs a package into QGIS's Python on this platform."""
+def version_of(module: ModuleType) -> str:
+    """A package's version as it states it, to be shown."""
+    return str(getattr(module, "__version__", "version unknown"))
+
+
+def _not_loading(name: str, error: Exception) -> UnusablePackage:
     package = PACKAGES[name]
-    wanted = f'"{package.pip}>={package.minimum}"'
-    if "qgis.core" not in sys.modules:
-        return f"Install it with: python -m pip install {wanted}"
-    numpy = sys.modules.get("numpy")
-    if numpy and name != "numpy":  # QGIS is built against its own numpy: pip must keep it
-        wanted += f" numpy=={numpy.__version__}"
-    if platform == "win32":
-        how = f"In the OSGeo4W Shell, run: python -m pip install {wanted}"
-    elif platform == "darwin":
-        how = f"With the python3 inside QGIS.app, run: python3 -m pip install {wanted}"
-    else:
-        source = "--no-binary shapely " if name == "shapely" else ""
-        if Path(sysconfig.get_path("stdlib"), "EXTERNALLY-MANAGED").exists():
-            source = f"--break-system-packages {source}"  # or Debian's pip refuses even --user
-        how = f"Run: python3 -m pip install --user {source}{wanted}"
-        if package.in_apt:
-            how = f"Run: sudo apt install python3-{package.pip} . If that is too old: {how[5:]}"
-    return f"{how} . Then restart QGIS. See docs/installation.md."
+    absent = error.name if isinstance(error, ModuleNotFoundError) else None
+    if absent == name:
+        return _unusable(package, "is not installed")
+    state = f"does not load ({' '.join(str(error).split())})"
+    if "not a datatype" in str(error).lower():
+        return UnusablePackage(_cause(package, state), mending_hdf5(System.here()))
+    if absent in PACKAGES:  # nothing is wrong with this package, but it needs that one
+        remedy = installing(PACKAGES[absent].requirement, System.here())
+        return UnusablePackage(_cause(package, state), remedy)
+    return _unusable(package, state, is_broken=True)
 
 
-def _release(version: str) -> tuple[int, ...]:
-    return tuple(int(part) for part in re.findall(r"\d+", version)[:2])
+def _unusable(package: Package, state: str, is_broken: bool = False) -> UnusablePackage:
+    remedy = installing(package.requirement, System.here(), is_broken=is_broken)
+    return UnusablePackage(_cause(package, state), remedy)
+
+
+def _cause(package: Package, state: str) -> str:
+    name, least_version = package.requirement
+    wanted = f"The Python package {name} {least_version} or later"
+    return f"{wanted} is needed for {package.job}, but {state}."

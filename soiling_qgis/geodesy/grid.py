@@ -12,7 +12,6 @@ import numpy as np
 import shapely
 from pyproj import CRS, Transformer
 
-from ..core.dependencies import require
 from ..core.errors import SoilingError, check_limit, check_positive
 from ..core.feedback import Feedback
 from ..core.files import staged
@@ -21,12 +20,22 @@ from .ellipsoid import geodesic_km
 from .outlines import circles
 from .plane import Plane
 from .positions import LONLAT, transformer
+from .raster_io import NewRaster, RasterError, Transform, Window, write_checked
 
 MOST_CELLS = 1_000_000_000
 NODATA = -9999.0
-CACHE_BYTES = 64 * 2**20  # GDAL would otherwise keep blocks up to 5% of the memory
 _BLOCK = 256
+_GEOTIFF_OPTIONS = {
+    "TILED": "YES",
+    "BLOCKXSIZE": str(_BLOCK),
+    "BLOCKYSIZE": str(_BLOCK),
+    "COMPRESS": "DEFLATE",
+    "PREDICTOR": "3",  # for floating-point numbers
+    "ZLEVEL": "1",
+    "BIGTIFF": "IF_SAFER",
+}
 _CELLS_ACROSS = 600
+_LONE_SITE_MARGIN_KM = 50
 Extent = tuple[tuple[float, float, float, float], Any]  # bounds, and their CRS or None
 
 
@@ -48,6 +57,14 @@ class Grid:
         y = self.top - (row + 0.5 + np.arange(height)) * self.cell
         return np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
 
+    def blocks(self) -> list[Window]:
+        """The windows that the file is stored in, row by row."""
+        return [
+            Window(column, row, min(_BLOCK, self.width - column), min(_BLOCK, self.height - row))
+            for row in range(0, self.height, _BLOCK)
+            for column in range(0, self.width, _BLOCK)
+        ]
+
 
 def plan_grid(
     crs: CRS,
@@ -64,18 +81,18 @@ def plan_grid(
     that many map kilometres if it is projected.
     """
     # In degrees, a grid across the antimeridian runs on past 180°.
-    straddles = np.ptp(lonlat[:, 0] % 360) < np.ptp(lonlat[:, 0]) - 1e-6
-    plane = Plane(crs, lon_360=bool(straddles) and np.ptp(lonlat[:, 0] % 360) < 180 and not extent)
+    plane = Plane(crs, lon_360=_straddle_antimeridian(lonlat[:, 0]) and not extent)
     area = None if mask is None else plane.area(mask, "mask")
     if extent:
         west, south, east, north = _extent_bounds(extent, crs)
     else:
         west, south, east, north = area.bounds if area else _surroundings(plane, lonlat, margin_km)
     unit_km = _unit_km(crs, (south + north) / 2)
+    across, down = east - west, north - south
     if cell_km is None:
-        cell_km = round_step(max(east - west, north - south) * unit_km / _CELLS_ACROSS)
+        cell_km = round_step(max(across, down) * unit_km / _CELLS_ACROSS)
     cell = check_positive("CELL_KM", cell_km) / unit_km
-    width, height = (max(np.ceil(side / cell - 1e-6), 1) for side in (east - west, north - south))
+    width, height = _cells_along(across, cell), _cells_along(down, cell)
     check_limit("cells", width * height, MOST_CELLS, "Raise CELL_KM, or choose a smaller EXTENT.")
     shapely.prepare(area)
     return Grid(crs, west, north, cell, int(width), int(height), area)
@@ -89,36 +106,53 @@ def write_raster(
     feedback: Feedback,
 ) -> None:
     """Write a GeoTIFF. ``bands`` are names and units; ``compute`` gives (band, position) values."""
-    rasterio = require("rasterio")
-    profile = {
-        "width": grid.width,
-        "height": grid.height,
-        "count": len(bands),
-        "crs": grid.crs.to_wkt(),
-        "transform": rasterio.Affine(grid.cell, 0, grid.left, 0, -grid.cell, grid.top),
-        "tiled": True,
-        "blockxsize": _BLOCK,
-        "blockysize": _BLOCK,
-    }
-    storage = {"dtype": "float32", "nodata": NODATA, "compress": "deflate", "predictor": 3}
+    raster = NewRaster(
+        shape=(grid.height, grid.width),
+        wkt=grid.crs.to_wkt(),
+        transform=Transform(
+            left=grid.left,
+            x_per_column=grid.cell,
+            x_per_row=0,
+            top=grid.top,
+            y_per_column=0,
+            y_per_row=-grid.cell,
+        ),
+        units=bands,
+        no_data=NODATA,
+        creation_options=_GEOTIFF_OPTIONS,
+    )
     feedback.info(f"Writing {grid.width:,} × {grid.height:,} cells.")
     to_lonlat = transformer(grid.crs, LONLAT)
-    with staged() as staging, rasterio.Env(GDAL_CACHEMAX=CACHE_BYTES):
-        target = staging.path_for(path)
-        with rasterio.open(
-            target, "w", "GTiff", bigtiff="if_safer", zlevel=1, **profile, **storage
-        ) as out:
-            out.descriptions, out.units = tuple(bands), tuple(bands.values())
-            for _, window in feedback.each(list(out.block_windows(1))):
-                xy = grid.centres(*window.flatten())
-                lonlat = to_lonlat(xy)
-                wanted = np.abs(lonlat[:, 1]) <= 90
-                if grid.mask is not None:
-                    wanted &= shapely.intersects_xy(grid.mask, xy)
-                values = np.full((len(bands), len(xy)), NODATA, "float32")
-                if wanted.any():
-                    values[:, wanted] = np.nan_to_num(compute(lonlat[wanted]), nan=NODATA)
-                out.write(values.reshape(-1, window.height, window.width), window=window)
+
+    def values_in(window: Window) -> np.ndarray:
+        xy = grid.centres(*window)
+        lonlat = to_lonlat(xy)
+        wanted = np.abs(lonlat[:, 1]) <= 90
+        if grid.mask is not None:
+            wanted &= shapely.intersects_xy(grid.mask, xy)
+        values = np.full((len(bands), len(xy)), NODATA, "float32")
+        if wanted.any():
+            values[:, wanted] = np.nan_to_num(compute(lonlat[wanted]), nan=NODATA)
+        return values.reshape(-1, window.height, window.width)
+
+    try:
+        with staged() as staging:
+            write_checked(staging.path_for(path), raster, feedback.each(grid.blocks()), values_in)
+    except RasterError as error:
+        raise SoilingError(
+            f"Cannot write the raster {Path(path).name} ({error}). Check the free space."
+        ) from error
+
+
+def _straddle_antimeridian(lon: np.ndarray) -> bool:
+    """Whether longitudes lie in half of the Earth, and closer together if counted 0° to 360°."""
+    span_deg, span_360_deg = np.ptp(lon), np.ptp(lon % 360)
+    return bool(span_360_deg < min(span_deg - 1e-6, 180))
+
+
+def _cells_along(side: float, cell: float) -> float:
+    """Enough to cover a side, but none more for a rounding error."""
+    return max(np.ceil(side / cell - 1e-6), 1)
 
 
 def _extent_bounds(extent: Extent, crs: CRS) -> tuple[float, float, float, float]:
@@ -128,7 +162,8 @@ def _extent_bounds(extent: Extent, crs: CRS) -> tuple[float, float, float, float
         west, south, east, north = operation.transform_bounds(west, south, east, north)
         east += 360 * (crs.is_geographic and east < west)
     off_earth = crs.is_geographic and max(abs(south), abs(north)) > 90.5
-    if off_earth or not (0 < east - west < np.inf and 0 < north - south < np.inf):
+    has_area = 0 < east - west < np.inf and 0 < north - south < np.inf
+    if off_earth or not has_area:
         raise SoilingError(
             f"EXTENT is empty, or does not fit {crs.name}. "
             "Give it as xmin,xmax,ymin,ymax followed by its CRS, such as [EPSG:4326]."
@@ -139,13 +174,16 @@ def _extent_bounds(extent: Extent, crs: CRS) -> tuple[float, float, float, float
 def _surroundings(plane: Plane, lonlat: np.ndarray, margin_km: float | None) -> tuple[float, ...]:
     xy = plane.project(lonlat)
     outermost = lonlat[np.r_[xy.argmin(axis=0), xy.argmax(axis=0)]]
-    margin_km = margin_km or geodesic_km(outermost[:2], outermost[2:]).max() / 20 or 50
-    discs = [plane.polygon(circles(position, np.array([margin_km]))[0]) for position in outermost]
+    span_km = geodesic_km(outermost[:2], outermost[2:]).max()
+    radius_km = np.array([margin_km or span_km / 20 or _LONE_SITE_MARGIN_KM])
+    discs = [plane.polygon(circles(position, radius_km)[0]) for position in outermost]
     return tuple(shapely.total_bounds(discs))
 
 
 def _unit_km(crs: CRS, middle_y: float) -> float:
+    """The kilometres in a unit of the CRS; for degrees, from north to south at ``middle_y``."""
     if not crs.is_geographic:
         return crs.axis_info[0].unit_conversion_factor / 1000
     latitude = np.clip(middle_y, -89, 89)
-    return float(geodesic_km(np.array([0, latitude - 0.5]), np.array([0, latitude + 0.5])))
+    south, north = np.array([0, latitude - 0.5]), np.array([0, latitude + 0.5])
+    return float(geodesic_km(south, north))

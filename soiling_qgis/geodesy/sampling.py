@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -13,14 +15,17 @@ import shapely
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import NoData, RasterFile
+from .cell_cover import centres_inside, shares_covered
 from .datasets import open_dataset, subject_of, variables
 from .fills import HUGE, is_fill, may_be_fill
 from .outlines import circles
-from .placement import Listed, Placement, placement
+from .placement import ListedCoordinates, Placement, placement
+from .raster_io import Dataset, Window
 
 _TILE = 512
 _MOST_ACROSS = 1500  # a wider area is read at a coarser step
 _MOST_READ = 4_000_000  # values at once
+_MOST_BANDS = 200  # at once, so that a run can be cancelled in between
 _MOST_CLIPPED = 900  # in a larger window, a cell counts whole or not at all
 _FEW_CELLS = 4
 _NEIGHBOURHOOD = 50  # cells each way, that a possible fill value is compared with
@@ -35,41 +40,44 @@ def open_raster(file: RasterFile, band: int = 1) -> Iterator[Raster]:
             file = _only_variable(file)
             dataset = stack.enter_context(open_dataset(file))
         place = placement(dataset, file)
-        if isinstance(place, Listed):
-            dataset.close()
+        if isinstance(place, ListedCoordinates):
+            # The lists are in the file's order, so GDAL must not turn the rows over.
+            stack.close()
             dataset = stack.enter_context(open_dataset(file, GDAL_NETCDF_BOTTOMUP="NO"))
         yield Raster(dataset, file, band, place)
 
 
 def _only_variable(file: RasterFile) -> RasterFile:
-    found = variables(file)
-    if not found:
+    by_name = variables(file)
+    if not by_name:
         raise SoilingError(f"{file.name} holds no raster. Choose another file.")
-    first, *others = found.values()
+    first, *others = by_name.values()
     if others:
         raise SoilingError(
-            f"{file.name} holds several variables: {listed(found, 12)}. Add the right one to the "
+            f"{file.name} holds several variables: {listed(by_name, 12)}. Add the right one to the "
             f"project and choose that layer, or give its address, such as {first.path}"
         )
     return first
 
 
 class Raster:
-    """A band's values, scaled as the file says, with NaN outside it and on no-data."""
+    """A band's values, scaled as the file says, with NaN outside it and on no-data.
 
-    def __init__(self, dataset: Any, file: RasterFile, band: int, place: Placement) -> None:
+    A position is a longitude and a latitude in degrees. A cell is a column and a row.
+    """
+
+    def __init__(self, dataset: Dataset, file: RasterFile, band: int, place: Placement) -> None:
         if not 1 <= band <= dataset.count:
             raise SoilingError(
                 f"BAND is {band}, but {file.name} has {counted(dataset.count, 'band')}."
             )
+        if dataset.bands[band - 1].stored_as.startswith("complex"):
+            raise SoilingError(f"{file.name} holds complex numbers. Choose another raster.")
         self.dataset, self.file, self.band = dataset, file, band
         self.subject = subject_of(dataset, band)
         self.cells = place.cells
-        self._size = dataset.shape[::-1]
-        self._scales, self._offsets = dataset.scales, dataset.offsets
-        self._declared = dataset.nodatavals
-        self._settings = {settings.band: settings for settings in file.no_data}
-        self._has_mask = any(flag.name == "per_dataset" for flag in dataset.mask_flag_enums[0])
+        self._size = dataset.shape[::-1]  # columns and rows
+        self._no_data = {settings.band: settings for settings in file.no_data}
         missing = dataset.tags(band).get("missing_value", "").strip("{}")
         self._also_missing = pd.to_numeric(missing.split(","), errors="coerce")
 
@@ -85,14 +93,16 @@ class Raster:
         A fill value that the file does not declare is NaN too, with a warning.
         """
         values = self._sample(lonlat, bands, feedback)
-        scale, offset = self._scales[bands[0] - 1], self._offsets[bands[0] - 1]
+        packing = self.dataset.bands[bands[0] - 1]
         # Packing with an offset uses every integer, so then only the unpacked value can tell.
-        stored = values if offset or scale == 1 else np.round(values / scale, 3)
+        is_only_scaled = packing.scale != 1 and not packing.offset
+        stored = np.round(values / packing.scale, 3) if is_only_scaled else values
         for fill in np.unique(values[may_be_fill(stored)]):
             site, step = np.argwhere(values == fill)[0]
             cell = self.cells(lonlat[[site]])[0]
             near = self._read(cell - _NEIGHBOURHOOD, cell + _NEIGHBOURHOOD, [bands[step]])
-            if is_fill(fill, np.r_[near.ravel(), values[site]], self.file.name, feedback):
+            near_and_in_time = np.r_[near.ravel(), values[site]]
+            if is_fill(fill, near_and_in_time, self.file.name, feedback):
                 values[values == fill] = np.nan
         return values
 
@@ -111,82 +121,112 @@ class Raster:
 
     def shares(self, centre: np.ndarray, km: float) -> tuple[pd.Series, float]:
         """Each value's share of the cells with data in a circle, and those cells' share of it."""
-        disc = shapely.Polygon(self.cells(circles(centre, np.array([km]))[0]))
+        outline = circles(centre, np.array([km]))[0]
+        disc = shapely.Polygon(self.cells(outline))
         areas = self._areas(disc, exact=disc.area < _FEW_CELLS)
-        found = areas[areas.index.notna()]
-        whole = areas.sum() if disc.within(shapely.box(0, 0, *self._size)) else disc.area
-        return found / found.sum(), min(found.sum() / whole, 1.0) if len(found) else 0.0
+        with_data = areas[areas.index.notna()]
+        if with_data.empty:
+            return with_data, 0.0
+        is_on_raster = disc.within(shapely.box(0, 0, *self._size))
+        whole = areas.sum() if is_on_raster else disc.area
+        return with_data / with_data.sum(), min(with_data.sum() / whole, 1.0)
 
     def shares_inside(self, boundary: Any) -> pd.Series:
         """Each value's share of a polygon of longitudes and latitudes. No-data has the rest."""
         parts = shapely.get_parts(shapely.transform(boundary, self.cells))
         areas = pd.concat([self._areas(part, exact=True) for part in parts])
-        return areas[areas.index.notna()].groupby(level=0).sum() / shapely.area(parts).sum()
+        by_value = areas[areas.index.notna()].groupby(level=0).sum()
+        return by_value / shapely.area(parts).sum()
 
     def _areas(self, polygon: Any, exact: bool) -> pd.Series:
         """How many cells of each value, NaN too, lie in a polygon of columns and rows.
 
         A cell counts if its centre is inside. With ``exact``, a small polygon counts parts of them.
         """
-        from rasterio import Affine
-        from rasterio.features import geometry_mask
-
-        low = np.clip(np.floor(np.nan_to_num(polygon.bounds[:2])), 0, self._size)
-        high = np.clip(np.ceil(np.nan_to_num(polygon.bounds[2:])), 0, self._size)
-        values = self.window(low, high, int((high - low).max() // _MOST_ACROSS) + 1)
+        bounds = np.nan_to_num(polygon.bounds)
+        low = np.clip(np.floor(bounds[:2]), 0, self._size)
+        high = np.clip(np.ceil(bounds[2:]), 0, self._size)
+        span = high - low
+        step = int(span.max() // _MOST_ACROSS) + 1
+        values = self.window(low, high, step)
         if not values.size:
             return pd.Series(dtype=float)
-        if exact and values.size <= _MOST_CLIPPED:
-            rows, columns = np.indices(values.shape) + low[::-1, None, None]
-            cells = shapely.box(columns, rows, columns + 1, rows + 1)
-            weights = _overlaps(cells, shapely.make_valid(polygon))
+        # At a coarser step, each value stands for a block of cells.
+        block_width, block_height = span / values.shape[::-1]
+        columns = np.arange(low[0] + block_width / 2, high[0], block_width)
+        rows = np.arange(low[1] + block_height / 2, high[1], block_height)
+        if exact and step == 1 and values.size <= _MOST_CLIPPED:
+            weights = shares_covered(polygon, columns, rows)
         else:
-            width, height = (high - low) / values.shape[::-1]
-            grid = Affine(width, 0, low[0], 0, height, low[1])
-            weights = geometry_mask([polygon], values.shape, grid, invert=True) * width * height
+            weights = centres_inside(polygon, columns, rows) * block_width * block_height
         inside = weights > 0
         return pd.Series(weights[inside]).groupby(values[inside], dropna=False).sum()
 
     def _sample(self, lonlat: np.ndarray, bands: Sequence[int], feedback: Feedback) -> np.ndarray:
+        """The values by position and band. Positions in one tile of the raster share a read."""
         cells = np.floor(self.cells(lonlat))
-        inside = np.flatnonzero(((cells >= 0) & (cells < self._size)).all(axis=1))
-        cells = cells[inside].astype(np.int64)
+        is_inside = (cells >= 0) & (cells < self._size)
+        positions = np.flatnonzero(is_inside.all(axis=1))
+        cells = cells[positions].astype(np.int64)
+        tile_column, tile_row = (cells // _TILE).T
+        tile = (tile_row << 32) + tile_column
+        members_by_tile = pd.Series(tile).groupby(tile).indices
         values = np.full((len(lonlat), len(bands)), np.nan)
-        tile = (cells[:, 1] // _TILE << 32) + cells[:, 0] // _TILE
-        for rows in feedback.each(list(pd.Series(tile).groupby(tile).indices.values())):
-            low, high = cells[rows].min(axis=0), cells[rows].max(axis=0) + 1
-            column, row = (cells[rows] - low).T
-            at_once = min(_MOST_READ // int(np.prod(high - low)), 200)
-            for first in range(0, len(bands), at_once):
-                feedback.check()
-                steps = slice(first, first + at_once)
-                values[inside[rows], steps] = self._read(low, high, bands[steps])[:, row, column].T
+        for members in feedback.each(list(members_by_tile.values())):
+            values[positions[members]] = self._sample_tile(cells[members], bands, feedback)
+        return values
+
+    def _sample_tile(
+        self, cells: np.ndarray, bands: Sequence[int], feedback: Feedback
+    ) -> np.ndarray:
+        low, high = cells.min(axis=0), cells.max(axis=0) + 1
+        column, row = (cells - low).T
+        bands_at_once = min(_MOST_READ // int(np.prod(high - low)), _MOST_BANDS)
+        values = np.empty((len(cells), len(bands)))
+        for first in range(0, len(bands), bands_at_once):
+            feedback.check()
+            some = slice(first, first + bands_at_once)
+            by_band = self._read(low, high, bands[some])
+            values[:, some] = by_band[:, row, column].T
         return values
 
     def _read(
         self, low: np.ndarray, high: np.ndarray, bands: Sequence[int], step: int = 1
     ) -> np.ndarray:
         """A window's values by band, row and column."""
-        low, high = (np.clip(ends, 0, self._size).astype(int) for ends in (low, high))
-        if (high <= low).any():
+        column, row = np.clip(low, 0, self._size).astype(int).tolist()
+        end_column, end_row = np.clip(high, 0, self._size).astype(int).tolist()
+        window = Window(column, row, width=end_column - column, height=end_row - row)
+        if window.width <= 0 or window.height <= 0:
             return np.empty((len(bands), 0, 0))
-        window = tuple(zip(low[::-1], high[::-1]))
-        shape = (len(bands), *-((low - high)[::-1] // step))
-        stored = self.dataset.read(list(bands), window=window, out_shape=shape)
-        values = np.array([self._unpacked(cells, band) for cells, band in zip(stored, bands)])
-        if self._has_mask:
-            values[:, self.dataset.read_masks(1, window=window, out_shape=shape[1:]) == 0] = np.nan
+        shape = math.ceil(window.height / step), math.ceil(window.width / step)
+        values = np.array(
+            [
+                self._unpacked(stored, band)
+                for run in self._runs_of_one_type(bands)
+                for band, stored in zip(run, self.dataset.read(run, window, shape))
+            ]
+        )
+        if self.dataset.has_mask:
+            values[:, self.dataset.read_mask(window, shape) == 0] = np.nan
         return values
 
+    def _runs_of_one_type(self, bands: Sequence[int]) -> list[list[int]]:
+        """A virtual raster may stack files of different types, which cannot be read at once."""
+        runs = groupby(bands, key=lambda band: self.dataset.bands[band - 1].stored_as)
+        return [list(run) for _, run in runs]
+
     def _unpacked(self, stored: np.ndarray, band: int) -> np.ndarray:
-        settings = self._settings.get(band, NoData(band))
+        """value = stored × scale + offset, as in the CF conventions; NaN on no-data."""
+        packing = self.dataset.bands[band - 1]
+        no_data = self._no_data.get(band, NoData(band))
         numbers = stored.astype(float)
-        values = numbers * self._scales[band - 1] + self._offsets[band - 1]
+        values = numbers * packing.scale + packing.offset
         missing = ~(np.abs(numbers) < HUGE)
-        if settings.from_file:
-            for code in np.array([self._declared[band - 1], *self._also_missing], dtype=float):
+        if no_data.from_file:
+            for code in np.array([packing.no_data, *self._also_missing], dtype=float):
                 missing |= _between(numbers, code, code, stored.dtype)
-        for low, high in settings.ranges:
+        for low, high in no_data.ranges:
             missing |= _between(values, low, high, stored.dtype)
         values[missing] = np.nan
         return values
@@ -195,13 +235,6 @@ class Raster:
 def _between(values: np.ndarray, low: float, high: float, stored_as: np.dtype) -> np.ndarray:
     """Allows for rounding: in single precision, −9999.9 is stored as −9999.9004."""
     slack = 1e-7 if stored_as == np.float32 else 1e-12
-    return (values >= low - slack * abs(low)) & (values <= high + slack * abs(high))
-
-
-def _overlaps(cells: np.ndarray, polygon: Any) -> np.ndarray:
-    """The share of each cell that lies in a polygon."""
-    shapely.prepare(polygon)
-    shares = shapely.contains(polygon, cells).astype(float)
-    cut = shapely.intersects(polygon, cells) & (shares == 0)
-    shares[cut] = shapely.area(shapely.intersection(cells[cut], polygon))
-    return shares
+    lowest = low - slack * abs(low)
+    highest = high + slack * abs(high)
+    return (values >= lowest) & (values <= highest)

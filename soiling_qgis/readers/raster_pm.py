@@ -10,7 +10,7 @@ from ..core.files import RasterFile
 from ..geodesy.datasets import Subject, subjects
 from ..geodesy.sampling import Raster
 from .raster_units import micrograms_per_m3
-from .time_axis import Steps, ground_band, time_steps
+from .time_axis import TimeSteps, ground_band, time_steps
 
 _PM25 = re.compile(r"pm[\W_]*2[\W_p]*5|2\.5 ?[uµμ]m|fine particul", re.IGNORECASE)
 _PART_OF_IT = re.compile(
@@ -29,20 +29,25 @@ _REMEDY = "Set PM_RASTER to a raster of PM2.5 near the ground, such as ACAG's an
 
 def pm25_variable(file: RasterFile) -> RasterFile:
     """The only variable of a file, or the one that says it is PM2.5."""
-    found = subjects(file)
-    chosen = [v for v, subject in found.items() if len(found) == 1 or _is_pm25(str(subject))]
+    subject_by_variable = subjects(file)
+    chosen = [
+        variable
+        for variable, subject in subject_by_variable.items()
+        if len(subject_by_variable) == 1 or _is_pm25(str(subject))
+    ]
     if len(chosen) != 1:
+        held = listed(subject_by_variable.values()) or "no raster"
         raise SoilingError(
-            f"{file.name} holds {listed(found.values()) or 'no raster'}, and no single variable "
-            "says that it is PM2.5. Add the right one to the project, and set PM_RASTER to it."
+            f"{file.name} holds {held}, and no single variable says that it is PM2.5. Add the "
+            "right one to the project, and set PM_RASTER to it."
         )
     return chosen[0]
 
 
-def pm25_steps(raster: Raster, feedback: Feedback) -> Steps | int:
+def pm25_steps(raster: Raster, feedback: Feedback) -> TimeSteps | int:
     """The time steps, or else the one band, with PM2.5. A raster of something else is refused."""
     steps = time_steps(raster, ground_band(raster))
-    names = [name or "" for name in raster.dataset.descriptions]
+    names = raster.dataset.descriptions
     named = [band for band, name in enumerate(names, 1) if _is_pm25(name)]
     if steps is None and len(names) > 1 and len(named) != 1:
         raise SoilingError(

@@ -15,7 +15,7 @@ from ..core.quantities import unit_of
 from ..geodesy.datasets import Subject, subjects
 from ..geodesy.sampling import Raster
 from .raster_units import RainUnit, rain_unit
-from .time_axis import Steps, day_in, ground_band, time_steps
+from .time_axis import TimeSteps, day_in, ground_band, time_steps
 
 _RAIN = re.compile(r"precip|rain|\b(tp|pr|prcp|ppt|rr|prate|prectot\w*)\b", re.IGNORECASE)
 _TOTAL = re.compile(r"tp|pr|precip|precipitation|precipitationCal|PRECTOTCORR")
@@ -23,7 +23,7 @@ _PART = re.compile(r"convective|large.scale|error|count|_cnt|probab|quality|type
 _ALWAYS_MM = ("prism_ppt", "chirps")  # how these publishers' file names start
 
 
-class Rain(NamedTuple):
+class RainSteps(NamedTuple):
     """Time steps of rain, as their files store them."""
 
     name: str
@@ -34,17 +34,20 @@ class Rain(NamedTuple):
     has_axis: bool  # False if the dates come from names
 
 
+Rain = RainSteps  # TRANSITION
+
+
 def rain_variable(file: RasterFile) -> RasterFile:
     """The variable of a file that says it is rain, or the file's only one if it says nothing."""
-    found = subjects(file)
-    rain = [variable for variable, subject in found.items() if _is_rain(subject)]
-    totals = [variable for variable in rain if _TOTAL.fullmatch(found[variable].name)]
-    silent = [variable for variable, subject in found.items() if not subject.description]
-    for candidates in rain, totals, silent if len(found) == 1 else []:
+    held = subjects(file)
+    rain = [variable for variable, subject in held.items() if _is_rain(subject)]
+    totals = [variable for variable in rain if _TOTAL.fullmatch(held[variable].name)]
+    undescribed = [variable for variable, subject in held.items() if not subject.description]
+    for candidates in rain, totals, undescribed if len(held) == 1 else []:
         if len(candidates) == 1:
             return candidates[0]
     raise SoilingError(
-        f"{file.name} holds {listed(found.values()) or 'no raster'}, and no single variable says "
+        f"{file.name} holds {listed(held.values()) or 'no raster'}, and no single variable says "
         "that it is the total rain. Choose a file of rain, or add the right variable to the "
         "project and choose that layer."
     )
@@ -54,14 +57,14 @@ def _is_rain(subject: Subject) -> bool:
     return bool(_RAIN.search(str(subject))) and not _PART.search(str(subject))
 
 
-def dated_steps(raster: Raster) -> Steps:
+def dated_steps(raster: Raster) -> TimeSteps:
     """The raster's time steps, from its time axis, its bands' names or its file's name."""
     steps = time_steps(raster, ground_band(raster))
     if steps is not None and np.isfinite(steps.seconds).all():
         return steps
     path = re.sub(r'^\w+:"(.*)":.*$', r"\1", raster.file.path)
     if raster.dataset.count == 1 and (day := day_in(path)) is not None:
-        return Steps([1], np.array([float(day * DAY)]))
+        return TimeSteps([1], np.array([float(day * DAY)]))
     raise SoilingError(
         f"Cannot tell the day of {raster.file.name}. Give a NetCDF file whose time axis counts "
         "days or hours in the ordinary calendar; or put one date such as 20200131 in each daily "
@@ -70,19 +73,20 @@ def dated_steps(raster: Raster) -> Steps:
 
 
 def read_rain(
-    raster: Raster, steps: Steps, lonlat: np.ndarray, rain_units: str, feedback: Feedback
-) -> Rain:
+    raster: Raster, steps: TimeSteps, lonlat: np.ndarray, rain_units: str, feedback: Feedback
+) -> RainSteps:
     """One raster's rain at each position. ``rain_units`` is RAIN_UNITS."""
     unit = _unit(raster, rain_units, feedback)
-    values = raster.series(lonlat, steps.bands, feedback) * unit.mm / (unit.per_seconds or 1)
+    as_stated = raster.series(lonlat, steps.bands, feedback)
+    values = as_stated * unit.mm / (unit.per_seconds or 1)
     tags = raster.dataset.tags(raster.band)
     summed = "sum" in tags.get("cell_methods", "")
-    return Rain(
-        raster.file.name,
-        steps.seconds,
-        values.astype(np.float32),
+    return RainSteps(
+        name=raster.file.name,
+        seconds=steps.seconds,
+        values=values.astype(np.float32),
         is_rate=unit.per_seconds is not None,
-        is_ecmwf_total=raster.subject.name == "tp" and unit == RainUnit(1000) and not summed,
+        is_ecmwf_total=raster.subject.name == "tp" and unit == RainUnit(mm=1000) and not summed,
         has_axis=any(tag.startswith("NETCDF_DIM_") for tag in tags),
     )
 

@@ -17,8 +17,8 @@ from ..geodesy.datasets import subject_of
 from ..geodesy.sampling import Raster, open_raster
 from .rain_days import daily_totals
 from .raster_pm import pm25_steps, pm25_variable, to_micrograms
-from .raster_rain import Rain, dated_steps, rain_variable, read_rain
-from .time_axis import Steps
+from .raster_rain import RainSteps, dated_steps, rain_variable, read_rain
+from .time_axis import TimeSteps
 
 MOST_VALUES = 200_000_000  # sites times time steps
 _ENDINGS = (".tif", ".tiff", ".bil", ".asc", ".img", ".nc", ".nc4")
@@ -29,12 +29,12 @@ _LEAST_PM25 = 0.01  # µg/m³; the cleanest air has more, so such values are in 
 def rasters_in(folder: Path) -> list[RasterFile]:
     """The rasters in a folder, also inside ZIP files as PRISM ships them."""
     paths = [path for file in sorted(folder.rglob("*")) for path in _paths_in(file)]
-    found = [RasterFile(path, name=Path(path).stem) for path in paths]
-    if not found:
+    rasters = [RasterFile(path, name=Path(path).stem) for path in paths]
+    if not rasters:
         raise SoilingError(
             f"The folder {folder} has no raster ({', '.join(_ENDINGS)}). Choose another."
         )
-    return found
+    return rasters
 
 
 def _paths_in(file: Path) -> list[str]:
@@ -58,8 +58,9 @@ def daily_rain(
     the files state. Missing and impossible values are NaN. A file that cannot be used is named in
     a warning, unless none can.
     """
-    parts: list[Rain] = []
-    faults, count = [], 0
+    parts: list[RainSteps] = []
+    faults: list[SoilingError] = []
+    left_out, count = [], 0
     for number, file in enumerate(rasters):
         part = feedback.part(number / len(rasters), (number + 1) / len(rasters))
         part.progress(0)
@@ -71,14 +72,16 @@ def daily_rain(
                     break
                 parts.append(read_rain(raster, steps, lonlat, rain_units, part))
         except SoilingError as fault:
-            faults.append((file, fault))
+            left_out.append(file.name)
+            faults.append(fault)
     _check_size(len(lonlat), count)
     if not parts:
-        raise faults[0][1]
+        raise faults[0]
     if faults:
-        names = listed((file.name for file, _ in faults), 20)
-        feedback.warn(f"Left out {counted(len(faults), 'raster')}: {names}. {faults[0][1]}")
-    _check_size(len(lonlat), np.ptp(np.concatenate([part.seconds for part in parts])) / DAY)
+        names = listed(left_out, most=20)
+        feedback.warn(f"Left out {counted(len(faults), 'raster')}: {names}. {faults[0]}")
+    stamps = np.concatenate([part.seconds for part in parts])
+    _check_size(len(lonlat), np.ptp(stamps) / DAY)
     days, mm = daily_totals(parts, feedback)
     mm[mm > POSSIBLE["RAIN_UNITS"][1]] = np.nan
     return days, mm
@@ -92,7 +95,7 @@ def pm25_at(file: RasterFile, lonlat: np.ndarray, feedback: Feedback) -> np.ndar
     """
     with open_raster(pm25_variable(file)) as raster:
         steps = pm25_steps(raster, feedback)
-        bands = steps.bands if isinstance(steps, Steps) else [steps]
+        bands = steps.bands if isinstance(steps, TimeSteps) else [steps]
         factor = to_micrograms(subject_of(raster.dataset, bands[0]), file.name, feedback)
         values = factor * values_in_time(raster, lonlat, bands, feedback)
     values[(values < 0) | (values > POSSIBLE["particulates"][1])] = np.nan
@@ -101,7 +104,7 @@ def pm25_at(file: RasterFile, lonlat: np.ndarray, feedback: Feedback) -> np.ndar
             f"{file.name} has at most {np.nanmax(values):.2g} at the sites, too little for PM2.5 "
             "in µg/m³. Set PM_RASTER to a file that is in µg/m³, or that states its true unit."
         )
-    if isinstance(steps, Steps):
+    if isinstance(steps, TimeSteps):
         feedback.info(f"PM2.5 is the mean of {file.name}'s {steps}.")
         if np.ptp(steps.seconds) < _MOST_OF_A_YEAR_DAYS * DAY:
             feedback.warn(
@@ -122,7 +125,8 @@ def values_in_time(
 def mean_over_time(values: np.ndarray, name: str, feedback: Feedback) -> np.ndarray:
     """Each row's mean over the time steps that have a value; NaN if none has."""
     known = np.isfinite(values).sum(axis=1)
-    if count := int(((known > 0) & (known < values.shape[1])).sum()):
+    has_gaps = (known > 0) & (known < values.shape[1])
+    if count := int(has_gaps.sum()):
         feedback.warn(
             f"{name} lacks some time steps at {counted(count, 'site')}; the mean is of the rest."
         )

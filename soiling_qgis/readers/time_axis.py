@@ -23,7 +23,7 @@ _ORIGIN = re.compile(
 _COMMON_YEAR = 2001
 
 
-class Steps(NamedTuple):
+class TimeSteps(NamedTuple):
     """Bands that differ only in their time."""
 
     bands: list[int]
@@ -33,11 +33,12 @@ class Steps(NamedTuple):
         count = counted(len(self.bands), "time step")
         if np.isnan(self.seconds).any():
             return count
-        first, last = as_dates(np.array([self.seconds.min(), self.seconds.max()]) // DAY)
+        days = self.seconds // DAY
+        first, last = as_dates(np.array([days.min(), days.max()]))
         return f"{count} on {first}" if first == last else f"{count} from {first} to {last}"
 
 
-def time_steps(raster: Raster, band: int | None = None) -> Steps | None:
+def time_steps(raster: Raster, band: int | None = None) -> TimeSteps | None:
     """The time steps at the same level as ``band``; None if the bands are no time steps."""
     tags = raster.dataset.tags()
     places = _places(raster)
@@ -51,7 +52,7 @@ def time_steps(raster: Raster, band: int | None = None) -> Steps | None:
     wanted = level(places[(band or raster.band) - 1])
     bands = [number for number, place in enumerate(places, 1) if level(place) == wanted]
     values = {name: np.array([places[number - 1][name] for number in bands]) for name in timed}
-    return Steps(bands, _seconds(values, tags))
+    return TimeSteps(bands, _seconds(values, tags))
 
 
 def ground_band(raster: Raster) -> int:
@@ -79,8 +80,12 @@ def _places(raster: Raster) -> list[dict[str, float]]:
             for tag, text in raster.dataset.tags(band).items()
             if tag.startswith(_DIMENSION)
         }
-        for band in raster.dataset.indexes
+        for band in _band_numbers(raster)
     ]
+
+
+def _band_numbers(raster: Raster) -> list[int]:
+    return list(range(1, raster.dataset.count + 1))
 
 
 def _number(text: str) -> float:
@@ -101,7 +106,8 @@ def _seconds(axes: dict[str, np.ndarray], tags: dict[str, str]) -> np.ndarray:
     for name, values in axes.items():
         units = tags.get(f"{name}#units", "")
         unit = _TIME_UNIT.match(units)
-        elapsed = elapsed + values * _SECONDS.get(unit[1].lower() if unit else "", np.nan)
+        seconds_per_unit = _SECONDS.get(unit[1].lower(), np.nan) if unit else np.nan
+        elapsed = elapsed + values * seconds_per_unit
         # CAMS Europe states its origin in the description: "ANALYSIS time from 20200101".
         if origin := _ORIGIN.search(f"{units} {tags.get(f'{name}#long_name', '')}"):
             origins.append((origin, tags.get(f"{name}#calendar", "standard").lower()))
@@ -110,7 +116,8 @@ def _seconds(axes: dict[str, np.ndarray], tags: dict[str, str]) -> np.ndarray:
     origin, calendar = origins[0]
     year, month, day, hour, minute = (int(part or 0) for part in origin.groups())
     try:
-        return _in_calendar(calendar, (year, month, day), elapsed + 3600 * hour + 60 * minute)
+        since_midnight = elapsed + 3600 * hour + 60 * minute
+        return _in_calendar(calendar, (year, month, day), since_midnight)
     except ValueError:
         return elapsed * np.nan
 
@@ -119,28 +126,39 @@ def _in_calendar(calendar: str, origin: tuple[int, int, int], elapsed: np.ndarra
     """Seconds since 1970, from seconds since the start of the day ``origin``."""
     year, month, day = origin
     if calendar in ("noleap", "365_day"):
-        into_year = day_number(_COMMON_YEAR, month, day) - day_number(_COMMON_YEAR, 1, 1)
-        years, days = np.divmod(elapsed // DAY + into_year, 365)
-        new_year = datetime.date(_COMMON_YEAR, 1, 1)
-        dates = (new_year + datetime.timedelta(count) for count in days)
-        numbers = [day_number(year + int(n), d.month, d.day) for n, d in zip(years, dates)]
-        return np.array(numbers) * float(DAY) + elapsed % DAY
+        return _without_leap_days(origin, elapsed)
     # NASA's IMERG calls its calendar Julian, which counts the same days from 1901 to 2099.
     if calendar not in ("standard", "gregorian", "proleptic_gregorian", "julian"):
         raise ValueError(calendar)
     start = day_number(year, month, day)
     if origin < (1582, 10, 15) and calendar != "proleptic_gregorian":  # a Julian date
+        # It lags by the leap days that the Gregorian calendar has dropped: three in
+        # every four centuries, counted so that the two agree in the third.
         century = (year - (month < 3)) // 100
         start += century - century // 4 - 2
     return start * float(DAY) + np.round(elapsed)
 
 
-def _named_steps(raster: Raster) -> Steps | None:
-    """Steps from a date in the name of each band, if there are several."""
-    days = [day_in(name or "") for name in raster.dataset.descriptions]
+def _without_leap_days(origin: tuple[int, int, int], elapsed: np.ndarray) -> np.ndarray:
+    """The same, for a calendar in which every year has 365 days."""
+    year, month, day = origin
+    new_year = datetime.date(_COMMON_YEAR, 1, 1)
+    origin_in_year = (datetime.date(_COMMON_YEAR, month, day) - new_year).days
+    whole_days, time_of_day = np.divmod(elapsed, DAY)
+    years_later, days_in_year = np.divmod(whole_days + origin_in_year, 365)
+    days = []
+    for later, day_in_year in zip(years_later, days_in_year):
+        date = new_year + datetime.timedelta(day_in_year)
+        days.append(day_number(year + int(later), date.month, date.day))
+    return np.array(days) * float(DAY) + time_of_day
+
+
+def _named_steps(raster: Raster) -> TimeSteps | None:
+    """TimeSteps from a date in the name of each band, if there are several."""
+    days = [day_in(name) for name in raster.dataset.descriptions]
     if len(days) == 1 or None in days:
         return None
-    return Steps(list(raster.dataset.indexes), np.array(days, dtype=float) * DAY)
+    return TimeSteps(_band_numbers(raster), np.array(days, dtype=float) * DAY)
 
 
 def day_in(name: str) -> int | None:

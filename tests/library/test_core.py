@@ -13,13 +13,15 @@ import pytest
 
 import soiling_qgis
 from soiling_qgis import SoilingError
-from soiling_qgis.core import dependencies
 from soiling_qgis.core.dates import as_stamps, parse_times
 from soiling_qgis.core.files import staged
 from soiling_qgis.core.numbers import as_numbers
 from soiling_qgis.core.units import midpoints, read_soiling
 
-MODULES = [found.name for found in pkgutil.walk_packages(soiling_qgis.__path__, "soiling_qgis.")]
+EVERY_MODULE = pkgutil.walk_packages(soiling_qgis.__path__, "soiling_qgis.")
+# Each of these two imports its raster library, and is itself imported only on use.
+BACKENDS = "soiling_qgis.geodesy.with_gdal", "soiling_qgis.geodesy.with_rasterio"
+MODULES = [module.name for module in EVERY_MODULE if module.name not in BACKENDS]
 RATIO = np.array([93.0, 96.5, 99.5, 97.0])
 
 
@@ -35,6 +37,8 @@ def test_the_library_needs_neither_qgis_nor_pyplot_nor_optional_packages():
         "qgis",
         "matplotlib.pyplot",
         "rasterio",
+        "osgeo",
+        "rdtools",
         "skgstat",
         "pvlib",
         "openpyxl",
@@ -170,21 +174,3 @@ def test_a_failed_move_puts_the_old_files_back(tmp_path, monkeypatch):
         for name in "ab":
             staging.path_for(tmp_path / name).write_text("new")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old", "old"]
-
-
-def test_missing_and_old_packages_name_the_install_command(monkeypatch):
-    monkeypatch.setitem(sys.modules, "pvlib", None)
-    with pytest.raises(SoilingError, match='not installed.*pip install.*"pvlib>='):
-        dependencies.require("pvlib")
-    monkeypatch.setattr(dependencies.require("shapely"), "__version__", "1.8.5")
-    with pytest.raises(SoilingError, match="version 1.8.5 is installed"):
-        dependencies.require("shapely")
-
-
-@pytest.mark.parametrize("managed", [True, False])
-def test_the_linux_command_suits_a_python_that_the_system_manages(monkeypatch, tmp_path, managed):
-    if managed:
-        (tmp_path / "EXTERNALLY-MANAGED").touch()
-    monkeypatch.setattr(dependencies.sysconfig, "get_path", lambda _: str(tmp_path))
-    monkeypatch.setitem(sys.modules, "qgis.core", sys.modules.get("qgis.core"))
-    assert ("--break-system-packages" in dependencies.install_hint("pvlib", "linux")) == managed

@@ -6,6 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 from netcdf_support import EAST, NORTH, axes_in_time, in_time, write_netcdf
+from raster_support import each_raster_library  # noqa: F401
 from scipy.io import netcdf_file
 from support import write_raster
 
@@ -63,8 +64,8 @@ def test_packed_values_and_both_kinds_of_fill(tmp_path):
     fills = {"_FillValue": np.int16(-32767), "missing_value": np.int16(-5)}
     stored = np.array([[9999, -32767], [-5, 4]], np.int16)
     file = write_netcdf(tmp_path / "a.nc", axes_in_time([0]), v=(stored, {**packing, **fills}))
-    found = at(file, (10, 5), (11, 5), (10, 4), (11, 4))
-    np.testing.assert_array_equal(found, [5099.5, np.nan, np.nan, 102])
+    values = at(file, (10, 5), (11, 5), (10, 4), (11, 4))
+    np.testing.assert_array_equal(values, [5099.5, np.nan, np.nan, 102])
 
 
 @pytest.mark.parametrize("fill", [-999, -9999, -9999.9, 9999, -3.4e38, 1e20])
@@ -80,16 +81,16 @@ def test_999_among_its_like_is_a_value(tmp_path):
 def test_a_layers_no_data_settings(tmp_path):
     file = write_raster(tmp_path / "a.tif", [[0, 7.1, 30]], nodata=0)
     file = file._replace(no_data=(NoData(1, ((7.1, 7.1),), from_file=False),))
-    found = at(file, (0.5, -0.5), (1.5, -0.5), (2.5, -0.5))
-    np.testing.assert_array_equal(found, [0, np.nan, 30])
+    values = at(file, (0.5, -0.5), (1.5, -0.5), (2.5, -0.5))
+    np.testing.assert_array_equal(values, [0, np.nan, 30])
 
 
 def test_real_files(shared, log):
     air = shared / "data" / "air"
     acag = RasterFile(str(next(air.glob("V5GL03*.nc"))))
     places = np.array([(-119.79, 36.74), (46.72, 24.69), (-140, 0), (np.nan, np.nan)])
-    found = pm25_at(acag, places, log.feedback)
-    np.testing.assert_allclose(found, [14.4, 95.7, np.nan, np.nan], atol=0.05)
+    values = pm25_at(acag, places, log.feedback)
+    np.testing.assert_allclose(values, [14.4, 95.7, np.nan, np.nan], atol=0.05)
     assert not log.warnings
     cams = RasterFile(str(air / "cams_regional_forecast.nc"))
     assert at(cams, (-0.12, 50.52)) == pytest.approx(13.751, abs=5e-4)

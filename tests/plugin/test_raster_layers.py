@@ -6,14 +6,15 @@ from examples import example
 from netcdf_support import axes_in_time, write_netcdf
 from qgis import core
 from qgis_support import frame, layer, run
+from raster_support import each_raster_library  # noqa: F401
 from support import write_raster
 
 HERE = [(10.0, 5.0)]
 
 
 def value_in(raster, **options):
-    found = run("contextpredictor", INPUT=layer(HERE), RASTER=raster, NAME="v", **options)
-    return frame(found["OUTPUT"]).v.astype(float)[0]
+    results = run("contextpredictor", INPUT=layer(HERE), RASTER=raster, NAME="v", **options)
+    return frame(results["OUTPUT"]).v.astype(float)[0]
 
 
 @pytest.fixture
@@ -26,7 +27,7 @@ def two_variables(tmp_path):
 def test_a_variable_by_its_address_or_as_a_layer(two_variables):
     address = f'NETCDF:"{two_variables}":pm25'
     assert value_in(address) == value_in(core.QgsRasterLayer(address, "pm25")) == 9
-    with pytest.raises(core.QgsProcessingException, match="VARIABLE to one of: pm10, pm25"):
+    with pytest.raises(core.QgsProcessingException, match=r"\(VARIABLE\) to one of: pm10, pm25"):
         value_in(two_variables)
     assert value_in(two_variables, VARIABLE="pm10") == 40
 
