@@ -8,6 +8,8 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from manual_pages import manual_pages
+
 from soiling_qgis import __version__
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -31,10 +33,14 @@ def build_zip(folder: Path) -> Path:
     folder.mkdir(parents=True, exist_ok=True)
     target = folder / f"soiling_toolbox-{__version__}.zip"
     with zipfile.ZipFile(target, "w") as archive:
-        for path in plugin_files():
+        files = list(plugin_files())
+        contents = {path: (ROOT / path).read_bytes() for path in files}
+        markdown = [path for path in files if path.suffix == ".md"]
+        contents.update((path, page.encode()) for path, page in manual_pages(ROOT, markdown))
+        for path, content in contents.items():
             entry = zipfile.ZipInfo(f"soiling_toolbox/{path.as_posix()}")
             entry.external_attr = 0o100644 << 16
-            archive.writestr(entry, (ROOT / path).read_bytes(), zipfile.ZIP_DEFLATED)
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
     return target
 
 
