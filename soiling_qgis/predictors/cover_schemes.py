@@ -135,8 +135,7 @@ def _evidence(cover: Raster, feedback: Feedback) -> Iterator[tuple[str, str]]:
         yield from (
             (name, "attribute table") for name in _schemes_with_such_names(names.dropna().to_dict())
         )
-    if dataset.colorinterp[cover.band - 1].name == "palette":
-        colours = dataset.colormap(cover.band)
+    if colours := dataset.palette(cover.band):
         yield from ((name, "palette") for name, own in _PALETTES if _has_colours(colours, own))
     title = dataset.tags().get("long_name", "")
     of_band = f"{cover.subject} {dataset.descriptions[cover.band - 1]} {title}"
@@ -148,7 +147,8 @@ def _evidence(cover: Raster, feedback: Feedback) -> Iterator[tuple[str, str]]:
     for name, pattern in _PUBLISHED_NAMES.items():
         if re.match(pattern, Path(cover.file.path).name, re.IGNORECASE):
             yield name, "file name"
-    if dataset.crs and (CRS(dataset.crs.to_wkt()).to_epsg(), dataset.res[0]) == _CORINE_GRID:
+    cell_size = dataset.transform.x_per_column
+    if dataset.wkt and (CRS(dataset.wkt).to_epsg(), cell_size) == _CORINE_GRID:
         yield "corine", "grid"
 
 

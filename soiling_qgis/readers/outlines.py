@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 import json
 import re
 
 import geopandas as gpd
+import numpy as np
+import pandas as pd
 
 from ..core.errors import SoilingError, check_choice
 from ..core.files import bundled
@@ -19,8 +22,8 @@ def outlines(layer: str, names: str | None = None) -> gpd.GeoDataFrame:
     >>> outlines("states", "california, New Mexico").name.tolist()
     ['California', 'New Mexico']
     """
-    path = bundled(f"{options.OUTLINE_LAYER.check(layer)}.geojson")
-    shapes = gpd.GeoDataFrame.from_features(json.loads(path.read_bytes()), crs=LONLAT)
+    attributes, polygons = _parsed(options.OUTLINE_LAYER.check(layer))
+    shapes = gpd.GeoDataFrame({"geometry": polygons.copy(), **attributes.copy()}, crs=LONLAT)
     if names and layer != "states":
         raise SoilingError("NAMES picks states. Set LAYER to states, or leave NAMES empty.")
     known = {name.lower(): name for name in sorted(shapes["name"])}
@@ -29,3 +32,10 @@ def outlines(layer: str, names: str | None = None) -> gpd.GeoDataFrame:
     return shapes[shapes["name"].isin(chosen or known.values())].sort_values(
         "name", ignore_index=True
     )
+
+
+@functools.cache
+def _parsed(layer: str) -> tuple[pd.DataFrame, np.ndarray]:
+    """A file's attributes and shapes. They get no CRS, as pyproj's must not cross threads."""
+    features = gpd.GeoDataFrame.from_features(json.loads(bundled(f"{layer}.geojson").read_bytes()))
+    return pd.DataFrame(features.drop(columns="geometry")), np.asarray(features.geometry.values)

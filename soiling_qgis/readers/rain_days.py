@@ -7,13 +7,13 @@ import numpy as np
 from ..core.dates import DAY, as_dates
 from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
-from .raster_rain import Rain
+from .raster_rain import RainSteps
 
 _HOUR = 3600
 _NOISE_MM = 0.005  # packing into integers leaves a dry step slightly off zero
 
 
-def daily_totals(parts: list[Rain], feedback: Feedback) -> tuple[np.ndarray, np.ndarray]:
+def daily_totals(parts: list[RainSteps], feedback: Feedback) -> tuple[np.ndarray, np.ndarray]:
     """Consecutive days since 1970, and the mm by site and day. A day lacking a step is NaN."""
     seconds = np.concatenate([part.seconds for part in parts])
     if any(_is_daily(part) for part in parts):  # products differ in the hour that stamps a day
@@ -36,7 +36,7 @@ def daily_totals(parts: list[Rain], feedback: Feedback) -> tuple[np.ndarray, np.
     return days, by_step.sum(axis=2)
 
 
-def _is_daily(part: Rain) -> bool:
+def _is_daily(part: RainSteps) -> bool:
     gaps = np.diff(np.sort(part.seconds))
     return not part.has_axis or (len(gaps) > 0 and gaps.min() >= DAY)
 

@@ -47,7 +47,7 @@ def coded_columns(
             io.BytesIO(body),
             sep=source.separator,
             header=None,
-            dtype="category",
+            dtype=object,
             na_filter=False,
             skipinitialspace=True,
             skip_blank_lines=False,
@@ -61,6 +61,7 @@ def coded_columns(
     columns = []
     for _, cells in frame.items():
         feedback.check()
-        texts = [tidy_cell(text) for text in cells.cat.categories.tolist()]
-        columns.append(CodedColumn(np.array(texts, dtype=object), cells.cat.codes.to_numpy()))
+        codes, distinct = pd.factorize(cells.to_numpy())
+        texts = np.array([tidy_cell(text) for text in distinct], dtype=object)
+        columns.append(CodedColumn(texts, codes))
     return columns

@@ -25,12 +25,15 @@ _NOT_THE_VALUE = _any_word(
     r"lower|upper|low|high|min|max|sd|std|error|uncertainty|ci\d*|rate|id|type|station|date|"
     r"performance|dc|clay"
 )
-# What lists of plants hold: the ground's soil, other ratios and losses, and the plant's size.
+# The ground's soil, and the ratios and losses that have nothing to do with dirt.
 _OTHER_SUBJECT = _any_word(
     r"ph|moisture|class|texture|depth|sand|silt|clay|type|"
-    r"performance|dc|ac|ilr|gcr|cover|coverage|loading|aspect|albedo|"
-    r"shading|wiring|grid|transmission|curtailment|clipping|availability|"
-    r"capacity|size|power|[kmg]w[ph]?(ac|dc)?|area|ha|hectares|acres|"
+    r"performance|dc|ilr|gcr|ground|loading|aspect|"
+    r"shading|wiring|grid|transmission|curtailment|clipping|availability"
+)
+# Figures that lists of plants hold. They may have the size of soiling by chance.
+_PLANT_FIGURE = _any_word(
+    r"capacity|size|power|[kmg]w[ph]?(ac|dc)?|area|ha|hectares|acres|albedo|"
     r"tilt|azimuth|slope|elevation|altitude|year|cost|price|km|score|rank|priority"
 )
 _ANY_MEASUREMENT = re.compile(r"(value|val|measured|measurement|reading|result|mean)(_pct)?")
@@ -99,7 +102,7 @@ def _is_figure_about_soiling(table: Table, name: str) -> bool:
 
 def _may_stand_alone(table: Table, name: str) -> bool:
     """Whether a table's only other column is its soiling, although it is not named so."""
-    if _is_about_something_else(name):
+    if _is_about_something_else(name) or _PLANT_FIGURE.search(name):
         return False
     return bool(_ANY_MEASUREMENT.fullmatch(name)) or _ratios_pct(table, name) is not None
 
@@ -107,7 +110,7 @@ def _may_stand_alone(table: Table, name: str) -> bool:
 def _has_size_of_soiling(table: Table, name: str) -> bool:
     """Whether a column of unknown meaning holds numbers that could be soiling in some unit."""
     cells = table.cells[name]
-    if _is_about_something_else(name):
+    if _PLANT_FIGURE.search(name):
         return False
     try:
         values = as_numbers(cells[~not_numbers(cells)])

@@ -96,6 +96,11 @@ def test_soiling_is_found_among_a_plants_other_figures(read):
     assert sites.ratio_pct.tolist() == [96, 98]
 
 
+@pytest.mark.parametrize("name", ["power_loss_pct", "loss_pct_per_year", "ac_loss_pct"])
+def test_a_loss_is_soiling_unless_it_names_another_cause(read, name):
+    assert read(f"{name},mw", "4,20", "2,30").ratio_pct.tolist() == [96, 98]
+
+
 def test_real_plant_list(shared):
     path = next((shared / "data" / "plants").glob("uspvdb*.csv"))
     assert read_sites(path).equals(read_sites(path, require_soiling=False))

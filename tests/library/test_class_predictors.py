@@ -7,6 +7,7 @@ import pytest
 import rasterio
 import shapely
 from netcdf_support import axes_in_time, in_time, write_netcdf
+from raster_support import each_raster_library  # noqa: F401
 from support import points, write_raster
 
 from soiling_qgis import SoilingError
