@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction  # which qgis.PyQt keeps here for Qt 6 too
@@ -13,6 +14,7 @@ from ..framework.algorithm import ICON
 from ..framework.manual import manual_url
 from ..framework.parameters import tr
 from .one_click import OneClickAssessment
+from .stacking import lower_new_maps
 
 MENU = "&Soiling Toolbox"
 
@@ -37,8 +39,10 @@ class Actions:
         for action in self._actions:
             iface.addToolBarIcon(action)
             iface.addPluginToMenu(MENU, action)
+        QgsProject.instance().layersAdded.connect(lower_new_maps)
 
     def remove(self) -> None:
+        QgsProject.instance().layersAdded.disconnect(lower_new_maps)
         self._assessment.close()
         for action in self._actions:
             self._iface.removeToolBarIcon(action)

@@ -80,14 +80,14 @@ def _get(url: str, feedback: QgsFeedback) -> Reply:
     reply = QgsNetworkAccessManager.instance().get(_request(url))
     _wait_for(reply, feedback)
     failed = reply.error() != QNetworkReply.NetworkError.NoError
-    found = Reply(
+    answer = Reply(
         status=reply.attribute(QNetworkRequest.Attribute.HttpStatusCodeAttribute) or None,
         body=bytes(reply.readAll()) if reply.isOpen() else b"",
         retry_after=bytes(reply.rawHeader(b"Retry-After")).decode("latin-1"),
         error=(reply.errorString() or "no answer") if failed else "",
     )
     reply.deleteLater()
-    return found
+    return answer
 
 
 def _request(url: str) -> QNetworkRequest:

@@ -18,6 +18,8 @@ from .run import Run, is_empty
 from .sink_targets import target_of
 from .sinks import Table, pack_table, write_table
 
+NEW_RESULT = "soilingNewResult"  # a Qt property of such a layer, which no project saves
+
 
 class Output:
     """The steps of an output. ``compute`` sees the result of ``read``: falsy if not wanted."""
@@ -236,4 +238,6 @@ def _layer_to_load(run: Run, address: str) -> core.QgsMapLayer | None:
     if run.context.willLoadLayerOnCompletion(address):
         layer = core.QgsProcessingUtils.mapLayerFromString(address, run.context)
         address = "" if layer is None else layer.id()
-    return new_layers.mapLayer(address)
+    if (layer := new_layers.mapLayer(address)) is not None:
+        layer.setProperty(NEW_RESULT, True)
+    return layer

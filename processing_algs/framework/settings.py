@@ -25,12 +25,12 @@ def evaluated(
 
 def datum_transformations(context: core.QgsProcessingContext) -> list[tuple[str, str, str]]:
     """The project's chosen operations: source CRS, target CRS and PROJ pipeline."""
-    found = {}
+    operations = {}
     for names, pipeline in context.transformContext().coordinateOperations().items():
         source, target = (wkt(core.QgsCoordinateReferenceSystem(name)) for name in names)
         if source and target and pipeline:
-            found[frozenset(names)] = source, target, pipeline  # one serves both directions
-    return list(found.values())
+            operations[frozenset(names)] = source, target, pipeline  # one serves both directions
+    return list(operations.values())
 
 
 def _value_of(given: core.QgsProperty, definition: Any, context: core.QgsExpressionContext) -> Any:

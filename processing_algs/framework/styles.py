@@ -67,12 +67,14 @@ class Outline(Style):
 
 @dataclass(frozen=True)
 class Plain(Style):
-    """One symbol for every feature."""
+    """One symbol for every feature. Candidates show their names."""
 
     role: Role
 
     def apply(self, layer: core.QgsVectorLayer, names: Mapping[str, str]) -> None:
         layer.setRenderer(core.QgsSingleSymbolRenderer(_symbol(layer, self.role, self.role.colour)))
+        if self.role == CANDIDATE and (name := _name_column(layer, None)):
+            _set_labels(layer, name)
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,7 @@ class Classified(Style):
 
     def apply(self, layer: core.QgsVectorLayer, names: Mapping[str, str]) -> None:
         if self.field not in names:
-            self._without_values(layer)
+            Plain(self.role).apply(layer, names)
             return
         distinct = _distinct_values(layer, names[self.field])
         values = [float(value) for value in distinct if not is_empty(value)]
@@ -117,9 +119,6 @@ class Classified(Style):
         """The expression whose value is classified."""
         return _column(names[self.field])
 
-    def _without_values(self, layer: core.QgsVectorLayer) -> None:
-        Plain(self.role).apply(layer, {})
-
     def _classes(self, values: list[float]) -> list[ColourClass]:
         return round_classes(min(values), max(values), self.ramp)
 
@@ -139,12 +138,6 @@ class Loss(Classified):
     legend: str = "{}% loss"
     otherwise: str = "No figure"
     name_field: str | None = None  # by default one with a usual name
-
-    def _without_values(self, layer: core.QgsVectorLayer) -> None:
-        """Imported sites with no measurement are candidates."""
-        Plain(CANDIDATE).apply(layer, {})
-        if name := _name_column(layer, self.name_field):
-            _set_labels(layer, name)
 
     def _classes(self, values: list[float]) -> list[ColourClass]:
         return loss_classes()

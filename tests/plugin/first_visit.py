@@ -83,7 +83,8 @@ def one_click():
         "label": label_of(layer, site),
         "loss": [site["loss_pct"], 100 - site["high_pct"], 100 - site["low_pct"]],
         "reports": [report.name],
-        "report_is_offered": Path(report.filename).name in IFACE.messageBar().currentItem().text(),
+        "report": report.filename,
+        "messages": [item.text() for item in IFACE.messageBar().items()],
         "map_tool_is_back": CANVAS.mapTool() is usual_tool,
     }
 
@@ -133,6 +134,7 @@ def toolbox():
     def children(parent):
         return [tree.model().index(row, 0, parent) for row in range(tree.model().rowCount(parent))]
 
+    settle()
     (ours,) = [item for item in children(QModelIndex()) if item.data() == "Soiling Toolbox"]
     tree.expand(ours)
     tree.expand(children(ours)[0])
@@ -162,6 +164,7 @@ def tutorial_map():
     """The tutorial's layers, each loaded as its dialog would load it."""
     IFACE.messageBar().clearWidgets()
     PROJECT.clear()
+    utils.plugins["processing"].resultsDock.hide()
     layers = {}
 
     def load(name, output="TEMPORARY_OUTPUT", **parameters):
@@ -170,6 +173,7 @@ def tutorial_map():
         (layers[name],) = [
             layer for key, layer in PROJECT.mapLayers().items() if key not in earlier
         ]
+        settle()
         return layers[name]
 
     (OUT / "candidates.csv").write_text(
@@ -191,9 +195,17 @@ def tutorial_map():
     load("importmonitors", INPUT=str(OUT / "monitors.csv"), PM25_FIELD="pm25")
     candidates = load("importsites", INPUT=str(OUT / "candidates.csv"))
     load("siteassessment", TARGETS=candidates, STATE="CA")
-    settle()
-    CANVAS.setExtent(state.extent())
+    PROJECT.setCrs(core.QgsCoordinateReferenceSystem("EPSG:3310"))
+    CANVAS.setReferencedExtent(core.QgsReferencedRectangle(state.extent(), state.crs()))
+    CANVAS.refresh()
+    toolbox()
     shoot("tutorial")
+    order = [
+        name
+        for node in PROJECT.layerTreeRoot().children()
+        for name in layers
+        if layers[name] is node.layer()
+    ]
 
     PROJECT.layerTreeRoot().findLayer(layers["uncertaintybuffers"]).setItemVisibilityChecked(False)
     load("proposestations", INPUT=sites, AREA=state, COUNT=3)
@@ -201,7 +213,7 @@ def tutorial_map():
     shoot("uncertaintyraster")
     load("interpolate", str(OUT / "soiling.tif"), INPUT=sites, CELL_KM=8, MASK=state)
     shoot("interpolate")
-    return {name: look_of(layer) for name, layer in layers.items()}
+    return {"layers": {name: look_of(layer) for name, layer in layers.items()}, "order": order}
 
 
 def our_actions():
@@ -216,8 +228,9 @@ def visit():
         utils.startPlugin("soiling_toolbox")
         WINDOW.setGeometry(0, 0, 1500, 900)
         IFACE.messageBar().clearWidgets()
+        WINDOW.findChild(QDockWidget, "Browser").hide()
         findings = {"one_click": one_click(), "projected_click": projected_click()}
-        findings.update(opened=opened_pages(), toolbox=toolbox(), layers=tutorial_map())
+        findings.update(opened=opened_pages(), toolbox=toolbox(), **tutorial_map())
         loaded = our_actions()
         utils.unloadPlugin("soiling_toolbox")
         findings["actions"] = {"loaded": loaded, "unloaded": our_actions()}

@@ -55,7 +55,8 @@ def test_the_button_a_click_and_run_give_a_styled_layer_and_the_report(first_vis
     assert answer["evidence"] == "measured"
     assert answer["legend"][0] == "Up to 1% loss"
     assert answer["label"] == "{:.1f}% loss ({:.1f}–{:.1f})".format(*answer["loss"])
-    assert answer["reports"] == ["Site assessment report"] and answer["report_is_offered"]
+    assert answer["reports"] == ["Site assessment report"]
+    assert any(f'href="file://{answer["report"]}"' in text for text in answer["messages"])
     assert answer["map_tool_is_back"]
 
 
@@ -89,6 +90,13 @@ def test_layers_load_with_a_symbol_for_each_role_and_one_loss_scale(first_visit)
     assert layers["siteassessment"]["legend"] == layers["interpolate"]["legend"] == scale
     assert not set(layers["importmonitors"]["legend"].values()) & set(scale.values())
     assert all(text.startswith("RMSE") for text in layers["uncertaintyraster"]["legend"])
+
+
+def test_a_new_map_goes_under_the_sites(first_visit):
+    order = first_visit["order"]
+    assert order.index("nrelsites") < min(
+        order.index("uncertaintybuffers"), order.index("outlines")
+    )
 
 
 def test_unloading_takes_the_buttons_away(first_visit):
