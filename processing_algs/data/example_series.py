@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.timeseries import EXAMPLES
+from ...soiling_qgis.timeseries import options
 from ..framework import parameters as p
 from ..framework import styles
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -44,13 +44,15 @@ class ExampleSeries(Algorithm):
     TAGS = "sample, demo, synthetic, template"
 
     def declare(self) -> list:
-        kinds = (
-            "Twelve 'sites', their hourly 'stations', their 'daily' ratios and the daily output of "
-            "their 'plants'; one site's hourly 'weather', "
-            "coupon 'spectra' and 'coupons' as band means."
-        )
         return [
-            p.choice("KIND", label="Table", help=kinds, words=EXAMPLES),
+            p.choice(
+                options.KIND,
+                label="Table to simulate",
+                help="There are twelve 'sites', with the hourly readings of their 'stations', "
+                "their 'daily' ratios and the daily output of their 'plants'. One of them also "
+                "has hourly 'weather', the 'spectra' of glass coupons, and those 'coupons' as "
+                "band means.",
+            ),
             p.seed(),
             Sink(
                 "OUTPUT",
@@ -65,4 +67,4 @@ class ExampleSeries(Algorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.timeseries.simulated import example
 
-        return {"OUTPUT": example(inputs.KIND, inputs.SEED)}
+        return {"OUTPUT": example(kind=inputs.KIND, seed=inputs.SEED)}

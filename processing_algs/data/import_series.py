@@ -29,28 +29,33 @@ class ImportSeries(Algorithm):
     def declare(self) -> list:
         return [
             p.file(
-                "INPUT", label="File", help="A table with a date or time in each row.", types=_FILES
+                "INPUT",
+                label="File",
+                help="The table needs a date or a time in each row.",
+                types=_FILES,
             ),
             p.text(
                 "DATE_FIELD",
                 label="Date column",
-                help="The column's header. Empty finds it by name.",
+                help="Give the column's header. If this is empty, the column is found by its name.",
             ),
             p.text(
                 "VALUE_NAME",
-                label="Stack the numeric columns as",
-                help="A name such as ratio_pct. Their headers go into the field series.",
+                label="Name for the stacked values",
+                help="With a name such as ratio_pct, the numeric columns are stacked into one "
+                "field of that name. Their headers go into the field series.",
             ),
             p.text(
                 "COLUMNS",
                 label="Columns to stack or keep",
-                help="Headers separated by commas, in which * matches any text: sr_*. Empty takes "
-                "all.",
+                help="List the headers, separated by commas. A * matches any text, as in sr_*. If "
+                "this is empty, all columns are taken.",
             ),
             p.text(
                 "TIME_FIELD",
                 label="Time-of-day column",
-                help="If it is apart from the date. Empty finds it by its name or its place.",
+                help="Give its header if the time of day is apart from the date. If this is "
+                "empty, the column is found by its name or its place.",
                 advanced=True,
             ),
             shared.date_order(),
@@ -67,8 +72,16 @@ class ImportSeries(Algorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.readers.dated_tables import read_series
 
-        options = shared.keywords(
-            inputs, "DATE_FIELD TIME_FIELD VALUE_NAME DATE_ORDER SHEET ENCODING"
+        patterns = re.split("[,;]", inputs.COLUMNS or "")
+        table = read_series(
+            inputs.INPUT,
+            date_field=inputs.DATE_FIELD,
+            time_field=inputs.TIME_FIELD,
+            date_order=inputs.DATE_ORDER,
+            value_name=inputs.VALUE_NAME,
+            columns=[pattern for pattern in patterns if pattern.strip()],
+            sheet=inputs.SHEET,
+            encoding=inputs.ENCODING,
+            feedback=feedback,
         )
-        columns = [name for name in re.split("[,;]", inputs.COLUMNS or "") if name.strip()]
-        return {"OUTPUT": read_series(inputs.INPUT, feedback=feedback, columns=columns, **options)}
+        return {"OUTPUT": table}

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import re
+
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.timeseries.coupons import options
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Inputs, Results
@@ -54,21 +57,20 @@ class CleaningCycles(series_parameters.SeriesAlgorithm):
     def declare(self) -> list:
         return [
             *series_parameters.measurements(
-                "A row per site, date and cycle, such as those of 'Coupon transmittance'."
+                "The table has a row per site, date and cycle, as 'Coupon transmittance' writes it."
             ),
             *series_parameters.seasons(),
             p.number(
-                "MAX_LOSS_PCT",
+                options.MAX_LOSS_PCT,
                 label="Acceptable mean loss (%)",
-                help="No dirtier cycle is recommended, unless all are.",
-                default=10,
-                minimum=0,
-                maximum=100,
+                help="A cycle that loses more than this is not recommended. If all do, the "
+                "cleanest is.",
             ),
             p.text(
                 "CYCLE_ORDER",
                 label="Cycles, from the most frequent",
-                help="Separated by commas. Not needed for names such as weekly, 30 or never.",
+                help="List the cycles' names, separated by commas. Names such as weekly, 30 or "
+                "never are put in order without it.",
                 advanced=True,
             ),
             *series_parameters.sites(),
@@ -89,14 +91,17 @@ class CleaningCycles(series_parameters.SeriesAlgorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.reports.cleaning import write_cycle_report
-        from ...soiling_qgis.timeseries.coupons.cycles import Rule, compare_cycles
-        from ...soiling_qgis.timeseries.coupons.seasons import Grouping
+        from ...soiling_qgis.timeseries.coupons.cycles import RecommendationRule, compare_cycles
 
         series = series_parameters.series_given(inputs, feedback)
-        order = inputs.CYCLE_ORDER and inputs.CYCLE_ORDER.replace(";", ",").split(",")
-        rule = Rule(inputs.ALPHA, inputs.MAX_LOSS_PCT, order)
-        found = compare_cycles(series, shared.filled(Grouping, inputs), rule)
-        summary = series.places.joined(found.summary)
+        grouping = series_parameters.seasonal_grouping_given(inputs)
+        rule = RecommendationRule(
+            alpha=inputs.ALPHA,
+            max_loss_pct=inputs.MAX_LOSS_PCT,
+            cycle_order=inputs.CYCLE_ORDER and re.split("[,;]", inputs.CYCLE_ORDER),
+        )
+        comparison = compare_cycles(series, grouping, rule)
+        summary = series.places.joined(comparison.summary)
         if inputs.OUTPUT_REPORT:
-            write_cycle_report(inputs.OUTPUT_REPORT, found, rule, feedback)
-        return {"OUTPUT": summary, "OUTPUT_TESTS": found.tests}
+            write_cycle_report(inputs.OUTPUT_REPORT, comparison, rule, feedback)
+        return {"OUTPUT": summary, "OUTPUT_TESTS": comparison.tests}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.timeseries.coupons import options
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Inputs, Results
@@ -35,18 +36,18 @@ class CleaningThreshold(series_parameters.SeriesAlgorithm):
 
     def declare(self) -> list:
         return [
-            *series_parameters.measurements("With their rain, as 'Weekly weather' gives them."),
+            *series_parameters.measurements(
+                "Each row needs its rain, which 'Weekly weather' adds."
+            ),
             shared.usual_field(
                 "RAIN_FIELD", label="Heaviest hour's rain", usual="rain_max_mm_h", advanced=False
             ),
             shared.rain_units(advanced=True),
             p.number(
-                "SHARE_PCT",
-                label="Share of the limit (%)",
-                help="The paper's is 95. Sites that lose under 5% need more.",
-                default=95,
-                minimum=50,
-                maximum=99.99,
+                options.SHARE_PCT,
+                label="Share of the curve's limit (%)",
+                help="The glass counts as clean where the curve reaches this share of its limit. "
+                "The default is the paper's. A site that loses under 5% needs a higher share.",
             ),
             *series_parameters.sites(),
             series_parameters.result(
@@ -59,13 +60,18 @@ class CleaningThreshold(series_parameters.SeriesAlgorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.reports.cleaning import write_threshold_report
-        from ...soiling_qgis.timeseries.coupons.seasons import Grouping
+        from ...soiling_qgis.timeseries.coupons.grouping import Grouping
         from ...soiling_qgis.timeseries.coupons.threshold import cleaning_thresholds
 
         series = series_parameters.series_given(inputs, feedback)
-        options = shared.keywords(inputs, "RAIN_FIELD RAIN_UNITS SHARE_PCT")
-        found = cleaning_thresholds(series, shared.filled(Grouping, inputs), **options)
-        fits = series.places.joined(found.fits)
+        thresholds = cleaning_thresholds(
+            series,
+            Grouping(field=inputs.FIELD, units=inputs.UNITS, cycle_field=inputs.CYCLE_FIELD),
+            rain_field=inputs.RAIN_FIELD,
+            rain_units=inputs.RAIN_UNITS,
+            share_pct=inputs.SHARE_PCT,
+        )
+        fits = series.places.joined(thresholds.fits)
         if inputs.OUTPUT_REPORT:
-            write_threshold_report(inputs.OUTPUT_REPORT, found, inputs.SHARE_PCT, feedback)
+            write_threshold_report(inputs.OUTPUT_REPORT, thresholds, inputs.SHARE_PCT, feedback)
         return {"OUTPUT": fits}

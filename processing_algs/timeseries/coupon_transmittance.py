@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.timeseries.coupons import options
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Inputs, Results
@@ -35,10 +36,14 @@ class CouponTransmittance(series_parameters.SeriesAlgorithm):
     TAGS = "glass, spectrum, spectral soiling ratio, energy loss, spectrophotometer"
 
     def declare(self) -> list:
-        module = "For the energy loss in Wh, give all four of the module's and the sun's values."
+        module = (
+            "For the energy loss in Wh, give the module's current, voltage and fill factor, and "
+            "'Peak sun hours a day'."
+        )
         return [
             *series_parameters.table(
-                label="Scans", help="A row per site, date, coupon, spot and wavelength."
+                label="Scans",
+                help="The table has a row per site, date, coupon, spot and wavelength.",
             ),
             shared.usual_field(
                 "FIELD", label="Transmittance field", usual="transmittance", advanced=False
@@ -47,15 +52,16 @@ class CouponTransmittance(series_parameters.SeriesAlgorithm):
                 "CYCLE_FIELD", label="Coupon field", usual="cycle or coupon", advanced=False
             ),
             p.text(
-                "REFERENCE",
+                options.REFERENCE,
                 label="Name of the clean coupon",
-                help="Its scan nearest in time is used.",
-                default="clean",
+                help="Each soiled coupon is compared with the scan of this one that is nearest in "
+                "time.",
             ),
             p.field(
                 "REFERENCE_FIELD",
-                label="Clean coupon's field, instead",
-                help="If its values have a column of their own.",
+                label="Clean coupon's field",
+                help="If the clean coupon's values have a column of their own, it takes the place "
+                "of 'Name of the clean coupon'.",
                 optional=True,
                 advanced=True,
             ),
@@ -64,58 +70,48 @@ class CouponTransmittance(series_parameters.SeriesAlgorithm):
                 "WAVELENGTH_FIELD", label="Wavelength field (nm)", usual="wavelength_nm"
             ),
             p.number(
-                "FROM_NM",
-                label="Band from (nm)",
-                help="The paper's is 350.",
-                default=350,
-                minimum=1,
-                maximum=4000,
+                options.FROM_NM,
+                label="Start of the band (nm)",
+                help="Shorter wavelengths are left out. The default is the paper's.",
                 advanced=True,
             ),
             p.number(
-                "TO_NM",
-                label="Band to (nm)",
-                help="The paper's is 1000.",
-                default=1000,
-                minimum=1,
-                maximum=4000,
+                options.TO_NM,
+                label="End of the band (nm)",
+                help="Longer wavelengths are left out. The default is the paper's.",
                 advanced=True,
             ),
             p.layer(
                 "RESPONSE",
                 label="Spectral response",
-                help="Fields wavelength_nm and response, and optionally irradiance. Empty is "
-                "crystalline silicon.",
+                help="The table has the fields wavelength_nm and response, and may have "
+                "irradiance. Without it, the response is that of crystalline silicon.",
                 kinds="table",
                 optional=True,
             ),
             p.number(
-                "ISC_A",
+                options.ISC_A,
                 label="Module's short-circuit current (A)",
                 help=module,
-                minimum=0,
                 advanced=True,
             ),
             p.number(
-                "VOC_V",
+                options.VOC_V,
                 label="Module's open-circuit voltage (V)",
                 help=module,
-                minimum=0,
                 advanced=True,
             ),
             p.number(
-                "FILL_FACTOR",
+                options.FILL_FACTOR,
                 label="Module's fill factor (0 to 1)",
                 help=module,
-                default=None,
-                minimum=0,
-                maximum=1,
                 advanced=True,
             ),
             p.numbers(
                 "SUN_HOURS",
                 label="Peak sun hours a day",
-                help="One number, or twelve from January.",
+                help="Give one number, or twelve for the months from January. Only the energy "
+                "loss in Wh needs it.",
                 advanced=True,
             ),
             *series_parameters.sites(),
@@ -134,12 +130,31 @@ class CouponTransmittance(series_parameters.SeriesAlgorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.reports.coupons import write_coupon_report
-        from ...soiling_qgis.timeseries.coupons.transmittance import Module, Scans, transmittance
+        from ...soiling_qgis.timeseries.coupons.transmittance import (
+            PvModule,
+            ScanLayout,
+            transmittance,
+        )
 
         series = series_parameters.series_given(inputs, feedback)
-        scans, module = shared.filled(Scans, inputs), shared.filled(Module, inputs)
-        found = transmittance(series, scans, inputs.RESPONSE, module)
-        coupons = series.places.joined(found.coupons)
+        layout = ScanLayout(
+            field=inputs.FIELD,
+            cycle_field=inputs.CYCLE_FIELD,
+            spot_field=inputs.SPOT_FIELD,
+            wavelength_field=inputs.WAVELENGTH_FIELD,
+            reference=inputs.REFERENCE,
+            reference_field=inputs.REFERENCE_FIELD,
+            from_nm=inputs.FROM_NM,
+            to_nm=inputs.TO_NM,
+        )
+        module = PvModule(
+            isc_a=inputs.ISC_A,
+            voc_v=inputs.VOC_V,
+            fill_factor=inputs.FILL_FACTOR,
+            sun_hours=inputs.SUN_HOURS,
+        )
+        scanned = transmittance(series, layout, module, response=inputs.RESPONSE)
+        coupons = series.places.joined(scanned.coupons)
         if inputs.OUTPUT_REPORT:
-            write_coupon_report(inputs.OUTPUT_REPORT, found, feedback)
-        return {"OUTPUT": coupons, "OUTPUT_SPECTRA": found.spectra}
+            write_coupon_report(inputs.OUTPUT_REPORT, scanned, feedback)
+        return {"OUTPUT": coupons, "OUTPUT_SPECTRA": scanned.spectra}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.timeseries import RECOVERIES
+from ...soiling_qgis.timeseries.plants import options
 from ..framework import parameters as p
 from ..framework import shared, styles
 from ..framework.algorithm import Inputs, Results
@@ -55,20 +55,16 @@ class PlantSoiling(series_parameters.SeriesAlgorithm):
     TAGS = "rdtools, srr, stochastic rate and recovery, performance index, yield, energy, scada"
 
     def declare(self) -> list:
-        recovery = (
-            "How clean a cleaning leaves the plant. 'half_norm_clean' is mostly near clean, "
-            "'perfect_clean' always clean, and 'random_clean' anywhere between."
-        )
         return [
             *series_parameters.table(
-                label="Plant output", help="A row per site and day, or finer."
+                label="Plant output", help="The table has a row per site and day, or finer rows."
             ),
             shared.usual_field(
                 "FIELD", label="Performance index", usual="performance_index", advanced=False
             ),
             shared.usual_field(
                 "ENERGY_FIELD",
-                label="Energy in any unit, instead of power",
+                label="Energy or power, instead of an index",
                 usual="energy_kwh",
                 advanced=False,
             ),
@@ -79,7 +75,11 @@ class PlantSoiling(series_parameters.SeriesAlgorithm):
                 advanced=False,
             ),
             p.choice(
-                "RECOVERY", label="Recovery after a cleaning", help=recovery, words=RECOVERIES
+                options.RECOVERY,
+                label="Recovery after a cleaning",
+                help="This is how clean a cleaning is taken to leave the plant. 'half_norm_clean' "
+                "leaves it mostly near clean, 'perfect_clean' always clean, and 'random_clean' "
+                "anywhere between its last state and clean.",
             ),
             *series_parameters.sites(),
             *_temperature(),
@@ -111,33 +111,43 @@ class PlantSoiling(series_parameters.SeriesAlgorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.core.dependencies import require
         from ...soiling_qgis.reports.plants import write_plant_report
-        from ...soiling_qgis.timeseries.plants.performance import Output
-        from ...soiling_qgis.timeseries.plants.soiling import Plants
-        from ...soiling_qgis.timeseries.plants.srr import Method
+        from ...soiling_qgis.timeseries.plants.performance import PlantMeters
+        from ...soiling_qgis.timeseries.plants.soiling import PlantAnalysis
+        from ...soiling_qgis.timeseries.plants.srr import SrrMethod
 
         require("rdtools")
         series = series_parameters.series_given(inputs, feedback)
-        output, method = shared.filled(Output, inputs), shared.filled(Method, inputs)
-        found = Plants(series, output, method, series_parameters.clock_given(inputs)).soiling()
-        sites = series.places.joined(found.sites)
+        meters = PlantMeters(
+            index_field=inputs.FIELD,
+            energy_field=inputs.ENERGY_FIELD,
+            poa_field=inputs.POA_FIELD,
+            temp_field=inputs.TEMP_FIELD,
+            temp_units=inputs.TEMP_UNITS,
+            temp_coefficient_pct=inputs.TEMP_COEFFICIENT_PCT,
+        )
+        method = SrrMethod(
+            recovery=inputs.RECOVERY,
+            window_days=inputs.WINDOW_DAYS,
+            dry_days=inputs.DRY_DAYS,
+            draws=inputs.DRAWS,
+            seed=inputs.SEED,
+        )
+        clock = series_parameters.clock_given(inputs)
+        plants = PlantAnalysis(series, meters=meters, method=method, clock=clock).soiling()
+        sites = series.places.joined(plants.sites)
         if inputs.OUTPUT_REPORT:
-            write_plant_report(inputs.OUTPUT_REPORT, found, method, feedback)
-        return {"OUTPUT": sites, "OUTPUT_DAILY": found.days, "OUTPUT_MONTHLY": found.months}
+            write_plant_report(inputs.OUTPUT_REPORT, plants, method, feedback)
+        return {"OUTPUT": sites, "OUTPUT_DAILY": plants.days, "OUTPUT_MONTHLY": plants.months}
 
 
 def _temperature() -> list[p.Parameter]:
     return [
-        shared.usual_field(
-            "TEMP_FIELD", label="Module temperature, to correct energy", usual="module_temp_c"
-        ),
+        shared.usual_field("TEMP_FIELD", label="Module temperature field", usual="module_temp_c"),
         shared.temperature_units(advanced=True),
         p.number(
-            "TEMP_COEFFICIENT_PCT",
+            options.TEMP_COEFFICIENT_PCT,
             label="Temperature coefficient of power (% per °C)",
-            help="From the module's data sheet. Either sign means a loss with heat.",
-            default=-0.4,
-            minimum=-2,
-            maximum=2,
+            help="Take it from the module's data sheet. Either sign means a loss with heat.",
             advanced=True,
         ),
     ]
@@ -146,32 +156,24 @@ def _temperature() -> list[p.Parameter]:
 def _method() -> list[p.Parameter]:
     return [
         p.number(
-            "WINDOW_DAYS",
+            options.WINDOW_DAYS,
             label="Window for finding cleanings (days)",
-            help="An odd number. A rise in the rolling median over so many days is a cleaning.",
-            default=13,
-            minimum=3,
-            maximum=91,
-            integer=True,
+            help="Give an odd number. A sudden rise in the rolling median over so many days is a "
+            "cleaning.",
             advanced=True,
         ),
         p.number(
-            "DRY_DAYS",
-            label="Fit intervals longer than (days)",
-            help="RdTools' default is 7.",
-            default=7,
-            minimum=2,
-            integer=True,
+            options.DRY_DAYS,
+            label="Longest interval to skip (days)",
+            help="A soiling rate is fitted only to the intervals between cleanings that are "
+            "longer than this. The default is that of RdTools.",
             advanced=True,
         ),
         p.number(
-            "DRAWS",
+            options.DRAWS,
             label="Monte Carlo draws",
-            help="The run's time grows in step with them.",
-            default=1000,
-            minimum=10,
-            maximum=20_000,
-            integer=True,
+            help="So many histories of soiling are drawn for each plant. The run's time grows in "
+            "step with them.",
             advanced=True,
         ),
         p.seed(),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.timeseries.coupons import options
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Inputs, Results
@@ -41,22 +42,21 @@ class SeasonalRegression(series_parameters.SeriesAlgorithm):
 
     def declare(self) -> list:
         return [
-            *series_parameters.measurements("With their weather, as 'Weekly weather' gives them."),
+            *series_parameters.measurements(
+                "Each row needs its weather, which 'Weekly weather' adds."
+            ),
             p.field(
                 "PREDICTORS",
                 label="Predictors",
-                help="Empty takes the fields of 'Weekly weather'.",
+                help="If you choose none, the fields that 'Weekly weather' writes are tried.",
                 multiple=True,
                 optional=True,
             ),
             p.number(
-                "MAX_TERMS",
+                options.MAX_TERMS,
                 label="Most predictors in a model",
-                help="1 gives single regressions only.",
-                default=3,
-                minimum=1,
-                maximum=10,
-                integer=True,
+                help="Every combination of up to so many predictors is tried. 1 gives single "
+                "regressions only.",
             ),
             *series_parameters.seasons(),
             *series_parameters.sites(),
@@ -74,12 +74,16 @@ class SeasonalRegression(series_parameters.SeriesAlgorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.reports.cleaning import write_driver_report
         from ...soiling_qgis.timeseries.coupons.drivers import seasonal_regressions
-        from ...soiling_qgis.timeseries.coupons.seasons import Grouping
 
         series = series_parameters.series_given(inputs, feedback)
-        options = shared.keywords(inputs, "PREDICTORS MAX_TERMS ALPHA")
-        found = seasonal_regressions(series, shared.filled(Grouping, inputs), **options)
-        models = series.places.joined(found.models)
+        regressions = seasonal_regressions(
+            series,
+            series_parameters.seasonal_grouping_given(inputs),
+            predictors=inputs.PREDICTORS,
+            max_terms=inputs.MAX_TERMS,
+            alpha=inputs.ALPHA,
+        )
+        models = series.places.joined(regressions.models)
         if inputs.OUTPUT_REPORT:
-            write_driver_report(inputs.OUTPUT_REPORT, found, inputs.ALPHA, feedback)
+            write_driver_report(inputs.OUTPUT_REPORT, regressions, inputs.ALPHA, feedback)
         return {"OUTPUT": models}

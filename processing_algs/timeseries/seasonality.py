@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...soiling_qgis.core import MONTHS
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.timeseries import ABOVE_ONE
+from ...soiling_qgis.timeseries.seasonality import options
 from ..framework import parameters as p
 from ..framework import shared, styles
 from ..framework.algorithm import Inputs, Results
@@ -40,8 +40,8 @@ CORRELATIONS = {
 class Seasonality(series_parameters.SeriesAlgorithm):
     """Gives each site's Soiling Variability Index (SVI) from a year of soiling ratios.
 
-    The index of Micheli, Ruth and Muller (2017) is 0 if every month loses alike, and 1.83 if all
-    the loss falls in one. Read it beside the mean ratio: where there is hardly any loss, it
+    The index of Micheli, Ruth and Muller (2017) is 0 if every month loses the same, and 1.83 if
+    all the loss falls in one. Read it beside the mean ratio: where there is hardly any loss, it
     describes noise. Missing days take their month's mean, so weekly ratios serve too. The class
     from 0.8 to 1.0 is inferred.
 
@@ -53,78 +53,68 @@ class Seasonality(series_parameters.SeriesAlgorithm):
     TAGS = "svi, variability index, monthly, season, pm10, monte carlo"
 
     def declare(self) -> list:
-        above = (
-            "'clip_days' counts such a day as no loss. 'clip_months' lets it offset the month's "
-            "other days, which suits noisy stations."
-        )
         return [
             *series_parameters.table(
                 label="Daily soiling",
-                help="A row per site and day or week, as from 'Station metrics' or 'Plant "
-                "soiling'.",
+                help="The table has a row per site and day or week, as 'Station metrics' and "
+                "'Plant soiling' write it.",
             ),
             *series_parameters.soiling(),
             *series_parameters.sites(),
             p.number(
-                "START_MONTH",
+                options.START_MONTH,
                 label="First month of a window",
-                help="1 is January. Empty starts with each site's record.",
-                default=None,
-                minimum=1,
-                maximum=12,
-                integer=True,
+                help="Each window has twelve months, and 1 starts it in January. If this is "
+                "empty, the windows start with each site's record.",
             ),
             p.number(
-                "UNCERTAINTY_PCT",
+                options.UNCERTAINTY_PCT,
                 label="Uncertainty of a daily ratio (%)",
-                help="One standard deviation. The source uses 5.",
-                default=5,
-                minimum=0,
-                maximum=100,
+                help="This is one standard deviation, in percent of the ratio. It sets the "
+                "index's uncertainty, and not the index. The default is that of Micheli, Ruth and "
+                "Muller.",
             ),
             p.number(
-                "MIN_DAYS",
+                options.MIN_DAYS,
                 label="Least days in a month",
-                help="A window with a thinner month gets no index. A weekly ratio counts as 7.",
-                default=7,
-                minimum=1,
-                maximum=31,
-                integer=True,
+                help="A window gets no index if one of its months has ratios on fewer days. A "
+                "weekly ratio counts as 7 days.",
                 advanced=True,
             ),
             p.choice(
-                "ABOVE_ONE", label="Ratios above 1", help=above, words=ABOVE_ONE, advanced=True
+                options.ABOVE_ONE,
+                label="Treatment of ratios above 1",
+                help="'clip_days' counts such a day as no loss. 'clip_months' lets it offset the "
+                "month's other days, which suits noisy stations.",
+                advanced=True,
             ),
             p.number(
-                "DRAWS",
+                options.DRAWS,
                 label="Monte Carlo draws",
-                help="For the index's uncertainty.",
-                default=1000,
-                minimum=2,
-                maximum=1_000_000,
-                integer=True,
+                help="So many years with random errors are drawn to find the index's uncertainty.",
                 advanced=True,
             ),
             p.seed(),
             p.series(
                 "PM10",
                 label="PM10 table",
-                help="Daily µg/m³, if they are not in the series. Matched like the rain table.",
+                help="Give daily values in µg/m³ here if they are not in the series. Its stations "
+                "are matched to the sites like those of 'Rain table'.",
                 optional=True,
             ),
             p.text(
                 "PM10_FIELD",
                 label="PM10 field",
-                help="Of the PM10 table, else the series. By default pm10.",
+                help="This is a field of 'PM10 table' if you give one, and else of the series. By "
+                "default it is pm10.",
                 advanced=True,
             ),
             p.number(
-                "MAX_DRY_DAYS",
-                label="Correlate without dry periods over (days)",
-                help="The source uses 90. It needs rain. Empty keeps every month.",
-                default=None,
-                minimum=1,
-                integer=True,
+                options.MAX_DRY_DAYS,
+                label="Longest dry period to correlate (days)",
+                help="The months of any longer dry period are left out of the correlation with "
+                "PM10, which needs a record of rain. Micheli, Ruth and Muller use 90. If this is "
+                "empty, every month is kept.",
             ),
             *series_parameters.rain(),
             series_parameters.time_zone(advanced=True),
@@ -148,13 +138,33 @@ class Seasonality(series_parameters.SeriesAlgorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.reports.seasonality import write_seasonality_report
-        from ...soiling_qgis.timeseries.seasonality.survey import Dust, study_year
-        from ...soiling_qgis.timeseries.seasonality.variability import Options
+        from ...soiling_qgis.timeseries.seasonality.losses import MonthRules
+        from ...soiling_qgis.timeseries.seasonality.study import Pm10Comparison, study_seasonality
+        from ...soiling_qgis.timeseries.seasonality.variability import MonteCarlo
 
         series = series_parameters.series_given(inputs, feedback)
-        options, dust = shared.filled(Options, inputs), shared.filled(Dust, inputs)
-        year = study_year(series, inputs.FIELD, inputs.UNITS, options, dust, inputs.TIME_ZONE)
-        windows = series.places.joined(year.windows)
+        rules = MonthRules(
+            start_month=inputs.START_MONTH, min_days=inputs.MIN_DAYS, above_one=inputs.ABOVE_ONE
+        )
+        monte_carlo = MonteCarlo(
+            uncertainty_pct=inputs.UNCERTAINTY_PCT, draws=inputs.DRAWS, seed=inputs.SEED
+        )
+        pm10 = Pm10Comparison(
+            table=inputs.PM10,
+            field=inputs.PM10_FIELD,
+            max_dry_days=inputs.MAX_DRY_DAYS,
+            rain=series_parameters.rain_given(inputs),
+        )
+        study = study_seasonality(
+            series,
+            field=inputs.FIELD,
+            units=inputs.UNITS,
+            rules=rules,
+            monte_carlo=monte_carlo,
+            pm10=pm10,
+            time_zone=inputs.TIME_ZONE,
+        )
+        windows = series.places.joined(study.windows)
         if inputs.OUTPUT_REPORT:
-            write_seasonality_report(inputs.OUTPUT_REPORT, year, options, feedback)
-        return {"OUTPUT": windows, "OUTPUT_CORRELATIONS": year.correlations}
+            write_seasonality_report(inputs.OUTPUT_REPORT, study, monte_carlo, feedback)
+        return {"OUTPUT": windows, "OUTPUT_CORRELATIONS": study.correlations}

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from qgis.core import QgsProcessingContext
 
-from ...soiling_qgis.core import LIGHT_RAIN_MM
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.regression import ALPHA
-from ...soiling_qgis.timeseries import RAIN_KINDS, STAMP_AT, STAMPS
+from ...soiling_qgis.regression.options import ALPHA
+from ...soiling_qgis.timeseries.coupons.options import SEASONS
+from ...soiling_qgis.timeseries.reading import options
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs
 from ..framework.long_tables import without_text_files
 from ..framework.outputs import Sink
 from ..framework.styles import Style
+
+if TYPE_CHECKING:
+    from ...soiling_qgis.timeseries.coupons.grouping import Grouping
+    from ...soiling_qgis.timeseries.reading.clock import Clock
+    from ...soiling_qgis.timeseries.reading.linked import RainSource
+    from ...soiling_qgis.timeseries.reading.site_series import Series
 
 SITE = {"site_id": "Site"}
 STATUS = {"status": "Status", "reason": "Reason"}
@@ -41,7 +47,7 @@ class SeriesAlgorithm(Algorithm):
 def table(*, label: str, help: str) -> list[p.Parameter]:
     """INPUT, DATE_FIELD, TIME_FIELD and SITE_FIELD."""
     return [
-        p.series("INPUT", label=label, help=f"{help} It may be a TOA5 file (.dat)."),
+        p.series("INPUT", label=label, help=f"{help} It may be a logger's TOA5 file (.dat)."),
         shared.usual_field(
             "DATE_FIELD", label="Date field", usual="timestamp, date or time", advanced=False
         ),
@@ -74,7 +80,7 @@ def sites() -> list[p.Parameter]:
         p.layer(
             "SITES",
             label="Site layer",
-            help="Gives the result its points and the sites' own fields.",
+            help="The result takes its points from this layer, and the sites' own fields too.",
             kinds=shared.SITE_SHAPES,
             optional=True,
         ),
@@ -88,14 +94,20 @@ def sites() -> list[p.Parameter]:
     ]
 
 
-def series_given(inputs: Inputs, feedback: Feedback) -> Any:
-    """The library's ``Series``, from the parameters of ``table`` and ``sites``."""
+def series_given(inputs: Inputs, feedback: Feedback) -> Series:
+    """The table to analyse, from the parameters of ``table`` and ``sites``."""
     from ...soiling_qgis.timeseries.reading.site_series import Series
 
-    options = shared.keywords(
-        inputs, "DATE_FIELD TIME_FIELD SITE_FIELD DATE_ORDER SITES SITES_FIELD"
+    return Series(
+        inputs.INPUT,
+        date_field=inputs.DATE_FIELD,
+        time_field=inputs.TIME_FIELD,
+        site_field=inputs.SITE_FIELD,
+        date_order=inputs.DATE_ORDER,
+        sites=inputs.SITES,
+        sites_field=inputs.SITES_FIELD,
+        feedback=feedback,
     )
-    return Series(inputs.INPUT, feedback=feedback, **options)
 
 
 def rain() -> list[p.Parameter]:
@@ -104,74 +116,91 @@ def rain() -> list[p.Parameter]:
         p.series(
             "WEATHER",
             label="Rain table",
-            help="If the rain is not in the series. A site takes the station with its id, else the "
-            "nearest within 50 km.",
+            help="Give this if the rain is not in the series. Each site takes the station that "
+            f"has its id, or else the nearest one within {options.FARTHEST_KM} km.",
             optional=True,
         ),
         p.text(
             "RAIN_FIELD",
             label="Rain field",
-            help="Of the rain table, else the series. By default rain_mm.",
+            help="This is a field of 'Rain table' if you give one, and else of the series. By "
+            "default it is rain_mm.",
             advanced=True,
         ),
         shared.rain_units(advanced=True),
         rain_kind(),
         p.number(
-            "RAIN_MM",
+            options.RAIN_MM,
             label="Rain that ends a dry period (mm a day)",
-            help="A day with more than this is rainy.",
-            default=LIGHT_RAIN_MM,
-            minimum=0,
+            help="A day with more rain than this is rainy.",
             advanced=True,
         ),
     ]
 
 
+def rain_given(inputs: Inputs) -> RainSource:
+    """Where the rain is, from the parameters of ``rain``."""
+    from ...soiling_qgis.timeseries.reading.linked import RainSource
+
+    return RainSource(
+        table=inputs.WEATHER,
+        field=inputs.RAIN_FIELD,
+        units=inputs.RAIN_UNITS,
+        kind=inputs.RAIN_KIND,
+        rainy_above_mm=inputs.RAIN_MM,
+    )
+
+
 def rain_kind() -> p.Parameter:
     """RAIN_KIND."""
-    help = (
-        "Each row's 'depth', a 'rate' per hour, a 'running_total', or the total 'since_midnight'. "
-        "'auto' tells them apart, and leaves the rain unknown if it cannot."
-    )
     return p.choice(
-        "RAIN_KIND", label="The rain field holds", help=help, words=RAIN_KINDS, advanced=True
+        options.RAIN_KIND,
+        label="Kind of rain reading",
+        help="A gauge may log each row's 'depth', a 'rate' per hour, a 'running_total', or the "
+        "total 'since_midnight'. 'auto' tells them apart, and leaves the rain unknown if it "
+        "cannot.",
+        advanced=True,
     )
 
 
 def time_zone(advanced: bool = False) -> p.Parameter:
     """TIME_ZONE."""
-    help = (
-        "Such as America/Los_Angeles, or -8. Needed for stamps in UTC or on daylight-saving time. "
-        "A field time_zone of the site layer overrides it."
+    return p.text(
+        "TIME_ZONE",
+        label="Time zone",
+        help="Give a name such as America/Los_Angeles, or the hours ahead of UTC in winter, such "
+        "as -8. Stamps in UTC or on daylight-saving time need it. A field time_zone of the site "
+        "layer overrides it.",
+        advanced=advanced,
     )
-    return p.text("TIME_ZONE", label="Time zone", help=help, advanced=advanced)
 
 
 def clock(advanced: bool = False) -> list[p.Parameter]:
     """TIME_ZONE, STAMPS and STAMP_AT. ``advanced`` is for the first: the others always are."""
-    stamps = (
-        "For stamps without an offset, in every table: local standard time, local time with "
-        "daylight saving, or UTC."
-    )
-    marks = "With 'end', 12:00 belongs to the hour from 11:00. 'auto' is 'end' only for TOA5 files."
     return [
         time_zone(advanced),
-        p.choice("STAMPS", label="The stamps are in", help=stamps, words=STAMPS, advanced=True),
         p.choice(
-            "STAMP_AT",
-            label="A stamp marks its interval's",
-            help=marks,
-            words=STAMP_AT,
+            options.STAMPS,
+            label="Clock of the time stamps",
+            help="Stamps without an offset may be in local 'standard' time, in local time with "
+            "'daylight' saving, or in 'utc'. The choice holds for every table.",
+            advanced=True,
+        ),
+        p.choice(
+            options.STAMP_AT,
+            label="Place of a stamp in its interval",
+            help="With 'end', a reading stamped 12:00 belongs to the hour from 11:00. 'auto' "
+            "takes 'end' for TOA5 files, and 'start' for all others.",
             advanced=True,
         ),
     ]
 
 
-def clock_given(inputs: Inputs, basis: str = "standard") -> Any:
-    """The library's ``Clock``, from the parameters of ``clock``."""
+def clock_given(inputs: Inputs, basis: str = options.CLOCK.default) -> Clock:
+    """What the stamps mean, from the parameters of ``clock``."""
     from ...soiling_qgis.timeseries.reading.clock import Clock
 
-    return Clock(basis, inputs.TIME_ZONE, inputs.STAMPS, inputs.STAMP_AT)
+    return Clock(basis=basis, zone=inputs.TIME_ZONE, stamps=inputs.STAMPS, stamp_at=inputs.STAMP_AT)
 
 
 def measurements(help: str) -> list[p.Parameter]:
@@ -186,29 +215,39 @@ def seasons() -> list[p.Parameter]:
     """SEASONS, SEASON_FIELD and ALPHA."""
     return [
         p.text(
-            "SEASONS",
+            SEASONS,
             label="Seasons",
-            help="'quarters' (from December), 'brahma2022' (the paper's, for north-east India), or "
-            "your own, such as 'dry=11-2; wet=3-10' or 'dusty=2018-10-15..2019-03-20'.",
-            default="quarters",
+            help="'quarters' are of three months from December, and 'brahma2022' are the paper's "
+            "seasons for north-east India. Write your own as 'dry=11-2; wet=3-10' or as "
+            "'dusty=2018-10-15..2019-03-20'.",
         ),
         p.field(
             "SEASON_FIELD",
-            label="Season field, instead of seasons",
-            help="Names each row's season.",
+            label="Season field",
+            help="If a field names each row's season, it takes the place of 'Seasons'.",
             optional=True,
             advanced=True,
         ),
         p.number(
-            "ALPHA",
+            ALPHA,
             label="Significance level",
-            help="A p below this is significant.",
-            default=ALPHA,
-            minimum=0,
-            maximum=1,
+            help="A p-value below this counts as significant.",
             advanced=True,
         ),
     ]
+
+
+def seasonal_grouping_given(inputs: Inputs) -> Grouping:
+    """What groups the rows, from the parameters of ``measurements`` and ``seasons``."""
+    from ...soiling_qgis.timeseries.coupons.grouping import Grouping
+
+    return Grouping(
+        field=inputs.FIELD,
+        units=inputs.UNITS,
+        cycle_field=inputs.CYCLE_FIELD,
+        seasons=inputs.SEASONS,
+        season_field=inputs.SEASON_FIELD,
+    )
 
 
 def result(*, label: str, rows: str, fields: dict[str, str], style: Style | None = None) -> Sink:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.timeseries import CLOCKS, DETECTION, LIGHT_UNITS
+from ...soiling_qgis.timeseries.reading.options import CLOCK, POA_UNITS
+from ...soiling_qgis.timeseries.stations import options
 from ..framework import parameters as p
 from ..framework import shared, styles
 from ..framework.algorithm import Inputs, Results
@@ -75,7 +76,9 @@ class StationMetrics(series_parameters.SeriesAlgorithm):
 
     def declare(self) -> list:
         return [
-            *series_parameters.table(label="Station readings", help="A row per site and time."),
+            *series_parameters.table(
+                label="Station readings", help="The table has a row per site and time."
+            ),
             shared.usual_field(
                 "CLEAN_FIELD", label="Clean cell's current", usual="isc_clean", advanced=False
             ),
@@ -96,13 +99,11 @@ class StationMetrics(series_parameters.SeriesAlgorithm):
             ),
             p.units(),
             p.number(
-                "BASELINE_PCT",
+                options.BASELINE_PCT,
                 label="Ratio when both cells are clean (%)",
-                help="Empty finds it after washes and heavy rain, and corrects a clear offset. 100 "
-                "corrects nothing. A field baseline_pct of the site layer overrides it.",
-                default=None,
-                minimum=20,
-                maximum=200,
+                help="If this is empty, the ratio is found after washes and heavy rain, and a "
+                "clear offset is corrected. 100 corrects nothing. A field baseline_pct of the "
+                "site layer overrides it.",
             ),
             *series_parameters.sites(),
             *series_parameters.clock(),
@@ -110,15 +111,16 @@ class StationMetrics(series_parameters.SeriesAlgorithm):
             p.series(
                 "CLEANINGS",
                 label="Cleaning log",
-                help="A date per cleaning, and a site_id unless it holds for every site.",
+                help="The table has a date for each cleaning. Without a field site_id, it holds "
+                "for every site.",
                 optional=True,
             ),
             *_periods(),
             p.choice(
-                "CLOCK",
-                label="The window is in",
-                help="Local standard time, or solar time.",
-                words=CLOCKS,
+                CLOCK,
+                label="Clock of the noon window",
+                help="The window's hours are in local 'standard' time or in 'solar' time, which "
+                "needs each site's position.",
                 advanced=True,
             ),
             *_filters(),
@@ -149,66 +151,97 @@ class StationMetrics(series_parameters.SeriesAlgorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.reports.station_metrics import write_station_report
+        from ...soiling_qgis.timeseries.stations.cleanings import CleaningSource
         from ...soiling_qgis.timeseries.stations.daily import Filters
-        from ...soiling_qgis.timeseries.stations.events import Events
-        from ...soiling_qgis.timeseries.stations.metrics import Stations
+        from ...soiling_qgis.timeseries.stations.metrics import StationAnalysis
         from ...soiling_qgis.timeseries.stations.sensors import Sensors
 
         series = series_parameters.series_given(inputs, feedback)
-        sensors, events, filters = (
-            shared.filled(kind, inputs) for kind in (Sensors, Events, Filters)
+        sensors = Sensors(
+            clean_field=inputs.CLEAN_FIELD,
+            soiled_field=inputs.SOILED_FIELD,
+            field=inputs.FIELD,
+            units=inputs.UNITS,
+            poa_field=inputs.POA_FIELD,
+            ghi_field=inputs.GHI_FIELD,
+            poa_units=inputs.POA_UNITS,
+            tilt=inputs.TILT,
+            azimuth=inputs.AZIMUTH,
+            baseline_pct=inputs.BASELINE_PCT,
         )
-        clock = series_parameters.clock_given(inputs, inputs.CLOCK)
-        found = Stations(series, sensors, events, filters, clock).metrics()
-        sites = series.places.joined(found.sites)
+        cleanings = CleaningSource(
+            log=inputs.CLEANINGS, field=inputs.CLEANED_FIELD, detect=inputs.DETECT
+        )
+        filters = Filters(
+            start_hour=inputs.START_HOUR,
+            end_hour=inputs.END_HOUR,
+            min_irradiance=inputs.MIN_IRRADIANCE,
+            min_clean_pct=inputs.MIN_CLEAN_PCT,
+            expected_current=inputs.EXPECTED_CURRENT,
+        )
+        metrics = StationAnalysis(
+            series,
+            sensors=sensors,
+            rain=series_parameters.rain_given(inputs),
+            cleanings=cleanings,
+            filters=filters,
+            clock=series_parameters.clock_given(inputs, basis=inputs.CLOCK),
+            dry_days=inputs.DRY_DAYS,
+        ).metrics()
+        sites = series.places.joined(metrics.sites)
         if inputs.OUTPUT_REPORT:
-            write_station_report(inputs.OUTPUT_REPORT, found, feedback)
-        return {"OUTPUT": sites, "OUTPUT_DAILY": found.days, "OUTPUT_PERIODS": found.periods}
+            write_station_report(inputs.OUTPUT_REPORT, metrics, feedback)
+        return {"OUTPUT": sites, "OUTPUT_DAILY": metrics.days, "OUTPUT_PERIODS": metrics.periods}
 
 
 def _periods() -> list[p.Parameter]:
-    detect = "From steps up in the daily ratio. 'auto' does so at sites with no logged cleaning."
     return [
         shared.usual_field(
             "CLEANED_FIELD", label="Field that marks cleanings", usual="was_cleaned"
         ),
-        p.choice("DETECT", label="Detect cleanings", help=detect, words=DETECTION, advanced=True),
+        p.choice(
+            options.DETECT,
+            label="Detect cleanings",
+            help="A step up in the daily ratio can count as a cleaning. With 'auto' it does at "
+            "sites with no logged cleaning, and elsewhere only while the rain gauge is dead.",
+            advanced=True,
+        ),
         p.number(
-            "DRY_DAYS",
-            label="Use dry periods longer than (days)",
-            help="The paper's is 14.",
-            default=14,
-            minimum=1,
-            integer=True,
+            options.DRY_DAYS,
+            label="Longest dry period to skip (days)",
+            help="Only dry periods longer than this give a soiling rate. The default is the "
+            "paper's.",
             advanced=True,
         ),
     ]
 
 
 def _light() -> list[p.Parameter]:
-    units = (
-        "Of both kinds of light. The first two are irradiance, and the others the insolation of "
-        "each row. 'auto' reads the end of the field's name, and else takes W/m2."
-    )
-    tilt = "To transpose GHI, at sites without a field tilt."
-    azimuth = "Likewise. Empty faces the equator."
     return [
         p.choice(
-            "POA_UNITS", label="Unit of the light", help=units, words=LIGHT_UNITS, advanced=True
+            POA_UNITS,
+            label="Unit of the light",
+            help="This holds for both plane-of-array and horizontal light. W/m2 and kW/m2 are "
+            "irradiance, and the others are the insolation of each row. 'auto' reads the end of "
+            "the field's name. Failing that it takes W/m2, unless a table of days has values that "
+            "only insolation can have.",
+            advanced=True,
         ),
         shared.usual_field(
             "GHI_FIELD", label="Global horizontal irradiance", usual="ghi_wm2 or ghi"
         ),
         p.number(
-            "TILT", label="Tilt (°)", help=tilt, default=None, minimum=0, maximum=90, advanced=True
+            options.TILT,
+            label="Tilt (°)",
+            help="The cells' tilt turns horizontal irradiance into that on their plane. A field "
+            "tilt of the site layer overrides it.",
+            advanced=True,
         ),
         p.number(
-            "AZIMUTH",
+            options.AZIMUTH,
             label="Azimuth (° from north)",
-            help=azimuth,
-            default=None,
-            minimum=0,
-            maximum=360,
+            help="This is the direction that the cells face, to go with 'Tilt (°)'. If it is "
+            "empty, they face the equator. A field azimuth of the site layer overrides it.",
             advanced=True,
         ),
     ]
@@ -217,47 +250,37 @@ def _light() -> list[p.Parameter]:
 def _filters() -> list[p.Parameter]:
     return [
         p.number(
-            "START_HOUR",
-            label="Window from (hour)",
-            help="Only these hours count.",
-            default=11,
-            minimum=0,
-            maximum=23,
-            integer=True,
+            options.START_HOUR,
+            label="Start of the noon window (hour)",
+            help="Readings before this hour are left out.",
             advanced=True,
         ),
         p.number(
-            "END_HOUR",
-            label="Window to (hour)",
-            help="13 ends it at 13:00.",
-            default=13,
-            minimum=1,
-            maximum=24,
-            integer=True,
+            options.END_HOUR,
+            label="End of the noon window (hour)",
+            help="Readings from this hour on are left out, so 13 ends the window at 13:00.",
             advanced=True,
         ),
         p.number(
-            "MIN_IRRADIANCE",
+            options.MIN_IRRADIANCE,
             label="Least irradiance (W/m²)",
-            help="Of an hour's mean.",
-            default=500,
-            minimum=0,
+            help="An hour is dropped if its mean irradiance is below this.",
             advanced=True,
         ),
         p.number(
-            "MIN_CLEAN_PCT",
+            options.MIN_CLEAN_PCT,
             label="Least clean current (% of expected)",
-            help="Drops hours with shade or a fault.",
-            default=80,
-            minimum=0,
-            maximum=100,
+            help="An hour is dropped if the clean cell gives less than this share of 'Clean "
+            "current at 1000 W/m²', as it does in shade or with a fault. This filter needs "
+            "measured irradiance.",
             advanced=True,
         ),
         p.number(
-            "EXPECTED_CURRENT",
+            options.EXPECTED_CURRENT,
             label="Clean current at 1000 W/m²",
-            help="Empty takes each site's upper quartile.",
-            minimum=0,
+            help="Give it in the unit of the readings. If it is empty, each site takes the upper "
+            "quartile of its normalised clean currents, or without irradiance their 95th "
+            "percentile.",
             advanced=True,
         ),
     ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.timeseries.coupons import options
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Inputs, Results
@@ -19,18 +20,10 @@ WEATHER = {
     "temp_c": "Temperature (°C)",
     "pm10": "PM10 (µg/m³)",
     "dew_point_c": "Dew point (°C)",
-    "dew_hours": "Hours within 2.5 °C of the dew point",
+    "dew_hours": f"Hours within {options.DEW_WITHIN_C} °C of the dew point",
     "*_mean": "Mean of {}",
     "weather_complete_pct": "Share of the period recorded (%)",
 }
-_VARIABLES = {
-    "rain": ("Rain field", "rain_mm"),
-    "humidity": ("Humidity field (%)", "humidity_pct or rh"),
-    "wind": ("Wind speed field", "wind_ms or wind_speed"),
-    "temp": ("Temperature field", "temp_c or air_temp"),
-    "pm10": ("PM10 field (µg/m³)", "pm10"),
-}
-_UNITS = ("RAIN_UNITS", "WIND_UNITS", "TEMP_UNITS")
 
 
 class WeeklyWeather(series_parameters.SeriesAlgorithm):
@@ -48,33 +41,37 @@ class WeeklyWeather(series_parameters.SeriesAlgorithm):
     def declare(self) -> list:
         return [
             *series_parameters.table(
-                label="Weather", help="A row per site and time, at any interval."
+                label="Weather", help="The table has a row per site and time, at any interval."
             ),
             _measurements(),
             shared.usual_field(
                 "MEASUREMENT_DATE_FIELD",
-                label="Their date field",
+                label="Date field of the measurements",
                 usual="date",
                 parent="MEASUREMENTS",
             ),
             p.number(
-                "PERIOD_DAYS",
+                options.PERIOD_DAYS,
                 label="Period (days)",
-                help="Set it to the time between measurements.",
-                default=7,
-                minimum=0.05,
-                maximum=366,
+                help="The weather is summed up over periods of this length. Set it to the time "
+                "between measurements.",
             ),
             p.text(
                 "START",
-                label="First day of the first week",
-                help="Such as 2024-01-01. Empty starts with each record.",
+                label="First day of the first period",
+                help="Write it as 2024-01-01. If it is empty, the periods start with each site's "
+                "record.",
                 advanced=True,
             ),
-            *(
-                shared.usual_field(f"{name.upper()}_FIELD", label=label, usual=usual)
-                for name, (label, usual) in _VARIABLES.items()
+            shared.usual_field("RAIN_FIELD", label="Rain field", usual="rain_mm"),
+            shared.usual_field(
+                "HUMIDITY_FIELD", label="Humidity field (%)", usual="humidity_pct or rh"
             ),
+            shared.usual_field(
+                "WIND_FIELD", label="Wind speed field", usual="wind_ms or wind_speed"
+            ),
+            shared.usual_field("TEMP_FIELD", label="Temperature field", usual="temp_c or air_temp"),
+            shared.usual_field("PM10_FIELD", label="PM10 field (µg/m³)", usual="pm10"),
             shared.rain_units(),
             shared.wind_units(),
             shared.temperature_units(),
@@ -82,7 +79,7 @@ class WeeklyWeather(series_parameters.SeriesAlgorithm):
             p.field(
                 "OTHER_FIELDS",
                 label="Other fields to average",
-                help="Each becomes a field ending in _mean.",
+                help="The mean of each becomes a field whose name ends in _mean.",
                 multiple=True,
                 optional=True,
             ),
@@ -109,35 +106,39 @@ class WeeklyWeather(series_parameters.SeriesAlgorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.reports.coupons import write_weather_report
-        from ...soiling_qgis.timeseries.coupons.weeks import Weather
+        from ...soiling_qgis.timeseries.coupons.weather_fields import WeatherFields
+        from ...soiling_qgis.timeseries.coupons.weeks import WeatherRecords
 
         series = series_parameters.series_given(inputs, feedback)
-        fields = {name: getattr(inputs, f"{name.upper()}_FIELD") for name in _VARIABLES}
-        units = {name: getattr(inputs, name) for name in _UNITS}
-        weather = Weather(
-            series,
-            fields,
-            units,
-            inputs.OTHER_FIELDS or (),
-            inputs.PERIOD_DAYS,
-            series_parameters.clock_given(inputs),
-            inputs.RAIN_KIND,
+        fields = WeatherFields(
+            rain=inputs.RAIN_FIELD,
+            humidity=inputs.HUMIDITY_FIELD,
+            wind=inputs.WIND_FIELD,
+            temp=inputs.TEMP_FIELD,
+            pm10=inputs.PM10_FIELD,
+            others=inputs.OTHER_FIELDS or (),
+            rain_units=inputs.RAIN_UNITS,
+            wind_units=inputs.WIND_UNITS,
+            temp_units=inputs.TEMP_UNITS,
+            rain_kind=inputs.RAIN_KIND,
         )
-        weeks = weather.weeks(inputs.START)
+        clock = series_parameters.clock_given(inputs)
+        measurements, date_field = inputs.MEASUREMENTS, inputs.MEASUREMENT_DATE_FIELD
+
+        weather = WeatherRecords(series, fields, period_days=inputs.PERIOD_DAYS, clock=clock)
+        weeks = weather.weeks(start=inputs.START)
         results = {"OUTPUT": series.places.joined(weeks)}
-        if inputs.MEASUREMENTS is not None:
+        if measurements is not None:
             if not inputs.OUTPUT_MEASUREMENTS:
                 feedback.warn("MEASUREMENTS is not used: give OUTPUT_MEASUREMENTS a destination.")
-            results["OUTPUT_MEASUREMENTS"] = weather.before(
-                inputs.MEASUREMENTS, inputs.MEASUREMENT_DATE_FIELD
-            )
+            results["OUTPUT_MEASUREMENTS"] = weather.before(measurements, date_field)
         if inputs.OUTPUT_REPORT:
             write_weather_report(inputs.OUTPUT_REPORT, weeks, inputs.PERIOD_DAYS, feedback)
         return results
 
 
 def _measurements() -> p.Parameter:
-    help = "Dated rows, such as those of 'Coupon transmittance'."
+    help = "Each of these dated rows, such as those of 'Coupon transmittance', gets its weather."
     parameter = p.layer(
         "MEASUREMENTS", label="Measurements", help=help, kinds="table", optional=True
     )

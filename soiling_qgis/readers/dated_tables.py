@@ -14,6 +14,7 @@ from ..core.dates import DAY, as_dates, as_stamps
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.numbers import as_numbers
+from ..core.options import DATE_ORDER
 from .loggers import read_logger_table, unit_in_header
 from .points import typed
 from .stamps import dated_headers, read_stamps
@@ -29,7 +30,8 @@ def written(clock: np.ndarray, offset: np.ndarray | None = None) -> np.ndarray:
     for seconds in [] if offset is None else np.unique(offset[np.isfinite(offset)]):
         hours, minutes = divmod(round(abs(seconds) / 60), 60)
         zoned = (offset == seconds) & np.isfinite(clock)
-        texts[zoned] += f"{'-' if seconds < 0 else '+'}{hours:02}:{minutes:02}"
+        sign = "-" if seconds < 0 else "+"
+        texts[zoned] += f"{sign}{hours:02}:{minutes:02}"
     return texts
 
 
@@ -37,7 +39,7 @@ def read_series(
     path: str | Path,
     date_field: str | None = None,
     value_name: str | None = None,
-    date_order: str = "auto",
+    date_order: str = DATE_ORDER.default,
     sheet: str | None = None,
     encoding: str | None = None,
     feedback: Feedback = LOGGED,
@@ -57,7 +59,8 @@ def read_series(
     if cells.attrs["toa5"]:
         feedback.info("A TOA5 stamp marks its interval's end. Set STAMP_AT to end in later steps.")
     names = {name: _named(cells[name]) for name in cells if name not in stamps.used}
-    table = pd.DataFrame({new: typed(cells[old]) for old, new in names.items()}, index=cells.index)
+    typed_columns = {new: typed(cells[old]) for old, new in names.items()}
+    table = pd.DataFrame(typed_columns, index=cells.index)
     table.insert(0, "date", written(stamps.times.clock, stamps.times.offset))
     chosen = _chosen(names, columns) if columns else None
     if value_name:
@@ -72,7 +75,8 @@ def _named(cells: pd.Series) -> str:
     """A column's name, with the unit that a row of units or a percent sign gave it."""
     name = "date_2" if cells.name == "date" else str(cells.name)
     unit = unit_in_header(cells) or ("pct" if cells.str.endswith("%").any() else "")
-    return f"{name}_{unit}" if unit and f"_{unit}_" not in f"_{name}_" else name
+    has_unit_already = f"_{unit}_" in f"_{name}_"
+    return f"{name}_{unit}" if unit and not has_unit_already else name
 
 
 def _chosen(names: dict[str, str], patterns: Sequence[str]) -> list[str]:

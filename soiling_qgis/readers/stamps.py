@@ -12,6 +12,7 @@ import pandas as pd
 from ..core.columns import chosen_column, column, find_column, key, labels
 from ..core.dates import DAY, Times, parse_times
 from ..core.errors import SoilingError
+from ..core.options import DATE_ORDER
 from .table import Wanted
 
 TIME_NAMES = (
@@ -67,7 +68,8 @@ def dated_headers(date_field: str | None) -> list[Wanted]:
 
     def starts_blank(keys: list[str]) -> bool:
         worded = [name for name in keys[1:] if re.search(r"[^\W\d_]", name)]
-        return bool(worded) and not keys[0] and len(worded) == sum(map(bool, keys))
+        all_are_words = len(worded) == sum(map(bool, keys))
+        return bool(worded) and not keys[0] and all_are_words
 
     return [named, Wanted(named.description, starts_blank)]
 
@@ -76,7 +78,7 @@ def read_stamps(
     table: pd.DataFrame,
     date_field: str | None = None,
     time_field: str | None = None,
-    order: str = "auto",
+    order: str = DATE_ORDER.default,
     lenient: bool = False,
 ) -> Stamps:
     """Each row's time. A column named like ``time_utc`` is in UTC.
@@ -92,7 +94,7 @@ def read_stamps(
     if time_field:
         stamps = _with_time_of_day(stamps, table, column(table, time_field), lenient)
     elif not np.nansum(stamps.times.clock % DAY):
-        stamps = _with_any_time(stamps, table, bool(date_field), lenient)
+        stamps = _with_any_time(stamps, table, chosen=bool(date_field), lenient=lenient)
     if any(re.search(r"(^|_)(utc|gmt)$", key(name)) for name in stamps.used):
         in_utc = stamps.times._replace(offset=np.nan_to_num(stamps.times.offset))
         return stamps._replace(times=in_utc)
@@ -103,8 +105,8 @@ def _date_names(keys: Iterable[str]) -> list[str]:
     """The keys that may hold dates, the likeliest first."""
     keys = list(keys)
     usual = [name for name in TIME_NAMES if name in keys]
-    found = usual + [name for name in keys if _QUALIFIED.fullmatch(name)]
-    return sorted(found, key=lambda name: not re.match("dat|fecha|time_?stamp", name))
+    candidates = usual + [name for name in keys if _QUALIFIED.fullmatch(name)]
+    return sorted(candidates, key=lambda name: not re.match("dat|fecha|time_?stamp", name))
 
 
 def _has_date_parts(keys: list[str]) -> bool:
@@ -142,7 +144,8 @@ def _date_parts(table: pd.DataFrame, date_field: str | None, order: str) -> Stam
     dates = pd.to_datetime(calendar, errors="coerce")
     clock = (dates - pd.Timestamp(0)).dt.total_seconds().to_numpy()
     if not by_month:
-        clock = clock + (numbers.day.where(numbers.day.between(1, 367)).to_numpy() - 1) * DAY
+        day_of_year = numbers.day.where(numbers.day.between(1, 367))
+        clock = clock + (day_of_year.to_numpy() - 1) * DAY
     times = Times(clock, np.full(len(table), np.nan), order)
     return Stamps(times, parts["day"], [cells.name for cells in parts.values()])
 

@@ -20,15 +20,16 @@ _MEANS = {
 }
 
 
-def write_coupon_report(path: str | Path, found: Transmittance, feedback: Feedback) -> None:
+def write_coupon_report(path: str | Path, scanned: Transmittance, feedback: Feedback) -> None:
     """Each coupon's means, its course over time, and its mean spectrum."""
-    page = series_page("Transmittance of coupons", "cleaning", found.coupons, feedback)
-    for site, rows in site_sections(page, found.coupons, feedback):
-        means = rows.groupby("cycle")[list(_MEANS)].mean().assign(n=rows.groupby("cycle").size())
+    page = series_page("Transmittance of coupons", "cleaning", scanned.coupons, feedback)
+    for site, rows in site_sections(page, scanned.coupons, feedback):
+        by_coupon = rows.groupby("cycle")
+        means = by_coupon[list(_MEANS)].mean().assign(n=by_coupon.size())
         page.table(means.reset_index(), {"cycle": "Coupon", "n": "Dates", **_MEANS})
         page.figure(_figure(rows, "date"), "Each coupon against the clean one.")
-        if found.spectra is not None:
-            spectra = found.spectra[found.spectra.site_id == site]
+        if scanned.spectra is not None:
+            spectra = scanned.spectra[scanned.spectra.site_id == site]
             spectra = spectra.groupby(["cycle", "wavelength_nm"], as_index=False).ratio_pct.mean()
             page.figure(
                 _figure(spectra, "wavelength_nm"),
@@ -56,7 +57,7 @@ def write_weather_report(
     page = series_page(f"Weather by periods of {period_days:g} days", "cleaning", weeks, feedback)
     for _, rows in site_sections(page, weeks, feedback):
         known = rows.select_dtypes(float).dropna(axis=1, how="all")
-        figure, plots = panels(known.shape[1], 2, 1.7)
+        figure, plots = panels(known.shape[1], across=2, height=1.7)
         for axes, (name, values) in zip(plots, known.items()):
             axes.plot(stamps(rows.date), values, ".-", lw=1)
             axes.set_title(literal(name), size=10)

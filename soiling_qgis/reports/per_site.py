@@ -57,7 +57,7 @@ def stamps(dates: pd.Series) -> np.ndarray:
 def date_axis(axes: Any) -> None:
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-    axes.xaxis.set_major_locator(ticks := AutoDateLocator(maxticks=9))
+    axes.xaxis.set_major_locator(ticks := AutoDateLocator(minticks=3, maxticks=9))
     axes.xaxis.set_major_formatter(ConciseDateFormatter(ticks))
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from ..core import MONTHS
 from ..core.feedback import Feedback
 from ..timeseries.plants.soiling import PlantSoiling
-from ..timeseries.plants.srr import Method
+from ..timeseries.plants.srr import SrrMethod
 from .figures import COLOURS, new_figure
 from .per_site import RATES, date_axis, legend_above, series_page, site_sections, stamps
 
@@ -32,18 +32,18 @@ _RESULTS = {
 
 
 def write_plant_report(
-    path: str | Path, found: PlantSoiling, method: Method, feedback: Feedback
+    path: str | Path, plants: PlantSoiling, method: SrrMethod, feedback: Feedback
 ) -> None:
     """Each plant's ratio and rate, its daily profile, and its rate in each month."""
-    page = series_page("Soiling from plant output", _SOURCE, found.sites, feedback)
+    page = series_page("Soiling from plant output", _SOURCE, plants.sites, feedback)
     page.paragraph(
         f"The ratio is weighted by insolation. Its interval is from {method.draws:,} draws, with "
         f"the recovery after each cleaning taken as '{method.recovery}'. It leaves out the doubt "
         "in that assumption, which is often the larger one."
     )
-    page.table(found.sites, _RESULTS, {**dict.fromkeys(RATES, 3), "fitted_pct": 0})
-    for site, _ in site_sections(page, found.sites, feedback):
-        days, months = (table[table.site_id == site] for table in (found.days, found.months))
+    page.table(plants.sites, _RESULTS, {**dict.fromkeys(RATES, 3), "fitted_pct": 0})
+    for site, _ in site_sections(page, plants.sites, feedback):
+        days, months = (table[table.site_id == site] for table in (plants.days, plants.months))
         page.figure(
             _profile_figure(days),
             "The soiling ratio, over the daily performance scaled to it. The axis leaves out the "
@@ -65,8 +65,9 @@ def _profile_figure(days: pd.DataFrame) -> Any:
     band = days.ratio_low_pct, days.ratio_high_pct
     axes.fill_between(when, *band, color=COLOURS[1], alpha=0.2, lw=0, label="95% interval")
     low, high = days.performance_pct.quantile([0.02, 0.98])
-    limits = min(low, days.ratio_low_pct.min()) - 0.5, max(high, 100) + 0.5
-    axes.set(ylabel="Ratio (%)", ylim=limits)
+    bottom = min(low, days.ratio_low_pct.min()) - 0.5
+    top = max(high, 100) + 0.5
+    axes.set(ylabel="Ratio (%)", ylim=(bottom, top))
     legend_above(axes)
     date_axis(axes)
     return figure
@@ -75,7 +76,7 @@ def _profile_figure(days: pd.DataFrame) -> Any:
 def _month_figure(months: pd.DataFrame) -> Any:
     figure, axes = new_figure(height=2)
     at = np.arange(12)
-    axes.bar(at, months.rate_pct_day, 0.7)
+    axes.bar(at, months.rate_pct_day, width=0.7)
     axes.vlines(at, months.rate_low_pct_day, months.rate_high_pct_day, "#222222", lw=1)
     axes.set(ylabel="Rate (points a day)", xlim=(-0.6, 11.6))
     axes.set(xticks=at, xticklabels=[month.title() for month in MONTHS])

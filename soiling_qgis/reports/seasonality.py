@@ -10,8 +10,8 @@ import pandas as pd
 
 from ..core import MONTHS
 from ..core.feedback import Feedback
-from ..timeseries.seasonality.survey import Year
-from ..timeseries.seasonality.variability import Options
+from ..timeseries.seasonality.study import SeasonalityStudy
+from ..timeseries.seasonality.variability import MonteCarlo
 from .figures import new_figure
 from .per_site import series_page, site_sections
 
@@ -32,27 +32,27 @@ _HEADERS = {
 
 
 def write_seasonality_report(
-    path: str | Path, year: Year, options: Options, feedback: Feedback
+    path: str | Path, study: SeasonalityStudy, monte_carlo: MonteCarlo, feedback: Feedback
 ) -> None:
     """The index of each window, its monthly losses, and their relation to PM10."""
-    page = series_page("Seasonality of soiling", "seasonality", year.windows, feedback)
+    page = series_page("Seasonality of soiling", "seasonality", study.windows, feedback)
     page.paragraph(
-        "The Soiling Variability Index (SVI) is 0 if every month loses alike, and 1.83 if all the "
-        "loss falls in one. "
-        f"Its SD is from {options.draws:,} draws with {options.uncertainty_pct:g}% uncertainty on "
-        "each daily ratio. "
-        "Each % is a share of the year's loss."
+        "The Soiling Variability Index (SVI) is 0 if every month loses the same, and 1.83 if all "
+        f"the loss falls in one. Its SD is from {monte_carlo.draws:,} draws with "
+        f"{monte_carlo.uncertainty_pct:g}% uncertainty on each daily ratio. Each % is a share of "
+        "the year's loss."
     )
-    page.table(year.windows, _HEADERS, {name: 0 for name, text in _HEADERS.items() if text == "%"})
-    if year.totals is not None and year.correlations is not None and len(year.totals):
+    shares = [name for name, header in _HEADERS.items() if header == "%"]
+    page.table(study.windows, _HEADERS, dict.fromkeys(shares, 0))
+    if study.totals is not None and study.correlations is not None and len(study.totals):
         page.heading("Loss and PM10")
         page.figure(
-            _dust_figure(year.totals),
+            _pm10_figure(study.totals),
             "All sites together. Three-month sums overlap, so they get no p.",
         )
         headers = {"site_id": "Site", "months": "Months summed", "n": "Sums", "r2": "R²", "p": "p"}
-        page.table(year.correlations, headers, {"p": 4})
-    for _, rows in site_sections(page, year.windows, feedback):
+        page.table(study.correlations, headers, {"p": 4})
+    for _, rows in site_sections(page, study.windows, feedback):
         page.figure(_month_figure(rows), "Each month's loss, in days of clean output.")
     page.write(path)
 
@@ -76,10 +76,10 @@ def _month_figure(windows: pd.DataFrame) -> Any:
     return figure
 
 
-def _dust_figure(totals: pd.DataFrame) -> Any:
+def _pm10_figure(totals: pd.DataFrame) -> Any:
     figure, both = new_figure(1, 2, height=3)
     for axes, (span, title) in zip(both, ((1, "One month"), (3, "Three months"))):
         sums = totals[totals.months == span]
-        axes.scatter(sums.pm10, sums.loss, 10)
+        axes.scatter(sums.pm10, sums.loss, s=10)
         axes.set(title=title, xlabel="Accumulated PM10 (µg/m³ × days)", ylabel="Loss (days)")
     return figure

@@ -40,17 +40,17 @@ _DROPPED_COLOUR = COLOURS[3]
 _LEAST_SPAN_PCT = 1.0
 
 
-def write_station_report(path: str | Path, found: StationMetrics, feedback: Feedback) -> None:
+def write_station_report(path: str | Path, metrics: StationMetrics, feedback: Feedback) -> None:
     """Each site's values, what was dropped and corrected, and its daily ratios."""
-    page = series_page("Soiling stations", "predictors", found.sites, feedback)
-    read = found.sites[found.sites.rows.notna()]
+    page = series_page("Soiling stations", "predictors", metrics.sites, feedback)
+    read = metrics.sites[metrics.sites.rows.notna()]
     page.table(read, _RESULTS, dict.fromkeys(RATES, 3))
     page.heading("What the filters dropped")
     counts = {"site_id": "Site", "rows": "Rows read", "repeated_rows": "Repeated rows"}
     page.table(read, {**counts, **dict(zip(DROPPED, _FILTERS))})
-    for site, rows in site_sections(page, found.sites, feedback):
+    for site, rows in site_sections(page, metrics.sites, feedback):
         page.warnings(rows.reason.dropna())
-        days, periods = (table[table.site_id == site] for table in (found.days, found.periods))
+        days, periods = (table[table.site_id == site] for table in (metrics.days, metrics.periods))
         page.figure(_figure(days, periods, rows.baseline_pct.iloc[0]), _caption(days))
     page.write(path)
 

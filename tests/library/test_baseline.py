@@ -7,7 +7,7 @@ from field_support import RAIN_DAYS, analysed, dates, site_row, station, true_ra
 from support import points
 
 from soiling_qgis import SoilingError
-from soiling_qgis.timeseries.stations.events import Events
+from soiling_qgis.timeseries.stations.cleanings import CleaningSource
 from soiling_qgis.timeseries.stations.sensors import Sensors
 
 TRUE_LOSS = 100 - true_ratio().mean()
@@ -21,16 +21,16 @@ def scaled(table, gain):
 @pytest.mark.parametrize("told_by", ["rain", "log", "steps"])
 def test_an_offset_is_corrected_high_or_low(log, gain, told_by):
     table = scaled(station(), gain)
-    events = Events(
-        cleanings=pd.DataFrame({"date": dates(RAIN_DAYS)}) if told_by == "log" else None
+    washes = CleaningSource(
+        log=pd.DataFrame({"date": dates(RAIN_DAYS)}) if told_by == "log" else None
     )
-    found = analysed(
-        table if told_by == "rain" else table.drop(columns="rain_mm"), log, events=events
+    result = analysed(
+        table if told_by == "rain" else table.drop(columns="rain_mm"), log, cleanings=washes
     )
-    site = found.sites.iloc[0]
+    site = result.sites.iloc[0]
     assert (site.baseline, site.baseline_pct) == ("corrected", pytest.approx(100 * gain))
     assert (site.loss_pct, site.rate_pct_day) == pytest.approx((TRUE_LOSS, -0.15))
-    assert found.days.raw_ratio_pct.tolist() == pytest.approx(gain * true_ratio())
+    assert result.days.raw_ratio_pct.tolist() == pytest.approx(gain * true_ratio())
     assert f"{100 * gain:.2f}%" in log.warnings[0] and site.notes in log.warnings[0]
 
 
@@ -41,7 +41,9 @@ def test_the_baseline_can_be_given_or_turned_off():
     own = points([(0, 0)], site_id=["A"], baseline_pct=["95"])
     by_site = site_row(table, sites=own, sensors=Sensors(baseline_pct=100))
     assert by_site.loss_pct == pytest.approx(TRUE_LOSS)
-    assert "in percent" in site_row(table, sensors=Sensors(baseline_pct=0.95)).reason
+    assert "in percent" in site_row(table, sites=own.assign(baseline_pct=0.95)).reason
+    with pytest.raises(SoilingError, match="BASELINE_PCT is 0.95. Give a number from 20 to 200"):
+        Sensors(baseline_pct=0.95)
 
 
 @pytest.mark.parametrize(
@@ -68,8 +70,8 @@ def test_weak_cleanings_do_not_lower_the_baseline():
 
 @pytest.mark.parametrize("lacking", [[], ["rain_mm"]])
 def test_a_log_of_the_clean_cells_washes_is_not_believed(lacking):
-    weekly = Events(cleanings=pd.DataFrame({"date": dates(range(3, 120, 7))}))
-    assert site_row(station().drop(columns=lacking), events=weekly).loss_pct == pytest.approx(
+    weekly = CleaningSource(log=pd.DataFrame({"date": dates(range(3, 120, 7))}))
+    assert site_row(station().drop(columns=lacking), cleanings=weekly).loss_pct == pytest.approx(
         TRUE_LOSS
     )
 

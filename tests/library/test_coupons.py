@@ -7,12 +7,15 @@ from scipy.integrate import trapezoid
 from statsmodels.stats.weightstats import ttest_ind
 
 from soiling_qgis import SoilingError
-from soiling_qgis.timeseries.coupons.cycles import Rule, compare_cycles, compare_means
+from soiling_qgis.timeseries.coupons.cycles import RecommendationRule, compare_cycles
 from soiling_qgis.timeseries.coupons.drivers import seasonal_regressions
-from soiling_qgis.timeseries.coupons.seasons import Grouping, parse_seasons
+from soiling_qgis.timeseries.coupons.grouping import Grouping
+from soiling_qgis.timeseries.coupons.means import compare_means
+from soiling_qgis.timeseries.coupons.seasons import parse_seasons
 from soiling_qgis.timeseries.coupons.threshold import cleaning_thresholds, fit_threshold
-from soiling_qgis.timeseries.coupons.transmittance import Module, Scans, transmittance
-from soiling_qgis.timeseries.coupons.weeks import Weather, dew_point
+from soiling_qgis.timeseries.coupons.transmittance import PvModule, ScanLayout, transmittance
+from soiling_qgis.timeseries.coupons.weather_fields import dew_point
+from soiling_qgis.timeseries.coupons.weeks import WeatherRecords
 from soiling_qgis.timeseries.reading.site_series import Series
 
 NM = np.arange(300.0, 1101, 10)
@@ -46,14 +49,14 @@ def scans():
 
 def test_transmittance_is_relative_and_averaged_over_band_and_spots():
     response = pd.DataFrame({"wavelength_nm": [350, 1000], "response": [0, 1], "irradiance": 1})
-    found = transmittance(
-        Series(scans()), Scans(), response, Module(9, 40, 0.75, [5])
+    result = transmittance(
+        Series(scans()), ScanLayout(), PvModule(9, 40, 0.75, [5]), response
     ).coupons.iloc[0]
-    assert (found.ratio_pct, found.loss_pct, found.spots) == pytest.approx((90, 10, 2))
-    assert found.spot_sd_pct == pytest.approx(np.sqrt(2))
+    assert (result.ratio_pct, result.loss_pct, result.spots) == pytest.approx((90, 10, 2))
+    assert result.spot_sd_pct == pytest.approx(np.sqrt(2))
     ratio = slanted(350 + 650 * 2 / 3)  # at the centroid of a triangle
-    assert found.spectral_ratio_pct == pytest.approx(100 * ratio)
-    assert found.energy_loss_wh_day == pytest.approx((1 - ratio) * 9 * 40 * 0.75 * 5, rel=1e-5)
+    assert result.spectral_ratio_pct == pytest.approx(100 * ratio)
+    assert result.energy_loss_wh_day == pytest.approx((1 - ratio) * 9 * 40 * 0.75 * 5, rel=1e-5)
 
 
 def test_the_default_spectrum_is_astm_g173():
@@ -61,8 +64,8 @@ def test_the_default_spectrum_is_astm_g173():
     direct = spectrum.get_reference_spectra().direct.loc[350:1000]
     nm = direct.index.to_numpy()
     weights = direct.to_numpy() * spectrum.get_example_spectral_response(nm).to_numpy()
-    found = transmittance(Series(scans()), Scans(), None, Module()).coupons
-    assert found.spectral_ratio_pct[0] == pytest.approx(
+    result = transmittance(Series(scans()), ScanLayout(), PvModule()).coupons
+    assert result.spectral_ratio_pct[0] == pytest.approx(
         100 * trapezoid(weights * slanted(nm), nm) / trapezoid(weights, nm), abs=0.005
     )
 
@@ -71,8 +74,8 @@ def test_a_site_without_a_clean_coupon_fails_alone():
     table = pd.concat(
         [scans().assign(site_id="A"), scans().query("coupon != 'clean'").assign(site_id="B")]
     )
-    found = transmittance(Series(table), Scans(), None, Module()).coupons
-    assert found.status.tolist() == ["ok", "failed"] and "REFERENCE" in found.reason[1]
+    result = transmittance(Series(table), ScanLayout(), PvModule()).coupons
+    assert result.status.tolist() == ["ok", "failed"] and "REFERENCE" in result.reason[1]
 
 
 def test_dew_point_agrees_with_tables():
@@ -89,7 +92,7 @@ def weather():
     )
     table.loc[[10, 11, 60], "rain_mm"] = 2, 3, 2
     table.loc[7 * 48 :, "pm10"] = 50
-    return Weather(Series(table.assign(rh=np.where(times.hour < 6, 90, 50))), {}, {})
+    return WeatherRecords(Series(table.assign(rh=np.where(times.hour < 6, 90, 50))))
 
 
 def test_weekly_weather():
@@ -102,10 +105,10 @@ def test_weekly_weather():
 
 
 def test_a_measurement_gets_the_week_before_it():
-    found = weather().before(
+    result = weather().before(
         pd.DataFrame({"date": ["2021-01-18", "2021-01-11", "2021-03-01"]}), None
     )
-    assert found.pm10.tolist() == pytest.approx([50, 30, np.nan], nan_ok=True)
+    assert result.pm10.tolist() == pytest.approx([50, 30, np.nan], nan_ok=True)
 
 
 def test_seasons():
@@ -123,14 +126,14 @@ def test_tests_equal_r():
     # R's sleep data: var.test(extra ~ group) and t.test(extra ~ group, var.equal = TRUE).
     first = np.array([0.7, -1.6, -0.2, -1.2, -0.1, 3.4, 3.7, 0.8, 0.0, 2.0])
     second = np.array([1.9, 0.8, 1.1, 0.1, -0.1, 4.4, 5.5, 1.6, 4.6, 3.4])
-    found = compare_means(first, second, 0.05)
-    assert [found[name] for name in ("f", "f_p", "t", "dof", "p")] == pytest.approx(
+    result = compare_means(first, second, 0.05)
+    assert [result[name] for name in ("f", "f_p", "t", "dof", "p")] == pytest.approx(
         [0.79834, 0.7427, -1.8608, 18, 0.07919], abs=5e-5
     )
-    assert (found["test"], found["differ"]) == ("pooled", False)
-    found = compare_means(first[:7], second * 5, 0.05)
-    assert found["test"] == "welch"
-    assert [found[name] for name in ("t", "p", "dof")] == pytest.approx(
+    assert (result["test"], result["differ"]) == ("pooled", False)
+    result = compare_means(first[:7], second * 5, 0.05)
+    assert result["test"] == "welch"
+    assert [result[name] for name in ("t", "p", "dof")] == pytest.approx(
         ttest_ind(first[:7], second * 5, usevar="unequal")
     )
 
@@ -146,7 +149,9 @@ def coupons():
 
 def test_cycles_and_seasons_are_compared_and_one_is_recommended():
     table = coupons()
-    summary, tests = compare_cycles(Series(table), Grouping(seasons="dry=1-6; wet=7-12"), Rule())
+    summary, tests = compare_cycles(
+        Series(table), Grouping(seasons="dry=1-6; wet=7-12"), RecommendationRule()
+    )
     chosen = summary[summary.recommended]
     assert dict(zip(chosen.season, chosen.cycle)) == {
         "dry": "monthly",
@@ -171,7 +176,7 @@ def test_the_threshold_equals_scipys_fit():
     ratio = curve(rain, 98, 0.4, 3.4) + random.normal(0, 0.8, 52)
     best, covariance = optimize.curve_fit(curve, rain, ratio, (98, 0.4, 3))
     table = pd.DataFrame({"date": WEEKS, "ratio_pct": ratio, "rain_max_mm_h": rain})
-    fit = cleaning_thresholds(Series(table), Grouping(), None, "auto", 95).fits.iloc[0]
+    fit = cleaning_thresholds(Series(table), Grouping()).fits.iloc[0]
     assert (fit.limit_pct, fit.steepness, fit.threshold_mm_h) == pytest.approx(best, rel=1e-4)
     assert (fit.threshold_se_mm_h, fit.status) == (
         pytest.approx(np.sqrt(covariance[2, 2]), rel=1e-3),
@@ -188,7 +193,7 @@ def test_seasonal_regressions_equal_statsmodels():
         date=WEEKS,
         ratio_pct=99 - 0.6 * table.pm10 + 0.3 * table.wind_ms + random.normal(0, 0.4, 52),
     )
-    models = seasonal_regressions(Series(table), Grouping(seasons="dry=1-6"), None, 3, 0.05).models
+    models = seasonal_regressions(Series(table), Grouping(seasons="dry=1-6")).models
     models, dry = models.query("season == 'dry'").set_index("predictors"), table[WEEKS.month <= 6]
     expected = {}
     for names in [

@@ -5,10 +5,12 @@ import pandas as pd
 import pytest
 from field_support import RAIN_DAYS, START, analysed, dates, site_row, station, true_ratio
 
-from soiling_qgis.timeseries.coupons.weeks import Weather
+from soiling_qgis.timeseries.coupons.weather_fields import WeatherFields
+from soiling_qgis.timeseries.coupons.weeks import WeatherRecords
+from soiling_qgis.timeseries.reading.linked import RainSource
 from soiling_qgis.timeseries.reading.site_series import Series
 from soiling_qgis.timeseries.reading.totals import kind_of
-from soiling_qgis.timeseries.stations.events import Events
+from soiling_qgis.timeseries.stations.cleanings import CleaningSource
 
 
 def showers(minutes, seed, a_week=2, days=70):
@@ -32,7 +34,7 @@ def weekly_mm(logged, log=None, name="rain_mm", kind="auto"):
     series = Series(
         table.sample(frac=1, random_state=0), **({"feedback": log.feedback} if log else {})
     )
-    return (7 * Weather(series, {}, {}, rain_kind=kind).weeks().rain_mm_day).tolist()
+    return (7 * WeatherRecords(series, WeatherFields(rain_kind=kind)).weeks().rain_mm_day).tolist()
 
 
 LOGGERS = {
@@ -61,8 +63,8 @@ def test_each_way_of_logging_gives_the_same_weeks(logger, minutes, a_week, seed)
 )
 def test_a_rate_is_no_depth(name, mm_per_unit, kind):
     mm = showers(15, 0)
-    found = weekly_mm(4 * mm / mm_per_unit, name=name, kind=kind)
-    assert found == pytest.approx(mm.resample("7D").sum().tolist(), abs=0.01)
+    result = weekly_mm(4 * mm / mm_per_unit, name=name, kind=kind)
+    assert result == pytest.approx(mm.resample("7D").sum().tolist(), abs=0.01)
 
 
 def test_a_running_total_survives_dropouts_and_wavering():
@@ -112,9 +114,9 @@ def test_weeks_without_a_working_gauge_have_no_rain(log, death):
 def test_a_dead_gauge_leaves_the_later_soiling_in(log, logged):
     table = station()
     table.loc[table.timestamp >= START + pd.Timedelta(days=30), "rain_mm"] = np.nan
-    events = Events(cleanings=pd.DataFrame({"date": dates([58])}) if logged else None)
-    found = analysed(table, log, events=events)
-    assert found.periods.start_date.tolist() == dates([0, 25, 58, 76, 105])
+    washes = CleaningSource(log=pd.DataFrame({"date": dates([58])}) if logged else None)
+    result = analysed(table, log, cleanings=washes)
+    assert result.periods.start_date.tolist() == dates([0, 25, 58, 76, 105])
     assert "unknown on 90 days from 2022-05-01" in log.warnings[0] and "detected" in log.warnings[0]
 
 
@@ -129,10 +131,15 @@ def test_a_table_of_only_the_rain(log, timed):
     wet = table.loc[table.rain_mm > 0, ["timestamp", "rain_mm"]]
     if not timed:
         wet = wet.groupby(wet.timestamp.dt.date.rename("date")).rain_mm.sum().reset_index()
-    found = analysed(table.drop(columns="rain_mm"), log, events=Events(weather=wet, detect="never"))
-    assert found.periods.start_date.tolist() == dates([0, 25, 58, 76, 105])
-    assert found.days.rain_mm.sum() == 32 and "rows only for rain" in log.warnings[0]
-    assert found.sites.ratio_pct[0] == pytest.approx(true_ratio().mean())
+    result = analysed(
+        table.drop(columns="rain_mm"),
+        log,
+        rain=RainSource(wet),
+        cleanings=CleaningSource(detect="never"),
+    )
+    assert result.periods.start_date.tolist() == dates([0, 25, 58, 76, 105])
+    assert result.days.rain_mm.sum() == 32 and "rows only for rain" in log.warnings[0]
+    assert result.sites.ratio_pct[0] == pytest.approx(true_ratio().mean())
 
 
 def test_overlapping_downloads_do_not_double_the_rain():

@@ -10,13 +10,14 @@ from soiling_qgis import SoilingError
 from soiling_qgis.core.files import TableFile
 from soiling_qgis.readers import chunks
 from soiling_qgis.readers.dated_tables import read_series
-from soiling_qgis.timeseries.coupons.seasons import Grouping
-from soiling_qgis.timeseries.coupons.weeks import Weather
+from soiling_qgis.timeseries.coupons.grouping import Grouping
+from soiling_qgis.timeseries.coupons.weather_fields import WeatherFields
+from soiling_qgis.timeseries.coupons.weeks import WeatherRecords
 from soiling_qgis.timeseries.reading.clock import Clock
+from soiling_qgis.timeseries.reading.linked import RainSource
 from soiling_qgis.timeseries.reading.site_series import Series
-from soiling_qgis.timeseries.seasonality.survey import Dust, study_year
-from soiling_qgis.timeseries.seasonality.variability import Options
-from soiling_qgis.timeseries.stations.events import Events
+from soiling_qgis.timeseries.seasonality.study import study_seasonality
+from soiling_qgis.timeseries.stations.cleanings import CleaningSource
 from soiling_qgis.timeseries.stations.sensors import Sensors
 
 TRUE_RATIO = true_ratio().mean()
@@ -67,7 +68,9 @@ def test_each_layout_of_date_and_time(saved, layout):
 def test_a_real_file_with_its_date_and_time_apart(shared):
     path = shared / "data" / "weather" / "midc_20181014.txt"
     real, name = pd.read_csv(path), "Temperature @ 2m [deg C]"
-    weather = Weather(Series(TableFile(str(path))), {"temp": name}, {}, period_days=0.25)
+    weather = WeatherRecords(
+        Series(TableFile(str(path))), WeatherFields(temp=name), period_days=0.25
+    )
     expected = real[name].groupby(real.MST.str[:2].astype(int) // 6).mean()
     assert weather.weeks().temp_c.tolist() == pytest.approx(expected.tolist())
 
@@ -105,23 +108,23 @@ def toa5(table):
 def test_toa5(saved, log, encoding):
     table = only_right_at_noon()
     table.loc[0, "isc_clean"] = np.nan
-    found = analysed(saved(toa5(table), encoding), log)
-    assert found.sites.ratio_pct[0] == pytest.approx(TRUE_RATIO) and not log.warnings
-    assert found.days.rain_mm.sum() == pytest.approx(32)
-    assert found.days.insolation_kwh_m2.sum() == pytest.approx(table.poa_wm2.sum() / 1000)
+    result = analysed(saved(toa5(table), encoding), log)
+    assert result.sites.ratio_pct[0] == pytest.approx(TRUE_RATIO) and not log.warnings
+    assert result.days.rain_mm.sum() == pytest.approx(32)
+    assert result.days.insolation_kwh_m2.sum() == pytest.approx(table.poa_wm2.sum() / 1000)
 
 
 def test_an_imported_toa5_file_keeps_its_units(tmp_path):
     (tmp_path / "log.dat").write_text(toa5(only_right_at_noon()))
-    found = analysed(read_series(tmp_path / "log.dat"), clock=Clock(stamp_at="end"))
-    assert (found.sites.ratio_pct[0], found.days.rain_mm.sum()) == pytest.approx((TRUE_RATIO, 32))
+    result = analysed(read_series(tmp_path / "log.dat"), clock=Clock(stamp_at="end"))
+    assert (result.sites.ratio_pct[0], result.days.rain_mm.sum()) == pytest.approx((TRUE_RATIO, 32))
 
 
 def test_rows_repeated_in_another_part_of_the_file_count_once(saved):
     table = station(minutes=60)
     twice = pd.concat([table, table]).sample(frac=1, random_state=0)
-    found = analysed(saved(twice.to_csv(index=False)))
-    assert (found.sites.repeated_rows[0], found.days.rain_mm.sum()) == (len(table), 32)
+    result = analysed(saved(twice.to_csv(index=False)))
+    assert (result.sites.repeated_rows[0], result.days.rain_mm.sum()) == (len(table), 32)
 
 
 def test_repeated_measurements_count_once(log):
@@ -158,9 +161,9 @@ def test_evening_rain_and_washes_keep_their_local_day(station_stamps, other_stam
     table = station()
     rain = table[["rain_mm"]].assign(timestamp=other_stamps(table.timestamp))
     washed = pd.Series([START + pd.Timedelta(days=10, hours=19)])
-    events = Events(weather=rain, cleanings=pd.DataFrame({"date": other_stamps(washed)}))
+    washes = CleaningSource(log=pd.DataFrame({"date": other_stamps(washed)}))
     table = table.drop(columns="rain_mm").assign(timestamp=station_stamps(table.timestamp))
-    days = analysed(table, events=events, **options).days
+    days = analysed(table, rain=RainSource(rain), cleanings=washes, **options).days
     assert days.date[days.event == "rain"].tolist() == dates(RAIN_DAYS)
     assert days.date[days.event == "logged"].tolist() == dates([10])
 
@@ -173,10 +176,10 @@ def test_measurements_are_on_the_weathers_clock(log, weather_in_utc):
     round_the_shower = START + pd.to_timedelta(pd.Series([17, 21]) + 24 * RAIN_DAYS[0], unit="h")
     measured = pd.DataFrame({"date": in_utc(round_the_shower)})
     for zone in ["-7", None] if weather_in_utc else ["-7"]:
-        weather = Weather(Series(table), {}, {}, period_days=1, clock=Clock(zone=zone))
+        weather = WeatherRecords(Series(table), period_days=1, clock=Clock(zone=zone))
         assert weather.before(measured, None).rain_mm_day.tolist() == pytest.approx([0, 8])
     if not weather_in_utc:
-        Weather(Series(table, feedback=log.feedback), {}, {}).before(measured, None)
+        WeatherRecords(Series(table, feedback=log.feedback)).before(measured, None)
         assert "Set TIME_ZONE" in log.warnings[0]
 
 
@@ -212,9 +215,11 @@ def test_daily_light_in_each_unit(name, per_kwh, units):
     table = pd.DataFrame(
         {"date": dates(range(120)), "ratio_pct": true_ratio(), name: kwh * per_kwh}
     )
-    found = analysed(table, sensors=Sensors(poa_units=units))
-    assert found.sites.weighted_ratio_pct[0] == pytest.approx(np.average(true_ratio(), weights=kwh))
-    assert found.days.insolation_kwh_m2.tolist() == pytest.approx(kwh)
+    result = analysed(table, sensors=Sensors(poa_units=units))
+    assert result.sites.weighted_ratio_pct[0] == pytest.approx(
+        np.average(true_ratio(), weights=kwh)
+    )
+    assert result.days.insolation_kwh_m2.tolist() == pytest.approx(kwh)
 
 
 @pytest.mark.parametrize("death", [np.nan, 0])
@@ -229,7 +234,7 @@ def test_a_dead_pyranometer_leaves_the_later_soiling_in(death):
 def test_weekly_ratios_give_the_index_of_their_months(step):
     days = pd.date_range("2021-01-02", "2021-12-31", freq=f"{step}D")
     table = pd.DataFrame({"date": days, "ratio_pct": np.where(days.month == 7, 94.0, 100.0)})
-    window = study_year(Series(table), None, "auto", Options(), Dust()).windows.iloc[0]
+    window = study_seasonality(Series(table)).windows.iloc[0]
     assert (window.svi, window.loss_jul) == pytest.approx((11 / 6, 0.06 * 31))
 
 

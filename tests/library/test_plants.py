@@ -10,15 +10,15 @@ from field_support import START, true_ratio
 from soiling_qgis import SoilingError
 from soiling_qgis.core.errors import Cancelled
 from soiling_qgis.core.feedback import Feedback
-from soiling_qgis.timeseries.plants.soiling import Plants
-from soiling_qgis.timeseries.plants.srr import Method
+from soiling_qgis.timeseries.plants.soiling import PlantAnalysis
+from soiling_qgis.timeseries.plants.srr import SrrMethod
 from soiling_qgis.timeseries.reading.site_series import Series
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")
     rdtools = pytest.importorskip("rdtools.soiling")
 
-QUICK = Method("perfect_clean", draws=20)
+QUICK = SrrMethod("perfect_clean", draws=20)
 TRUTH = true_ratio(365, -0.12, [60, 130, 175, 250, 320])
 
 
@@ -41,7 +41,7 @@ def plant():
 
 
 def soiling(table, method=QUICK, **options):
-    return Plants(Series(table, **options), method=method).soiling()
+    return PlantAnalysis(Series(table, **options), method=method).soiling()
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -64,14 +64,14 @@ def test_equals_rdtools_called_directly(shared, file, recovery):
     monthly = rdtools.monthly_soiling_rates(intervals, confidence_level=95)
     profile = pd.concat(details["stochastic_soiling_profiles"], axis=1).median(axis=1)
 
-    found = soiling(table, Method(recovery, draws=50, seed=7))
-    site = found.sites.iloc[0]
+    result = soiling(table, SrrMethod(recovery, draws=50, seed=7))
+    site = result.sites.iloc[0]
     assert [site.ratio_pct, site.ratio_low_pct, site.ratio_high_pct] == pytest.approx(
         100 * np.r_[ratio, interval], rel=1e-12
     )
     assert site.rate_pct_day == pytest.approx(100 * intervals.query("valid").soiling_rate.median())
-    assert found.days.ratio_pct.tolist() == pytest.approx(100 * profile.to_numpy())
-    assert found.months.filter(like="rate").to_numpy() == pytest.approx(
+    assert result.days.ratio_pct.tolist() == pytest.approx(100 * profile.to_numpy())
+    assert result.months.filter(like="rate").to_numpy() == pytest.approx(
         100 * monthly.filter(like="rate").to_numpy(), nan_ok=True
     )
 
@@ -104,17 +104,17 @@ def test_outages_fill_values_and_repeats_are_gaps():
     spoilt = table.copy()
     spoilt.loc[[20, 21, 90, 200], "performance_index"] = 0, 0.01, -9999, 40
     table.loc[[20, 21, 90, 200], "performance_index"] = np.nan
-    found = soiling(pd.concat([spoilt, spoilt[:50]]).sample(frac=1, random_state=0)).sites
-    assert found.ratio_pct[0] == pytest.approx(soiling(table).sites.ratio_pct[0])
-    assert "3 days with an outage" in found.notes[0]
+    result = soiling(pd.concat([spoilt, spoilt[:50]]).sample(frac=1, random_state=0)).sites
+    assert result.ratio_pct[0] == pytest.approx(soiling(table).sites.ratio_pct[0])
+    assert "3 days with an outage" in result.notes[0]
 
 
 def test_each_site_is_seeded_alone_and_numpy_is_left_as_it_was():
     np.random.seed(1)
     expected = np.random.random()
     np.random.seed(1)
-    found = soiling(pd.concat([plant().assign(site_id=name) for name in "AB"])).sites
-    assert found.ratio_pct[0] == found.ratio_pct[1] and np.random.random() == expected
+    result = soiling(pd.concat([plant().assign(site_id=name) for name in "AB"])).sites
+    assert result.ratio_pct[0] == result.ratio_pct[1] and np.random.random() == expected
 
 
 @pytest.mark.parametrize(
@@ -130,8 +130,10 @@ def test_each_site_is_seeded_alone_and_numpy_is_left_as_it_was():
     ],
 )
 def test_a_plant_without_a_result_says_why(change, reason):
-    found = soiling(change(plant()))
-    assert reason in found.sites.reason[0] and found.days.reason.tolist() == [found.sites.reason[0]]
+    result = soiling(change(plant()))
+    assert reason in result.sites.reason[0] and result.days.reason.tolist() == [
+        result.sites.reason[0]
+    ]
 
 
 @pytest.mark.parametrize(
@@ -146,4 +148,4 @@ def test_the_draws_can_be_cancelled():
     progress = []
     feedback = Feedback(on_progress=progress.append, is_cancelled=lambda: bool(progress))
     with pytest.raises(Cancelled):
-        soiling(plant(), Method("perfect_clean", draws=20_000), feedback=feedback)
+        soiling(plant(), SrrMethod("perfect_clean", draws=20_000), feedback=feedback)

@@ -4,8 +4,9 @@ import pytest
 from scipy import stats
 
 from soiling_qgis.timeseries.reading.site_series import Series
-from soiling_qgis.timeseries.seasonality.survey import Dust, study_year
-from soiling_qgis.timeseries.seasonality.variability import Options
+from soiling_qgis.timeseries.seasonality.losses import MonthRules
+from soiling_qgis.timeseries.seasonality.study import Pm10Comparison, study_seasonality
+from soiling_qgis.timeseries.seasonality.variability import MonteCarlo
 
 DATES = pd.date_range("2021-01-01", "2021-12-31")
 
@@ -16,8 +17,8 @@ def year(losses, dates=DATES):
     return pd.DataFrame({"site_id": "A", "date": dates, "ratio": 1 - daily})
 
 
-def study(table, dust=None, **options):
-    return study_year(Series(table), "ratio", "ratio", Options(**options), dust or Dust())
+def study(table, **options):
+    return study_seasonality(Series(table), field="ratio", units="ratio", **options)
 
 
 def window(table, **options):
@@ -33,9 +34,9 @@ def test_equal_months_give_zero_and_one_month_eleven_sixths():
 
 def test_month_lengths_are_not_corrected():
     lengths = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
-    found = window(year([0] * 12).assign(ratio=0.97))
-    assert found.svi == pytest.approx(np.abs(lengths - 365 / 12).sum() / 365)
-    assert (found.ratio_pct, found.loss_feb) == pytest.approx((97, 0.03 * 28))
+    result = window(year([0] * 12).assign(ratio=0.97))
+    assert result.svi == pytest.approx(np.abs(lengths - 365 / 12).sum() / 365)
+    assert (result.ratio_pct, result.loss_feb) == pytest.approx((97, 0.03 * 28))
 
 
 @pytest.mark.parametrize(
@@ -50,14 +51,14 @@ def test_month_lengths_are_not_corrected():
     ],
 )
 def test_classes(index, label):
-    found = window(year([1 + index] * 6 + [1 - index] * 6))
-    assert (found.svi, found.svi_class) == (pytest.approx(index), label)
+    result = window(year([1 + index] * 6 + [1 - index] * 6))
+    assert (result.svi, result.svi_class) == (pytest.approx(index), label)
 
 
 def test_the_worst_months_may_span_the_new_year():
-    found = window(year([3, 1, 0, 0, 0, 0, 0, 0, 0.5, 1, 2, 2.5]))
-    assert (found.worst3, found.worst6) == ("Nov-Jan", "Sep-Feb")
-    assert (found.worst_month_pct, found.worst3_pct, found.worst6_pct) == pytest.approx(
+    result = window(year([3, 1, 0, 0, 0, 0, 0, 0, 0.5, 1, 2, 2.5]))
+    assert (result.worst3, result.worst6) == ("Nov-Jan", "Sep-Feb")
+    assert (result.worst_month_pct, result.worst3_pct, result.worst6_pct) == pytest.approx(
         (30, 75, 100)
     )
 
@@ -74,16 +75,18 @@ def test_ratios_above_one_and_no_loss():
     assert window(table).status == "no_loss"
     table.loc[:9, "ratio"], table.loc[10:19, "ratio"] = 1.01, 0.97
     assert window(table).loss_jan == pytest.approx(0.3)
-    assert window(table, above_one="clip_months").loss_jan == pytest.approx(0.2)
+    assert window(table, rules=MonthRules(above_one="clip_months")).loss_jan == pytest.approx(0.2)
 
 
 def test_a_row_per_site_and_window():
     long = year([1] * 12, pd.date_range("2020-03-01", "2022-06-30"))
     table = pd.concat([long, year([1] * 12)[:300].assign(site_id="short")])
-    found = study(table).windows
-    assert found.start_date[:2].astype(str).tolist() == ["2020-03-01", "2021-03-01"]
-    assert found.status.tolist() == ["ok", "ok", "failed"] and "twelve months" in found.reason[2]
-    assert study(long, start_month=1).windows.end_date.astype(str).tolist() == ["2021-12-31"]
+    result = study(table).windows
+    assert result.start_date[:2].astype(str).tolist() == ["2020-03-01", "2021-03-01"]
+    assert result.status.tolist() == ["ok", "ok", "failed"] and "twelve months" in result.reason[2]
+    assert study(long, rules=MonthRules(start_month=1)).windows.end_date.astype(str).tolist() == [
+        "2021-12-31"
+    ]
 
 
 def test_monte_carlo_equals_drawing_every_day():
@@ -91,13 +94,17 @@ def test_monte_carlo_equals_drawing_every_day():
     days = table.ratio.to_numpy() * np.random.default_rng(5).normal(1, 0.05, (4000, 365))
     months = pd.DataFrame(1 - days.T).groupby(DATES.month.to_numpy()).sum().clip(lower=0)
     drawn = (months - months.mean()).abs().sum() / months.sum()
-    found = window(table)
-    assert found.svi_sd == pytest.approx(drawn.std(), rel=0.08)
-    assert (found.svi_low, found.svi_high) == pytest.approx(
+    result = window(table)
+    assert result.svi_sd == pytest.approx(drawn.std(), rel=0.08)
+    assert (result.svi_low, result.svi_high) == pytest.approx(
         drawn.quantile([0.025, 0.975]), abs=0.015
     )
-    assert found.svi_sd == window(table).svi_sd != window(table, seed=1234).svi_sd
-    assert window(table, uncertainty_pct=0).svi_sd == pytest.approx(0)
+    assert (
+        result.svi_sd
+        == window(table).svi_sd
+        != window(table, monte_carlo=MonteCarlo(seed=1234)).svi_sd
+    )
+    assert window(table, monte_carlo=MonteCarlo(uncertainty_pct=0)).svi_sd == pytest.approx(0)
 
 
 def test_losses_against_accumulated_pm10():
@@ -107,10 +114,10 @@ def test_losses_against_accumulated_pm10():
     months = (
         table.assign(loss=1 - table.ratio).groupby(DATES.month.to_numpy())[["pm10", "loss"]].sum()
     )
-    found = study(table).correlations
-    for row, sums in zip(found.itertuples(), [months, months.rolling(3).sum().dropna()]):
+    result = study(table).correlations
+    for row, sums in zip(result.itertuples(), [months, months.rolling(3).sum().dropna()]):
         line = stats.linregress(sums.pm10, sums.loss)
         assert (row.n, row.r2, row.slope) == pytest.approx((len(sums), line.rvalue**2, line.slope))
     wet = months.drop(index=[6, 7, 8, 9])
-    found = study(table, Dust(max_dry_days=90)).correlations
-    assert found.p[0] == pytest.approx(stats.linregress(wet.pm10, wet.loss).pvalue)
+    result = study(table, pm10=Pm10Comparison(max_dry_days=90)).correlations
+    assert result.p[0] == pytest.approx(stats.linregress(wet.pm10, wet.loss).pvalue)

@@ -23,18 +23,18 @@ def drawn_station(seed):
 def test_shuffling_and_repeating_rows_change_nothing(seed):
     table, random = drawn_station(seed)
     again = table.sample(frac=0.3, replace=True, random_state=seed)
-    found = site_row(pd.concat([table, again]).sample(frac=1, random_state=seed))
+    result = site_row(pd.concat([table, again]).sample(frac=1, random_state=seed))
     expected = site_row(table)
-    assert (found.loss_pct, found.rate_pct_day) == pytest.approx(
+    assert (result.loss_pct, result.rate_pct_day) == pytest.approx(
         (expected.loss_pct, expected.rate_pct_day)
     )
-    assert (found.repeated_rows, found.rows) == (len(again), len(table) + len(again))
+    assert (result.repeated_rows, result.rows) == (len(again), len(table) + len(again))
 
 
 def test_dropping_a_few_rows(seed):
     table, random = drawn_station(seed)
-    found = site_row(table[random.random(len(table)) > 0.05])
-    assert found.loss_pct == pytest.approx(site_row(table).loss_pct, abs=NOISE / 2)
+    result = site_row(table[random.random(len(table)) > 0.05])
+    assert result.loss_pct == pytest.approx(site_row(table).loss_pct, abs=NOISE / 2)
 
 
 def test_inserting_fill_values(seed):
@@ -52,5 +52,5 @@ def test_inserting_fill_values(seed):
 def test_scaling_one_cell(seed, cell):
     table, random = drawn_station(seed)
     gain = 1 + random.choice([-1, 1]) * random.uniform(0.01, 0.1)
-    found = site_row(table.assign(**{cell: table[cell] * gain}))
-    assert found.loss_pct == pytest.approx(site_row(table).loss_pct, abs=NOISE)
+    result = site_row(table.assign(**{cell: table[cell] * gain}))
+    assert result.loss_pct == pytest.approx(site_row(table).loss_pct, abs=NOISE)

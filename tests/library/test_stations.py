@@ -7,12 +7,12 @@ from support import points
 from soiling_qgis import SoilingError
 from soiling_qgis.core.files import TableFile
 from soiling_qgis.readers import chunks
+from soiling_qgis.timeseries.dry_periods import site_rate
 from soiling_qgis.timeseries.reading.clock import Clock, solar_offset
+from soiling_qgis.timeseries.reading.linked import RainSource
 from soiling_qgis.timeseries.reading.site_series import Series
-from soiling_qgis.timeseries.stations.daily import Filters
-from soiling_qgis.timeseries.stations.events import Events
-from soiling_qgis.timeseries.stations.metrics import Stations
-from soiling_qgis.timeseries.stations.rates import site_rate
+from soiling_qgis.timeseries.stations.cleanings import CleaningSource
+from soiling_qgis.timeseries.stations.metrics import StationAnalysis
 from soiling_qgis.timeseries.stations.sensors import Sensors
 
 RAIN_DAYS = [20, 45, 52, 80]
@@ -50,19 +50,19 @@ def daily(values, **columns):
 
 def metrics(table, log=None, sites=None, **options):
     series = Series(table, sites=sites, **({"feedback": log.feedback} if log else {}))
-    return Stations(series, **options).metrics()
+    return StationAnalysis(series, **options).metrics()
 
 
 @pytest.mark.parametrize("minutes", [5, 20, 60])
 def test_known_rates_and_rain_dates_come_back(minutes):
-    found = metrics(pd.concat([station("A", -0.2, minutes), station("B", -0.05, minutes)]))
-    assert found.sites.rate_pct_day.tolist() == pytest.approx([-0.2, -0.05])
-    assert found.sites.ratio_pct[0] == pytest.approx(ratio_of(np.arange(110)).mean())
-    assert found.periods.query("site_id == 'A'").days.tolist() == [20, 24, 27, 29]
-    assert found.days.query("site_id == 'A'").ratio_pct.tolist() == pytest.approx(
+    result = metrics(pd.concat([station("A", -0.2, minutes), station("B", -0.05, minutes)]))
+    assert result.sites.rate_pct_day.tolist() == pytest.approx([-0.2, -0.05])
+    assert result.sites.ratio_pct[0] == pytest.approx(ratio_of(np.arange(110)).mean())
+    assert result.periods.query("site_id == 'A'").days.tolist() == [20, 24, 27, 29]
+    assert result.days.query("site_id == 'A'").ratio_pct.tolist() == pytest.approx(
         ratio_of(np.arange(110))
     )
-    assert set(found.days.hours) == {2}
+    assert set(result.days.hours) == {2}
 
 
 def test_the_interval_holds_the_rate_of_a_noisy_station():
@@ -72,8 +72,8 @@ def test_the_interval_holds_the_rate_of_a_noisy_station():
 
 
 def test_the_interval_of_many_periods_is_the_sign_test():
-    found = site_rate([{"rate_pct_day": slope} for slope in range(1, 18)])
-    assert list(found.values()) == [9, 5, 13]
+    result = site_rate([{"rate_pct_day": slope} for slope in range(1, 18)])
+    assert list(result.values()) == [9, 5, 13]
     assert binom.cdf(4, 17, 0.5) <= 0.025 < binom.cdf(5, 17, 0.5)
 
 
@@ -101,15 +101,15 @@ def test_currents_are_normalised_and_days_weighted_by_insolation():
         ("2021-01-01 12:00", 5, 4, 500),
         ("2021-01-02 12:00", 6, 5.7, 600),
     ]
-    found = metrics(pd.DataFrame(rows, columns=["time", "isc_clean", "isc_soiled", "poa"]))
-    assert found.days.ratio_pct.tolist() == pytest.approx([85, 95])
-    assert found.sites.weighted_ratio_pct[0] == pytest.approx((85 * 1500 + 95 * 600) / 2100)
+    result = metrics(pd.DataFrame(rows, columns=["time", "isc_clean", "isc_soiled", "poa"]))
+    assert result.days.ratio_pct.tolist() == pytest.approx([85, 95])
+    assert result.sites.weighted_ratio_pct[0] == pytest.approx((85 * 1500 + 95 * 600) / 2100)
 
 
 def test_cleanings_are_logged_or_detected():
     table = station(noise=0.2).drop(columns="rain_mm")
     dates = [(pd.Timestamp("2021-03-01") + pd.Timedelta(days=day)).date() for day in RAIN_DAYS]
-    logged = metrics(table, events=Events(cleanings=pd.DataFrame({"date": dates})))
+    logged = metrics(table, cleanings=CleaningSource(log=pd.DataFrame({"date": dates})))
     assert logged.days.query("event == 'logged'").date.tolist() == dates
     detected = metrics(table)
     assert detected.days.query("event == 'detected'").date.tolist() == dates
@@ -128,10 +128,16 @@ def test_rain_may_come_from_the_nearest_station_of_another_table():
         rain.assign(station="N", lon=-120.1, lat=36),
         rain.assign(station="F", lon=-120.3, lat=36, rain_mm=0),
     )
-    events = Events(weather=pd.concat([far, near]), detect="never")
-    assert metrics(
-        table.drop(columns="rain_mm"), sites=SITE, events=events
-    ).periods.days.tolist() == [20, 24, 27, 29]
+    sources = {
+        "rain": RainSource(pd.concat([far, near])),
+        "cleanings": CleaningSource(detect="never"),
+    }
+    assert metrics(table.drop(columns="rain_mm"), sites=SITE, **sources).periods.days.tolist() == [
+        20,
+        24,
+        27,
+        29,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -179,8 +185,8 @@ def test_the_window_can_be_in_solar_time():
     table = station(minutes=5, days=20)
     table.loc[table.timestamp.dt.hour >= 12, "isc_soiled"] *= 0.9
     east = points([(-100, 36)], site_id=["A"])  # in March, 67 minutes or more ahead of UTC-8
-    found = metrics(table, sites=east, clock=Clock("solar", "-8"), filters=Filters(11, 13))
-    assert found.days.ratio_pct.dropna().tolist() == pytest.approx(
+    result = metrics(table, sites=east, clock=Clock(basis="solar", zone="-8"))
+    assert result.days.ratio_pct.dropna().tolist() == pytest.approx(
         ratio_of(np.arange(20)), abs=0.01
     )
 
@@ -206,8 +212,8 @@ def test_ghi_is_transposed_as_pvlib_would(log):
         model="haydavies",
     )
     table["ghi"] = ghi.to_numpy()
-    found = metrics(table, sites=SITE, sensors=Sensors(tilt=30), clock=Clock(zone="-8"))
-    assert found.days.insolation_kwh_m2.sum() == pytest.approx(
+    result = metrics(table, sites=SITE, sensors=Sensors(tilt=30), clock=Clock(zone="-8"))
+    assert result.days.insolation_kwh_m2.sum() == pytest.approx(
         poa.poa_global.sum() / 1000, rel=0.01
     )
     assert "TILT" in metrics(table, sites=SITE).sites.notes[0]
@@ -240,14 +246,14 @@ def test_one_bad_site_does_not_stop_the_rest(log):
     table = pd.concat([station().astype({"isc_clean": object}), dark, undated], ignore_index=True)
     table.loc[5, "isc_clean"] = "ERR"
     sites = points([(-120, 36), (-119, 36)], site_id=["A", "silent"])
-    found = metrics(table, log, sites).sites.set_index("site_id")
-    assert found.status.to_dict() == {
+    result = metrics(table, log, sites).sites.set_index("site_id")
+    assert result.status.to_dict() == {
         "A": "ok",
         "dark": "failed",
         "silent": "failed",
         "undated": "failed",
     }
-    assert found.reason.notna().sum() == 3 and found.ratio_pct.notna().sum() == 1
+    assert result.reason.notna().sum() == 3 and result.ratio_pct.notna().sum() == 1
     assert any("1 row with no number in 'isc_clean', such as 'ERR'" in w for w in log.warnings)
 
 
@@ -261,10 +267,10 @@ def test_a_file_read_in_parts_gives_the_same(tmp_path, monkeypatch, options):
     table.to_csv(tmp_path / "log.csv", index=False, **options)
     monkeypatch.setattr(chunks, "WHOLE_UP_TO_BYTES", 20_000)
     monkeypatch.setattr(chunks, "CELLS_IN_A_CHUNK", 6000)
-    found = metrics(TableFile(str(tmp_path / "log.csv"))).sites
-    assert found.site_id.tolist() == ["007", "B"] and found.rows.tolist() == [4320] * 2
-    assert found.rate_pct_day.tolist() == pytest.approx([-0.2, -0.1])
-    assert found.ratio_pct[0] == pytest.approx(ratio_of(np.arange(60)).mean())
+    result = metrics(TableFile(str(tmp_path / "log.csv"))).sites
+    assert result.site_id.tolist() == ["007", "B"] and result.rows.tolist() == [4320] * 2
+    assert result.rate_pct_day.tolist() == pytest.approx([-0.2, -0.1])
+    assert result.ratio_pct[0] == pytest.approx(ratio_of(np.arange(60)).mean())
 
 
 @pytest.mark.parametrize(

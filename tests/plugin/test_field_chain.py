@@ -16,16 +16,16 @@ def test_station_metrics_feed_the_variogram_and_seasonality(tmp_path):
     sites = run(
         "native:reprojectlayer", INPUT=simulated("sites", tmp_path), TARGET_CRS="EPSG:3310"
     )["OUTPUT"]
-    found = run(
+    results = run(
         "stationmetrics", INPUT=simulated("stations", tmp_path), SITES=sites, OUTPUT_DAILY=TEMPORARY
     )
-    table = frame(found["OUTPUT"])
+    table = frame(results["OUTPUT"])
     assert table.rate_pct_day.tolist() == pytest.approx(table.true_rate_pct_day, abs=0.005)
-    assert found["OUTPUT"].crs().authid() == "EPSG:3310"
+    assert results["OUTPUT"].crs().authid() == "EPSG:3310"
     assert all(a.distance(b) < 0.01 for a, b in zip(table.geometry, frame(sites).geometry))
-    lags = frame(run("variogram", INPUT=found["OUTPUT"], LAG_KM=50, MAX_KM=300)["OUTPUT"])
+    lags = frame(run("variogram", INPUT=results["OUTPUT"], LAG_KM=50, MAX_KM=300)["OUTPUT"])
     assert lags.pairs.sum() == 12 * 11 / 2
-    windows = frame(run("seasonality", INPUT=found["OUTPUT_DAILY"], SITES=sites)["OUTPUT"])
+    windows = frame(run("seasonality", INPUT=results["OUTPUT_DAILY"], SITES=sites)["OUTPUT"])
     assert set(windows.status) == {"ok"} and windows.ratio_pct.tolist() == pytest.approx(
         table.ratio_pct
     )

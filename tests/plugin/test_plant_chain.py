@@ -14,7 +14,7 @@ TEMPORARY = "TEMPORARY_OUTPUT"
 
 def test_plants_feed_the_variogram_seasonality_and_the_assessment(tmp_path):
     sites = simulated("sites", tmp_path)
-    found = run(
+    results = run(
         "plantsoiling",
         INPUT=simulated("plants", tmp_path),
         SITES=sites,
@@ -22,14 +22,14 @@ def test_plants_feed_the_variogram_seasonality_and_the_assessment(tmp_path):
         DRAWS=10,
         OUTPUT_DAILY=TEMPORARY,
     )
-    plants = frame(found["OUTPUT"])
+    plants = frame(results["OUTPUT"])
     assert plants.rate_pct_day.tolist() == pytest.approx(plants.true_rate_pct_day, abs=0.05)
-    lags = frame(run("variogram", INPUT=found["OUTPUT"], LAG_KM=50, MAX_KM=300)["OUTPUT"])
+    lags = frame(run("variogram", INPUT=results["OUTPUT"], LAG_KM=50, MAX_KM=300)["OUTPUT"])
     assert lags.pairs.sum() == 12 * 11 / 2
-    windows = frame(run("seasonality", INPUT=found["OUTPUT_DAILY"], SITES=sites)["OUTPUT"])
+    windows = frame(run("seasonality", INPUT=results["OUTPUT_DAILY"], SITES=sites)["OUTPUT"])
     assert windows.svi.count() == 12
     target = layer([(-119.6, 36)], name=["new"])
-    assessed = frame(run("siteassessment", INPUT=found["OUTPUT"], TARGETS=target)["OUTPUT"])
+    assessed = frame(run("siteassessment", INPUT=results["OUTPUT"], TARGETS=target)["OUTPUT"])
     assert plants.loss_pct.min() < assessed.loss_pct[0] < plants.loss_pct.max()
 
 

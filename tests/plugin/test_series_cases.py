@@ -111,7 +111,7 @@ def test_a_fill_value_in_any_field(first_row):
 
 
 def test_a_measurement_gets_no_rain_from_after_it(case):
-    found = run(
+    results = run(
         "weeklyweather",
         INPUT=case("weather_utc.csv"),
         TIME_ZONE="-8",
@@ -119,13 +119,13 @@ def test_a_measurement_gets_no_rain_from_after_it(case):
         MEASUREMENTS=case("measurements_utc.csv"),
         OUTPUT_MEASUREMENTS=TEMPORARY,
     )
-    assert frame(found["OUTPUT_MEASUREMENTS"]).rain_mm_day.tolist() == [0]
+    assert frame(results["OUTPUT_MEASUREMENTS"]).rain_mm_day.tolist() == [0]
 
 
 def test_a_wide_table_offers_its_columns(case):
     options, log = {"INPUT": case("wide_with_uncertainty.csv"), "VALUE_NAME": "ratio_pct"}, Log()
     run("importseries", log, **options)
-    assert "Set COLUMNS" in log.warnings[0]
+    assert "Set 'Columns to stack or keep' (COLUMNS)" in log.warnings[0]
     for columns in "sr_*", "sr_weekly, sr_never":
         table = frame(run("importseries", COLUMNS=columns, **options)["OUTPUT"])
         assert table.series.value_counts().to_dict() == {"sr_weekly": 30, "sr_never": 30}
@@ -147,9 +147,9 @@ def test_the_model_passes_on_why_a_station_failed(provider, case, tmp_path):
     with pytest.raises(core.QgsProcessingException) as refusal:
         run("modelstations", log, INPUT=case("station_utc.csv"), **options)
     told = log.errors + str(refusal.value)
-    assert "Set TIME_ZONE" in told and "Check DATE_FIELD" not in told
-    found = run("modelstations", INPUT=case("station_utc.csv"), TIME_ZONE="-4", **options)
-    metrics = next(path for name, path in found.items() if name.endswith("station_metrics"))
+    assert "Set 'Time zone' (TIME_ZONE)" in told and "DATE_FIELD" not in told
+    results = run("modelstations", INPUT=case("station_utc.csv"), TIME_ZONE="-4", **options)
+    metrics = next(path for name, path in results.items() if name.endswith("station_metrics"))
     assert frame(metrics).loss_pct[0] == pytest.approx(2.904, abs=0.001)
 
 
@@ -161,6 +161,6 @@ def test_weekly_ratios_get_an_index(first_row):
 
 def test_the_model_takes_a_toa5_file(provider, case, tmp_path):
     options = destinations(provider.algorithm("modelstations"), tmp_path)
-    found = run("modelstations", INPUT=case("logger_toa5.dat"), **options)
-    metrics = next(path for name, path in found.items() if name.endswith("station_metrics"))
+    results = run("modelstations", INPUT=case("logger_toa5.dat"), **options)
+    metrics = next(path for name, path in results.items() if name.endswith("station_metrics"))
     assert frame(metrics).loss_pct[0] == pytest.approx(2.904, abs=0.001)

@@ -14,8 +14,11 @@ from scipy import stats
 
 from ...core.columns import chosen_column, key
 from ...core.errors import SoilingError, listed
+from ...regression.options import ALPHA
 from ..reading.site_series import Series, typed_table
-from .seasons import Grouping
+from . import options
+from .grouping import Grouping
+from .means import compare_means
 
 _DAYS: dict[str, float] = {
     "daily": 1,
@@ -23,8 +26,12 @@ _DAYS: dict[str, float] = {
     "fortnightly": 14,
     "biweekly": 14,
     "monthly": 30,
+    "quarterly": 91,
+    "yearly": 365,
+    "annual": 365,
+    "never": np.inf,
+    "none": np.inf,
 }
-_DAYS |= {"quarterly": 91, "yearly": 365, "annual": 365, "never": np.inf, "none": np.inf}
 _UNIT_DAYS = {"": 1, "d": 1, "w": 7, "m": 30}
 _SUMMARY = {
     "season": object,
@@ -44,131 +51,125 @@ _TESTS = {
 
 
 @dataclass(frozen=True)
-class Rule:
-    """How a cycle is recommended. The paper states no rule, so this one is ours."""
+class RecommendationRule:
+    """How a cycle is recommended. The paper states no rule, so this one is ours.
 
-    alpha: float = 0.05
-    max_loss_pct: float = 10.0
-    cycle_order: Sequence[str] | None = None  # from the most frequent
+    Parameters
+    ----------
+    alpha
+        The significance level of the tests.
+    max_loss_pct
+        The largest mean loss that is acceptable, in percent.
+    cycle_order
+        The cycles' names, from the most frequent. None reads the frequency from the names.
+    """
+
+    alpha: float = ALPHA.default
+    max_loss_pct: float = options.MAX_LOSS_PCT.default
+    cycle_order: Sequence[str] | None = None
+
+    def __post_init__(self) -> None:
+        ALPHA.check(self.alpha)
+        options.MAX_LOSS_PCT.check(self.max_loss_pct)
 
     def __str__(self) -> str:
         return (
             f"The least frequent cycle whose mean loss is at most {self.max_loss_pct:g}% and is "
-            "not "
-            f"significantly above the cleanest cycle's (p < {self.alpha:g}); if there is none, "
-            "the cleanest."
+            f"not significantly above the cleanest cycle's (p < {self.alpha:g}); if there is "
+            "none, the cleanest."
         )
 
 
-class Comparison(NamedTuple):
-    summary: pd.DataFrame
-    tests: pd.DataFrame
+class CycleComparison(NamedTuple):
+    summary: pd.DataFrame  # a row per site, season and cycle
+    tests: pd.DataFrame  # a row per pair of cycles, and per pair of seasons
 
 
-def compare_means(first: np.ndarray, second: np.ndarray, alpha: float) -> dict:
-    """A two-sided F-test, then the pooled t-test or, if the variances differ, Welch's."""
-    found: dict = {"difference_pct": first.mean() - second.mean()}
-    if min(len(first), len(second)) < 2 or np.ptp(first) == np.ptp(second) == 0:
-        return found
-    sizes, variances = np.array([(len(v), v.var(ddof=1)) for v in (first, second)]).T
-    f = variances[0] / variances[1] if variances[1] else np.inf
-    f_p = 2 * min(stats.f.cdf(f, *(sizes - 1)), stats.f.sf(f, *(sizes - 1)))
-    if f_p < alpha:
-        parts = variances / sizes
-        test, squared, dof = "welch", parts.sum(), parts.sum() ** 2 / (parts**2 / (sizes - 1)).sum()
-    else:
-        dof = sizes.sum() - 2
-        test, squared = "pooled", variances @ (sizes - 1) / dof * (1 / sizes).sum()
-    t = found["difference_pct"] / np.sqrt(squared)
-    p = 2 * stats.t.sf(abs(t), dof)
-    f = f if np.isfinite(f) else np.nan
-    return {
-        **found,
-        "f": f,
-        "f_p": f_p,
-        "test": test,
-        "t": t,
-        "dof": dof,
-        "p": p,
-        "differ": p < alpha,
-    }
-
-
-def compare_cycles(series: Series, grouping: Grouping, rule: Rule) -> Comparison:
+def compare_cycles(series: Series, grouping: Grouping, rule: RecommendationRule) -> CycleComparison:
     """Each season's and cycle's statistics, and the tests between cycles and between seasons."""
     tests: list[dict] = []
 
     def energy(cells: pd.DataFrame) -> dict:
-        found = chosen_column(cells, None, "energy_loss_wh_day")
-        return {"energy": np.nan if found is None else series.numbers(found)}
+        energy_loss = chosen_column(cells, None, "energy_loss_wh_day")
+        return {"energy": np.nan if energy_loss is None else series.numbers(energy_loss)}
+
+    def test_pairs(groups: dict[str, pd.DataFrame], **about: str) -> None:
+        tests.extend({**about, **test} for test in _pairwise_tests(groups, rule.alpha))
 
     def site_rows(site: str, rows: pd.DataFrame) -> Iterator[dict]:
-        order, seasons = _by_frequency(rows, rule, series), grouping.split(rows)
-        groups = {
-            season: {cycle: own for cycle in order if len(own := part[part.cycle == cycle])}
-            for season, part in seasons.items()
-        }
-        for season, cycles in groups.items():
-            tests.extend(_tests(site, "cycles", season, cycles, rule.alpha))
-            best = None if grouping.units == "other" else _recommended(cycles, rule)
+        order = _by_frequency(rows, rule, series)
+        seasons = {name: _by_cycle(own, order) for name, own in grouping.split(rows).items()}
+        for season, cycles in seasons.items():
+            test_pairs(cycles, site_id=site, compares="cycles", within=season)
+            best = _recommended(cycles, rule) if grouping.is_soiling else None
             for cycle, own in cycles.items():
-                chosen = None if best is None else cycle == best
-                found = _statistics(own, grouping.units != "other")
-                yield {"season": season, "cycle": cycle, "recommended": chosen, **found}
+                yield {
+                    "season": season,
+                    "cycle": cycle,
+                    "recommended": None if best is None else cycle == best,
+                    **_statistics(own, grouping.is_soiling),
+                }
         for cycle in order:
-            own_seasons = {name: part[cycle] for name, part in groups.items() if cycle in part}
-            tests.extend(_tests(site, "seasons", cycle, own_seasons, rule.alpha))
+            by_season = {name: own[cycle] for name, own in seasons.items() if cycle in own}
+            test_pairs(by_season, site_id=site, compares="seasons", within=cycle)
 
     summary = series.each_site(grouping.read(series, energy), site_rows, _SUMMARY)
-    return Comparison(summary, typed_table(tests, _TESTS))
+    return CycleComparison(summary, typed_table(tests, _TESTS))
+
+
+def _by_cycle(rows: pd.DataFrame, order: list[str]) -> dict[str, pd.DataFrame]:
+    """The rows of each cycle that has any, in this order."""
+    cycles = {cycle: rows[rows.cycle == cycle] for cycle in order}
+    return {cycle: own for cycle, own in cycles.items() if len(own)}
 
 
 def _statistics(rows: pd.DataFrame, is_soiling: bool) -> dict:
-    mean, sd, n = rows.ratio_pct.mean(), rows.ratio_pct.std(), len(rows)
+    """The mean, with Student's two-sided 95% interval."""
+    count = len(rows)
+    mean = rows.ratio_pct.mean()
+    sd = rows.ratio_pct.std()
+    standard_error = sd / np.sqrt(count)
     return {
-        "n": n,
+        "n": count,
         "ratio_pct": mean,
         "loss_pct": 100 - mean if is_soiling else None,
         "sd_pct": sd,
-        "uncertainty_pct": sd / np.sqrt(n),
-        "ci95_pct": stats.t.ppf(0.975, n - 1) * sd / np.sqrt(n),
+        "uncertainty_pct": standard_error,
+        "ci95_pct": stats.t.ppf(0.975, df=count - 1) * standard_error,
         "energy_loss_wh_day": rows.energy.mean(),
     }
 
 
-def _tests(
-    site: str, compares: str, within: str, groups: dict[str, pd.DataFrame], alpha: float
-) -> Iterator[dict]:
-    """Every pair of groups that share no measurement."""
-    for (name, first), (other, second) in combinations(groups.items(), 2):
+def _pairwise_tests(groups: dict[str, pd.DataFrame], alpha: float) -> Iterator[dict]:
+    """The test of every pair of groups that share no measurement."""
+    for first_name, second_name in combinations(groups, 2):
+        first = groups[first_name].ratio_pct
+        second = groups[second_name].ratio_pct
         if first.index.intersection(second.index).empty:
-            found = compare_means(first.ratio_pct.to_numpy(), second.ratio_pct.to_numpy(), alpha)
-            yield {
-                "site_id": site,
-                "compares": compares,
-                "within": within,
-                "first": name,
-                "second": other,
-                **found,
-            }
+            test = compare_means(first.to_numpy(), second.to_numpy(), alpha)
+            yield {"first": first_name, "second": second_name, **test}
 
 
-def _recommended(cycles: dict[str, pd.DataFrame], rule: Rule) -> str | None:
+def _recommended(cycles: dict[str, pd.DataFrame], rule: RecommendationRule) -> str | None:
+    """The rule's choice among ``cycles``, which run from the most frequent."""
     if len(cycles) < 2:
         return None
     ratios = {cycle: rows.ratio_pct.to_numpy() for cycle, rows in cycles.items()}
     cleanest = max(ratios, key=lambda cycle: ratios[cycle].mean())
     for cycle in reversed(ratios):
         test = compare_means(ratios[cycle], ratios[cleanest], rule.alpha)
-        alike = not test.get("differ", test["difference_pct"] != 0)
-        if alike and 100 - ratios[cycle].mean() <= rule.max_loss_pct:
+        # Where no test is possible, any difference counts.
+        is_dirtier = test.get("differ", test["difference_pct"] != 0)
+        loss_pct = 100 - ratios[cycle].mean()
+        if not is_dirtier and loss_pct <= rule.max_loss_pct:
             return cycle
     return cleanest
 
 
-def _by_frequency(rows: pd.DataFrame, rule: Rule, series: Series) -> list[str]:
+def _by_frequency(rows: pd.DataFrame, rule: RecommendationRule, series: Series) -> list[str]:
     """The cycles, from the most frequent."""
-    names = list(rows.groupby("cycle").ratio_pct.mean().sort_values(ascending=False).index)
+    mean_ratios = rows.groupby("cycle").ratio_pct.mean()
+    names = list(mean_ratios.sort_values(ascending=False).index)
     if rule.cycle_order:
         wanted = [key(name) for name in rule.cycle_order]
         if lacking := [name for name in names if key(name) not in wanted]:
@@ -176,7 +177,7 @@ def _by_frequency(rows: pd.DataFrame, rule: Rule, series: Series) -> list[str]:
         return sorted(names, key=lambda name: wanted.index(key(name)))
     days = {name: _cycle_days(name) for name in names}
     if len(names) == 1 or not np.isnan(list(days.values())).any():
-        return sorted(names, key=days.__getitem__)
+        return sorted(names, key=lambda name: days[name])
     series.feedback.warn(
         f"The names {listed(sorted(names))} do not say how often each is cleaned, so a dirtier one "
         "is taken to be cleaned less often. Set CYCLE_ORDER."

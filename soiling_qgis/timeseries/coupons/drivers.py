@@ -12,8 +12,10 @@ from ...core.columns import column, find_column, key
 from ...core.errors import SoilingError, counted
 from ...core.feedback import Feedback
 from ...regression.ols import COLLINEAR_VIF, Fit, false_discovery, subset_fits
+from ...regression.options import ALPHA
 from ..reading.site_series import Series, failure
-from .seasons import Grouping
+from . import options
+from .grouping import Grouping
 from .weeks import FIELDS
 
 _COLUMNS = {
@@ -26,61 +28,96 @@ _COLUMNS = {
 _MARK = "x "  # keeps a predictor's name apart from the rows' own columns
 
 
-class Drivers(NamedTuple):
+class SeasonalModels(NamedTuple):
+    """``best`` has the fitted and the measured values, by site, cycle and season."""
+
     models: pd.DataFrame
-    best: dict[tuple[str, str, str], tuple[np.ndarray, np.ndarray]]  # fitted and measured values
+    best: dict[tuple[str, str, str], tuple[np.ndarray, np.ndarray]]
 
 
 def seasonal_regressions(
     series: Series,
     grouping: Grouping,
-    predictors: Sequence[str] | None,
-    max_terms: int,
-    alpha: float,
-) -> Drivers:
-    """Per site, cycle and season, each model whose terms all have p < ``alpha``; the best first."""
-    response = grouping.field or "value" if grouping.units == "other" else "ratio_pct"
+    *,
+    predictors: Sequence[str] | None = None,
+    max_terms: int = options.MAX_TERMS.default,
+    alpha: float = ALPHA.default,
+) -> SeasonalModels:
+    """The significant linear models of each site, cycle and season, the best first.
+
+    Parameters
+    ----------
+    series, grouping
+        Measurements with their weather, and what groups them.
+    predictors
+        The columns to try. None takes those that ``WeatherRecords`` writes.
+    max_terms
+        The most predictors in one model.
+    alpha
+        A model is kept if each of its terms has a p below this.
+    """
+    options.MAX_TERMS.check(max_terms)
+    ALPHA.check(alpha)
+    response = "ratio_pct" if grouping.is_soiling else (grouping.field or "value")
     best = {}
 
     def candidates(cells: pd.DataFrame) -> dict:
-        usual = [name for name in cells if key(name) in FIELDS or key(name).endswith("_mean")]
-        if not (names := predictors or usual):
+        names = predictors or [name for name in cells if _is_weather(name)]
+        if not names:
             raise SoilingError(
                 "No weather field is known. Set PREDICTORS, or run 'Weekly weather'."
             )
-        found = {str(column(cells, name).name): column(cells, name) for name in names}
-        if find_column(cells, grouping.field or "ratio_pct") in found:
+        chosen = [column(cells, name) for name in names]
+        by_name = {str(values.name): values for values in chosen}
+        if find_column(cells, grouping.field or "ratio_pct") in by_name:
             raise SoilingError(
                 "The soiling field cannot predict itself. Remove it from PREDICTORS."
             )
-        return {_MARK + name: series.numbers(values) for name, values in found.items()}
+        return {_MARK + name: series.numbers(values) for name, values in by_name.items()}
 
     def models(site: str, rows: pd.DataFrame) -> Iterator[dict]:
-        for cycle, every in rows.groupby("cycle"):
-            for season, own in grouping.split(every).items():
-                x = own.filter(regex=f"^{_MARK}").rename(columns=lambda name: name[len(_MARK) :])
-                kept, status = _significant(x, own.ratio_pct, max_terms, alpha, series.feedback)
+        for cycle, cycle_rows in rows.groupby("cycle"):
+            for season, own in grouping.split(cycle_rows).items():
                 group = {"cycle": cycle, "season": season}
-                yield from ({**group, **_row(fit, response), "p_fdr": p} for fit, p in kept)
-                if kept:
-                    fit = kept[0][0]
-                    fitted = x[list(fit.predictors)] @ fit.coefficients[1:] + fit.coefficients[0]
-                    best[site, cycle, season] = fitted.to_numpy(), own.ratio_pct.to_numpy()
-                else:
+                weather, measured = _predictors_in(own), own.ratio_pct.to_numpy()
+                kept, status = _significant(weather, measured, max_terms, alpha, series.feedback)
+                if not kept:
                     yield {**group, "n": len(own), **status}
+                    continue
+                best_fit, _ = kept[0]
+                best[site, cycle, season] = _fitted(best_fit, weather), measured
+                for fit, adjusted_p in kept:
+                    yield {**group, **_row(fit, response), "p_fdr": adjusted_p}
 
-    return Drivers(series.each_site(grouping.read(series, candidates), models, _COLUMNS), best)
+    table = series.each_site(grouping.read(series, candidates), models, _COLUMNS)
+    return SeasonalModels(table, best)
+
+
+def _is_weather(name: object) -> bool:
+    return key(name) in FIELDS or key(name).endswith("_mean")
+
+
+def _predictors_in(rows: pd.DataFrame) -> pd.DataFrame:
+    marked = rows.filter(regex=f"^{_MARK}")
+    return marked.rename(columns=lambda name: name.removeprefix(_MARK))
+
+
+def _fitted(fit: Fit, weather: pd.DataFrame) -> np.ndarray:
+    intercept, slopes = fit.coefficients[0], fit.coefficients[1:]
+    return intercept + weather[list(fit.predictors)].to_numpy() @ slopes
 
 
 def _significant(
-    x: pd.DataFrame, y: pd.Series, max_terms: int, alpha: float, feedback: Feedback
+    weather: pd.DataFrame, measured: np.ndarray, max_terms: int, alpha: float, feedback: Feedback
 ) -> tuple[list[tuple[Fit, float]], dict]:
     """The kept fits with their adjusted p, and the status to give if there are none."""
-    fits = list(subset_fits(x.dropna(axis=1, how="all"), y.to_numpy(), max_terms, feedback.muted()))
+    recorded = weather.dropna(axis=1, how="all")
+    fits = list(subset_fits(recorded, measured, max_terms, feedback.muted()))
     if not fits:
         return [], failure("No model can be fitted: each needs 3 or more differing measurements.")
-    scored = zip(fits, false_discovery(np.array([fit.p for fit in fits])))
-    kept = sorted((pair for pair in scored if pair[0].p < alpha), key=lambda p: -p[0].adjusted_r2)
+    adjusted = false_discovery(np.array([fit.p for fit in fits]))
+    kept = [(fit, adjusted_p) for fit, adjusted_p in zip(fits, adjusted) if fit.p < alpha]
+    kept.sort(key=lambda pair: pair[0].adjusted_r2, reverse=True)
     reason = f"Of {counted(len(fits), 'model')}, none has p < {alpha:g} in every term."
     return kept, {"status": "no_model", "reason": reason}
 

@@ -12,17 +12,17 @@ from scipy.integrate import trapezoid
 
 from ...core.columns import chosen_column, key, labels, needed_column
 from ...core.dates import DAY
-from ...core.dependencies import require
 from ...core.errors import SoilingError, listed
 from ...core.feedback import Feedback
-from ...core.numbers import as_numbers
 from ...readers.dated_tables import written
+from ..reading.months import month_of
 from ..reading.ratios import HIGHEST_PCT
 from ..reading.site_series import Series, by_site, failure
-from ..seasonality.variability import month_of
+from . import options
+from .grouping import CYCLE_NAMES
+from .spectrum import WAVELENGTH_NAMES, spectral_weights
 
-CYCLE_NAMES = ("cycle", "cleaning_cycle", "coupon", "series")
-_WAVELENGTH_NAMES = ("wavelength_nm", "wavelength", "nm")
+_LOWEST_PCT = 2  # of the clean coupon's light; less is a fraction compared with a percentage
 _TRANSMITTANCE_NAMES = ("transmittance", "transmittance_pct", "tau")
 _COLUMNS = {
     "date": object,
@@ -34,40 +34,74 @@ _COLUMNS = {
 
 
 @dataclass(frozen=True)
-class Scans:
-    """The fields of a table of scans, the clean coupon's name, and the band."""
+class ScanLayout:
+    """The fields of a table of scans, the clean coupon's name, and the band.
+
+    Parameters
+    ----------
+    field, cycle_field, spot_field, wavelength_field
+        The columns of transmittance, coupon, spot and nm, if they have none of the usual names.
+    reference
+        The name of the clean coupon.
+    reference_field
+        The column of the clean coupon's values instead, if they have one of their own.
+    from_nm, to_nm
+        The band to average over, in nm.
+    """
 
     field: str | None = None
     cycle_field: str | None = None
     spot_field: str | None = None
     wavelength_field: str | None = None
-    reference: str = "clean"
-    reference_field: str | None = None  # the clean coupon's values, if they have a column
-    from_nm: float = 350
-    to_nm: float = 1000
+    reference: str = options.REFERENCE.default
+    reference_field: str | None = None
+    from_nm: float = options.FROM_NM.default
+    to_nm: float = options.TO_NM.default
+
+    def __post_init__(self) -> None:
+        options.FROM_NM.check(self.from_nm)
+        options.TO_NM.check(self.to_nm)
+        if self.from_nm >= self.to_nm:
+            raise SoilingError("The band is empty. Set FROM_NM below TO_NM.")
 
 
 @dataclass(frozen=True)
-class Module:
-    """The module of Eqs. 5–8. ``sun_hours`` has one value, or one for each month."""
+class PvModule:
+    """The module whose energy loss Eqs. 5–8 give. Give all four values, or none.
 
-    isc_a: float | None = None
-    voc_v: float | None = None
-    fill_factor: float | None = None
+    Parameters
+    ----------
+    isc_a, voc_v, fill_factor
+        Its short-circuit current in A, open-circuit voltage in V, and fill factor from 0 to 1.
+    sun_hours
+        The peak sun hours a day: one value, or one for each month from January.
+    """
+
+    isc_a: float | None = options.ISC_A.default
+    voc_v: float | None = options.VOC_V.default
+    fill_factor: float | None = options.FILL_FACTOR.default
     sun_hours: Sequence[float] | None = None
 
+    def __post_init__(self) -> None:
+        options.ISC_A.check(self.isc_a)
+        options.VOC_V.check(self.voc_v)
+        options.FILL_FACTOR.check(self.fill_factor)
+
     def clean_wh_day(self) -> np.ndarray:
-        """In each month; NaN if no module is given."""
-        given = [self.isc_a, self.voc_v, self.fill_factor, self.sun_hours]
-        if all(value is None for value in given):
+        """Isc × Voc × fill factor × sun hours, in each month; NaN if no module is given."""
+        ratings = np.array([self.isc_a, self.voc_v, self.fill_factor], float)
+        lacking = np.isnan(ratings)
+        if lacking.all() and self.sun_hours is None:
             return np.full(12, np.nan)
         hours = np.asarray(self.sun_hours or [], float)
-        if None in given or len(hours) not in (1, 12) or not ((hours >= 0) & (hours <= 24)).all():
+        are_hours = ((hours >= 0) & (hours <= 24)).all()
+        if lacking.any() or len(hours) not in (1, 12) or not are_hours:
             raise SoilingError(
                 "The energy loss in Wh needs ISC_A, VOC_V, FILL_FACTOR, and SUN_HOURS as one "
                 "number or twelve, from 0 to 24. Give them all, or none."
             )
-        return np.prod(np.array(given[:3], float)) * np.broadcast_to(hours, 12)
+        power_w = ratings.prod()
+        return power_w * np.broadcast_to(hours, 12)
 
 
 class Transmittance(NamedTuple):
@@ -75,122 +109,141 @@ class Transmittance(NamedTuple):
     spectra: pd.DataFrame | None  # and per wavelength
 
 
-def spectral_weights(
-    response: pd.DataFrame | None, nm: np.ndarray, feedback: Feedback
-) -> np.ndarray | None:
-    """Eq. 10's direct spectrum times the spectral response; None if pvlib is needed and absent."""
-    own: dict[str, np.ndarray] = {}
-    if response is not None:
-        at = as_numbers(needed_column(response, "RESPONSE", None, *_WAVELENGTH_NAMES))
-        needed_column(response, "RESPONSE", None, "response", "sr", "spectral_response")
-        for name, *others in ("response", "sr", "spectral_response"), ("irradiance",):
-            if (cells := chosen_column(response, None, name, *others)) is not None:
-                curve = pd.Series(as_numbers(cells), at).dropna().groupby(level=0).mean()
-                own[name] = np.interp(nm, curve.index, curve, 0, 0) if len(curve) else nm * 0
-    if len(own) < 2:
-        try:
-            spectrum = require("pvlib").spectrum
-        except SoilingError as error:
-            feedback.warn(f"The spectral soiling ratio is NULL. {error}")
-            return None
-        own.setdefault("irradiance", spectrum.get_reference_spectra(nm).direct.to_numpy())
-        own.setdefault("response", spectrum.get_example_spectral_response(nm).to_numpy())
-    if not (weights := own["irradiance"] * own["response"]).sum() > 0:
-        raise SoilingError("The spectral response is zero over the band. Give wavelengths in nm.")
-    return weights
-
-
 def transmittance(
-    series: Series, scans: Scans, response: pd.DataFrame | None, module: Module
+    series: Series, layout: ScanLayout, module: PvModule, response: pd.DataFrame | None = None
 ) -> Transmittance:
-    """Each soiled coupon against the clean one, on each date."""
-    if not 0 < scans.from_nm < scans.to_nm <= 4000:
-        raise SoilingError("The band is empty. Set FROM_NM below TO_NM, within 4000 nm.")
+    """Each soiled coupon against the clean one, on each date.
+
+    Parameters
+    ----------
+    series, layout
+        The scans, and how their table is laid out. Without wavelengths, they are band means.
+    module
+        For the energy loss in Wh.
+    response
+        The table of ``spectral_weights``.
+    """
     clean_wh = module.clean_wh_day()
-    rows = series.whole(lambda cells: _columns(series, scans, cells))
-    grid, weights = np.arange(scans.from_nm, scans.to_nm + 0.5), None
-    if spectral := rows.nm.notna().any():
-        rows, weights = rows[rows.nm.notna()], spectral_weights(response, grid, series.feedback)
+    rows = series.whole(lambda cells: _columns(series, layout, cells))
+    band_nm = np.arange(layout.from_nm, layout.to_nm + 0.5)
+    weights = None
+    has_spectra = rows.nm.notna().any()
+    if has_spectra:
+        rows = rows.dropna(subset="nm")
+        weights = spectral_weights(response, band_nm, series.feedback)
     spectra: list[pd.DataFrame] = []
 
     def coupon(scan: pd.DataFrame, names: dict) -> dict:
         try:
-            spots = _spots(scan, scans, series.feedback)
+            spots = _spots(scan, layout, series.feedback)
         except SoilingError as error:
             return {**names, **failure(error)}
         curve = spots.mean(axis=1)
         spectra.append(pd.DataFrame({**names, "wavelength_nm": curve.index, "ratio_pct": curve}))
-        found = {**names, **_averages(spots), **_energy(curve, grid, weights)}
+        energy = _energy(curve, band_nm, weights)
         month = month_of(scan.clock.iloc[0] // DAY) % 12
-        return {**found, "energy_loss_wh_day": found["energy_loss_pct"] / 100 * clean_wh[month]}
+        energy["energy_loss_wh_day"] = energy["energy_loss_pct"] / 100 * clean_wh[month]
+        return {**names, **_averages(spots), **energy}
 
-    def coupons(site: str, own: pd.DataFrame) -> Iterator[dict]:
-        for (date, cycle), scan in _relative(own, scans).groupby(["date", "cycle"]):
+    def coupons(site: str, site_rows: pd.DataFrame) -> Iterator[dict]:
+        for (date, cycle), scan in _relative(site_rows, layout).groupby(["date", "cycle"]):
             yield coupon(scan, {"site_id": site, "date": date, "cycle": cycle})
 
-    dated = rows.assign(date=written(rows.clock.to_numpy(), rows.offset.to_numpy()))
-    table = series.each_site(by_site(dated), coupons, _COLUMNS)
-    return Transmittance(
-        table, pd.concat(spectra, ignore_index=True) if spectral and spectra else None
-    )
+    dates = written(rows.clock.to_numpy(), rows.offset.to_numpy())
+    table = series.each_site(by_site(rows.assign(date=dates)), coupons, _COLUMNS)
+    if not (has_spectra and spectra):
+        return Transmittance(table, spectra=None)
+    return Transmittance(table, pd.concat(spectra, ignore_index=True))
 
 
-def _columns(series: Series, scans: Scans, cells: pd.DataFrame) -> dict:
-    values = series.numbers(needed_column(cells, "FIELD", scans.field, *_TRANSMITTANCE_NAMES))
-    nm = chosen_column(cells, scans.wavelength_field, *_WAVELENGTH_NAMES)
-    spot = chosen_column(cells, scans.spot_field, "spot")
-    clean = chosen_column(cells, scans.reference_field)
-    cycle = needed_column(cells, "CYCLE_FIELD", scans.cycle_field, *CYCLE_NAMES)
+def _columns(series: Series, layout: ScanLayout, cells: pd.DataFrame) -> dict:
+    values = series.numbers(needed_column(cells, "FIELD", layout.field, *_TRANSMITTANCE_NAMES))
+    nm = chosen_column(cells, layout.wavelength_field, *WAVELENGTH_NAMES)
+    spot = chosen_column(cells, layout.spot_field, "spot")
+    clean = chosen_column(cells, layout.reference_field)
+    cycle = needed_column(cells, "CYCLE_FIELD", layout.cycle_field, *CYCLE_NAMES)
     return {
-        "cycle": pd.Series(labels(cycle)).fillna("unnamed").to_numpy(),
-        "spot": "1" if spot is None else pd.Series(labels(spot)).fillna("unnamed").to_numpy(),
+        "cycle": _names(cycle),
+        "spot": "1" if spot is None else _names(spot),
         "nm": np.nan if nm is None else series.numbers(nm),
         "value": np.where(values >= 0, values, np.nan),
         "clean": np.nan if clean is None else series.numbers(clean),
     }
 
 
-def _relative(rows: pd.DataFrame, scans: Scans) -> pd.DataFrame:
-    """Eq. 3, against the clean scan of the same date, or else the nearest in time."""
-    rows = rows.assign(nm=rows.nm.fillna(scans.from_nm))
-    if not scans.reference_field:
-        names = rows.cycle.unique()
-        is_clean = rows.cycle.isin([name for name in names if key(name) == key(scans.reference)])
-        references = rows[is_clean].dropna(subset="value").groupby(["clock", "nm"]).value.mean()
-        if references.empty or is_clean.all():
-            raise SoilingError(
-                f"A clean coupon named '{scans.reference}' and a soiled one are both needed; there "
-                f"are {listed(names)}. Set REFERENCE to the clean one's name."
-            )
-        rows, dates = rows[~is_clean].copy(), references.index.unique("clock").to_numpy()
-        for clock, scan in rows.groupby("clock"):
-            clean = references[dates[np.abs(dates - clock).argmin()]]
-            rows.loc[scan.index, "clean"] = np.interp(scan.nm, clean.index, clean, np.nan, np.nan)
-    return rows.assign(ratio_pct=100 * rows.value / rows.clean.where(rows.clean > 0))
+def _names(cells: pd.Series) -> np.ndarray:
+    return pd.Series(labels(cells)).fillna("unnamed").to_numpy()
 
 
-def _spots(scan: pd.DataFrame, scans: Scans, feedback: Feedback) -> pd.DataFrame:
-    """A column per spot, and a row per wavelength in the band, evenly spaced."""
-    inside = scan[scan.nm.between(scans.from_nm, scans.to_nm)].dropna(subset="ratio_pct")
-    if inside.empty:
+def _relative(rows: pd.DataFrame, layout: ScanLayout) -> pd.DataFrame:
+    """Eq. 3: each soiled coupon's transmittance, in percent of the clean one's."""
+    rows = rows.assign(nm=rows.nm.fillna(layout.from_nm))
+    if not layout.reference_field:
+        rows = _beside_the_clean_coupon(rows, layout.reference)
+    clean = rows.clean.where(rows.clean > 0)
+    return rows.assign(ratio_pct=100 * rows.value / clean)
+
+
+def _beside_the_clean_coupon(rows: pd.DataFrame, reference: str) -> pd.DataFrame:
+    """The soiled coupons' rows, with ``clean`` from the clean scan that is nearest in time."""
+    names = rows.cycle.unique()
+    is_clean = rows.cycle.isin([name for name in names if key(name) == key(reference)])
+    clean_rows = rows[is_clean].dropna(subset="value")
+    if clean_rows.empty or is_clean.all():
         raise SoilingError(
-            f"Nothing was measured from {scans.from_nm:g} to {scans.to_nm:g} nm on both this "
+            f"A clean coupon named '{reference}' and a soiled one are both needed; there are "
+            f"{listed(names)}. Set REFERENCE to the clean one's name."
+        )
+    clean_scans = clean_rows.groupby(["clock", "nm"]).value.mean()
+    clean_times = clean_scans.index.unique("clock").to_numpy()
+    soiled = rows[~is_clean].copy()
+    for clock, scan in soiled.groupby("clock"):
+        nearest = clean_times[np.abs(clean_times - clock).argmin()]
+        clean = clean_scans[nearest]
+        at_its_wavelengths = np.interp(scan.nm, clean.index, clean, left=np.nan, right=np.nan)
+        soiled.loc[scan.index, "clean"] = at_its_wavelengths
+    return soiled
+
+
+def _spots(scan: pd.DataFrame, layout: ScanLayout, feedback: Feedback) -> pd.DataFrame:
+    """A column per spot, and a row per wavelength in the band, evenly spaced."""
+    in_band = scan.nm.between(layout.from_nm, layout.to_nm)
+    measured = scan[in_band].dropna(subset="ratio_pct")
+    if measured.empty:
+        raise SoilingError(
+            f"Nothing was measured from {layout.from_nm:g} to {layout.to_nm:g} nm on both this "
             "coupon and the clean one. Give wavelengths in nm."
         )
-    spots = inside.groupby(["nm", "spot"]).ratio_pct.mean().unstack()
-    steps, (first, last) = np.diff(spots.index), spots.index[[0, -1]]
-    if len(steps) and last - first < 0.95 * (scans.to_nm - scans.from_nm):
-        feedback.warn(f"Some scans cover only {first:g}–{last:g} nm, and are averaged over that.")
-    if spots.isna().any(axis=None) or (len(steps) and np.ptp(steps) > 1e-6):
-        even = np.linspace(first, last, int(np.ceil(last - first)) + 1)
-        known = {name: spot.dropna() for name, spot in spots.items()}
-        spots = pd.DataFrame({n: np.interp(even, s.index, s) for n, s in known.items()}, even)
-    if not 2 < (mean := spots.to_numpy().mean()) <= HIGHEST_PCT:
+    spots = measured.groupby(["nm", "spot"]).ratio_pct.mean().unstack()
+    if len(spots) > 1:
+        first, last = spots.index[[0, -1]]
+        if last - first < 0.95 * (layout.to_nm - layout.from_nm):
+            feedback.warn(
+                f"Some scans cover only {first:g}–{last:g} nm, and are averaged over that."
+            )
+        spots = _evenly_spaced(spots)
+    mean_pct = spots.to_numpy().mean()
+    if not _LOWEST_PCT < mean_pct <= HIGHEST_PCT:
         raise SoilingError(
-            f"It passes {mean:.3g}% of the clean coupon's light. Check REFERENCE, and that both "
-            "are in one unit."
+            f"It passes {mean_pct:.3g}% of the clean coupon's light. Check REFERENCE, and that "
+            "both are in one unit."
         )
     return spots
+
+
+def _evenly_spaced(spots: pd.DataFrame) -> pd.DataFrame:
+    """Uneven or incomplete scans at every nm, so that a plain mean weighs the band evenly."""
+    is_even = np.ptp(np.diff(spots.index)) <= 1e-6
+    if is_even and spots.notna().all(axis=None):
+        return spots
+    first, last = spots.index[[0, -1]]
+    steps = int(np.ceil(last - first))
+    even_nm = np.linspace(first, last, steps + 1)
+    resampled = {}
+    for name, spot in spots.items():
+        known = spot.dropna()
+        resampled[name] = np.interp(even_nm, known.index, known)
+    return pd.DataFrame(resampled, even_nm)
 
 
 def _averages(spots: pd.DataFrame) -> dict:
@@ -203,11 +256,16 @@ def _averages(spots: pd.DataFrame) -> dict:
     }
 
 
-def _energy(curve: pd.Series, grid: np.ndarray, weights: np.ndarray | None) -> dict[str, float]:
-    """Eq. 10 over the measured band. Without a spectrum, the loss is the transmittance's."""
-    inside = (grid >= curve.index[0]) & (grid <= curve.index[-1])
-    if weights is None or inside.sum() < 2 or not weights[inside].any():
+def _energy(curve: pd.Series, band_nm: np.ndarray, weights: np.ndarray | None) -> dict[str, float]:
+    """Eq. 10, ∫ τ E SR dλ ÷ ∫ E SR dλ, over the part of the band that was measured.
+
+    Without a spectrum, the loss is the transmittance's.
+    """
+    first, last = curve.index[[0, -1]]
+    measured = (band_nm >= first) & (band_nm <= last)
+    if weights is None or measured.sum() < 2 or not weights[measured].any():
         return {"energy_loss_pct": 100 - curve.mean()}
-    passed = np.interp(grid[inside], curve.index, curve) * weights[inside]
-    ratio = trapezoid(passed) / trapezoid(weights[inside])
-    return {"spectral_ratio_pct": ratio, "energy_loss_pct": 100 - ratio}
+    passed_pct = np.interp(band_nm[measured], curve.index, curve)
+    weights = weights[measured]
+    ratio_pct = trapezoid(passed_pct * weights) / trapezoid(weights)
+    return {"spectral_ratio_pct": ratio_pct, "energy_loss_pct": 100 - ratio_pct}

@@ -2,88 +2,68 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from ...core.columns import chosen_column, column, find_column, key, labels
+from ...core.columns import chosen_column, labels
 from ...core.dates import Times, parse_times
 from ...core.errors import SoilingError, counted
 from ...readers.dated_tables import written
-from ...readers.loggers import sensor_column
 from ...readers.stamps import read_stamps
 from ..reading.clock import HOUR, Clock
-from ..reading.gauges import Gauge
-from ..reading.hourly import hourly, site_zone
-from ..reading.linked import PM10_NAMES, TWO_CLOCKS, matched
+from ..reading.hourly import site_zone
+from ..reading.linked import TWO_CLOCKS, matched
 from ..reading.places import SITE_NAMES
 from ..reading.record import Record
-from ..reading.site_series import UNNAMED, Chunk, Series, failure, typed_table
+from ..reading.site_series import UNNAMED, Series, failure, typed_table
+from . import options
+from .weather_fields import WeatherFields
 
-# A variable other than rain -> its kind, its usual fields, and the name of its mean.
-VARIABLES = {
-    "humidity": ("humidity", ("humidity_pct", "rh", "rh_pct", "humidity"), "humidity_pct"),
-    "wind": ("WIND_UNITS", ("wind_ms", "wind_speed", "windspeed", "wind", "ws_ms"), "wind_ms"),
-    "temp": (
-        "TEMP_UNITS",
-        ("temp_c", "temperature", "air_temp", "airtemp", "temp", "airtc"),
-        "temp_c",
-    ),
-    "pm10": ("particulates", PM10_NAMES, "pm10"),
-}
 FIELDS = [
     "rain_mm_day",
     "rain_max_mm_h",
     "rainy_days",
-    *(mean for *_, mean in VARIABLES.values()),
+    "humidity_pct",
+    "wind_ms",
+    "temp_c",
+    "pm10",
     "dew_point_c",
     "dew_hours",
 ]
-DEW_WITHIN_C = 2.5
 LEAST_COMPLETE_PCT = 50
 
 
-def dew_point(temp_c: np.ndarray, humidity_pct: np.ndarray) -> np.ndarray:
-    """The August–Roche–Magnus formula (Eqs. 1 and 2), in °C.
+class WeatherRecords:
+    """A weather table, read and ready to be summed up by period.
 
-    >>> dew_point(np.array([20.0, 20.0]), np.array([100, 50])).round(1).tolist()
-    [20.0, 9.3]
-    """
-    b, d = 17.67, 243.5
-    gamma = np.log(np.where(humidity_pct > 0, humidity_pct, np.nan) / 100) + b * temp_c / (
-        d + temp_c
-    )
-    return d * gamma / (b - gamma)
-
-
-@dataclass
-class Weather:
-    """A weather table. ``fields`` and ``units`` cover what is not named as usual.
-
-    The keys of ``fields`` are ``rain`` and those of ``VARIABLES``; those of ``units`` are
-    parameters such as ``RAIN_UNITS``.
+    Parameters
+    ----------
+    series
+        The table, with its fields of time and site.
+    fields
+        Its columns and units that are not the usual ones. None takes the usual.
+    period_days
+        The length of a period in days, which is rounded to whole hours.
+    clock
+        What its stamps mean. None takes them as local standard time.
     """
 
-    series: Series
-    fields: Mapping[str, str | None]
-    units: Mapping[str, str]
-    others: Sequence[str] = ()  # further fields to average
-    period_days: float = 7
-    clock: Clock = Clock()
-    rain_kind: str = "auto"
-
-    def __post_init__(self) -> None:
-        if self.period_days * 24 < 1:
-            raise SoilingError("PERIOD_DAYS is under an hour. Give at least 0.05.")
-        self._hours = round(self.period_days * 24)
-        self._others = {f"{key(name)}_mean": name for name in self.others}
-        self._columns = dict.fromkeys([*FIELDS, *self._others, "weather_complete_pct"], float)
-        rain_units = self.units.get("RAIN_UNITS", "auto")
-        self._gauge = Gauge(self.series, self.fields.get("rain"), rain_units, self.rain_kind)
-        self._records = hourly(self.series, self._channels, self.clock)
-        self._gauge.settle(self._records)
+    def __init__(
+        self,
+        series: Series,
+        fields: WeatherFields | None = None,
+        *,
+        period_days: float = options.PERIOD_DAYS.default,
+        clock: Clock | None = None,
+    ) -> None:
+        fields = fields or WeatherFields()
+        self.series = series
+        self.clock = clock or Clock()
+        self._hours = round(24 * options.PERIOD_DAYS.check(period_days))
+        self._columns = dict.fromkeys([*FIELDS, *fields.other_means, "weather_complete_pct"], float)
+        self._records = fields.read(series, self.clock)
 
     def weeks(self, start: str | None = None) -> pd.DataFrame:
         """A row per site and period, counted from ``start`` or else the site's first day."""
@@ -98,13 +78,14 @@ class Weather:
             starts = np.arange(first, record.sums.index[-1] + 1, self._hours)
             if not len(starts):
                 raise SoilingError("The record ends before START. Give an earlier date.")
-            for week, (hour, date) in enumerate(zip(starts, written(starts * float(HOUR))), 1):
+            dates = written(starts * float(HOUR))
+            for week, (hour, date) in enumerate(zip(starts, dates), start=1):
                 yield {"week": week, "date": date, **self._summary(site, hour)}
 
         columns = {"week": "Int64", "date": object, **self._columns}
         return self.series.each_site(self._records, periods, columns)
 
-    def before(self, measurements: pd.DataFrame, date_field: str | None) -> pd.DataFrame:
+    def before(self, measurements: pd.DataFrame, date_field: str | None = None) -> pd.DataFrame:
         """A row per measurement, for the period that ends at its time on the weather's clock."""
         feedback = self.series.feedback
         times = read_stamps(measurements, date_field, order=self.series.date_order).times
@@ -115,15 +96,18 @@ class Weather:
         clock = times.clock.copy()
         for site, station in stations.items():
             own = sites == site
-            clock[own] = self._on_clock(station, Times(times.clock[own], times.offset[own], "auto"))
-        found = {
+            own_times = Times(times.clock[own], times.offset[own], "auto")
+            clock[own] = self._on_clock(station, own_times)
+        summaries = {
             (site, end): self._summary(stations[site], round(end / HOUR) - self._hours)
             for site, end in set(zip(sites, clock))
             if site in stations and np.isfinite(end)
         }
-        table = typed_table((found.get(pair, {}) for pair in zip(sites, clock)), self._columns)
+        rows = [summaries.get(site_and_end, {}) for site_and_end in zip(sites, clock)]
+        table = typed_table(rows, self._columns)
         self.series.warn_of_notes()
-        if count := int((~(table.weather_complete_pct >= LEAST_COMPLETE_PCT)).sum()):
+        is_recorded = table.weather_complete_pct >= LEAST_COMPLETE_PCT
+        if count := int((~is_recorded).sum()):
             feedback.warn(
                 f"The weather is NULL for {counted(count, 'measurement')}: under "
                 f"{LEAST_COMPLETE_PCT}% of the period before it is recorded. See PERIOD_DAYS."
@@ -139,53 +123,44 @@ class Weather:
             self.series.note(station, TWO_CLOCKS)
         return self.clock.standard(times, site_zone(self.series, station, self.clock), offset)
 
-    def _channels(self, chunk: Chunk) -> dict[str, np.ndarray]:
-        cells = chunk.cells
-        found = {new: self.series.numbers(column(cells, old)) for new, old in self._others.items()}
-        found |= self._gauge.channel(cells)
-        for name, (kind, usual, _) in VARIABLES.items():
-            if (values := sensor_column(cells, self.fields.get(name), *usual)) is None:
-                continue
-            try:
-                found[name] = self.series.quantity(values, kind, self.units.get(kind, "auto"))
-            except SoilingError as error:
-                if self.fields.get(name) or find_column(cells, *usual):
-                    raise
-                self.series.warn_once(f"'{values.name}' is not used. {error}")
-        if not found:
-            raise SoilingError(
-                "The table has no rain, humidity, wind, temperature or PM10. Choose their fields."
-            )
-        if "temp" in found and "humidity" in found:
-            found["dew"] = dew_point(found["temp"], found["humidity"])
-            margin = found["temp"] - found["dew"]
-            found["dewy"] = np.where(np.isnan(margin), np.nan, margin <= DEW_WITHIN_C)
-        return found
-
     def _summary(self, site: str, start: int) -> dict:
-        """Totals are scaled up to the whole period, so that a gap does not count as dry."""
+        """The weather of the period that begins with the hour ``start``.
+
+        Rain and dew hours are scaled up to the whole period, so that a gap does not count as dry.
+        """
         record = self._records[site]
-        part = slice(*record.sums.index.searchsorted([start, start + self._hours]))
-        counts, step = record.counts.iloc[part], min(record.step_hours, 24)
-        sums = record.sums.iloc[part].where(counts.drop(columns="rows") > 0)
-        complete = {"weather_complete_pct": min(100 * len(counts) * step / self._hours, 100)}
-        if complete["weather_complete_pct"] < LEAST_COMPLETE_PCT:
-            return {
-                **complete,
-                **failure(f"Under {LEAST_COMPLETE_PCT}% of the period is recorded."),
-            }
+        first, stop = record.sums.index.searchsorted([start, start + self._hours])
+        counts = record.counts.iloc[first:stop].drop(columns="rows")
+        sums = record.sums.iloc[first:stop].where(counts > 0)
+        step_hours = min(record.step_hours, 24)
+
+        complete_pct = self._covered_pct(len(counts), step_hours)
+        summary: dict = {"weather_complete_pct": complete_pct}
+        if complete_pct < LEAST_COMPLETE_PCT:
+            reason = f"Under {LEAST_COMPLETE_PCT}% of the period is recorded."
+            return {**summary, **failure(reason)}
+
         means = (sums / counts).mean()
-        names = {name: mean for name, (*_, mean) in VARIABLES.items()}
-        found = {**means.rename({**names, "dew": "dew_point_c"}), **complete}
-        rain = sums.rain.dropna() if "rain" in sums else None
-        if rain is not None and 100 * len(rain) * step / self._hours < LEAST_COMPLETE_PCT:
+        summary.update(means)
+        if "rain" in sums:
+            summary.update(self._rain(site, sums.rain.dropna(), step_hours))
+        if "dewy" in sums and not record.is_daily:
+            summary["dew_hours"] = means.dewy * self._hours
+        return summary
+
+    def _rain(self, site: str, rain_mm: pd.Series, step_hours: float) -> dict:
+        """One period's rain, from the depths of those of its hours or days that are known."""
+        if self._covered_pct(len(rain_mm), step_hours) < LEAST_COMPLETE_PCT:
             self.series.note(
                 site, f"Rain is NULL in periods where under {LEAST_COMPLETE_PCT}% of it is known."
             )
-        elif rain is not None:
-            daily = sums.rain.groupby(record.days[part]).sum()
-            found.update(rain_mm_day=rain.mean() * 24 / step, rainy_days=(daily > 0).sum())
-            found["rain_max_mm_h"] = rain.max() if step == 1 else np.nan
-        if "dewy" in sums and not record.is_daily:
-            found["dew_hours"] = means.dewy * self._hours
-        return found
+            return {}
+        by_day = rain_mm.groupby(rain_mm.index // 24).sum()
+        return {
+            "rain_mm_day": rain_mm.mean() * 24 / step_hours,
+            "rain_max_mm_h": rain_mm.max() if step_hours == 1 else np.nan,
+            "rainy_days": (by_day > 0).sum(),
+        }
+
+    def _covered_pct(self, rows: int, step_hours: float) -> float:
+        return min(100 * rows * step_hours / self._hours, 100)

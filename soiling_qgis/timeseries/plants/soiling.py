@@ -1,4 +1,4 @@
-"""Soiling from a plant's own output, where there is no station."""
+"""Each plant's soiling ratio, rate, daily profile and monthly rates."""
 
 from __future__ import annotations
 
@@ -10,51 +10,53 @@ import pandas as pd
 
 from ...core.dates import as_dates
 from ...core.errors import SoilingError, counted
+from ..dry_periods import RATE_COLUMNS, SPAN_COLUMNS, site_rate
 from ..reading.clock import Clock
 from ..reading.hourly import hourly
 from ..reading.record import Record
 from ..reading.site_series import Series, daily_table, typed_table
-from ..stations.metrics import DATES, RATES
-from ..stations.rates import site_rate
-from .performance import Output
-from .srr import Method, Soiling, rate_and_recovery
+from .performance import PlantMeters
+from .srr import SrrMethod, SrrResult, rate_and_recovery
 
 _RATIOS = ["ratio_pct", "ratio_low_pct", "ratio_high_pct"]
 _SITE_COLUMNS = {
     **dict.fromkeys([*_RATIOS, "loss_pct", "perfect_clean_ratio_pct"], float),
-    **RATES,
+    **RATE_COLUMNS,
     **dict.fromkeys(["dry_periods", "days"], "Int64"),
     "fitted_pct": float,
-    **DATES,
+    **SPAN_COLUMNS,
     "recovery": object,
     "notes": object,
 }
 _DAY_COLUMNS = dict.fromkeys([*_RATIOS, "performance_pct"], float)
-_MONTH_COLUMNS = {"site_id": object, "month": int, **RATES, "dry_periods": int}
+_MONTH_COLUMNS = {"site_id": object, "month": int, **RATE_COLUMNS, "dry_periods": int}
 # RdTools' names for a rate and its interval -> ours.
-_RATE_NAMES = dict(zip(["soiling_rate", "soiling_rate_low", "soiling_rate_high"], RATES))
+_RATE_NAMES = dict(zip(["soiling_rate", "soiling_rate_low", "soiling_rate_high"], RATE_COLUMNS))
 _FEWEST_DAYS = 30
+_SHARE_OF_PROGRESS = 0.85  # the report takes the rest
 _LEAST_FITTED_PCT = 80  # under this, RdTools advises against its default recovery
 
 
 class PlantSoiling(NamedTuple):
+    """A row per site, per site and day, and per site and calendar month."""
+
     sites: pd.DataFrame
     days: pd.DataFrame
     months: pd.DataFrame
 
 
 @dataclass
-class Plants:
-    """The analysis of one table. Call ``soiling``."""
+class PlantAnalysis:
+    """The analysis of one table of plants' output. Call ``soiling``."""
 
     series: Series
-    output: Output = field(default_factory=Output)
-    method: Method = field(default_factory=Method)
+    meters: PlantMeters = field(default_factory=PlantMeters)
+    method: SrrMethod = field(default_factory=SrrMethod)
     clock: Clock = field(default_factory=Clock)
 
     def soiling(self) -> PlantSoiling:
-        """A row per site, per site and day, and per site and calendar month."""
-        records = hourly(self.series, partial(self.output.channels, self.series), self.clock)
+        """Read the table, and analyse each of its sites."""
+        records = hourly(self.series, partial(self.meters.channels, self.series), self.clock)
         self._names = sorted(records)
         self._days: list[pd.DataFrame] = []
         self._months: list[dict] = []
@@ -63,7 +65,7 @@ class Plants:
         return PlantSoiling(sites, days, typed_table(self._months, _MONTH_COLUMNS))
 
     def _site(self, site: str, record: Record) -> list[dict]:
-        daily = self.output.daily(self.series, site, record)
+        daily = self.meters.daily(self.series, site, record)
         known = daily.performance.dropna()
         if len(known) < _FEWEST_DAYS or record.step_hours > 24:
             raise SoilingError(
@@ -71,14 +73,16 @@ class Plants:
                 f"There are {len(known)}, over {counted(len(daily), 'day')}."
             )
         daily = daily.loc[known.index[0] : known.index[-1]]
-        dated = daily.set_axis(pd.date_range(as_dates(daily.index)[0], periods=len(daily)), axis=0)
-        at, count = self._names.index(site), len(self._names)
-        feedback = self.series.feedback.part(0.85 * at / count, 0.85 * (at + 1) / count)
-        found = rate_and_recovery(dated.performance, dated.insolation, self.method, feedback)
+        first_date = as_dates(daily.index)[0]
+        dated = daily.set_axis(pd.date_range(first_date, periods=len(daily)), axis=0)
+        share = _SHARE_OF_PROGRESS / len(self._names)
+        done = share * self._names.index(site)
+        feedback = self.series.feedback.part(done, done + share)
+        srr = rate_and_recovery(dated.performance, dated.insolation, self.method, feedback)
 
-        self._days.append(_day_rows(found, daily).assign(site_id=site))
-        self._months += _month_rows(found).assign(site_id=site).to_dict("records")
-        row = {**_site_row(found), "days": len(known), "recovery": self.method.recovery}
+        self._days.append(_day_rows(srr, daily).assign(site_id=site))
+        self._months += _month_rows(srr).assign(site_id=site).to_dict("records")
+        row = {**_site_row(srr), "days": len(known), "recovery": self.method.recovery}
         row["start_date"], row["end_date"] = as_dates(daily.index[[0, -1]])
         self._note_doubts(site, row, len(daily))
         return [row]
@@ -103,29 +107,30 @@ class Plants:
             )
 
 
-def _site_row(found: Soiling) -> dict:
-    fitted = found.intervals[found.intervals.valid]
+def _site_row(srr: SrrResult) -> dict:
+    fitted = srr.intervals[srr.intervals.valid]
     slopes = 100 * fitted[list(_RATE_NAMES)].rename(columns=_RATE_NAMES)
+    fitted_days = (fitted.length + 1).sum()  # RdTools counts from the first day to the last
     return {
-        **dict(zip(_RATIOS, 100 * found.ratio)),
-        "loss_pct": 100 - 100 * found.ratio[0],
-        "perfect_clean_ratio_pct": 100 * found.if_perfect,
+        **dict(zip(_RATIOS, 100 * srr.ratio)),
+        "loss_pct": 100 - 100 * srr.ratio[0],
+        "perfect_clean_ratio_pct": 100 * srr.if_perfect,
         **site_rate(slopes.to_dict("records")),
         "dry_periods": len(fitted),
-        "fitted_pct": 100 * (fitted.length + 1).sum() / len(found.profile),
+        "fitted_pct": 100 * fitted_days / len(srr.profile),
     }
 
 
-def _day_rows(found: Soiling, daily: pd.DataFrame) -> pd.DataFrame:
+def _day_rows(srr: SrrResult, daily: pd.DataFrame) -> pd.DataFrame:
     """The profile, beside the performance on a scale that makes the two comparable."""
-    rows = (100 * found.profile).set_axis(_RATIOS, axis=1).set_axis(daily.index, axis=0)
+    rows = (100 * srr.profile).set_axis(_RATIOS, axis=1).set_axis(daily.index, axis=0)
     scale = (rows.ratio_pct / daily.performance).median()
     return rows.assign(
         date=as_dates(daily.index), performance_pct=daily.performance * scale, status="ok"
     )
 
 
-def _month_rows(found: Soiling) -> pd.DataFrame:
-    monthly = found.monthly.rename(columns={"soiling_rate_median": "soiling_rate"})
+def _month_rows(srr: SrrResult) -> pd.DataFrame:
+    monthly = srr.monthly.rename(columns={"soiling_rate_median": "soiling_rate"})
     rates = 100 * monthly[list(_RATE_NAMES)].rename(columns=_RATE_NAMES)
     return rates.assign(month=monthly.month, dry_periods=monthly.interval_count)

@@ -21,10 +21,10 @@ import numpy as np
 import pandas as pd
 
 from ...core.dependencies import require
-from ...core.errors import SoilingError, check_choice
+from ...core.errors import SoilingError
 from ...core.feedback import Feedback
 from ...core.options import SEED
-from .. import RECOVERIES
+from . import options
 
 CONFIDENCE_PCT = 95
 _PERCENTILES = (50, 50 - CONFIDENCE_PCT / 2, 50 + CONFIDENCE_PCT / 2)
@@ -33,24 +33,40 @@ _GLOBAL_RANDOM = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Method:
-    """The defaults are those of RdTools."""
+class SrrMethod:
+    """How the stochastic rate and recovery method is run. The defaults are those of RdTools.
 
-    recovery: str = "half_norm_clean"  # one of RECOVERIES
-    window_days: int = 13  # of the rolling median whose rises are cleanings
-    dry_days: int = 7  # an interval must be longer to be fitted
-    draws: int = 1000
+    Parameters
+    ----------
+    recovery
+        How clean a cleaning leaves the plant: a choice of ``RECOVERY``.
+    window_days
+        The odd length, in days, of the rolling median whose rises are cleanings.
+    dry_days
+        An interval must be longer than this many days to be fitted.
+    draws, seed
+        The number of histories of soiling to draw, and the seed of their random numbers.
+    """
+
+    recovery: str = options.RECOVERY.default
+    window_days: int = options.WINDOW_DAYS.default
+    dry_days: int = options.DRY_DAYS.default
+    draws: int = options.DRAWS.default
     seed: int = SEED.default
 
     def __post_init__(self) -> None:
-        check_choice("RECOVERY", self.recovery, RECOVERIES)
+        options.RECOVERY.check(self.recovery)
+        options.WINDOW_DAYS.check(self.window_days)
+        options.DRY_DAYS.check(self.dry_days)
+        options.DRAWS.check(self.draws)
+        SEED.check(self.seed)
         if self.window_days % 2 == 0:
             raise SoilingError(
                 f"WINDOW_DAYS is {self.window_days}. Give an odd number, such as 13."
             )
 
 
-class Soiling(NamedTuple):
+class SrrResult(NamedTuple):
     """Ratios are fractions, and rates fractions a day. A triple is a median and its interval."""
 
     ratio: np.ndarray  # the insolation-weighted triple
@@ -61,8 +77,8 @@ class Soiling(NamedTuple):
 
 
 def rate_and_recovery(
-    index: pd.Series, insolation: pd.Series, method: Method, feedback: Feedback
-) -> Soiling:
+    index: pd.Series, insolation: pd.Series, method: SrrMethod, feedback: Feedback
+) -> SrrResult:
     """The soiling in a daily performance index.
 
     Both series have a row for every date, with NaN where unknown, and may be in any unit. The
@@ -90,12 +106,15 @@ def rate_and_recovery(
         intervals = details["soiling_interval_summary"]
         monthly = soiling.monthly_soiling_rates(intervals, confidence_level=CONFIDENCE_PCT)
 
-    dates, drawn = profiles[0].index, np.array(profiles)
+    dates = profiles[0].index
+    drawn = np.array(profiles)  # by draw and day
     weights = insolation.reindex(dates).fillna(0).to_numpy()
     perfect = details["soiling_ratio_perfect_clean"].reindex(dates).fillna(1)
-    return Soiling(
-        ratio=np.percentile(np.average(drawn, axis=1, weights=weights), _PERCENTILES),
-        profile=pd.DataFrame(np.percentile(drawn, _PERCENTILES, axis=0).T, dates),
+    ratio_of_each_draw = np.average(drawn, axis=1, weights=weights)
+    triple_of_each_day = np.percentile(drawn, _PERCENTILES, axis=0).T
+    return SrrResult(
+        ratio=np.percentile(ratio_of_each_draw, _PERCENTILES),
+        profile=pd.DataFrame(triple_of_each_day, dates),
         if_perfect=float(np.average(perfect, weights=weights)),
         intervals=intervals,
         monthly=monthly,

@@ -10,27 +10,40 @@ import numpy as np
 from dateutil import tz
 
 from ...core.dates import DAY, Times
-from ...core.errors import SoilingError, check_choice
-from .. import CLOCKS, STAMP_AT, STAMPS
+from ...core.errors import SoilingError
+from . import options
 
 HOUR = 3600
+_DAYS_A_YEAR = 365.2422
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([-+]?)(\d\d?(?:\.\d+)?)(?::?(\d\d))?", re.I)
 _EPOCH = datetime.datetime(1970, 1, 1)
 
 
 @dataclass(frozen=True)
 class Clock:
-    """Which time the noon window is in, and what stamps without an offset mean."""
+    """Which time the noon window is in, and what stamps without an offset mean.
 
-    basis: str = "standard"
-    zone: str | None = None  # for sites that have no time_zone field
-    stamps: str = "standard"
-    stamp_at: str = "auto"
+    Parameters
+    ----------
+    basis
+        The time that the hours are counted in: local ``standard`` time, or ``solar`` time.
+    zone
+        A zone's name, or its hours ahead of UTC, for sites that have no field ``time_zone``.
+    stamps
+        What stamps without an offset are in: ``standard`` time, ``daylight`` time or ``utc``.
+    stamp_at
+        Whether a stamp marks its interval's ``start`` or ``end``. ``auto`` goes by the file.
+    """
+
+    basis: str = options.CLOCK.default
+    zone: str | None = None
+    stamps: str = options.STAMPS.default
+    stamp_at: str = options.STAMP_AT.default
 
     def __post_init__(self) -> None:
-        check_choice("CLOCK", self.basis, CLOCKS)
-        check_choice("STAMPS", self.stamps, STAMPS)
-        check_choice("STAMP_AT", self.stamp_at, STAMP_AT)
+        options.CLOCK.check(self.basis)
+        options.STAMPS.check(self.stamps)
+        options.STAMP_AT.check(self.stamp_at)
         time_zone(self.zone)
 
     def marks_end(self, is_toa5: bool) -> bool:
@@ -102,7 +115,8 @@ def time_zone(name: object) -> datetime.tzinfo | None:
 
 def standard_offset(zone: datetime.tzinfo, seconds: float) -> float:
     """A zone's seconds ahead of UTC without daylight saving, in the year after ``seconds``."""
-    return min(_offset_at(zone, seconds + days * DAY) for days in (0, 91, 182, 273))
+    quarters = [seconds + days * DAY for days in (0, 91, 182, 273)]
+    return min(_offset_at(zone, moment) for moment in quarters)
 
 
 def nominal_offset(lon: float) -> float:
@@ -112,11 +126,16 @@ def nominal_offset(lon: float) -> float:
 
 def solar_offset(utc: np.ndarray, lon: float) -> np.ndarray:
     """Seconds from UTC to apparent solar time, with Spencer's (1971) equation of time."""
-    angle = 2 * np.pi * (utc // DAY) / 365.2422
-    first, second = np.exp(1j * angle), np.exp(2j * angle)
-    turn = 0.001868 * first.real - 0.032077 * first.imag
-    turn += 0.0000075 - 0.014615 * second.real - 0.040849 * second.imag
-    return lon * 240 + turn * DAY / (2 * np.pi)
+    year_angle = 2 * np.pi * (utc // DAY) / _DAYS_A_YEAR
+    equation_of_time = (  # as an angle of the Earth's rotation
+        0.0000075
+        + 0.001868 * np.cos(year_angle)
+        - 0.032077 * np.sin(year_angle)
+        - 0.014615 * np.cos(2 * year_angle)
+        - 0.040849 * np.sin(2 * year_angle)
+    )
+    mean_solar_seconds = lon * DAY / 360
+    return mean_solar_seconds + equation_of_time * DAY / (2 * np.pi)
 
 
 def _offset_at(zone: datetime.tzinfo, seconds: float) -> float:

@@ -10,13 +10,14 @@ import pandas as pd
 
 from ...core.columns import find_column
 from ...core.dates import DAY
-from ...core.errors import SoilingError, check_choice, counted
+from ...core.errors import SoilingError, counted
+from ...core.options import RAIN_UNITS
 from ...core.quantities import POSSIBLE, to_si, unit_of
 from ...readers.loggers import name_with_unit, sensor_column
-from .. import RAIN_KINDS
-from . import totals
+from . import options, totals
 from .clock import HOUR
 from .record import Record
+from .runs import true_runs
 from .site_series import Series
 
 RAIN_NAMES = ("rain_mm", "precipitation_mm", "precip_mm", "rain_in", "rain", "precipitation")
@@ -36,16 +37,16 @@ _READ_AS = {
 class Gauge:
     """Reads a table's rain column, and settles what it holds once all of it is known.
 
-    ``units`` is ``mm``, ``inch`` or ``auto``, and ``kind`` one of ``RAIN_KINDS``.
+    ``field``, ``units`` and ``kind`` are those of ``RainSource``.
     """
 
     series: Series
     field: str | None = None
-    units: str = "auto"
-    kind: str = "auto"
+    units: str = RAIN_UNITS.default
+    kind: str = options.RAIN_KIND.default
 
     def __post_init__(self) -> None:
-        check_choice("RAIN_KIND", self.kind, RAIN_KINDS)
+        options.RAIN_KIND.check(self.kind)
         self._name = ""
         self._named_as_rate = False
 
@@ -149,29 +150,39 @@ def _lists_only_rain(seconds: np.ndarray, logged: np.ndarray, record: Record) ->
     if not (logged > 0).all():
         return False
     steps = np.diff(logged)
-    if (steps > 0).sum() >= 5 and (steps < 0).sum() <= (steps > 0).sum() / 8:
+    rises = (steps > 0).sum()
+    falls = (steps < 0).sum()
+    if rises >= 5 and falls <= rises / 8:
         return False  # a running total
-    slot = DAY if record.is_daily else record.row_hours * HOUR
-    return len(logged) == 1 or len(logged) < 0.75 * (seconds[-1] - seconds[0]) / slot
+    row_seconds = DAY if record.is_daily else record.row_hours * HOUR
+    rows_if_complete = (seconds[-1] - seconds[0]) / row_seconds
+    return len(logged) == 1 or len(logged) < 0.75 * rows_if_complete
 
 
 def _with_dry_rows(record: Record) -> Record:
+    """A copy with a reading of no rain in every hour or day that has no row."""
     step = 24 if record.is_daily else 1
-    first, last = record.days[[0, -1]]
-    hours = np.arange(first * 24 + step // 2, (last + 1) * 24, step)
-    sums = record.sums.reindex(hours, fill_value=0)
+    first_day, last_day = record.days[[0, -1]]
+    first_hour = first_day * 24 + step // 2  # a daily record has each day at noon
+    hours = np.arange(first_hour, (last_day + 1) * 24, step)
     return replace(
-        record, sums=sums, counts=record.counts.reindex(hours, fill_value=1), step_hours=step
+        record,
+        sums=record.sums.reindex(hours, fill_value=0),
+        counts=record.counts.reindex(hours, fill_value=1),
+        step_hours=step,
     )
 
 
 def _blank_when_dry(seconds: np.ndarray, logged: np.ndarray) -> bool:
     """Whether the gauge writes only rain. One that died has its readings in one long run."""
     wet = logged > 0
-    if (logged == 0).any() or not wet.any() or np.isnan(logged).mean() < 1 / 3:
+    writes_zeros = (logged == 0).any()
+    blank_share = np.isnan(logged).mean()
+    if writes_zeros or not wet.any() or blank_share < 1 / 3:
         return False
-    runs = np.flatnonzero(np.diff(np.r_[False, wet, False])).reshape(-1, 2)
-    return bool(np.median(seconds[runs[:, 1] - 1] - seconds[runs[:, 0]]) < 7 * DAY)
+    starts, stops = true_runs(wet)
+    run_seconds = seconds[stops - 1] - seconds[starts]
+    return bool(np.median(run_seconds) < 7 * DAY)
 
 
 def _row_hours(seconds: np.ndarray, record: Record) -> np.ndarray | float:
@@ -179,5 +190,7 @@ def _row_hours(seconds: np.ndarray, record: Record) -> np.ndarray | float:
     if record.is_daily or len(seconds) < 2:
         return record.row_hours
     gaps = np.diff(seconds) / HOUR
-    nearer = np.minimum(np.r_[gaps[0], gaps], np.r_[gaps, gaps[-1]])
-    return nearer.clip(max=max(record.row_hours, 1))
+    since_previous = np.r_[gaps[0], gaps]
+    until_next = np.r_[gaps, gaps[-1]]
+    to_nearer = np.minimum(since_previous, until_next)
+    return to_nearer.clip(max=max(record.row_hours, 1))

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from pandas.core.groupby import DataFrameGroupBy
 
 from ...core.dates import DAY
 from ...core.errors import SoilingError, counted, listed
@@ -29,6 +30,12 @@ class _Hours(NamedTuple):
     sums: pd.DataFrame
     counts: pd.DataFrame
     stamps: pd.DataFrame  # the first as ``written``, and its ``offset``
+
+    def of_site(self, number: int) -> _Hours:
+        """The rows of one site, which stand together because the keys are sorted."""
+        key_range = [number * _SITE, (number + 1) * _SITE]
+        start, stop = self.sums.index.searchsorted(key_range)
+        return _Hours(*(table.iloc[start:stop] for table in self))
 
 
 def hourly(series: Series, channels: Channels, clock: Clock) -> dict[str, Record]:
@@ -60,13 +67,12 @@ class _Reduction:
     def records(self) -> dict[str, Record]:
         series = self._series
         parts = [self._reduced(chunk) for chunk in series.chunks()]
-        sums, counts, stamps = (pd.concat(tables).groupby(level=0) for tables in zip(*parts))
+        sums, counts, stamps = (_grouped_by_key(tables) for tables in zip(*parts))
         del parts
-        tables = sums.sum(), counts.sum(), stamps.min()
-        edges = tables[0].index.searchsorted(np.arange(len(self._numbers) + 1) * _SITE)
+        every_site = _Hours(sums.sum(), counts.sum(), stamps.min())
         records = {
-            site: self._record(site, _Hours(*(table.iloc[start:end] for table in tables)))
-            for site, start, end in zip(self._numbers, edges, edges[1:])
+            site: self._record(site, every_site.of_site(number))
+            for site, number in self._numbers.items()
             if site not in series.failed
         }
         series.warn_of_repeats(sum(record.repeated for record in records.values()))
@@ -82,7 +88,9 @@ class _Reduction:
         values = dict(self._channels(chunk))
         prints = fingerprints(values.values(), size)
         by_row = {name: values.pop(name) for name in _ROW_BY_ROW if name in values}
-        keys, offsets, new = np.zeros(size, np.int64), np.zeros(size), np.zeros(size, bool)
+        keys = np.zeros(size, np.int64)
+        offsets = np.zeros(size)
+        new = np.zeros(size, bool)
         codes = chunk.sites.codes
         for code, rows in pd.Series(codes).groupby(codes).indices.items():
             site = chunk.sites.categories[code]
@@ -123,11 +131,11 @@ class _Reduction:
             hours = self._days(hours, tables.stamps, offset) * 24 + 12
         at = read.searchsorted(rows.seconds // HOUR)
         seconds = hours[at] * HOUR + (0 if is_daily else rows.seconds % HOUR)
-        sums, counts = tables.sums.groupby(hours).sum(), tables.counts.groupby(hours).sum()
+        sums = tables.sums.groupby(hours).sum()
         return Record(
-            sums,
-            counts,
-            _in_order(Rows(seconds, rows.values)),
+            sums=sums,
+            counts=tables.counts.groupby(hours).sum(),
+            rows=_in_order(Rows(seconds, rows.values)),
             is_daily=is_daily,
             is_timed=bool((tables.stamps.written % DAY).any()),
             step_hours=_usual_step(sums.index.to_numpy(), 24 if is_daily else 1),
@@ -150,7 +158,9 @@ class _Reduction:
                 self._assumed.append(site)
         if self._clock.basis == "solar":
             return offset, no_shift
-        return offset, stamps.offset.notna().to_numpy() * int(np.nan_to_num(offset) // HOUR)
+        is_zoned = stamps.offset.notna().to_numpy()
+        whole_hours = int(np.nan_to_num(offset) // HOUR)
+        return offset, is_zoned * whole_hours
 
     def _days(self, hours: np.ndarray, stamps: pd.DataFrame, offset: float) -> np.ndarray:
         """The day that each row of a daily table is for.
@@ -160,7 +170,7 @@ class _Reduction:
         saving puts at 23:00 standard time.
         """
         written = stamps.written.to_numpy()
-        if self._series.is_toa5 and self._clock.marks_end(True):
+        if self._series.is_toa5 and self._clock.marks_end(is_toa5=True):
             written = written - 1
         in_utc = (stamps.offset == 0).to_numpy() & np.isfinite(offset)
         moved = in_utc & (stamps.written.to_numpy() % DAY > 0)
@@ -176,6 +186,10 @@ class _Reduction:
             )
 
 
+def _grouped_by_key(tables: Iterable[pd.DataFrame]) -> DataFrameGroupBy:
+    return pd.concat(tables).groupby(level=0)
+
+
 def _usual_step(hours: np.ndarray, otherwise: float) -> float:
     """The lower median of the steps, within days if any day has several: nights do not count."""
     steps = np.diff(hours)
@@ -184,7 +198,9 @@ def _usual_step(hours: np.ndarray, otherwise: float) -> float:
         steps = within_a_day
     elif otherwise < 24:
         return otherwise
-    return float(np.sort(steps)[(len(steps) - 1) // 2]) if len(steps) else otherwise
+    if not len(steps):
+        return otherwise
+    return float(np.quantile(steps, 0.5, method="lower"))
 
 
 def _in_order(rows: Rows) -> Rows:
@@ -193,4 +209,5 @@ def _in_order(rows: Rows) -> Rows:
     if (np.diff(rows.seconds) >= 0).all():
         return rows
     order = rows.seconds.argsort(kind="stable")
-    return Rows(rows.seconds[order], {name: own[order] for name, own in rows.values.items()})
+    values = {name: column[order] for name, column in rows.values.items()}
+    return Rows(rows.seconds[order], values)

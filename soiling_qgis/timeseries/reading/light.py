@@ -7,10 +7,9 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...core.errors import check_choice
 from ...core.quantities import POSSIBLE
 from ...readers.loggers import name_with_unit
-from .. import LIGHT_UNITS
+from . import options
 from .record import Record
 from .site_series import Series
 
@@ -31,9 +30,9 @@ _INSOLATION = "_wh"  # ends the channel of a light that was logged as a sum
 def light_channel(
     series: Series, channel: str, cells: pd.Series, units: str, dates_only: bool
 ) -> dict[str, np.ndarray]:
-    """A column as a channel that ``irradiance`` reads. ``units`` is one of ``LIGHT_UNITS``."""
+    """A column as a channel that ``irradiance`` reads. ``units`` is a choice of ``POA_UNITS``."""
     values = series.numbers(cells)
-    if check_choice("POA_UNITS", units, LIGHT_UNITS) == "auto":
+    if options.POA_UNITS.check(units) == "auto":
         units = _named_unit(cells) or _evident_unit(series, cells, values, dates_only)
     values = values * _UNITS[units][1]
     if units in ("W/m2", "kW/m2"):

@@ -8,11 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ...core import LIGHT_RAIN_MM
 from ...core.columns import needed_column
 from ...core.errors import counted, listed
 from ...core.files import TableFile
+from ...core.options import RAIN_UNITS
 from ...geodesy.ellipsoid import geodesic_km
+from . import options
 from .clock import Clock
 from .gauges import RAIN_NAMES, Gauge
 from .hourly import hourly, zone_name
@@ -20,7 +21,6 @@ from .places import Places
 from .record import Record
 from .site_series import UNNAMED, Chunk, Series
 
-FARTHEST_KM = 50
 PM10_NAMES = ("pm10", "pm10_ugm3", "daily_mean_pm10_concentration")
 TWO_CLOCKS = (
     "The stamps of one table have a time zone and those of the other have none, so the tables "
@@ -29,33 +29,51 @@ TWO_CLOCKS = (
 
 
 @dataclass(frozen=True)
-class Rain:
-    """Where rain comes from: the table ``weather``, or else the series itself."""
+class RainSource:
+    """Where the rain is recorded, and how much of it makes a day rainy.
 
-    weather: pd.DataFrame | TableFile | None = None
-    rain_field: str | None = None
-    rain_units: str = "auto"
-    rain_mm: float = LIGHT_RAIN_MM  # a day with more is rainy
-    rain_kind: str = "auto"
+    Parameters
+    ----------
+    table
+        A table of rain at stations. None takes the rain from the series itself.
+    field
+        The column of rain, if it has none of the usual names.
+    units
+        ``mm`` or ``inch``. ``auto`` reads the unit from the column's name.
+    kind
+        Whether a row holds a ``depth``, a ``rate`` per hour, a ``running_total`` or the total
+        ``since_midnight``. ``auto`` tells them apart from the readings.
+    rainy_above_mm
+        A day with more rain than this, in mm, is rainy.
+    """
+
+    table: pd.DataFrame | TableFile | None = None
+    field: str | None = None
+    units: str = RAIN_UNITS.default
+    kind: str = options.RAIN_KIND.default
+    rainy_above_mm: float = options.RAIN_MM.default
+
+    def __post_init__(self) -> None:
+        options.RAIN_MM.check(self.rainy_above_mm)
 
     def gauge(self, series: Series) -> Gauge:
         """The reader of a table's rain."""
-        return Gauge(series, self.rain_field, self.rain_units, self.rain_kind)
+        return Gauge(series, field=self.field, units=self.units, kind=self.kind)
 
-    def rain_records(
+    def records(
         self, series: Series, records: dict[str, Record], clock: Clock
     ) -> dict[str, Record]:
         """The record that holds each site's rain."""
-        if self.weather is None:
+        if self.table is None:
             return records
-        other = second_table(series, self.weather)
+        other = second_table(series, self.table)
         gauge = self.gauge(other)
 
         def channels(chunk: Chunk) -> dict[str, np.ndarray]:
-            found = gauge.channel(chunk.cells)
-            if not found:
+            rain = gauge.channel(chunk.cells)
+            if not rain:
                 needed_column(chunk.cells, "RAIN_FIELD", None, *RAIN_NAMES)
-            return found
+            return rain
 
         stations = hourly(other, channels, _second_clock(series, records, clock))
         gauge.settle(stations)
@@ -120,22 +138,31 @@ def matched(
     series: Series, sites: Iterable[str], stations: list[str], places: Places, what: str
 ) -> dict[str, str]:
     """Each site's station: the one with its id, else the nearest, else the only one."""
-    sites, lonlat = list(sites), np.array([places.lonlat(s) for s in stations]).reshape(-1, 2)
+    sites = list(sites)
+    positions = [places.lonlat(station) for station in stations]
+    lonlat = np.reshape(positions, (-1, 2))
     by_id = any(site in stations for site in sites)
     chosen = {}
     for site in sites:
         km = geodesic_km(series.places.lonlat(site), lonlat) if stations else np.empty(0)
         if site in stations:
             chosen[site] = site
-        elif (km <= FARTHEST_KM).any():
+        elif (km <= options.FARTHEST_KM).any():
             chosen[site] = stations[int(np.nanargmin(km))]
         elif len(stations) == 1 and np.isnan(km[0]) and not by_id:
             chosen[site] = stations[0]
-    if borrowed := [f"{a} from {b}" for a, b in chosen.items() if b not in (a, UNNAMED)]:
-        series.feedback.info(f"Taking {what} for {listed(borrowed, 50)}.")
+
+    borrowed = [
+        f"{site} from {station}"
+        for site, station in chosen.items()
+        if station not in (site, UNNAMED)
+    ]
+    if borrowed:
+        series.feedback.info(f"Taking {what} for {listed(borrowed, most=50)}.")
     if lacking := [site for site in sites if site not in chosen]:
+        how_many = counted(len(lacking), "site")
         series.feedback.warn(
-            f"No {what} for {counted(len(lacking), 'site')} ({listed(lacking)}): no station has "
-            f"the site's id or lies within {FARTHEST_KM} km."
+            f"No {what} for {how_many} ({listed(lacking)}): no station has the site's id or lies "
+            f"within {options.FARTHEST_KM} km."
         )
     return chosen

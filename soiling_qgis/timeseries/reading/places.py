@@ -11,6 +11,7 @@ import pandas as pd
 from ...core.columns import chosen_column, find_column, key, labels, needed_column
 from ...core.errors import SoilingError, counted, listed
 from ...core.feedback import Feedback
+from ...core.numbers import as_numbers
 from ...geodesy.positions import LONLAT, positions, transformer
 from ...readers.coordinates import parse_lonlat
 from ...readers.points import points_at
@@ -41,7 +42,8 @@ class Places:
         if count := int(ids.isna().sum()):
             self._feedback.warn(f"Left out {counted(count, 'site')} with no '{cells.name}'.")
         own = [name for name in sites if name in (cells.name, sites.geometry.name, "fid")]
-        self._rows = pd.DataFrame(sites.drop(columns=own)).set_axis(ids, axis=0)[ids.notna()]
+        attributes = pd.DataFrame(sites.drop(columns=own))
+        self._rows = attributes.set_axis(ids, axis=0)[ids.notna()]
         self._lonlat, self._crs = dict(zip(ids, lonlat)), sites.crs
 
     @property
@@ -76,6 +78,11 @@ class Places:
         name = find_column(self._rows, *names)
         value = self._rows[name].get(site) if name else None
         return None if pd.isna(value) or value == "" else value
+
+    def number(self, site: str, *names: str) -> float:
+        """As ``attribute``, for a field of numbers. NaN if the site has none."""
+        cell = pd.Series([self.attribute(site, *names)], name=names[0], dtype=object)
+        return float(as_numbers(cell)[0])
 
     def joined(self, table: pd.DataFrame) -> pd.DataFrame:
         """A result as points with the site layer's fields; unchanged if no site is placed."""

@@ -33,10 +33,15 @@ def names_performance(name: object) -> bool:
 
 
 class Ratios:
-    """Reads a soiling field as it comes, and settles its unit once all of it is known."""
+    """Reads a soiling field as it comes, and settles its unit once all of it is known.
 
-    def __init__(self, series: Series, field: str | None, units: str, other: bool = False) -> None:
-        if units == "other" and not other:
+    ``allow_other`` accepts the unit ``other``, which is any quantity taken as it stands.
+    """
+
+    def __init__(
+        self, series: Series, field: str | None, units: str, allow_other: bool = False
+    ) -> None:
+        if units == "other" and not allow_other:
             raise SoilingError(
                 "This needs soiling. Set UNITS to ratio, ratio_pct, loss or loss_pct."
             )
@@ -49,8 +54,9 @@ class Ratios:
             column = needed_column(cells, "FIELD", None, *RATIO_NAMES)
         if names_performance(column.name) and self.units != "other":
             self.series.warn_once(f"'{column.name}' is a performance index. {USE_PLANT_SOILING}")
-        percent = column.dtype.kind != "f" and column.astype(str).str.endswith("%").any()
-        if percent or unit_in_header(column) == "pct":
+        may_be_text = column.dtype.kind != "f"
+        has_percent_signs = may_be_text and column.astype(str).str.endswith("%").any()
+        if has_percent_signs or unit_in_header(column) == "pct":
             self.name = f"{column.name}%"
         self.name = self.name or str(column.name)
         return self.series.numbers(column)
@@ -92,22 +98,25 @@ class Ratios:
         feedback = self.series.feedback
         samples = {site: self._sample(values) for site, values in raw.items()}
         samples = {site: sample for site, sample in samples.items() if len(sample)}
-        common, found = self._common_units(samples), {}
+        common = self._common_units(samples)
+        by_site = {}
         reason = f"Field '{self.name}' has no values. Choose the field that holds soiling."
         for site, sample in samples.items():
             for tried in common, self.units:
                 try:
-                    found[site] = read_soiling(sample, tried, feedback.muted(), series=True).units
+                    soiling = read_soiling(sample, tried, feedback.muted(), series=True)
+                    by_site[site] = soiling.units
                     break
                 except SoilingError as error:
                     reason = str(error)
             else:
                 self.series.failed[site] = reason
-        if raw and not found:
+        if raw and not by_site:
             raise SoilingError(reason)
-        if odd := [f"{site} as {units}" for site, units in found.items() if units != common]:
+        odd = [f"{site} as {units}" for site, units in by_site.items() if units != common]
+        if odd:
             feedback.warn(f"The sites differ in the unit of '{self.name}'. Reading {listed(odd)}.")
-        return found
+        return by_site
 
     def _sample(self, values: np.ndarray) -> pd.Series:
         """Values to tell the unit by. Zeros say nothing: sensors write them at night."""

@@ -82,6 +82,8 @@ class Record:
         """
         if self.is_daily or not self.is_zoned or np.isnan(offset):
             return self
-        hours = self.sums.index + int(offset // HOUR - np.nan_to_num(self.offset) // HOUR)
+        own_offset = np.nan_to_num(self.offset)
+        hours_ahead = int(offset // HOUR - own_offset // HOUR)
+        hours = self.sums.index + hours_ahead
         sums, counts = (table.set_axis(hours, axis=0) for table in (self.sums, self.counts))
         return replace(self, sums=sums, counts=counts, offset=offset)

@@ -23,6 +23,12 @@ class _Block(NamedTuple):
     keys: np.ndarray  # sorted
     values: dict[str, np.ndarray]
 
+    def overlaps(self, keys: np.ndarray) -> bool:
+        """Whether some sorted ``keys`` reach into the range of this block's."""
+        starts_in_time = self.keys[0] <= keys[-1]
+        ends_in_time = self.keys[-1] >= keys[0]
+        return starts_in_time and ends_in_time
+
 
 def fingerprints(columns: Iterable[np.ndarray], length: int) -> np.ndarray:
     """A number per row, which is the same for rows whose values are the same."""
@@ -47,14 +53,15 @@ class SeenRows:
     ) -> np.ndarray:
         """Remember some rows, and return the positions of those that are new."""
         keys, new = np.unique(seconds * 2**_PRINT_BITS + prints, return_index=True)
-        overlapping = [b for b in self._blocks if b.keys[0] <= keys[-1] and b.keys[-1] >= keys[0]]
+        overlapping = [block for block in self._blocks if block.overlaps(keys)]
         for block in overlapping:
             at = block.keys.searchsorted(keys).clip(max=len(block.keys) - 1)
             unseen = block.keys[at] != keys
             keys, new = keys[unseen], new[unseen]
         self.repeated += len(seconds) - len(new)
         if len(new):
-            self._blocks.append(_Block(keys, {name: own[new] for name, own in values.items()}))
+            new_values = {name: column[new] for name, column in values.items()}
+            self._blocks.append(_Block(keys, new_values))
         if len(overlapping) >= _MOST_OVERLAPS:  # a shuffled table
             self._blocks = [self._merged()]
         return new

@@ -39,9 +39,12 @@ def fill_values(values: np.ndarray) -> np.ndarray:
     likely = (values > 0) & (values < 100)
     if not len(others):
         return coded & ~likely
-    low, high = np.percentile(others[:: len(others) // _SAMPLE + 1], [1, 99])
+    stride = len(others) // _SAMPLE + 1
+    low, high = np.percentile(others[::stride], [1, 99])
     margin = np.where(likely, _BEYOND_IF_LIKELY, _BEYOND)
-    return coded & ((values > margin * max(high, 0)) | (values < margin * min(low, 0)))
+    far_above = values > margin * max(high, 0)
+    far_below = values < margin * min(low, 0)
+    return coded & (far_above | far_below)
 
 
 class Screen:

@@ -16,6 +16,7 @@ from ...core.dates import DAY, Times
 from ...core.errors import SoilingError, counted, listed
 from ...core.feedback import LOGGED, Feedback
 from ...core.files import TableFile
+from ...core.options import DATE_ORDER
 from ...readers.chunks import read_chunks
 from ...readers.stamps import TIME_NAMES, dated_headers, read_stamps
 from .places import SITE_NAMES, Places
@@ -47,7 +48,7 @@ class Series:
     table: pd.DataFrame | TableFile
     date_field: str | None = None
     site_field: str | None = None
-    date_order: str = "auto"
+    date_order: str = DATE_ORDER.default
     sites: gpd.GeoDataFrame | None = None
     sites_field: str | None = None
     feedback: Feedback = LOGGED
@@ -77,9 +78,9 @@ class Series:
             site, reason = min(self.failed.items())
             raise SoilingError(f"No site has a result from the step before. {_at([site])}{reason}")
         if not rows:
-            found = f" It has {messages[0]}." if messages else ""
+            screened_out = f" It has {messages[0]}." if messages else ""
             raise SoilingError(
-                f"The table has no row with a site and a date.{found} "
+                f"The table has no row with a site and a date.{screened_out} "
                 "Check DATE_FIELD, SITE_FIELD and the layer's filter."
             )
         for message in messages:
@@ -158,10 +159,12 @@ class Series:
             notes = [" ".join(self.notes[site]) or None for site in table.site_id]
             table["notes"] = pd.Series(notes, dtype=object)
         self.warn_of_notes()
-        if len(bad := table[table.status == "failed"]):
+        failed = table[table.status == "failed"]
+        if len(failed):
+            how_many = counted(len(failed), "row")
             self.feedback.warn(
-                f"No result in {counted(len(bad), 'row')}, for {listed(bad.site_id.unique())}; see "
-                f"the field 'reason'. The first: {bad.reason.iloc[0]}"
+                f"No result in {how_many}, for {listed(failed.site_id.unique())}; see the field "
+                f"'reason'. The first: {failed.reason.iloc[0]}"
             )
         return table
 
@@ -214,7 +217,8 @@ class Series:
         if status is None or reason is None:
             return np.zeros(len(cells), bool)
         failed = undated & (labels(status) == "failed")
-        self.failed.update(zip(sites[failed], map(str, labels(reason)[failed])))
+        reasons = map(str, labels(reason)[failed])
+        self.failed.update(zip(sites[failed], reasons))
         return failed
 
 
@@ -249,4 +253,5 @@ def daily_table(
 
 
 def by_site(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The rows of each ``site_id``, in the order in which the sites first appear."""
     return dict(iter(table.groupby("site_id", sort=False)))

@@ -28,10 +28,20 @@ class _Stretches(NamedTuple):
         last = np.r_[first[1:], len(values)] - 1
         return cls(values[first], seconds[first], seconds[last], last - first + 1)
 
+    @property
+    def wet(self) -> np.ndarray:
+        return self.value > 0
+
+    @property
+    def seconds(self) -> np.ndarray:
+        """From each one's first row to its last."""
+        return self.end - self.start
+
     def standing(self, is_daily: bool) -> np.ndarray:
         """True for those that stay above zero for longer than any even rain."""
         longest = (_HELD_DAYS - 1) * DAY if is_daily else 2 * DAY
-        return (self.value > 0) & (self.end - self.start >= longest) & (self.rows >= _HELD_DAYS)
+        lasts = (self.seconds >= longest) & (self.rows >= _HELD_DAYS)
+        return self.wet & lasts
 
 
 def kind_of(seconds: np.ndarray, values: np.ndarray, is_daily: bool) -> str | None:
@@ -56,54 +66,100 @@ def kind_of(seconds: np.ndarray, values: np.ndarray, is_daily: bool) -> str | No
     if is_daily:  # one step up that stays is a single rain's total, or an even wet season
         stays = len(stretches.value) == 2 and stretches.standing(is_daily)[-1]
         return None if stays else "depth"
-    if (values > 0).mean() > 0.9 and seconds[-1] - seconds[0] > 7 * DAY:
+    wet_share = (values > 0).mean()
+    if wet_share > 0.9 and _days_spanned(seconds) > 7:
         # No gauge is wet for weeks. A weighing one shows its content, which wavers.
-        wavers = np.median(np.abs(np.diff(values))) < 0.02 * np.median(values)
+        usual_step = np.median(np.abs(np.diff(values)))
+        wavers = usual_step < 0.02 * np.median(values)
         return "running_total" if wavers and values[-1] > values[0] else None
     return _depth_or_daily_total(stretches)
 
 
+def _days_spanned(seconds: np.ndarray) -> float:
+    return (seconds[-1] - seconds[0]) / DAY
+
+
 def _runs_on(stretches: _Stretches, is_daily: bool) -> bool:
+    """Whether the readings are a running total, in a dry climate or in a wet one."""
+    return _stands_between_rains(stretches, is_daily) or _hardly_ever_falls(stretches)
+
+
+def _stands_between_rains(stretches: _Stretches, is_daily: bool) -> bool:
     """Whether the readings stand still for days, and seldom drop but to start again."""
-    standing, wet = stretches.standing(is_daily), stretches.value > 0
+    standing = stretches.standing(is_daily)
+    standing_rows = stretches.rows[standing].sum()
+    wet_rows = stretches.rows[stretches.wet].sum()
+    if not standing.any() or standing_rows < wet_rows / 3:
+        return False
+
+    before, after = stretches.value[:-1], stretches.value[1:]
+    rises = after > before
+    falls = after < before
+    resets = standing[:-1] & (after < before / 2)
+    builds_on_earlier_rain = (rises & (before > 0)).any()
+    never_falls = not falls.any() and not is_daily
+    other_falls = falls.sum() - resets.sum()
+    seldom_falls = other_falls <= max(resets.sum(), rises.sum() / 4)
+    return bool((builds_on_earlier_rain or never_falls) and seldom_falls)
+
+
+def _hardly_ever_falls(stretches: _Stretches) -> bool:
+    """Where it rains most days nothing stands for long, but a total still all but never falls."""
     steps = np.diff(stretches.value)
-    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
-    if standing.any() and stretches.rows[standing].sum() >= stretches.rows[wet].sum() / 3:
-        resets = standing[:-1] & (stretches.value[1:] < stretches.value[:-1] / 2)
-        adds_up = ((steps > 0) & wet[:-1]).any() or (not falls and not is_daily)
-        if adds_up and falls - resets.sum() <= max(resets.sum(), rises / 4):
-            return True
-    # Where it rains most days nothing stands for long, but the readings all but never fall.
+    rises = (steps > 0).sum()
+    falls = (steps < 0).sum()
     days = (stretches.end[-1] - stretches.start[0]) / DAY
-    held = stretches.rows[wet].sum() - wet.sum()
-    return rises >= 8 and falls <= min(rises / 8, days / 20) and held >= rises / 4 and days >= 2
+    repeated_rows = (stretches.rows[stretches.wet] - 1).sum()
+
+    enough_to_tell = rises >= 8 and days >= 2
+    seldom_falls = falls <= min(rises / 8, days / 20)
+    return bool(enough_to_tell and seldom_falls and repeated_rows >= rises / 4)
 
 
 def _depth_or_daily_total(stretches: _Stretches) -> str | None:
+    """A daily total climbs during the day, is held, and falls at one time of day."""
     value, start, end, rows = stretches
+    is_held_long = stretches.seconds >= _HELD_HOURS * HOUR
     tops = np.flatnonzero(np.diff(value) < 0)  # the stretches that a fall follows
-    if not len(tops):  # the record ends before the reading drops
+    if len(tops):
+        at_midnight = _spans_midnight(end[tops], start[tops + 1])
+        at_one_hour = _at_one_hour(start[tops + 1])
+    else:  # the record ends before the reading drops
         tops = np.array([len(value) - 1])
-        at_midnight = np.array([end[-1] - start[-1] >= _HELD_HOURS * HOUR])
+        at_midnight = is_held_long[tops]
         at_one_hour = False
-    else:
-        # An hour's play allows for daylight saving, and for stamps that mark an interval's end.
-        at_midnight = (end[tops] - HOUR - 1) // DAY != (start[tops + 1] + HOUR) // DAY
-        hours = pd.Series(start[tops + 1] // HOUR % 24)
-        at_one_hour = len(tops) >= 3 and hours.value_counts().iloc[0] >= 0.9 * len(tops)
+
     held = rows[tops] > 1
-    held_long = end[tops] - start[tops] >= _HELD_HOURS * HOUR
-    climbed = (tops > 0) & (value[tops - 1] > 0) & (value[tops - 1] < value[tops])
+    held_long = is_held_long[tops]
+    has_previous, previous = tops > 0, tops - 1
+    was_wet = has_previous & (value[previous] > 0)
+    climbed = was_wet & (value[previous] < value[tops])
     if at_midnight.mean() < 0.9:
         if (held_long & climbed).any() and (at_one_hour or held_long.all()):
             return "since_midnight"  # of another clock, or since the morning's reading
         return "depth"
-    began_by_day = (tops > 0) & (end[tops - 1] // DAY == start[tops] // DAY)
+
+    day_of_previous = end[previous] // DAY
+    began_by_day = has_previous & (day_of_previous == start[tops] // DAY)
     if (held & climbed).any() or (held & began_by_day).sum() >= 2:
         return "since_midnight"
     if (held_long & began_by_day).any():
         return "since_midnight"
     return None if held_long.any() else "depth"
+
+
+def _spans_midnight(earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
+    """An hour's play allows for daylight saving, and for stamps that mark an interval's end."""
+    first_day = (earlier - HOUR - 1) // DAY
+    last_day = (later + HOUR) // DAY
+    return first_day != last_day
+
+
+def _at_one_hour(seconds: np.ndarray) -> bool:
+    """Whether several moments nearly all lie in the same hour of the day."""
+    hours = pd.Series(seconds // HOUR % 24)
+    in_commonest_hour = hours.value_counts().iloc[0]
+    return len(hours) >= 3 and in_commonest_hour >= 0.9 * len(hours)
 
 
 def stuck(seconds: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -119,7 +175,8 @@ def depths_of_running_total(values: np.ndarray) -> np.ndarray:
     [0.0, 2.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0]
     """
     totals = _without_dropouts(values)
-    resets = np.r_[False, totals[1:] < totals[:-1] / 2]
+    halved = totals[1:] < totals[:-1] / 2
+    resets = np.r_[False, halved]
     highest = pd.Series(totals).groupby(resets.cumsum()).cummax().to_numpy()
     return np.where(resets, highest, np.diff(highest, prepend=highest[0]))
 
@@ -129,11 +186,13 @@ def depths_of_daily_total(seconds: np.ndarray, values: np.ndarray) -> np.ndarray
 
     The second finds the reset in a shower, after which the total need not be lower.
     """
-    values = np.where(_lone_dips(seconds, values), np.r_[0, values[:-1]], values)
+    previous = np.r_[0, values[:-1]]
+    values = np.where(_lone_dips(seconds, values), previous, values)
     falls = np.diff(values) < 0
     resets = falls | (np.diff(seconds) >= DAY)
     if falls.any():
-        reset_at = pd.Series(seconds[1:][falls] % DAY).mode().iloc[0]
+        times_of_falls = seconds[1:][falls] % DAY
+        reset_at = pd.Series(times_of_falls).mode().iloc[0]
         passed = np.diff((seconds - reset_at) // DAY) > 0
         if passed[falls].mean() >= 0.9:
             resets |= passed & (falls | ~_near_a_fall(seconds, falls))
@@ -143,15 +202,21 @@ def depths_of_daily_total(seconds: np.ndarray, values: np.ndarray) -> np.ndarray
 
 def _near_a_fall(seconds: np.ndarray, falls: np.ndarray) -> np.ndarray:
     """True on the steps within two hours of a fall, which is then that day's reset."""
-    at = seconds[1:][falls]
-    return at.searchsorted(seconds[1:] + 2 * HOUR) > at.searchsorted(seconds[1:] - 2 * HOUR)
+    step_seconds = seconds[1:]
+    fall_seconds = step_seconds[falls]
+    falls_before_window = fall_seconds.searchsorted(step_seconds - 2 * HOUR)
+    falls_by_its_end = fall_seconds.searchsorted(step_seconds + 2 * HOUR)
+    return falls_by_its_end > falls_before_window
 
 
 def _lone_dips(seconds: np.ndarray, values: np.ndarray) -> np.ndarray:
     """True on a row that is below its two neighbours, which are equal and of one day."""
+    before, after = values[:-2], values[2:]
+    days = seconds // DAY
+    same_day = days[:-2] == days[2:]
+    is_lower = values[1:-1] < before
     dips = np.zeros(len(values), bool)
-    same = (values[:-2] == values[2:]) & (seconds[:-2] // DAY == seconds[2:] // DAY)
-    dips[1:-1] = same & (values[1:-1] < values[:-2])
+    dips[1:-1] = same_day & (before == after) & is_lower
     return dips
 
 
@@ -159,8 +224,9 @@ def _without_dropouts(totals: np.ndarray) -> np.ndarray:
     """Bridge each dip or spike after which the total is back at the very value that it had."""
     stretches = _Stretches.of(np.arange(len(totals)), totals)
     value = stretches.value.copy()
-    odd = np.flatnonzero((value[:-2] == value[2:]) & (value[2:] > 0)) + 1
-    for at in odd:
-        if value[at - 1] == value[at + 1]:
+    before, after = value[:-2], value[2:]
+    comes_back = (before == after) & (after > 0)
+    for at in np.flatnonzero(comes_back) + 1:
+        if value[at - 1] == value[at + 1]:  # still, now that earlier dips are bridged
             value[at] = value[at - 1]
     return np.repeat(value, stretches.rows)

@@ -11,20 +11,19 @@ import pandas as pd
 from ...core.columns import chosen_column, flags
 from ...core.dates import as_dates
 from ...core.errors import SoilingError, counted
-from ...core.numbers import as_numbers
+from ..dry_periods import FEWEST_VALUES, RATE_COLUMNS, SPAN_COLUMNS, period_slopes, site_rate
 from ..reading.clock import HOUR, Clock
 from ..reading.hourly import hourly
+from ..reading.linked import RainSource
 from ..reading.ratios import HIGHEST_PCT, LOWEST_PCT, Ratios
 from ..reading.record import Record
 from ..reading.site_series import Chunk, Series, daily_table, failure, typed_table
+from . import options
 from .baseline import Baseline, check_not_swapped, find_baseline
+from .cleanings import CleaningHistory, CleaningSource, cleaning_history, logged_cleanings
 from .daily import Filters, daily_ratios
-from .events import Calendar, Events, calendar, logged_cleanings
-from .rates import FEWEST_VALUES, period_slopes, site_rate
 from .sensors import Sensors
 
-RATES = dict.fromkeys(["rate_pct_day", "rate_low_pct_day", "rate_high_pct_day"], float)
-DATES = {"start_date": object, "end_date": object}
 DROPPED = [
     "dropped_rows",
     *(f"dropped_{name}_hours" for name in ("window", "irradiance", "clean", "outlier")),
@@ -32,9 +31,9 @@ DROPPED = [
 ]
 _SITE_COLUMNS = {
     **dict.fromkeys(["ratio_pct", "loss_pct", "weighted_ratio_pct"], float),
-    **RATES,
+    **RATE_COLUMNS,
     **dict.fromkeys(["dry_periods", "cleanings", "days"], "Int64"),
-    **DATES,
+    **SPAN_COLUMNS,
     "irradiance": object,
     "utc_offset_h": float,
     **dict.fromkeys(["rows", *DROPPED, "repeated_rows"], "Int64"),
@@ -42,7 +41,14 @@ _SITE_COLUMNS = {
     "baseline": object,
     "notes": object,
 }
-_PERIOD_COLUMNS = {"site_id": object, **DATES, "days": int, "n": int, "start_pct": float, **RATES}
+_PERIOD_COLUMNS = {
+    "site_id": object,
+    **SPAN_COLUMNS,
+    "days": int,
+    "n": int,
+    "start_pct": float,
+    **RATE_COLUMNS,
+}
 _DAY_COLUMNS = {
     "ratio_pct": float,
     "hours": "Int64",
@@ -57,71 +63,111 @@ _NEGATIVE_LOSS_FROM_PCT = 105  # a mean ratio that no noise explains
 
 
 class StationMetrics(NamedTuple):
+    """A row per site, per site and day, and per dry period."""
+
     sites: pd.DataFrame
     days: pd.DataFrame
     periods: pd.DataFrame
 
 
 @dataclass
-class Stations:
-    """The analysis of one table. Call ``metrics``."""
+class StationAnalysis:
+    """The analysis of one table of stations' readings. Call ``metrics``.
+
+    Parameters
+    ----------
+    series
+        The table, with its fields of time and site.
+    sensors
+        Its fields of currents or ratios, and of light.
+    rain, cleanings
+        Where the rain and the washes that end a dry period are recorded.
+    filters, clock
+        Which hours count, and in which time.
+    dry_days
+        A dry period must be longer than this many days to give a rate.
+    """
 
     series: Series
     sensors: Sensors = field(default_factory=Sensors)
-    events: Events = field(default_factory=Events)
+    rain: RainSource = field(default_factory=RainSource)
+    cleanings: CleaningSource = field(default_factory=CleaningSource)
     filters: Filters = field(default_factory=Filters)
     clock: Clock = field(default_factory=Clock)
+    dry_days: int = options.DRY_DAYS.default
+
+    def __post_init__(self) -> None:
+        options.DRY_DAYS.check(self.dry_days)
 
     def metrics(self) -> StationMetrics:
-        """A row per site, per site and day, and per dry period."""
+        """Read the table, and analyse each of its sites."""
         self._ratios = Ratios(self.series, self.sensors.field, self.sensors.units)
-        self._gauge = self.events.gauge(self.series)
+        self._gauge = self.rain.gauge(self.series)
         records = hourly(self.series, self._channels, self.clock)
-        if self._ratios.name:
+        if self._has_ready_ratios:
             self._ratios.settle(records)
         self._gauge.settle(records)
-        self._rain = self.events.rain_records(self.series, records, self.clock)
-        self._log = logged_cleanings(self.series, records, self.events, self.clock)
+        self._rain_records = self.rain.records(self.series, records, self.clock)
+        self._logged = logged_cleanings(self.series, records, self.cleanings, self.clock)
+
         self._days: list[pd.DataFrame] = []
         self._periods: list[dict] = []
         sites = self.series.each_site(records, self._site, _SITE_COLUMNS)
-        days = daily_table(self._days, sites, _DAY_COLUMNS)
-        return StationMetrics(sites, days, typed_table(self._periods, _PERIOD_COLUMNS))
+        return StationMetrics(
+            sites=sites,
+            days=daily_table(self._days, sites, _DAY_COLUMNS),
+            periods=typed_table(self._periods, _PERIOD_COLUMNS),
+        )
+
+    @property
+    def _has_ready_ratios(self) -> bool:
+        """Whether the table held ratios and not currents. It is known once the table is read."""
+        return bool(self._ratios.name)
 
     def _channels(self, chunk: Chunk) -> dict[str, np.ndarray]:
-        found = self.sensors.channels(self.series, self._ratios, chunk)
-        if self.events.weather is None:
-            found |= self._gauge.channel(chunk.cells)
-        cleaned = chosen_column(chunk.cells, self.events.cleaned_field, "was_cleaned")
+        channels = self.sensors.channels(self.series, self._ratios, chunk)
+        if self.rain.table is None:
+            channels |= self._gauge.channel(chunk.cells)
+        cleaned = chosen_column(chunk.cells, self.cleanings.field, "was_cleaned")
         if cleaned is not None:
-            found["cleaned"] = flags(cleaned).astype(float)
-        return found
+            channels["cleaned"] = flags(cleaned).astype(float)
+        return channels
 
     def _site(self, site: str, record: Record) -> list[dict]:
-        poa, source = self.sensors.light(self.series, site, record, self.clock)
+        poa, light_source = self.sensors.light(self.series, site, record, self.clock)
         days, dropped, weight_is_insolation = daily_ratios(record, poa, self.filters)
-        found = {**self._counts(site, record), **dropped, "irradiance": source}
+        row = {**self._counts(site, record), **dropped, "irradiance": light_source}
         measured = days.ratio_pct.dropna()
         if measured.empty:
             reason = "No day passes the filters. See the dropped_ fields, and check the units."
-            return [{**found, **failure(reason)}]
-        gauge, logged = self._rain.get(site), self._log[site]
-        events = calendar(self.series, site, days.ratio_pct, gauge, logged, self.events)
+            return [{**row, **failure(reason)}]
+
+        history = cleaning_history(
+            self.series,
+            site,
+            days.ratio_pct,
+            gauge=self._rain_records.get(site),
+            rainy_above_mm=self.rain.rainy_above_mm,
+            logged=self._logged[site],
+            detect=self.cleanings.detect,
+        )
         try:
-            check_not_swapped(measured, events)
-            baseline = self._baseline(site, measured, events)
+            check_not_swapped(measured, history)
+            baseline = self._baseline(site, measured, history)
         except SoilingError as error:
-            return [{**found, **failure(error)}]
+            return [{**row, **failure(error)}]
         if baseline.ratio_pct != 100:
             days["ratio_pct"] *= 100 / baseline.ratio_pct
-        found.update(_means(days), baseline_pct=baseline.ratio_pct, baseline=baseline.source)
-        found.update(self._rate(site, days.ratio_pct, events))
-        self._days.append(_day_rows(days, events, weight_is_insolation).assign(site_id=site))
-        return [found]
+
+        row.update(baseline_pct=baseline.ratio_pct, baseline=baseline.source)
+        row.update(_means(days))
+        row.update(self._rate(site, days.ratio_pct, history))
+        self._days.append(_day_rows(days, history, weight_is_insolation).assign(site_id=site))
+        return [row]
 
     def _counts(self, site: str, record: Record) -> dict:
         distinct = int(record.counts.rows.sum()) + self.series.undated[site]
-        usable = int(record.counts["ratio" if self._ratios.name else "clean"].sum())
+        usable = int(record.counts["ratio" if self._has_ready_ratios else "clean"].sum())
         return {
             **dict.fromkeys(DROPPED, 0),
             "rows": distinct + record.repeated,
@@ -130,21 +176,13 @@ class Stations:
             "utc_offset_h": record.offset / HOUR,
         }
 
-    def _baseline(self, site: str, measured: pd.Series, events: Calendar) -> Baseline:
-        own = self.series.places.attribute(site, "baseline_pct")
-        given = self.sensors.baseline_pct
-        if own is not None:
-            given = as_numbers(pd.Series([own], name="baseline_pct", dtype=object))[0]
+    def _baseline(self, site: str, measured: pd.Series, history: CleaningHistory) -> Baseline:
+        in_layer = self.series.places.number(site, "baseline_pct")
+        given = self.sensors.baseline_pct if np.isnan(in_layer) else in_layer
         if given is not None:
-            if not LOWEST_PCT <= 100 * measured.median() / max(given, 1e-9) <= HIGHEST_PCT:
-                raise SoilingError(
-                    f"A baseline of {given:g}% does not fit ratios near {measured.median():.0f}%. "
-                    "Give BASELINE_PCT in percent, such as 97."
-                )
-            return Baseline(float(given), "given")
+            return _given_baseline(given, measured.median())
         # A sensor that gives ready ratios has been calibrated, so it takes more to overrule it.
-        ready = bool(self._ratios.name)
-        baseline = find_baseline(measured, events, trust_steps=not ready)
+        baseline = find_baseline(measured, history, trust_steps=not self._has_ready_ratios)
         if baseline.source == "unknown" and measured.mean() > _NEGATIVE_LOSS_FROM_PCT:
             raise SoilingError(
                 f"The soiled cell reads {measured.mean():.0f}% of the clean one, and no cleaning "
@@ -152,7 +190,7 @@ class Stations:
             )
         if baseline.note:
             self.series.note(site, baseline.note)
-        if ready and measured.quantile(0.95) < _LIKE_A_PLANT_BELOW_PCT:
+        if self._has_ready_ratios and measured.quantile(0.95) < _LIKE_A_PLANT_BELOW_PCT:
             self.series.note(
                 site,
                 f"The ratio stays under {_LIKE_A_PLANT_BELOW_PCT}%. If it is a plant's performance "
@@ -160,42 +198,69 @@ class Stations:
             )
         return baseline
 
-    def _rate(self, site: str, ratio_pct: pd.Series, events: Calendar) -> dict:
+    def _rate(self, site: str, ratio_pct: pd.Series, history: CleaningHistory) -> dict:
         """The site's rate. Also keeps the periods that it comes from."""
-        periods = period_slopes(ratio_pct.dropna(), events.dry_periods(self.events.dry_days))
+        dry = history.dry_periods(longer_than=self.dry_days)
+        periods = period_slopes(ratio_pct.dropna(), dry)
         for period in periods:
             start, end = as_dates([period["first"], period["last"]])
             self._periods.append({**period, "site_id": site, "start_date": start, "end_date": end})
-        within = (events.cleaned >= ratio_pct.index[0]) & (events.cleaned <= ratio_pct.index[-1])
-        found: dict = {"dry_periods": len(periods), "cleanings": int(within.sum())}
+
+        first_day, last_day = ratio_pct.index[[0, -1]]
+        in_record = (history.cleaned >= first_day) & (history.cleaned <= last_day)
+        counts: dict = {"dry_periods": len(periods), "cleanings": int(in_record.sum())}
         if periods:
-            return {**found, **site_rate(periods)}
+            return {**counts, **site_rate(periods)}
         reason = (
-            f"No dry period is longer than {counted(self.events.dry_days, 'day')} and has "
+            f"No dry period is longer than {counted(self.dry_days, 'day')} and has "
             f"{FEWEST_VALUES} daily ratios."
         )
-        return {**found, "status": "no_rate", "reason": reason}
+        return {**counts, "status": "no_rate", "reason": reason}
+
+
+def _given_baseline(baseline_pct: float, median_pct: float) -> Baseline:
+    """The user's baseline, unless it would turn the site's median ratio into an impossible one."""
+    corrected_pct = 100 * median_pct / max(baseline_pct, 1e-9)
+    if not LOWEST_PCT <= corrected_pct <= HIGHEST_PCT:
+        raise SoilingError(
+            f"A baseline of {baseline_pct:g}% does not fit ratios near {median_pct:.0f}%. "
+            "Give BASELINE_PCT in percent, such as 97."
+        )
+    return Baseline(float(baseline_pct), "given")
 
 
 def _means(days: pd.DataFrame) -> dict:
-    ratio = days.ratio_pct.dropna()
-    start, end = as_dates(ratio.index[[0, -1]])
-    found = {"ratio_pct": ratio.mean(), "loss_pct": 100 - ratio.mean(), "days": len(ratio)}
-    weighted = days[days.ratio_pct.notna() & (days.weight > 0)]
-    if len(weighted):
-        found["weighted_ratio_pct"] = np.average(weighted.ratio_pct, weights=weighted.weight)
-    return {**found, "start_date": start, "end_date": end}
+    """The mean ratio of the days that have one, both plain and weighted by their sunshine."""
+    measured = days.dropna(subset="ratio_pct")
+    mean_pct = measured.ratio_pct.mean()
+    start, end = as_dates(measured.index[[0, -1]])
+    means = {
+        "ratio_pct": mean_pct,
+        "loss_pct": 100 - mean_pct,
+        "days": len(measured),
+        "start_date": start,
+        "end_date": end,
+    }
+    sunlit = measured[measured.weight > 0]
+    if len(sunlit):
+        means["weighted_ratio_pct"] = np.average(sunlit.ratio_pct, weights=sunlit.weight)
+    return means
 
 
-def _day_rows(days: pd.DataFrame, events: Calendar, weight_is_insolation: bool) -> pd.DataFrame:
+Stations = StationAnalysis  # TRANSITION
+
+
+def _day_rows(
+    days: pd.DataFrame, history: CleaningHistory, weight_is_insolation: bool
+) -> pd.DataFrame:
     event = pd.Series(None, days.index, dtype=object)
-    marks = {"detected": events.detected, "logged": events.logged, "rain": events.rainy}
+    marks = {"detected": history.detected, "logged": history.logged, "rain": history.rainy}
     for name, when in marks.items():
         event[days.index.isin(when)] = name
     return days.assign(
         date=as_dates(days.index),
         insolation_kwh_m2=days.weight / 1000 if weight_is_insolation else np.nan,
-        rain_mm=events.rain_mm,
+        rain_mm=history.rain_mm,
         event=event,
         status=np.where(days.ratio_pct.notna(), "ok", "dropped"),
     )

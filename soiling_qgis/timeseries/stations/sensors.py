@@ -9,13 +9,15 @@ import pandas as pd
 
 from ...core.columns import needed_column
 from ...core.errors import SoilingError, counted
-from ...core.numbers import as_numbers
+from ...core.options import UNITS
 from ...readers.loggers import sensor_column
 from ..reading.clock import HOUR, Clock, nominal_offset, solar_offset
 from ..reading.light import GHI_NAMES, POA_NAMES, irradiance, light_channel
+from ..reading.options import POA_UNITS
 from ..reading.ratios import LOWEST_PCT, USE_PLANT_SOILING, Ratios, names_performance
 from ..reading.record import Record
 from ..reading.site_series import Chunk, Series
+from . import options
 from .irradiance import plane_of_array
 
 _CLEAN_NAMES = (
@@ -28,31 +30,52 @@ _SOILED_NAMES = (
 )
 _HIGHEST_PAIR_PCT = 200  # leaves room for a soiled cell that is the larger of the two
 _DARK_WM2 = 10
+_DAYLIGHT_WM2 = 100
+_SUNLIGHT_WM2 = 200
 
 
 @dataclass(frozen=True)
 class Sensors:
-    """The fields that are not under their usual names, and what is known of the cells."""
+    """The fields that are not under their usual names, and what is known of the cells.
+
+    Parameters
+    ----------
+    clean_field, soiled_field
+        The short-circuit currents of the two cells, in any one unit.
+    field, units
+        Ready soiling ratios, instead of currents, and a choice of ``UNITS`` for them.
+    poa_field, ghi_field, poa_units
+        Plane-of-array and global horizontal light, and a choice of ``POA_UNITS`` for both.
+    tilt, azimuth
+        The cells' plane in degrees, to transpose GHI. With no azimuth, it faces the equator.
+    baseline_pct
+        The ratio when both cells are clean, in percent. None finds it from the cleanings.
+    """
 
     clean_field: str | None = None
     soiled_field: str | None = None
+    field: str | None = None
+    units: str = UNITS.default
     poa_field: str | None = None
     ghi_field: str | None = None
-    field: str | None = None  # ready ratios, instead of currents
-    units: str = "auto"
-    tilt: float | None = None  # degrees
-    azimuth: float | None = None  # degrees from north
-    poa_units: str = "auto"  # of both kinds of light
-    baseline_pct: float | None = None  # the ratio when both cells are clean; None finds it
+    poa_units: str = POA_UNITS.default
+    tilt: float | None = options.TILT.default
+    azimuth: float | None = options.AZIMUTH.default
+    baseline_pct: float | None = options.BASELINE_PCT.default
+
+    def __post_init__(self) -> None:
+        options.TILT.check(self.tilt)
+        options.AZIMUTH.check(self.azimuth)
+        options.BASELINE_PCT.check(self.baseline_pct)
 
     def channels(self, series: Series, ratios: Ratios, chunk: Chunk) -> dict[str, np.ndarray]:
         """``clean`` and ``soiled``, or ``ratio``; and the light that was measured."""
-        found = self._soiling(series, ratios, chunk.cells)
+        channels = self._soiling(series, ratios, chunk.cells)
         lights = ("poa", self.poa_field, POA_NAMES), ("ghi", self.ghi_field, GHI_NAMES)
         for name, given, usual in lights:
             if (cells := sensor_column(chunk.cells, given, *usual)) is not None:
-                found |= light_channel(series, name, cells, self.poa_units, chunk.has_dates_only)
-        return found
+                channels |= light_channel(series, name, cells, self.poa_units, chunk.has_dates_only)
+        return channels
 
     def _soiling(self, series: Series, ratios: Ratios, cells: pd.DataFrame) -> dict:
         if self.field and (self.clean_field or self.soiled_field):
@@ -65,13 +88,15 @@ class Sensors:
             clean = needed_column(cells, "CLEAN_FIELD", None, *_CLEAN_NAMES)
         if soiled is None:
             soiled = needed_column(cells, "SOILED_FIELD", None, *_SOILED_NAMES)
-        first, second = series.numbers(clean), series.numbers(soiled)
+        clean_amps = series.numbers(clean)
+        soiled_amps = series.numbers(soiled)
         # Only pairs count, lest a cloud pass while one cell is not read.
-        paired = (first >= 0) & (second >= first * LOWEST_PCT / 100)
-        paired &= second <= first * _HIGHEST_PAIR_PCT / 100
+        least = clean_amps * LOWEST_PCT / 100
+        most = clean_amps * _HIGHEST_PAIR_PCT / 100
+        paired = (clean_amps >= 0) & (soiled_amps >= least) & (soiled_amps <= most)
         return {
-            "clean": np.where(paired, first, np.nan),
-            "soiled": np.where(paired, second, np.nan),
+            "clean": np.where(paired, clean_amps, np.nan),
+            "soiled": np.where(paired, soiled_amps, np.nan),
         }
 
     def _ready(self, ratios: Ratios, cells: pd.DataFrame) -> np.ndarray:
@@ -94,7 +119,8 @@ class Sensors:
     ) -> tuple[pd.Series, str]:
         """Hourly plane-of-array irradiance in W/m², derived where none was measured; its source."""
         poa, ghi = (irradiance(series, site, record, name) for name in ("poa", "ghi"))
-        lacking = (poa.isna() & ghi.notna()).to_numpy() & (not record.is_daily)
+        has_only_ghi = (poa.isna() & ghi.notna()).to_numpy()
+        lacking = has_only_ghi & (not record.is_daily)  # a day's mean cannot be transposed
         source = "poa" if poa.notna().any() else "none"
         if lacking.any():
             try:
@@ -113,32 +139,46 @@ class Sensors:
     def _transposed(
         self, series: Series, site: str, record: Record, clock: Clock, ghi: pd.Series
     ) -> np.ndarray:
-        lonlat = series.places.lonlat(site)
-        own = [series.places.attribute(site, name, f"{name}_deg") for name in ("tilt", "azimuth")]
-        given = np.array([self.tilt, self.azimuth], float)
-        plane = as_numbers(pd.Series(own, name="tilt or azimuth", dtype=object))
-        tilt, azimuth = np.where(np.isnan(plane), given, plane)
-        if np.isnan([*lonlat, tilt]).any():
+        lon, lat = lonlat = series.places.lonlat(site)
+        tilt = _angle(series, site, "tilt", otherwise=self.tilt)
+        azimuth = _angle(series, site, "azimuth", otherwise=self.azimuth)
+        if np.isnan([lon, lat, tilt]).any():
             raise SoilingError(
                 "Deriving plane-of-array irradiance from GHI needs the site's position and tilt. "
                 "Give SITES, and TILT or a field named tilt."
             )
-        local = (ghi.index.to_numpy() + 0.5) * HOUR
-        ahead = record.offset if np.isfinite(record.offset) else nominal_offset(lonlat[0])
-        utc = local - (solar_offset(local, lonlat[0]) if clock.basis == "solar" else ahead)
-        facing = azimuth if np.isfinite(azimuth) else 180.0 * (lonlat[1] >= 0)
-        return plane_of_array(ghi.clip(lower=0).to_numpy(), utc, lonlat, tilt, facing)
+        if np.isnan(azimuth):
+            azimuth = 180.0 if lat >= 0 else 0.0
+
+        mid_hour = (ghi.index.to_numpy() + 0.5) * HOUR
+        if clock.basis == "solar":
+            utc = mid_hour - solar_offset(mid_hour, lon)
+        elif np.isfinite(record.offset):
+            utc = mid_hour - record.offset
+        else:
+            utc = mid_hour - nominal_offset(lon)
+        return plane_of_array(ghi.clip(lower=0).to_numpy(), utc, lonlat, tilt, azimuth)
+
+
+def _angle(series: Series, site: str, name: str, otherwise: float | None) -> float:
+    """A site's angle in degrees from the site layer, else ``otherwise``, else NaN."""
+    in_layer = series.places.number(site, name, f"{name}_deg")
+    return otherwise if np.isnan(in_layer) and otherwise is not None else in_layer
 
 
 def _bridged(series: Series, site: str, record: Record, poa: pd.Series) -> pd.Series:
     """On days when the pyranometer is dead but the cells see sun, the clean cell stands in."""
     clean = record.mean("clean")
-    bright = (poa >= poa.quantile(0.9)) & (poa > 10 * _DARK_WM2) & (clean > 0)
-    if not bright.any():
+    is_brightest = poa >= poa.quantile(0.9)
+    calibrating = is_brightest & (poa > _DAYLIGHT_WM2) & (clean > 0)
+    if not calibrating.any():
         return poa
-    implied = clean * (poa / clean)[bright].median()
-    seen = poa.groupby(record.days).transform("max")
-    dead = ~(seen > _DARK_WM2) & (implied.groupby(record.days).transform("max") > 20 * _DARK_WM2)
+    wm2_per_amp = (poa / clean)[calibrating].median()
+    implied = clean * wm2_per_amp
+
+    measured_peak = poa.groupby(record.days).transform("max")
+    implied_peak = implied.groupby(record.days).transform("max")
+    dead = ~(measured_peak > _DARK_WM2) & (implied_peak > _SUNLIGHT_WM2)
     if dead.any():
         days = counted(len(np.unique(record.days[dead])), "day")
         series.note(site, f"On {days} without irradiance, the clean cell's current stands in.")

@@ -1,0 +1,135 @@
+"""The columns of a weather table, in SI units, and the dew that follows from them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...core.columns import column, find_column, key
+from ...core.errors import SoilingError
+from ...core.options import RAIN_UNITS, TEMP_UNITS, WIND_UNITS
+from ...readers.loggers import sensor_column
+from ..reading.clock import Clock
+from ..reading.gauges import Gauge
+from ..reading.hourly import hourly
+from ..reading.linked import PM10_NAMES
+from ..reading.options import RAIN_KIND
+from ..reading.record import Record
+from ..reading.site_series import Chunk, Series
+from . import options
+
+_HUMIDITY_NAMES = ("humidity_pct", "rh", "rh_pct", "humidity")
+_WIND_NAMES = ("wind_ms", "wind_speed", "windspeed", "wind", "ws_ms")
+_TEMP_NAMES = ("temp_c", "temperature", "air_temp", "airtemp", "temp", "airtc")
+_MAGNUS_B = 17.67
+_MAGNUS_C = 243.5  # °C
+
+
+def dew_point(temp_c: np.ndarray, humidity_pct: np.ndarray) -> np.ndarray:
+    """The August–Roche–Magnus formula (Brahma et al., 2022, Eqs. 1 and 2), in °C.
+
+    With γ = ln(RH / 100) + b T / (c + T), the dew point is c γ / (b − γ).
+
+    >>> dew_point(np.array([20.0, 20.0]), np.array([100, 50])).round(1).tolist()
+    [20.0, 9.3]
+    """
+    saturation = np.where(humidity_pct > 0, humidity_pct / 100, np.nan)
+    gamma = np.log(saturation) + _MAGNUS_B * temp_c / (_MAGNUS_C + temp_c)
+    return _MAGNUS_C * gamma / (_MAGNUS_B - gamma)
+
+
+class _Variable(NamedTuple):
+    field: str | None  # the user's choice of column
+    usual_names: Sequence[str]
+    kind: str  # as for ``Series.quantity``
+    units: str = "auto"
+
+
+@dataclass(frozen=True)
+class WeatherFields:
+    """The columns and units of a weather table that are not the usual ones.
+
+    Parameters
+    ----------
+    rain, humidity, wind, temp, pm10
+        The column of each. Relative humidity is in percent, and PM10 in µg/m³.
+    others
+        Further columns to average.
+    rain_units, wind_units, temp_units, rain_kind
+        A choice of the option of the same name.
+    """
+
+    rain: str | None = None
+    humidity: str | None = None
+    wind: str | None = None
+    temp: str | None = None
+    pm10: str | None = None
+    others: Sequence[str] = ()
+    rain_units: str = RAIN_UNITS.default
+    wind_units: str = WIND_UNITS.default
+    temp_units: str = TEMP_UNITS.default
+    rain_kind: str = RAIN_KIND.default
+
+    @property
+    def other_means(self) -> dict[str, str]:
+        """The name of each further column's mean -> that column."""
+        return {f"{key(name)}_mean": name for name in self.others}
+
+    def read(self, series: Series, clock: Clock) -> dict[str, Record]:
+        """Each site's record. A channel is named like its mean in the output, but for two.
+
+        ``rain`` is each hour's depth in mm, and ``dewy`` is 1 near the dew point and else 0.
+        """
+        gauge = Gauge(series, field=self.rain, units=self.rain_units, kind=self.rain_kind)
+
+        def channels(chunk: Chunk) -> dict[str, np.ndarray]:
+            readings = {
+                mean: series.numbers(column(chunk.cells, name))
+                for mean, name in self.other_means.items()
+            }
+            readings |= gauge.channel(chunk.cells)
+            readings |= self._air(series, chunk.cells)
+            if not readings:
+                raise SoilingError(
+                    "The table has no rain, humidity, wind, temperature or PM10. Choose their "
+                    "fields."
+                )
+            if "temp_c" in readings and "humidity_pct" in readings:
+                readings |= _dew(readings["temp_c"], readings["humidity_pct"])
+            return readings
+
+        records = hourly(series, channels, clock)
+        gauge.settle(records)
+        return records
+
+    def _air(self, series: Series, cells: pd.DataFrame) -> dict[str, np.ndarray]:
+        """Those of humidity, wind, temperature and PM10 that the table has."""
+        variables = {
+            "humidity_pct": _Variable(self.humidity, _HUMIDITY_NAMES, "humidity"),
+            "wind_ms": _Variable(self.wind, _WIND_NAMES, "WIND_UNITS", self.wind_units),
+            "temp_c": _Variable(self.temp, _TEMP_NAMES, "TEMP_UNITS", self.temp_units),
+            "pm10": _Variable(self.pm10, PM10_NAMES, "particulates"),
+        }
+        readings = {}
+        for name, variable in variables.items():
+            values = sensor_column(cells, variable.field, *variable.usual_names)
+            if values is None:
+                continue
+            try:
+                readings[name] = series.quantity(values, variable.kind, variable.units)
+            except SoilingError as error:
+                if variable.field or find_column(cells, *variable.usual_names):
+                    raise
+                series.warn_once(f"'{values.name}' is not used. {error}")
+        return readings
+
+
+def _dew(temp_c: np.ndarray, humidity_pct: np.ndarray) -> dict[str, np.ndarray]:
+    dew_point_c = dew_point(temp_c, humidity_pct)
+    margin = temp_c - dew_point_c
+    dewy = np.where(np.isnan(margin), np.nan, margin <= options.DEW_WITHIN_C)
+    return {"dew_point_c": dew_point_c, "dewy": dewy}

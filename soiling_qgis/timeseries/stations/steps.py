@@ -1,0 +1,70 @@
+"""Cleanings that show as steps up in a daily soiling ratio."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import stats
+
+from ..reading.runs import true_runs
+
+SMALLEST_STEP_PCT = 0.5
+_SMALLEST_STEP_IN_SDS = 3  # of a day's noise
+_SIDE = 5  # values compared on each side of a possible cleaning
+_TREND_LAG = 3  # values between the two ends of each slope
+
+
+def detect_cleanings(ratio_pct: pd.Series) -> np.ndarray:
+    """The days on which a ratio in percent, by day number, steps up by more than its noise allows.
+
+    >>> detect_cleanings(pd.Series(100 - 0.2 * (np.arange(60) % 25))).tolist()
+    [25, 50]
+    """
+    days = ratio_pct.index.to_numpy()
+    if len(days) <= _SIDE:
+        return days[:0]
+    level = _without_trend(ratio_pct)
+    least_step = max(SMALLEST_STEP_PCT, _SMALLEST_STEP_IN_SDS * daily_noise(ratio_pct))
+    stays_higher = _steps(level, side=_SIDE, average=np.nanmedian) > least_step
+    # Without its trend, a series that only stops falling would seem to rise.
+    really_rises = _steps(ratio_pct.to_numpy(), side=2, average=np.nanmedian) > least_step / 2
+
+    # Several gaps round a cleaning pass those tests. It lies in the one with the sharpest step.
+    sharpness = _steps(level, side=3, average=np.nanmean)
+    starts, stops = true_runs(stays_higher & really_rises)
+    gaps = [start + sharpness[start:stop].argmax() for start, stop in zip(starts, stops)]
+    day_after_gap = days[1:]
+    return day_after_gap[gaps]
+
+
+def daily_noise(ratio_pct: pd.Series) -> float:
+    """The standard deviation of one day's ratio in points, robust to cleanings; 0 if too short.
+
+    The difference of two days has √2 times the noise of one.
+    """
+    if len(ratio_pct) <= _SIDE:
+        return 0.0
+    differences = np.diff(_without_trend(ratio_pct))
+    sd_of_differences = stats.median_abs_deviation(differences, scale="normal")
+    return float(sd_of_differences / np.sqrt(2))
+
+
+def _without_trend(ratio_pct: pd.Series) -> np.ndarray:
+    """The ratios with their usual decline taken out."""
+    days = ratio_pct.index.to_numpy()
+    values = ratio_pct.to_numpy()
+    change = values[_TREND_LAG:] - values[:-_TREND_LAG]
+    elapsed = days[_TREND_LAG:] - days[:-_TREND_LAG]
+    decline = min(np.median(change / elapsed), 0)
+    return values - decline * days
+
+
+def _steps(values: np.ndarray, side: int, average: Callable) -> np.ndarray:
+    """At each gap between two values, the average of some after it less that of some before."""
+    padding = np.full(side - 1, np.nan)
+    windows = sliding_window_view(np.r_[padding, values, padding], side)
+    averages = average(windows, axis=1)
+    return averages[side:] - averages[:-side]
