@@ -3,6 +3,7 @@
 import pytest
 
 from soiling_qgis import SoilingError, read_sites
+from soiling_qgis.cli import main as soiling_map
 
 
 @pytest.fixture
@@ -104,3 +105,10 @@ def test_a_loss_is_soiling_unless_it_names_another_cause(read, name):
 def test_real_plant_list(shared):
     path = next((shared / "data" / "plants").glob("uspvdb*.csv"))
     assert read_sites(path).equals(read_sites(path, require_soiling=False))
+
+
+def test_soiling_map_refuses_a_list_of_candidates(tmp_path, capsys):
+    (tmp_path / "list.csv").write_text("name,lat,lon,mw\nA,34,-118,95\nB,35,-119,98\n")
+    assert soiling_map([str(tmp_path / "list.csv"), "--out", str(tmp_path / "map")]) == 1
+    assert "No column is named as soiling" in capsys.readouterr().err
+    assert not (tmp_path / "map").exists()
