@@ -10,7 +10,7 @@ import numpy as np
 
 from soiling_qgis import fit_variogram, nrel_sites, read_sites
 from soiling_qgis.core.feedback import LOGGED
-from soiling_qgis.estimation.study import Settings
+from soiling_qgis.estimation.study import EstimationSettings
 from soiling_qgis.estimation.validation import cross_validate
 from soiling_qgis.predictors.particulates import pm_predictors
 from soiling_qgis.readers.monitors import read_monitors
@@ -19,7 +19,7 @@ QUIET = LOGGED.muted()
 METHODS = ("kriging", "drift", "nearest", "linear2023")
 
 
-def row(name: str, layer: gpd.GeoDataFrame, settings: Settings, **options: Any) -> None:
+def row(name: str, layer: gpd.GeoDataFrame, settings: EstimationSettings, **options: Any) -> None:
     found = cross_validate(layer, settings, methods=METHODS[:3], feedback=QUIET, **options)
     cells = {s.method: f"{s.rmse_pct:.2f}, {s.coverage95:.1%}" for s in found.scores().itertuples()}
     print(f"| {name} | {len(found.sites)} | {' | '.join(cells.get(m, '') for m in METHODS)} |")
@@ -31,22 +31,30 @@ def soiling() -> None:
         harness.SHARED / "air" / "annual_conc_by_monitor_2020.csv", feedback=QUIET
     )
     california["pm25_best"] = pm_predictors(california, monitors, feedback=QUIET).pm25_best
-    with_pm = Settings(predictors=["pm25_best"])
+    with_pm = EstimationSettings(predictors=["pm25_best"])
     row("California", california, with_pm)
     row("California, refitted in each fold", california, with_pm, refit=True)
     row("California, all within 25 km hidden", california, with_pm, scheme="buffer")
     for fit in "weighted", "paper":
         saved = fit_variogram(california, fit=fit, feedback=QUIET)
-        row(f"California, from `variogram` with `FIT={fit}`", california, Settings(variogram=saved))
-    row("Arizona", nrel_sites("AZ", feedback=QUIET), Settings())
+        row(
+            f"California, from `variogram` with `FIT={fit}`",
+            california,
+            EstimationSettings(variogram=saved),
+        )
+    row("Arizona", nrel_sites("AZ", feedback=QUIET), EstimationSettings())
     rest = nrel_sites(feedback=QUIET).query("state not in ('CA', 'AZ')")
-    row("NREL's sites in other states", rest, Settings())
-    row("All NREL sites", nrel_sites(feedback=QUIET), Settings())
-    row("All NREL sites, `TRANSFORM=none`", nrel_sites(feedback=QUIET), Settings(transform="none"))
+    row("NREL's sites in other states", rest, EstimationSettings())
+    row("All NREL sites", nrel_sites(feedback=QUIET), EstimationSettings())
+    row(
+        "All NREL sites, `TRANSFORM=none`",
+        nrel_sites(feedback=QUIET),
+        EstimationSettings(transform="none"),
+    )
 
 
 def other_data() -> None:
-    folder, plain = harness.SHARED / "geostat", Settings(units="other")
+    folder, plain = harness.SHARED / "geostat", EstimationSettings(units="other")
     meuse = read_sites(folder / "meuse.csv", field="zinc", units="other", crs=28992, feedback=QUIET)
     row("Meuse zinc (ppm)", meuse, plain)
     row("Meuse log zinc", meuse.assign(ratio_pct=np.log(meuse.ratio_pct)), plain)

@@ -12,7 +12,7 @@ from national import PREDICTORS, QUIET, National
 
 from soiling_qgis import cross_validate, estimate, expected_soiling
 from soiling_qgis.estimation.scaling import scaled_model
-from soiling_qgis.estimation.study import Settings, study_sites
+from soiling_qgis.estimation.study import EstimationSettings, study_sites
 from soiling_qgis.variogram.forecast import Forecast
 
 TARGETS = {0: 1.15, 25: 1.35, 100: 1.40}
@@ -75,8 +75,8 @@ def stated_errors(data: National) -> None:
 
 def default_map(data: National) -> None:
     """The map's own errors: those of the nearest spot, as one site, within ``ci95_pct``."""
-    sites = study_sites(data.sites, Settings(), QUIET)
-    model = Settings().ensemble(sites, QUIET)
+    sites = study_sites(data.sites, EstimationSettings(), QUIET)
+    model = EstimationSettings().ensemble(sites, QUIET)
     classes = ["under 1%", "1–3%", "3–5%", "over 5%"]
     table("The default map holds", *classes, "California", "Arizona", "Rest", "≥ 85%")
     for km in TARGETS:
@@ -118,7 +118,7 @@ def few_sites(data: National) -> None:
 def from_few(measured: gpd.GeoDataFrame, targets: gpd.GeoDataFrame) -> pd.DataFrame:
     if len(measured) > 5:
         return estimate(measured, targets, feedback=QUIET)
-    sites = study_sites(measured, Settings(predictors=PREDICTORS[:1]), QUIET)
+    sites = study_sites(measured, EstimationSettings(predictors=PREDICTORS[:1]), QUIET)
     lonlat, modelled = targets.get_coordinates().to_numpy(), targets.model_loss_pct.to_numpy()
     return pd.DataFrame(scaled_model(sites, lonlat, modelled)[0].columns())
 

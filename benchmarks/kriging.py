@@ -15,7 +15,7 @@ from soiling_qgis import Variogram, nrel_sites
 from soiling_qgis.core.feedback import LOGGED
 from soiling_qgis.estimation.estimates import interpolate
 from soiling_qgis.estimation.kriging import Kriging
-from soiling_qgis.estimation.study import Settings
+from soiling_qgis.estimation.study import EstimationSettings
 from soiling_qgis.estimation.validation import cross_validate
 from soiling_qgis.sites import measured_sites
 from soiling_qgis.variogram.models import Model
@@ -23,7 +23,7 @@ from soiling_qgis.variogram.robustness import resample
 
 QUIET = LOGGED.muted()
 MODEL, R_MODEL = Model("exponential", 300, 0.7, 4.2), "vgm(3.5, 'Exp', 100, 0.7)"
-FIXED = Settings(variogram=Variogram(MODEL, pd.DataFrame(), {"units": "ratio_pct"}))
+FIXED = EstimationSettings(variogram=Variogram(MODEL, pd.DataFrame(), {"units": "ratio_pct"}))
 
 
 def national_sites() -> gpd.GeoDataFrame:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import geopandas as gpd
@@ -14,7 +14,7 @@ from .core.columns import column, find_column, flags, labels
 from .core.errors import SoilingError, counted, listed
 from .core.feedback import LOGGED, Feedback
 from .core.numbers import numbers
-from .core.units import Soiling, midpoints, read_soiling
+from .core.units import SoilingColumn, midpoints, read_soiling
 from .geodesy.neighbours import same_spot
 from .geodesy.positions import positions
 
@@ -43,10 +43,12 @@ class Sites:
 
     def take(self, chosen: np.ndarray) -> Sites:
         """Some of the sites, by mask or by position."""
-        arrays = {f.name: getattr(self, f.name) for f in fields(self)}
-        return replace(
-            self, **{k: v[chosen] for k, v in arrays.items() if isinstance(v, np.ndarray)}
-        )
+        arrays = {
+            name: value[chosen]
+            for name, value in vars(self).items()
+            if isinstance(value, np.ndarray)
+        }
+        return replace(self, **arrays)
 
     @property
     def is_soiling(self) -> bool:
@@ -56,6 +58,11 @@ class Sites:
     def censored(self) -> np.ndarray:
         """True where the value only stands for a bound."""
         return np.isfinite(self.bounds)
+
+    def fixed_order(self) -> np.ndarray:
+        """The sites' rows, in an order that does not depend on the layer's."""
+        lon, lat = self.lonlat.round(7).T
+        return np.lexsort([self.values, lon, lat])
 
     def without_ties(self) -> Sites:
         """Each value once per spot. A likelihood would read exact ties as a nugget of zero."""
@@ -99,6 +106,7 @@ def measured_sites(
     if len(layer) == 0:
         raise SoilingError("The sites layer has no features. Check its filter and selection.")
     lonlat = positions(layer, "sites", feedback)
+    _check_has_field(layer, field)
     soiling = read_soiling(column(layer, field), units, feedback)
     values = midpoints(soiling)
     if count := int(soiling.censored.sum()):
@@ -127,6 +135,17 @@ def measured_sites(
     return _counted_once(every.take(usable), bool(names), keep_unnamed_repeats, feedback)
 
 
+def _check_has_field(layer: gpd.GeoDataFrame, field: str) -> None:
+    if find_column(layer, field) is not None:
+        return
+    others = layer.columns.drop(layer.geometry.name)
+    remedy = f"Set FIELD to one of: {listed(others, 30)}." if len(others) else "Add it to them."
+    raise SoilingError(
+        f"The measured sites have no field '{field}'. {remedy} Sites without a measurement are "
+        "candidates, and cannot be the measured sites."
+    )
+
+
 def _counted_once(sites: Sites, named: bool, keep_unnamed: bool, feedback: Feedback) -> Sites:
     """Leave out rows that repeat another's place, value and id.
 
@@ -138,14 +157,16 @@ def _counted_once(sites: Sites, named: bool, keep_unnamed: bool, feedback: Feedb
         repeats = _repeats(sites, np.zeros(len(sites))) & ~sites.censored
     if not repeats.any():
         return sites
-    found = (
+    repeated = (
         f"{counted(int(repeats.sum()), 'repeated row')} ({listed(sites.rows[repeats] + 1)}), with "
         f"the same {'id, ' if named else ''}place and value as an earlier one"
     )
     if keep_unnamed and not named:
-        feedback.warn(f"{found}. Each counts as a plant of its own: remove any duplicate.")
+        feedback.warn(f"{repeated}. Each counts as a plant of its own: remove any duplicate.")
         return sites
-    feedback.warn(f"{found}. Each site counts once. If they are different plants, give them ids.")
+    feedback.warn(
+        f"{repeated}. Each site counts once. If they are different plants, give them ids."
+    )
     return sites.take(~repeats)
 
 
@@ -155,7 +176,7 @@ def _repeats(sites: Sites, ids: object) -> np.ndarray:
     return keys.duplicated().to_numpy()
 
 
-def _bounds(layer: gpd.GeoDataFrame, soiling: Soiling) -> np.ndarray:
+def _bounds(layer: gpd.GeoDataFrame, soiling: SoilingColumn) -> np.ndarray:
     """Each censored site's bound: as written (">0.99"), or from the fields that imports add.
 
     A layer that has ``censored`` but no ``bound_pct`` holds the midpoint between the bound and

@@ -12,7 +12,7 @@ from ..framework import parameters as p
 from ..framework.algorithm import Inputs
 
 if TYPE_CHECKING:
-    from ...soiling_qgis.estimation.study import Settings
+    from ...soiling_qgis.estimation.study import EstimationSettings
 
 ESTIMATE_FIELDS = {
     "estimate_pct": "Estimated soiling ratio (%)",
@@ -114,11 +114,11 @@ def search() -> list[p.Parameter]:
     ]
 
 
-def model_settings(inputs: Inputs) -> Settings:
+def model_settings(inputs: Inputs) -> EstimationSettings:
     """The library's settings, from FIELD, UNITS and the parameters of ``model()``."""
-    from ...soiling_qgis.estimation.study import Settings
+    from ...soiling_qgis.estimation.study import EstimationSettings
 
-    return Settings(
+    return EstimationSettings(
         field=inputs.FIELD,
         units=inputs.UNITS,
         variogram=inputs.VARIOGRAM,
@@ -130,12 +130,12 @@ def model_settings(inputs: Inputs) -> Settings:
     )
 
 
-def settings(inputs: Inputs) -> Settings:
+def settings(inputs: Inputs) -> EstimationSettings:
     """``model_settings``, with ID_FIELD and PREDICTORS."""
     return replace(model_settings(inputs), id_field=inputs.ID_FIELD, predictors=inputs.PREDICTORS)
 
 
-def settings_with_search(inputs: Inputs) -> Settings:
+def settings_with_search(inputs: Inputs) -> EstimationSettings:
     """``settings``, with SIMILAR and the parameters of ``search()``."""
     return replace(
         settings(inputs),

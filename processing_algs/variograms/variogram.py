@@ -100,6 +100,7 @@ class SemiVariogram(Algorithm):
             fit=inputs.FIT,
             estimator=inputs.ESTIMATOR,
             feedback=feedback,
+            with_default_model=bool(inputs.OUTPUT_MODEL or inputs.OUTPUT_REPORT),
         )
         if inputs.OUTPUT_MODEL:
             variogram.save(inputs.OUTPUT_MODEL)

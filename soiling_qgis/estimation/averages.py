@@ -7,60 +7,124 @@ theirs with each other.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from ..core.errors import check_limit
+from ..core.errors import check_limit, check_positive
 from ..core.feedback import Feedback
+from ..core.ragged import numbered_repeats
+from ..core.threads import blocks
 from ..geodesy.ellipsoid import arc_km
-from ..geodesy.neighbours import Neighbours, same_spot
+from ..geodesy.neighbours import Hidden, Neighbours, same_spot
 from ..geodesy.weights import MOST_NEAR, radius_weights
 from ..sites import Sites
 from ..variogram.ensemble import Ensemble
 from ..variogram.forecast import Forecast
-from .kriging import Prediction
+from . import options
+
+_VALUES_IN_CACHE = 100_000
 
 
 class Nearest:
     """The nearest site's value, with a variance of 2γ; the mean, where several share a spot."""
 
     def __init__(self, sites: Sites, model: Ensemble) -> None:
-        self.model, self.index = model, Neighbours(sites.lonlat)
-        spot = same_spot(sites.lonlat)
-        count = np.bincount(spot)
-        self._values = (np.bincount(spot, sites.values) / count)[spot]
-        self._noise = (np.bincount(spot, model.noise_variance(sites)) / count**2)[spot]
-
-    def predict(self, lonlat: np.ndarray) -> Prediction:
-        rows, km = self.index.nearest(lonlat)
-        variance = 2 * self.model.semivariance(km) - self.model.semivariance(0) + self._noise[rows]
-        return self._values[rows], variance
+        self.sites, self.model = sites, model
+        self.index = Neighbours(sites.lonlat)
+        self.noise = model.noise_variance(sites)
+        self._spot = same_spot(sites.lonlat)
 
     def forecast(self, lonlat: np.ndarray, drift: np.ndarray, feedback: Feedback) -> Forecast:
-        return Forecast.around(*self.predict(lonlat), self.model.transform)
+        values, variance = self.borrow(*self.index.nearest(lonlat))
+        return Forecast.around(values, variance, self.model.transform)
+
+    def borrow(
+        self, rows: np.ndarray, km: np.ndarray, hidden: Hidden | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The mean value at the spots of these sites, and its error variance ``km`` away."""
+        amounts = (np.ones(len(self.sites)), self.sites.values, self.noise)
+        spots = self._spot[rows]
+        if hidden is None:
+            sums = [np.bincount(self._spot, amount)[spots] for amount in amounts]
+        else:
+            place, site = self._visible_at(spots, hidden)
+            sums = [np.bincount(place, amount[site], len(rows)) for amount in amounts]
+        count, total_value, total_noise = sums
+        # 2γ holds two nuggets. The new plant keeps its own; the other gives way to the spot's.
+        spot_noise = total_noise / count**2
+        variance = 2 * self.model.semivariance(km) - self.model.semivariance(0) + spot_noise
+        return total_value / count, variance
+
+    def _visible_at(self, spots: np.ndarray, hidden: Hidden) -> tuple[np.ndarray, np.ndarray]:
+        """Every pair of a place and a site at its spot that is not hidden from it."""
+        by_spot = self._spot.argsort(kind="stable")
+        sizes = np.bincount(self._spot)
+        starts = np.cumsum(sizes) - sizes
+        place, number = numbered_repeats(sizes[spots])
+        site = by_spot[starts[spots][place] + number]
+        is_visible = ~hidden.take(place).among(site[:, None])[:, 0]
+        return place[is_visible], site[is_visible]
 
 
 class Average:
     """A mean of the sites within a radius, by ``radius_weights``; the nearest if there is none."""
 
     def __init__(self, sites: Sites, model: Ensemble, kind: str, radius_km: float) -> None:
-        self.sites, self.model, self.kind, self.radius_km = sites, model, kind, radius_km
-        self._nearest, self._noise = Nearest(sites, model), model.noise_variance(sites)
+        self._nearest = Nearest(sites, model)
+        self._kind, self._radius_km = kind, radius_km
 
     def forecast(self, lonlat: np.ndarray, drift: np.ndarray, feedback: Feedback) -> Forecast:
-        estimate, variance = self._nearest.predict(lonlat)
-        index, done = self._nearest.index, 0
-        for rows, near, km in index.within(lonlat, self.radius_km):
-            feedback.progress(done / len(lonlat))
-            done += len(rows)
-            check_limit("sites round one place", len(near), MOST_NEAR, "Lower RADIUS_KM.")
-            reached = (km <= self.radius_km).any(axis=1)
-            rows, km = rows[reached], km[reached]
-            between = arc_km(cdist(index.tree.data[near], index.tree.data[near]))
-            weights = radius_weights(self.kind, km, self.radius_km, between)
-            estimate[rows] = weights @ self.sites.values[near]
-            variance[rows] = error_variance(self.model, weights, km, between, self._noise[near])
-        return Forecast.around(estimate, variance, self.model.transform)
+        nearest = self._nearest
+        borrowed = nearest.borrow(*nearest.index.nearest(lonlat))
+        kinds = [self._kind]
+        return averages(nearest, kinds, self._radius_km, lonlat, borrowed, feedback)[0]
+
+
+def averages(
+    nearest: Nearest,
+    kinds: Sequence[str],
+    radius_km: float,
+    lonlat: np.ndarray,
+    borrowed: tuple[np.ndarray, np.ndarray],
+    feedback: Feedback,
+    hidden: Hidden | None = None,
+) -> list[Forecast]:
+    """A forecast at some places for each kind of ``radius_weights``. The kinds share their work.
+
+    Parameters
+    ----------
+    nearest
+        Holds the sites, their index and their model.
+    borrowed
+        The estimates and variances for places with no site within ``radius_km``.
+    hidden
+        The sites that each place may not use. With these, a place with too many sites round it
+        gets NaN, which a cross-validation counts. Without them, it stops the run.
+    """
+    check_positive(options.RADIUS_KM.name, radius_km)
+    index, model = nearest.index, nearest.model
+    estimate, variance = (np.tile(values, (len(kinds), 1)) for values in borrowed)
+    done = 0
+    for rows, near, km in index.within(lonlat, radius_km, most_shared=MOST_NEAR):
+        feedback.progress(done / len(lonlat))
+        done += len(rows)
+        if hidden is not None:
+            km[hidden.take(rows).among(near)] = np.inf
+        is_inside = km <= radius_km
+        reached, used = is_inside.any(axis=1), is_inside.any(axis=0)
+        rows, near, km = rows[reached], near[used], km[np.ix_(reached, used)]
+        if hidden is not None and len(near) > MOST_NEAR:
+            estimate[:, rows] = np.nan
+            continue
+        check_limit("sites round one place", len(near), MOST_NEAR, "Lower RADIUS_KM.")
+        xyz = index.tree.data[near]
+        between = arc_km(cdist(xyz, xyz))
+        weights = np.array([radius_weights(kind, km, radius_km, between) for kind in kinds])
+        estimate[:, rows] = weights @ nearest.sites.values[near]
+        variance[:, rows] = error_variance(model, weights, km, between, nearest.noise[near])
+    return [Forecast.around(*own, model.transform) for own in zip(estimate, variance)]
 
 
 def error_variance(
@@ -70,6 +134,10 @@ def error_variance(
 
     ``between`` holds the sites' distances from each other, and ``noise`` their own variances.
     """
-    matrix = model.sill - model.semivariance(between) + np.diag(noise)
-    shared = weights @ matrix - 2 * (model.sill - model.semivariance(km))
-    return np.maximum(model.sill + (weights * shared).sum(axis=1), 0)
+    sill = model.sill
+    with_the_place = (weights * (sill - model.semivariance(km))).sum(axis=-1)
+    among_sites = weights**2 @ noise
+    for part in blocks(len(between), _VALUES_IN_CACHE // max(len(between), 1)):
+        covariance = sill - model.semivariance(between[part])
+        among_sites += (weights @ covariance.T * weights[..., part]).sum(axis=-1)
+    return np.maximum(sill - 2 * with_the_place + among_sites, 0)

@@ -16,17 +16,17 @@ from ..geodesy.positions import LONLAT
 from ..sites import site_ids
 from ..targets import Targets
 from ..variogram.forecast import Forecast
-from . import study
+from . import options, study
 from .kriging import MOST_AT_ONCE, Kriging
-from .study import DEFAULTS, Settings
+from .study import DEFAULTS, EstimationSettings
 
 _LATTICE = 1500  # points that stand for an area
 
 
 def propose_stations(
     layer: gpd.GeoDataFrame,
-    count: int,
-    settings: Settings = DEFAULTS,
+    count: int = options.COUNT.default,
+    settings: EstimationSettings = DEFAULTS,
     *,
     area: gpd.GeoDataFrame | None = None,
     candidates: gpd.GeoDataFrame | None = None,
@@ -38,6 +38,7 @@ def propose_stations(
     Each is the best addition to those before it, so the first few stay the same whatever the
     count. The error is the root of the weighted mean error variance over the area or plants.
     """
+    options.COUNT.check(count)
     if (area is None) == (candidates is None):
         raise SoilingError("Give either an AREA or CANDIDATES, and not both.")
     sites = study.study_sites(layer, settings, feedback)
@@ -54,7 +55,8 @@ def propose_stations(
     ensemble = settings.ensemble(sites, feedback.part(0, 0.3))
     model = ensemble.likeliest
     kriging = Kriging(ensemble.modelled(sites, feedback), model)
-    centre, variance = kriging.predict(lonlat, lonlat[:, :0], feedback.muted())
+    no_drift = np.empty((len(lonlat), 0))
+    centre, variance = kriging.predict(lonlat, no_drift, feedback.muted())
     # An error on the modelled scale costs more points where the soiling is heavier.
     variance = np.maximum(variance, 1e-12 * model.sill)
     in_points = Forecast(centre, ensemble.widening * variance, ensemble.transform).rmse ** 2
@@ -68,21 +70,25 @@ def propose_stations(
     table = table.assign(
         rmse_before_pct=rmse[:-1], rmse_after_pct=rmse[1:], gain_pct=-np.diff(rmse)
     )
-    return gpd.GeoDataFrame(
-        table, geometry=shapely.points(Plane.of(layer).project(lonlat[chosen])), crs=layer.crs
-    )
+    xy = Plane.of(layer).project(lonlat[chosen])
+    return gpd.GeoDataFrame(table, geometry=shapely.points(xy), crs=layer.crs)
 
 
 def _greedy(
     covariance: np.ndarray, weights: np.ndarray, noise: float, count: int, feedback: Feedback
 ) -> tuple[list[int], np.ndarray]:
+    """The places that most lower the weighted variance in turn, and that variance at each step.
+
+    A station at place j lowers the covariance C by C_j C_jᵀ / (C_jj + noise).
+    """
     chosen: list[int] = []
     variances = [weights @ covariance.diagonal()]
     for _ in feedback.each(range(count)):
         measured = covariance.diagonal() + noise
         gains = np.einsum("i,ij,ij->j", weights, covariance, covariance) / measured
         gains[chosen] = -1
-        chosen.append(best := int(gains.argmax()))
+        best = int(gains.argmax())
+        chosen.append(best)
         covariance -= np.outer(covariance[best], covariance[best] / measured[best])
         variances.append(weights @ covariance.diagonal())
     return chosen, np.array(variances)
@@ -109,9 +115,10 @@ def _plants(
 def _lattice(area: gpd.GeoDataFrame) -> np.ndarray:
     """Points spread evenly over polygons, and at least one in the largest."""
     parts = shapely.get_parts(Plane(CRS(LONLAT)).area(area, "area"))
-    sizes = shapely.area(parts) * np.cos(np.radians(shapely.get_y(shapely.centroid(parts))))
+    middle_lat = shapely.get_y(shapely.centroid(parts))
+    sizes = shapely.area(parts) * np.cos(np.radians(middle_lat))
     step = np.sqrt(sizes.sum() / _LATTICE)
-    found = [shapely.get_coordinates(parts[sizes.argmax()].representative_point())]
+    points = [shapely.get_coordinates(parts[sizes.argmax()].representative_point())]
     for part in parts:
         west, south, east, north = part.bounds
         shapely.prepare(part)
@@ -119,5 +126,5 @@ def _lattice(area: gpd.GeoDataFrame) -> np.ndarray:
             across = step / np.cos(np.radians(lat))
             lon = across * np.arange(np.ceil(west / across), east / across)
             lon = lon[shapely.contains_xy(part, lon, lat)]
-            found.append(np.column_stack([lon, np.full(len(lon), lat)]))
-    return np.vstack(found)
+            points.append(np.column_stack([lon, np.full(len(lon), lat)]))
+    return np.vstack(points)

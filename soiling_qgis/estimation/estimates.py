@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,17 +14,21 @@ import pandas as pd
 from ..core.errors import SoilingError, counted
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
+from ..core.options import FIELD, UNITS
+from ..frames import as_places
 from ..geodesy.grid import Extent, plan_grid, write_raster
 from ..geodesy.neighbours import Neighbours
 from ..geodesy.positions import as_crs
 from ..geodesy.sampling import open_raster
 from ..sites import Sites
 from ..targets import Targets
+from ..variogram.analysis import Variogram
 from ..variogram.ensemble import Ensemble
-from . import study
+from ..variogram.options import FIT, MODEL, TRANSFORM
+from . import options, study
 from .evidence import NO_EVIDENCE, Witness
 from .methods import ready_method
-from .study import DEFAULTS, Settings
+from .study import DEFAULTS, EstimationSettings
 
 BANDS = {
     "estimate_pct": "%",
@@ -40,13 +43,19 @@ BANDS = {
 
 
 class Estimator:
-    """A method, ready to give every output field anywhere from some sites."""
+    """A method, estimator to give every output field anywhere from some sites."""
 
     def __init__(
-        self, method: str, sites: Sites, model: Ensemble, settings: Settings, feedback: Feedback
+        self,
+        method: str,
+        sites: Sites,
+        model: Ensemble,
+        settings: EstimationSettings,
+        feedback: Feedback,
     ) -> None:
         self._method = ready_method(method, sites, model, settings, feedback)
-        self._spots, self._range_km = sites.merged()[0], model.practical_range_km
+        self._spots, _ = sites.merged()
+        self._range_km = model.practical_range_km
         self._index = Neighbours(self._spots.lonlat)
 
     def at(
@@ -63,85 +72,201 @@ class Estimator:
 
 
 def estimate(
-    measured: gpd.GeoDataFrame,
-    targets: gpd.GeoDataFrame,
-    method: str = "kriging",
-    settings: Settings = DEFAULTS,
+    measured: pd.DataFrame,
+    targets: pd.DataFrame,
+    method: str = options.METHOD.default,
+    settings: EstimationSettings | None = None,
     feedback: Feedback = LOGGED,
-    **options: Any,
+    *,
+    field: str = FIELD.default,
+    units: str = UNITS.default,
+    id_field: str | None = None,
+    predictors: str | Sequence[str] | None = None,
+    similar: str | Sequence[str] | None = None,
+    variogram: Variogram | str | Path | None = None,
+    model: str = MODEL.default,
+    fit: str = FIT.default,
+    transform: str = TRANSFORM.default,
+    radius_km: float = options.RADIUS_KM.default,
+    neighbours: int | None = options.NEIGHBOURS.default,
+    lower_field: str | None = None,
+    upper_field: str | None = None,
 ) -> pd.DataFrame:
-    """The soiling of a new plant at each target, with its error and what it rests on.
+    """Estimate the soiling of a new plant at each target, with its error and what it rests on.
 
-    It gives a figure however far the measurements are: mind ``evidence``, or use ``assess_sites``.
+    The estimate comes from measured sites alone. For places far from any, ``assess_sites`` can
+    also use rain and PM2.5.
 
     Parameters
     ----------
-    measured
-        Sites with a measured soiling ratio or loss, in any CRS.
-    targets
-        The places to estimate at.
-    method
-        ``kriging``, which uses any predictors as drift; ``nearest``; or ``average``, ``idw`` or
-        ``declustered`` within ``radius_km``.
-    settings, options
-        The other parameters of the algorithm ``estimate``, as keywords in lower case: ``field``,
-        ``units``, ``predictors``, ``variogram``, ``transform``, ``neighbours`` and so on.
+    measured : DataFrame or GeoDataFrame
+        The sites with a measured soiling ratio or loss.
+        A GeoDataFrame of points or polygons in any CRS, or a DataFrame with the columns
+        ``longitude`` and ``latitude`` in degrees.
+    targets : DataFrame or GeoDataFrame
+        The places to estimate at, in either of those forms.
+    method : str, default "kriging"
+        ``"kriging"`` weights the sites so that the expected error is least. With ``predictors`` it
+        becomes ``"drift"``, which also follows their trend. ``"nearest"`` borrows the nearest
+        site's value. ``"average"``, ``"idw"`` (inverse distance squared) and ``"declustered"`` are
+        means of the sites within ``radius_km`` [2]_.
+    settings : EstimationSettings, optional
+        The keywords from ``field`` to ``upper_field`` as one object. A keyword that differs from
+        its default takes precedence.
+    feedback : Feedback, optional
+        Where messages and progress go. By default, to the ``soiling_qgis`` logger.
+    field : str, default "ratio_pct"
+        The column that holds each measured site's soiling.
+    units : str, default "auto"
+        The unit of that column. A loss of 4% is 0.96 as ``"ratio"``, 96 as ``"ratio_pct"``, 0.04
+        as ``"loss"`` and 4 as ``"loss_pct"``. ``"other"`` takes any quantity as it is, and results
+        are then in its unit. ``"auto"`` logs its choice, and raises an error if it cannot be sure.
+    id_field : str, optional
+        The column that names the measured sites. By default it is ``site_id``, ``id`` or ``name``,
+        or else the row number from 1.
+    predictors : str or list of str, optional
+        Numeric columns that soiling follows, such as PM2.5, in any unit. Every site needs them.
+    similar : str or list of str, optional
+        Columns such as ``mounting``. A place is then estimated only from sites that share its
+        values in these. The variogram is still fitted to all sites.
+    variogram : Variogram or path, optional
+        A result of ``fit_variogram``, or its saved file. By default a model is fitted to the sites.
+    model : str, default "exponential"
+        The family of that fit: ``"spherical"``, ``"exponential"``, ``"gaussian"``, the ``"best"``
+        of those, or, with scikit-gstat, ``"matern"``, ``"stable"`` or ``"cubic"``.
+    fit : str, default "reml"
+        ``"reml"`` fits the sites by restricted maximum likelihood, and keeps the doubt about the
+        fit. ``"weighted"`` and ``"paper"`` are least squares, whose intervals are too narrow.
+    transform : str, default "auto"
+        The scale of the model: ``"none"``, ``"sqrt"`` or ``"cbrt"``. ``"auto"`` models the square
+        root of a soiling loss, so that intervals are narrow at clean sites and wide at dirty ones.
+        It leaves other values, presets, saved curves and least-squares fits as they are.
+    radius_km : float, default 50.0
+        The radius of the three averages. Where no site is that near, the nearest is used. [km]
+    neighbours : int, optional
+        The number of sites in each kriging estimate. By default it is all of them if there are up
+        to 1,000, and otherwise the nearest 32.
+    lower_field, upper_field : str, optional
+        Columns with the ends of each site's own 95% interval, in the unit of ``field``. Precise
+        sites then count more.
 
     Returns
     -------
-    A row per target. ``estimate_pct``, ``low_pct`` and ``high_pct`` are ratios, and ``loss_pct``
-    and ``p90_loss_pct`` losses.
+    DataFrame
+        A row per target, with the index of ``targets``. Unknown values are missing.
+
+        - ``estimate_pct``: the soiling ratio, whatever the input's unit [%];
+        - ``rmse_pct``: its typical (root mean square) error [percentage points];
+        - ``low_pct``, ``high_pct``: the ends of the ratio's 95% interval [%];
+        - ``loss_pct``: 100 minus the ratio [%];
+        - ``p90_loss_pct``: the loss that nine plants in ten do not exceed [%];
+        - ``nearest_id``, ``nearest_km``: the nearest measured site, and its distance [km];
+        - ``in_range``: whether that is within the practical range, the distance over which sites
+          still resemble each other;
+        - ``evidence``: ``"measured"`` within that range; ``"similar"`` beyond it, if the predictors
+          are within the sites' range and cross-validation at that distance holds; else ``"none"``.
+
+    Notes
+    -----
+    There is a figure however far the measurements are. Where ``evidence`` is ``"none"``, it only
+    describes the measured region, and does not hold in another climate.
+
+    The error is that of a new plant. It is above zero even on top of a measured site, because two
+    plants at one spot differ [1]_. Fitting a model takes at least 4 sites, and about 30 for a fit
+    that can be trusted. The model is the same in every direction. Check the intervals on your own
+    sites with ``cross_validate``.
+
+    References
+    ----------
+    .. [1] Micheli, L. and Muller, M. (2023). On the uncertainty of estimating photovoltaic soiling
+       using nearby soiling data. e-Prime. doi:10.1016/j.prime.2023.100120
+    .. [2] Micheli, L. and Muller, M. (2017). An investigation of the key parameters for predicting
+       PV soiling losses. doi:10.1002/pip.2860
 
     Examples
     --------
-    >>> from soiling_qgis import nrel_sites
-    >>> fresno = gpd.GeoDataFrame(geometry=gpd.points_from_xy([-119.8], [36.7]), crs=4326)
-    >>> estimate(nrel_sites("CA"), fresno).evidence.tolist()
-    ['measured']
+    >>> import pandas as pd
+    >>> import soiling_qgis as soiling
+    >>> places = pd.DataFrame(
+    ...     {"longitude": [-119.8, -6.0], "latitude": [36.7, 37.4]}, index=["Fresno", "Seville"]
+    ... )
+    >>> soiling.estimate(soiling.nrel_sites("CA"), places)[["in_range", "evidence"]]
+             in_range  evidence
+    Fresno       True  measured
+    Seville     False      none
     """
-    settings = replace(settings, **options)
+    keywords = EstimationSettings(
+        field=field,
+        units=units,
+        id_field=id_field,
+        predictors=study.as_names(predictors),
+        similar=study.as_names(similar),
+        variogram=variogram,
+        model=model,
+        fit=fit,
+        transform=transform,
+        radius_km=radius_km,
+        neighbours=neighbours,
+        lower_field=lower_field,
+        upper_field=upper_field,
+    )
+    settings = keywords.on_top_of(settings)
+    measured = as_places(measured, "measured sites", feedback)
+    targets = as_places(targets, "targets", feedback)
+    return _estimates(measured, targets, method, settings, feedback).set_axis(targets.index)
+
+
+def _estimates(
+    measured: gpd.GeoDataFrame,
+    targets: gpd.GeoDataFrame,
+    method: str,
+    settings: EstimationSettings,
+    feedback: Feedback,
+) -> pd.DataFrame:
     sites = study.study_sites(measured, settings, feedback)
     method = study.method_for(method, sites, feedback)
     model = settings.ensemble(sites, feedback.part(0, 0.3))
     places = Targets(targets, feedback.part(0.3, 1), "targets")
     drift = study.predictor_values(targets, settings, "targets")[places.rows]
-    own_kinds = study.kinds(measured, settings, "measured sites")[sites.rows]
-    wanted = pd.Series(study.kinds(targets, settings, "targets")[places.rows], dtype=object)
+    site_kinds = study.kinds(measured, settings, "measured sites")[sites.rows]
+    place_kinds = pd.Series(study.kinds(targets, settings, "targets")[places.rows], dtype=object)
 
-    def part(name: str, alike: Sites, rows: np.ndarray) -> pd.DataFrame:
-        ready = Estimator(name, alike, model, settings, places.feedback)
-        found = pd.DataFrame(ready.at(places.lonlat[rows], drift[rows], places.feedback), rows)
-        evidence = Witness(name, alike, model).evidence(
-            found.nearest_km.to_numpy(), drift[rows], model.practical_range_km, feedback
+    def at_rows(name: str, usable: Sites, rows: np.ndarray) -> pd.DataFrame:
+        estimator = Estimator(name, usable, model, settings, places.feedback)
+        columns = estimator.at(places.lonlat[rows], drift[rows], places.feedback)
+        evidence = Witness(name, usable, model).evidence(
+            columns["nearest_km"], drift[rows], model.practical_range_km, feedback
         )
-        evidence[found.estimate_pct.isna().to_numpy()] = NO_EVIDENCE
-        return found.assign(evidence=evidence)
+        evidence[np.isnan(columns["estimate_pct"])] = NO_EVIDENCE
+        return pd.DataFrame(columns, index=rows).assign(evidence=evidence)
 
     parts = []
-    for kind, rows in wanted.groupby(wanted).indices.items():
+    for kind, rows in place_kinds.groupby(place_kinds).indices.items():
+        is_same_kind = site_kinds == kind
         try:
-            if (own_kinds == kind).any():
-                parts.append(part(method, sites.take(own_kinds == kind), rows))
+            if is_same_kind.any():
+                parts.append(at_rows(method, sites.take(is_same_kind), rows))
         except SoilingError as error:
             if not settings.similar:
                 raise
             feedback.warn(f"For the sites like '{kind}': {error}")
-    # An empty part gives every column its type even if no target gets an estimate.
-    table = pd.concat(parts or [part("nearest", sites, np.arange(0))]).drop(columns="nearest_row")
+    if not parts:  # an empty part still gives every column its type
+        parts = [at_rows("nearest", sites, np.arange(0))]
+    table = pd.concat(parts).drop(columns="nearest_row")
     table = table.astype({"in_range": "boolean"}).reindex(range(len(places)))
     places.warn_unknown(
         table.estimate_pct, "estimate_pct", "a predictor is missing, or no measured site is similar"
     )
     _warn_extrapolated(drift, sites, feedback)
     _warn_unsupported(table, model, feedback)
-    return places.table(table).set_axis(targets.index)
+    return places.table(table)
 
 
 def interpolate(
     layer: gpd.GeoDataFrame,
     path: str | Path,
-    method: str = "kriging",
-    settings: Settings = DEFAULTS,
+    method: str = options.METHOD.default,
+    settings: EstimationSettings = DEFAULTS,
     *,
     rasters: Sequence[RasterFile] | None = None,
     cell_km: float | None = None,
@@ -161,15 +286,15 @@ def interpolate(
             return np.column_stack([np.empty((len(lonlat), 0)), *values])
 
         def bands(lonlat: np.ndarray) -> np.ndarray:
-            found = ready.at(lonlat, drift(lonlat, feedback.muted()), feedback.muted())
-            return np.array([found[name] for name in BANDS])
+            columns = estimator.at(lonlat, drift(lonlat, feedback.muted()), feedback.muted())
+            return np.array([columns[name] for name in BANDS])
 
         sites = study.study_sites(layer, settings, feedback)
         sites = study.with_drift(sites, drift(sites.lonlat, feedback.part(0, 0)), feedback)
         method = study.method_for(method, sites, feedback)
         grid = plan_grid(as_crs(crs or sites.crs), sites.lonlat, None, cell_km, extent, mask)
         model = settings.ensemble(sites, feedback.part(0, 0.1))
-        ready = Estimator(method, sites, model, settings, feedback)
+        estimator = Estimator(method, sites, model, settings, feedback)
         write_raster(path, grid, BANDS, bands, feedback.part(0.1, 1))
 
 

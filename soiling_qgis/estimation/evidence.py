@@ -25,8 +25,8 @@ from ..sites import Sites
 from ..variogram.ensemble import Ensemble
 from ..variogram.reml import even_sample
 from .folds import folds_of
-from .study import Settings
-from .validation import Trial, scores_of
+from .study import DEFAULTS
+from .trial import Trial, scores_of
 
 MEASURED, SIMILAR, MODEL_ONLY, NO_EVIDENCE = "measured", "similar", "model_only", "none"
 SUPPORTED = (MEASURED, SIMILAR)  # the evidence that comes with an interval
@@ -82,15 +82,23 @@ class Witness:
         return self._records[hidden_km]
 
     def _test(self, hidden_km: float, feedback: Feedback) -> TrackRecord:
-        alike = pd.Series("", range(len(self._sites)))
+        one_kind = np.zeros(len(self._sites), dtype=int)
         scheme = "buffer" if hidden_km else "loo"
-        folds = folds_of(self._sites, alike, scheme, hidden_km, SEED.default, feedback)
-        trial = Trial(self._sites, alike, {self.method: self.model}, Settings())
+        folds = folds_of(
+            self._sites, one_kind, scheme=scheme, km=hidden_km, seed=SEED.default, feedback=feedback
+        )
+        trial = Trial(self._sites, one_kind, {self.method: self.model}, DEFAULTS)
         try:
             residuals = trial.run((self.method,), folds, feedback)
         except SoilingError:  # the sample cannot tell the predictors apart
             residuals = pd.DataFrame()
         if residuals.empty:
-            return TrackRecord(hidden_km, 0, 0, np.nan, np.nan)
-        scores, held = scores_of(residuals), int(residuals.inside95.sum())
-        return TrackRecord(hidden_km, len(residuals), held, scores["rmse_pct"], scores["r2"])
+            return TrackRecord(hidden_km, tested=0, held=0, rmse=np.nan, r2=np.nan)
+        scores = scores_of(residuals)
+        return TrackRecord(
+            hidden_km,
+            tested=len(residuals),
+            held=int(residuals.inside95.sum()),
+            rmse=scores["rmse_pct"],
+            r2=scores["r2"],
+        )

@@ -2,78 +2,117 @@
 
 from __future__ import annotations
 
-from typing import Union
+from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
 
-from ..core.errors import check_positive
 from ..core.feedback import Feedback
+from ..geodesy.neighbours import Hidden
 from ..sites import Sites
 from ..variogram.ensemble import Ensemble
 from ..variogram.forecast import Forecast
+from ..variogram.models import Model
 from .averages import Average, Nearest
+from .bulk_kriging import predict_in_bulk, suits_bulk
+from .folds import Fold
 from .kriging import Kriging, LocalKriging, Prediction
-from .study import Settings
+from .study import EstimationSettings
 
-ALL_SITES_UP_TO = 1000  # beyond this, kriging uses each place's nearest
-NEIGHBOURS = 32
 KRIGING_METHODS = ("kriging", "drift")
 
 
+class Forecaster(Protocol):
+    """What every method of estimation can do."""
+
+    def forecast(self, lonlat: np.ndarray, drift: np.ndarray, feedback: Feedback) -> Forecast:
+        """The distribution at some places. ``drift`` holds their predictors as they are given."""
+
+
 class EnsembleKriging:
-    """Kriging with an ensemble's likeliest variogram, and the error that all its members expect."""
+    """Kriging from all the sites, with each variogram of an ensemble."""
+
+    def __init__(self, sites: Sites, model: Ensemble, feedback: Feedback) -> None:
+        self._model, self._measured_drift = model, sites.drift
+        modelled = model.modelled(sites, feedback)
+        self._krigings = [Kriging(modelled, variogram) for variogram in _variograms(model)]
+
+    def forecast(self, lonlat: np.ndarray, drift: np.ndarray, feedback: Feedback) -> Forecast:
+        drift = self._model.transform.predictors(drift, self._measured_drift)
+        if suits_bulk(self._krigings, len(lonlat)):
+            predictions = predict_in_bulk(self._krigings, lonlat, drift, feedback)
+        else:
+            shares = _equal_shares(feedback, len(self._krigings))
+            predictions = [
+                kriging.predict(lonlat, drift, share)
+                for kriging, share in zip(self._krigings, shares)
+            ]
+        return pooled(predictions, self._model)
+
+    def held_out(self, folds: Sequence[Fold], feedback: Feedback) -> Forecast:
+        """For each site, what the sites that its fold leaves say; NaN if it is not tested."""
+        predictions = [kriging.held_out(folds, feedback) for kriging in self._krigings]
+        return pooled(predictions, self._model)
+
+
+class LocalEnsembleKriging:
+    """Kriging from each place's nearest sites, with each variogram of an ensemble."""
 
     def __init__(self, sites: Sites, model: Ensemble, neighbours: int, feedback: Feedback) -> None:
         self._model, self._measured_drift = model, sites.drift
         modelled = model.modelled(sites, feedback)
-        self._members = [
-            Kriging(modelled, member)
-            if neighbours == len(sites)
-            else LocalKriging(modelled, member, neighbours)
-            for member in dict.fromkeys([model.likeliest, *model.members])
+        self._krigings = [
+            LocalKriging(modelled, variogram, neighbours) for variogram in _variograms(model)
         ]
 
-    def forecast(self, lonlat: np.ndarray, drift: np.ndarray, feedback: Feedback) -> Forecast:
-        """``drift`` holds the places' predictors as they are given."""
+    def forecast(
+        self,
+        lonlat: np.ndarray,
+        drift: np.ndarray,
+        feedback: Feedback,
+        hidden: Hidden | None = None,
+    ) -> Forecast:
         drift = self._model.transform.predictors(drift, self._measured_drift)
-        count = len(self._members)
-        return self._pooled(
-            [
-                member.predict(lonlat, drift, feedback.part(done / count, (done + 1) / count))
-                for done, member in enumerate(self._members)
-            ]
-        )
-
-    def held_out(self, folds: list[tuple[np.ndarray, np.ndarray]], feedback: Feedback) -> Forecast:
-        """For each site, what the sites that its fold leaves say. It needs all sites at once."""
-        members = [member for member in self._members if isinstance(member, Kriging)]
-        return self._pooled([member.held_out(folds, feedback) for member in members])
-
-    def _pooled(self, predictions: list[Prediction]) -> Forecast:
-        """The first is the likeliest variogram's. Where others disagree, the error grows."""
-        (centre, own), widening = predictions[0], self._model.widening
-        variances = [
-            widening * variance + (other - centre) ** 2
-            for other, variance in predictions[1:] or predictions
+        shares = _equal_shares(feedback, len(self._krigings))
+        predictions = [
+            kriging.predict(lonlat, drift, share, hidden)
+            for kriging, share in zip(self._krigings, shares)
         ]
-        expected = np.maximum(np.mean(variances, axis=0), widening * own)
-        return Forecast(centre, expected, self._model.transform)
+        return pooled(predictions, self._model)
 
 
-Method = Union[EnsembleKriging, Nearest, Average]
+def pooled(predictions: Sequence[Prediction], model: Ensemble) -> Forecast:
+    """The likeliest variogram's estimate, which comes first, with the error that the others expect.
+
+    Each expects its own variance, and the square of its disagreement. That never lowers the error.
+    """
+    likeliest = predictions[0]
+    squared_errors = [
+        model.widening * other.variance + (other.estimate - likeliest.estimate) ** 2
+        for other in predictions[1:] or predictions
+    ]
+    variance = np.maximum(np.mean(squared_errors, axis=0), model.widening * likeliest.variance)
+    return Forecast(likeliest.estimate, variance, model.transform)
 
 
 def ready_method(
-    name: str, sites: Sites, model: Ensemble, settings: Settings, feedback: Feedback
-) -> Method:
-    """An object whose ``forecast(lonlat, drift, feedback)`` gives the distribution at places."""
-    if name in KRIGING_METHODS:
-        return EnsembleKriging(sites, model, neighbour_count(len(sites), settings), feedback)
+    name: str, sites: Sites, model: Ensemble, settings: EstimationSettings, feedback: Feedback
+) -> Forecaster:
+    """The method of this name, set up for some sites and their model."""
     if name == "nearest":
         return Nearest(sites, model)
-    return Average(sites, model, name, check_positive("RADIUS_KM", settings.radius_km))
+    if name not in KRIGING_METHODS:
+        return Average(sites, model, name, settings.radius_km)
+    neighbours = settings.neighbour_count(len(sites))
+    if neighbours == len(sites):
+        return EnsembleKriging(sites, model, feedback)
+    return LocalEnsembleKriging(sites, model, neighbours, feedback)
 
 
-def neighbour_count(sites: int, settings: Settings) -> int:
-    """How many sites kriging uses for one place."""
-    return min(settings.neighbours or (sites if sites <= ALL_SITES_UP_TO else NEIGHBOURS), sites)
+def _variograms(model: Ensemble) -> list[Model]:
+    """Each variogram once, with the likeliest first."""
+    return list(dict.fromkeys([model.likeliest, *model.members]))
+
+
+def _equal_shares(feedback: Feedback, count: int) -> list[Feedback]:
+    return [feedback.part(done / count, (done + 1) / count) for done in range(count)]

@@ -48,15 +48,20 @@ def scaled_model(
     between = geodesic_km(sites.lonlat[:, None], sites.lonlat)
     noise = reference.noise_variance(sites)
     used = km <= REACH_KM
-    total = np.where(used @ at_sites > 0, used @ at_sites, np.nan)
-    factor = used @ losses / total
+    modelled_total = used @ at_sites
+    modelled_total[~(modelled_total > 0)] = np.nan
+    factor = used @ losses / modelled_total
     # On the root scale, that factor weighs the sites much as a line through the origin does.
-    weights = used * np.sqrt(np.outer(modelled, at_sites)) / total[:, None]
+    weights = used * np.sqrt(np.outer(modelled, at_sites)) / modelled_total[:, None]
     variance = error_variance(reference, weights, km, between, noise)
     covariance = MODEL_ERROR.covariance(between) + np.diag(noise)
     for group in np.unique(used[np.isfinite(factor)], axis=0):
-        roots = np.sqrt(losses[group]), np.sqrt(at_sites[group])
-        variance[(used == group).all(axis=1)] *= _widening(*roots, covariance[np.ix_(group, group)])
+        uses_group = (used == group).all(axis=1)
+        variance[uses_group] *= _widening(
+            measured=np.sqrt(losses[group]),
+            modelled=np.sqrt(at_sites[group]),
+            covariance=covariance[np.ix_(group, group)],
+        )
     return Forecast.around(100 - factor * modelled, variance, root), factor
 
 
@@ -64,5 +69,7 @@ def _widening(measured: np.ndarray, modelled: np.ndarray, covariance: np.ndarray
     """How much more than NREL's these sites scatter round the scaled model; at least 1."""
     whiten = np.linalg.inv(np.linalg.cholesky(covariance))
     measured, modelled = whiten @ measured, whiten @ modelled
-    misfit = measured @ measured - (measured @ modelled) ** 2 / (modelled @ modelled)
-    return max((_REFERENCE_WEIGHT + misfit) / (_REFERENCE_WEIGHT + len(measured) - 1), 1)
+    explained = (measured @ modelled) ** 2 / (modelled @ modelled)  # by a line through the origin
+    misfit = measured @ measured - explained
+    freedom = len(measured) - 1
+    return max((_REFERENCE_WEIGHT + misfit) / (_REFERENCE_WEIGHT + freedom), 1)

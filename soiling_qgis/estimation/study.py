@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -16,29 +18,75 @@ from ..core.numbers import numbers
 from ..core.options import FIELD, UNITS
 from ..measurement_errors import with_errors
 from ..sites import Sites, measured_sites
+from ..variogram.analysis import Variogram
 from ..variogram.choice import ModelChoice
+from ..variogram.ensemble import Ensemble
+from ..variogram.options import FIT, MODEL, TRANSFORM
 from . import options
 
 
 @dataclass(frozen=True)
-class Settings(ModelChoice):
-    """The choices that all estimates share. The names are those of the algorithms' parameters."""
+class EstimationSettings:
+    """The choices that all estimates share. ``estimate`` describes each of them."""
 
+    variogram: Variogram | str | Path | None = None
+    model: str = MODEL.default
+    fit: str = FIT.default
+    transform: str = TRANSFORM.default
     field: str = FIELD.default
     units: str = UNITS.default
     id_field: str | None = None
     predictors: Sequence[str] | None = None
     similar: Sequence[str] | None = None
     radius_km: float = options.RADIUS_KM.default
-    neighbours: int | None = None
+    neighbours: int | None = options.NEIGHBOURS.default
     lower_field: str | None = None
     upper_field: str | None = None
 
+    @property
+    def model_choice(self) -> ModelChoice:
+        return ModelChoice(
+            variogram=self.variogram, model=self.model, fit=self.fit, transform=self.transform
+        )
 
-DEFAULTS = Settings()
+    def saved(self) -> Variogram | None:
+        """The variogram that was given, read from its file if need be."""
+        return self.model_choice.saved()
+
+    def ensemble(self, sites: Sites, feedback: Feedback) -> Ensemble:
+        """The saved model, or one fitted to these sites."""
+        return self.model_choice.ensemble(sites, feedback)
+
+    def neighbour_count(self, site_count: int) -> int:
+        """How many of so many sites kriging uses for one place."""
+        if not self.neighbours:
+            is_few = site_count <= options.ALL_SITES_UP_TO
+            return site_count if is_few else options.USUAL_NEIGHBOURS
+        # The maximum spares a dialog's user a very slow run. A script may ask for more.
+        replace(options.NEIGHBOURS, maximum=math.inf).check(self.neighbours)
+        return min(int(self.neighbours), site_count)
+
+    def on_top_of(self, others: EstimationSettings | None) -> EstimationSettings:
+        """``others``, with those of these settings that differ from their defaults."""
+        if others is None:
+            return self
+        own = vars(self)
+        changed = {name: own[name] for name, usual in vars(DEFAULTS).items() if own[name] != usual}
+        return replace(others, **changed)
 
 
-def study_sites(layer: gpd.GeoDataFrame, settings: Settings, feedback: Feedback) -> Sites:
+DEFAULTS = EstimationSettings()
+Settings = EstimationSettings  # TRANSITION
+
+
+def as_names(names: str | Iterable[str] | None) -> tuple[str, ...] | None:
+    """Some names, where a single text counts as one name."""
+    if names is None:
+        return None
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+def study_sites(layer: gpd.GeoDataFrame, settings: EstimationSettings, feedback: Feedback) -> Sites:
     """The usable sites, with their predictors and measurement errors."""
     sites = measured_sites(
         layer,
@@ -46,13 +94,18 @@ def study_sites(layer: gpd.GeoDataFrame, settings: Settings, feedback: Feedback)
         settings.units,
         settings.id_field,
         feedback,
-        keep_unnamed_repeats=settings.is_one_saved_curve,
+        keep_unnamed_repeats=settings.model_choice.is_one_saved_curve,
     )
-    interval = settings.lower_field, settings.upper_field
-    sites = with_errors(sites, layer, feedback, *interval, settings.units)
-    return with_drift(
-        sites, predictor_values(layer, settings, "measured sites")[sites.rows], feedback
+    sites = with_errors(
+        sites,
+        layer,
+        feedback,
+        lower_field=settings.lower_field,
+        upper_field=settings.upper_field,
+        units=settings.units,
     )
+    predictors = predictor_values(layer, settings, "measured sites")
+    return with_drift(sites, predictors[sites.rows], feedback)
 
 
 def with_drift(sites: Sites, drift: np.ndarray, feedback: Feedback) -> Sites:
@@ -67,19 +120,23 @@ def with_drift(sites: Sites, drift: np.ndarray, feedback: Feedback) -> Sites:
     return replace(sites, drift=drift).take(complete)
 
 
-def predictor_values(layer: pd.DataFrame, settings: Settings, what: str) -> np.ndarray:
+def predictor_values(layer: pd.DataFrame, settings: EstimationSettings, what: str) -> np.ndarray:
     """A column per predictor."""
     if settings.field in (settings.predictors or ()):
         raise SoilingError(f"'{settings.field}' cannot predict itself. Remove it from PREDICTORS.")
     names = _fields_of(layer, settings.predictors, what)
-    return np.column_stack([np.empty((len(layer), 0)), *(numbers(layer, name) for name in names)])
+    no_columns = np.empty((len(layer), 0))
+    return np.column_stack([no_columns, *(numbers(layer, name) for name in names)])
 
 
-def kinds(layer: pd.DataFrame, settings: Settings, what: str) -> np.ndarray:
+def kinds(layer: pd.DataFrame, settings: EstimationSettings, what: str) -> np.ndarray:
     """Each row's values of the ``similar`` fields, as one text; None if one is missing."""
-    columns = [labels(column(layer, name)) for name in _fields_of(layer, settings.similar, what)]
+    names = _fields_of(layer, settings.similar, what)
+    if not names:
+        return np.full(len(layer), "", dtype=object)
+    columns = [labels(column(layer, name)) for name in names]
     joined = (None if None in row else "\t".join(row).casefold() for row in zip(*columns))
-    return np.array(list(joined) if columns else [""] * len(layer), dtype=object)
+    return np.array(list(joined), dtype=object)
 
 
 def method_for(method: str, sites: Sites, feedback: Feedback) -> str:

@@ -2,32 +2,27 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-from scipy.spatial.distance import cdist
 
 from ..core.errors import SoilingError, counted
 from ..core.feedback import LOGGED, Feedback
-from ..core.options import SEED
-from ..geodesy.ellipsoid import cartesian_km, geodesic_km
+from ..core.options import FIELD, SEED, UNITS
+from ..frames import as_places
 from ..sites import Sites
+from ..variogram.analysis import Variogram
 from ..variogram.ensemble import Ensemble
-from ..variogram.forecast import Forecast
-from ..variogram.models import Z95, preset_model
-from ..variogram.transform import Transform
-from . import study
-from .folds import Fold, folds_of
-from .methods import EnsembleKriging, neighbour_count, ready_method
-from .options import METHODS
-from .study import DEFAULTS, Settings
+from ..variogram.options import FIT, MODEL, TRANSFORM
+from . import options, study
+from .folds import folds_of
+from .study import EstimationSettings
+from .trial import PAPER_RULE, Trial, scores_of
 
-PAPER_RULE = "linear2023"
-_Z68 = 0.994458
 _BANDS_KM = (0, 5, 10, 25, 50, 100, np.inf)
 _FOR_SCORES = ["site", "inside68", "crps", "z"]  # columns of the residuals that are no output
 
@@ -38,7 +33,7 @@ class NothingToTest(SoilingError):
 
 @dataclass(frozen=True)
 class Validation:
-    """``residuals`` has a row per tested site and method."""
+    """The result of ``cross_validate``, which describes the fields of its tables."""
 
     residuals: pd.DataFrame
     sites: Sites
@@ -55,22 +50,20 @@ class Validation:
     def by_distance(self) -> pd.DataFrame:
         """The scores by the distance to the nearest site that an estimate could use."""
         band = np.digitize(self.residuals.nearest_km, _BANDS_KM) - 1
-        rows = (
-            {
-                "method": name,
-                "from_km": float(_BANDS_KM[at]),
-                "to_km": float(_BANDS_KM[at + 1]),
-                **scores_of(part),
-            }
-            for name, rows in self.residuals.assign(band=band).groupby("method", sort=False)
-            for at, part in rows.groupby("band")
-        )
+        rows = []
+        for method, own in self.residuals.assign(band=band).groupby("method", sort=False):
+            for number, part in own.groupby("band"):
+                from_km, to_km = map(float, _BANDS_KM[number : number + 2])
+                rows.append(
+                    {"method": method, "from_km": from_km, "to_km": to_km, **scores_of(part)}
+                )
         return pd.DataFrame(rows).replace(np.inf, np.nan).drop(columns=["r2", "crps"])
 
     @property
     def best(self) -> str:
         """The method of lowest CRPS, which rewards a close estimate and an honest error."""
-        return self.scores().set_index("method").crps.drop(PAPER_RULE, errors="ignore").idxmin()
+        crps = self.scores().set_index("method").crps
+        return crps.drop(PAPER_RULE, errors="ignore").idxmin()
 
     def as_layer(self, layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         """The residuals at their sites."""
@@ -81,216 +74,221 @@ class Validation:
 
 
 def cross_validate(
-    measured: gpd.GeoDataFrame,
-    settings: Settings = DEFAULTS,
+    measured: pd.DataFrame,
+    settings: EstimationSettings | None = None,
     *,
-    methods: tuple[str, ...] = METHODS,
-    scheme: str = "loo",
-    distance_km: float = 25,
-    refit: bool = False,
+    methods: str | Sequence[str] = options.METHODS,
+    scheme: str = options.SCHEME.default,
+    distance_km: float = options.DISTANCE_KM.default,
+    refit: bool = options.REFIT.default,
     seed: int = SEED.default,
+    field: str = FIELD.default,
+    units: str = UNITS.default,
+    id_field: str | None = None,
+    predictors: str | Sequence[str] | None = None,
+    similar: str | Sequence[str] | None = None,
+    variogram: Variogram | str | Path | None = None,
+    model: str = MODEL.default,
+    fit: str = FIT.default,
+    transform: str = TRANSFORM.default,
+    radius_km: float = options.RADIUS_KM.default,
+    neighbours: int | None = options.NEIGHBOURS.default,
+    lower_field: str | None = None,
+    upper_field: str | None = None,
     feedback: Feedback = LOGGED,
-    **options: Any,
 ) -> Validation:
-    """Estimate each measured site from the others, by every method.
+    """Hide each measured site, estimate it from the others, and score every method.
+
+    It shows which method of ``estimate`` suits your sites, and whether its intervals hold.
 
     Parameters
     ----------
-    measured, settings, options
-        As in ``estimate``.
-    methods
-        Those to test. ``drift`` is left out unless there are ``predictors``.
-    scheme, distance_km
-        ``loo`` hides one site at a time, which flatters where sites cluster. ``buffer`` also hides
-        all within ``distance_km`` of it, and ``blocks`` a whole square of that side.
-    refit
+    measured : DataFrame or GeoDataFrame
+        The sites with a measured soiling ratio or loss.
+        A GeoDataFrame of points or polygons in any CRS, or a DataFrame with the columns
+        ``longitude`` and ``latitude`` in degrees.
+    settings : EstimationSettings, optional
+        The keywords from ``field`` to ``upper_field`` as one object. A keyword that differs from
+        its default takes precedence.
+    methods : str or list of str, optional
+        The methods of ``estimate`` to test; by default all. ``"drift"`` is left out unless there
+        are ``predictors``.
+    scheme : str, default "loo"
+        ``"loo"`` (leave one out) hides one site at a time. ``"buffer"`` also hides all sites within
+        ``distance_km`` of it, and ``"blocks"`` hides whole squares with sides of that length.
+    distance_km : float, default 25.0
+        The buffer's radius or the blocks' side. Choose the distance at which your new sites lie
+        from the measured ones. [km]
+    refit : bool, default False
         Whether the variogram too is fitted without the hidden sites. That is much slower.
-    seed
-        Chooses the folds that are tested, if there are over 2,000.
+    seed : int, default 2023
+        Chooses the folds (sets of hidden sites) that are tested, if there are over 2,000.
+    field : str, default "ratio_pct"
+        The column that holds each measured site's soiling.
+    units : str, default "auto"
+        The unit of that column. A loss of 4% is 0.96 as ``"ratio"``, 96 as ``"ratio_pct"``, 0.04
+        as ``"loss"`` and 4 as ``"loss_pct"``. ``"other"`` takes any quantity as it is, and results
+        are then in its unit. ``"auto"`` logs its choice, and raises an error if it cannot be sure.
+    id_field : str, optional
+        The column that names the measured sites. By default it is ``site_id``, ``id`` or ``name``,
+        or else the row number from 1.
+    predictors : str or list of str, optional
+        Numeric columns that soiling follows, such as PM2.5, in any unit. Every site needs them.
+    similar : str or list of str, optional
+        Columns such as ``mounting``. A place is then estimated only from sites that share its
+        values in these. The variogram is still fitted to all sites.
+    variogram : Variogram or path, optional
+        A result of ``fit_variogram``, or its saved file. By default a model is fitted to the sites.
+    model : str, default "exponential"
+        The family of that fit: ``"spherical"``, ``"exponential"``, ``"gaussian"``, the ``"best"``
+        of those, or, with scikit-gstat, ``"matern"``, ``"stable"`` or ``"cubic"``.
+    fit : str, default "reml"
+        ``"reml"`` fits the sites by restricted maximum likelihood, and keeps the doubt about the
+        fit. ``"weighted"`` and ``"paper"`` are least squares, whose intervals are too narrow.
+    transform : str, default "auto"
+        The scale of the model: ``"none"``, ``"sqrt"`` or ``"cbrt"``. ``"auto"`` models the square
+        root of a soiling loss, so that intervals are narrow at clean sites and wide at dirty ones.
+        It leaves other values, presets, saved curves and least-squares fits as they are.
+    radius_km : float, default 50.0
+        The radius of the three averages. Where no site is that near, the nearest is used. [km]
+    neighbours : int, optional
+        The number of sites in each kriging estimate. By default it is all of them if there are up
+        to 1,000, and otherwise the nearest 32.
+    lower_field, upper_field : str, optional
+        Columns with the ends of each site's own 95% interval, in the unit of ``field``. Precise
+        sites then count more.
+    feedback : Feedback, optional
+        Where messages and progress go. By default, to the ``soiling_qgis`` logger.
 
     Returns
     -------
-    An object with ``scores()``, a row per method; ``by_distance()``; and ``residuals``.
+    Validation
+        ``scores()`` is a DataFrame with a row per method:
+
+        - ``method``, and the number ``n`` of sites that it estimated;
+        - ``rmse_pct``, ``mae_pct`` and ``bias_pct``: the root mean square, the mean size and the
+          mean of estimate minus measurement [percentage points];
+        - ``r2``: above 0 if the estimates beat the sites' own mean [unitless];
+        - ``coverage68`` and ``coverage95``: the share of sites inside those intervals [0 to 1];
+        - ``crps``: the continuous ranked probability score, which judges an estimate and its
+          interval together; lower is better [percentage points].
+
+        ``by_distance()`` has the same, but for ``r2`` and ``crps``, for each band ``from_km`` to
+        ``to_km`` of the distance to the nearest usable site. ``residuals`` has a row per method and
+        site: ``site_id``, ``measured_pct``, ``estimate_pct``, ``low_pct`` and ``high_pct`` [%],
+        ``error_pct`` and the stated ``rmse_pct`` [percentage points], ``inside95``, and
+        ``nearest_km`` [km]. ``best`` names the method with the lowest CRPS.
+
+    Notes
+    -----
+    Leaving one site out flatters where sites cluster, since each then has a close neighbour.
+    Without ``refit``, the variogram and the stand-ins for bounds such as ``>0.99`` come from all
+    sites, which flatters a little. With over 1,000 sites, so do the predictors' slopes, unless a
+    fold hides over 5% of the sites.
+
+    Testing ``"nearest"`` adds the row ``linear2023``, which reads the 0.10% per km of [1]_
+    directly as a 95% half-width. At NREL's California sites it holds 34% of the errors. The preset
+    ``linear2023`` of the maps reads that figure as a semivariance, and holds 61%.
+
+    References
+    ----------
+    .. [1] Micheli, L. and Muller, M. (2023). On the uncertainty of estimating photovoltaic soiling
+       using nearby soiling data. e-Prime. doi:10.1016/j.prime.2023.100120
 
     Examples
     --------
-    >>> from soiling_qgis import nrel_sites
-    >>> found = cross_validate(nrel_sites("CA"), methods=("nearest",), scheme="buffer")
-    >>> found.scores().rmse_pct.round(2).tolist()
-    [2.08, 2.08]
+    With everything within 25 km hidden, borrowing the nearest site is off by about two points.
+
+    >>> import soiling_qgis as soiling
+    >>> sites = soiling.nrel_sites("CA")
+    >>> validation = soiling.cross_validate(sites, methods="nearest", scheme="buffer")
+    >>> validation.scores()[["method", "n", "rmse_pct", "coverage95"]].round(2)
+           method    n  rmse_pct  coverage95
+    0     nearest  137      2.08        0.99
+    1  linear2023  137      2.08        0.88
     """
-    settings = replace(settings, **options)
+    keywords = EstimationSettings(
+        field=field,
+        units=units,
+        id_field=id_field,
+        predictors=study.as_names(predictors),
+        similar=study.as_names(similar),
+        variogram=variogram,
+        model=model,
+        fit=fit,
+        transform=transform,
+        radius_km=radius_km,
+        neighbours=neighbours,
+        lower_field=lower_field,
+        upper_field=upper_field,
+    )
+    settings = keywords.on_top_of(settings)
+    measured = as_places(measured, "measured sites", feedback)
     sites = study.study_sites(measured, settings, feedback)
-    kinds = study.kinds(measured, settings, "measured sites")[sites.rows]
-    return validate(sites, settings, methods, kinds, scheme, distance_km, refit, seed, feedback)
+    return validate(
+        sites,
+        settings,
+        methods=study.as_names(methods) or (),
+        site_kinds=study.kinds(measured, settings, "measured sites")[sites.rows],
+        scheme=scheme,
+        distance_km=distance_km,
+        refit=refit,
+        seed=seed,
+        feedback=feedback,
+    )
 
 
 def validate(
     sites: Sites,
-    settings: Settings,
-    methods: tuple[str, ...],
+    settings: EstimationSettings,
+    methods: Sequence[str],
+    *,
     site_kinds: np.ndarray | str = "",
-    scheme: str = "loo",
-    distance_km: float = 25,
-    refit: bool = False,
+    scheme: str = options.SCHEME.default,
+    distance_km: float = options.DISTANCE_KM.default,
+    refit: bool = options.REFIT.default,
     seed: int = SEED.default,
     feedback: Feedback = LOGGED,
 ) -> Validation:
-    """``cross_validate``, for sites that are already read."""
+    """``cross_validate``, for sites that are already read. ``site_kinds`` has a text for each."""
     if refit and settings.variogram is not None:
         raise SoilingError("REFIT fits a variogram in each fold. Turn it off, or drop VARIOGRAM.")
-    methods = tuple(name for name in methods if name != "drift" or sites.drift.shape[1])
+    methods = [options.METHOD.check(method) for method in methods]
+    if not sites.drift.shape[1]:
+        methods = [method for method in methods if method != "drift"]
+    if not methods:
+        raise SoilingError("There is no method to test. Name one, or give 'drift' its PREDICTORS.")
     models = {"kriging": settings.ensemble(sites.without_drift(), feedback.part(0, 0.05))}
     if "drift" in methods:
         models["drift"] = settings.ensemble(sites, feedback.part(0.05, 0.1))
-    kinds = pd.Series(site_kinds, range(len(sites)), dtype=object)
-    folds = folds_of(sites, kinds, scheme, distance_km, seed, feedback)
-    trial = Trial(sites, kinds, models, settings, refit)
+
+    kinds, _ = pd.factorize(pd.Series(site_kinds, range(len(sites)), dtype=object))
+    folds = folds_of(sites, kinds, scheme=scheme, km=distance_km, seed=seed, feedback=feedback)
+    trial = Trial(sites, kinds, models, settings, refit=refit)
     residuals = trial.run(methods, folds, feedback.part(0.1, 1))
     if residuals.empty:
         raise NothingToTest(
             "Too few sites remain to estimate from. Add sites, or lower DISTANCE_KM."
         )
-    if lost := sum(len(fold.tested) for fold in folds) - residuals.groupby("method").size().min():
+    tested = sum(len(fold.tested) for fold in folds)
+    estimated = residuals.method.value_counts().reindex(methods, fill_value=0)
+    if lost := tested - estimated.min():
         feedback.warn(f"{counted(lost, 'site')} could not be estimated from the sites that remain.")
     description = _description(scheme, distance_km, refit, settings)
     feedback.info(description)
     return Validation(residuals, sites, models, description)
 
 
-@dataclass(frozen=True)
-class Trial:
-    """Sites and their models, to be tested with any folds.
-
-    ``kinds`` holds a text per site: only sites of its own kind may estimate a site.
-    """
-
-    sites: Sites
-    kinds: pd.Series
-    models: dict[str, Ensemble]
-    settings: Settings
-    refit: bool = False
-
-    def run(self, methods: tuple[str, ...], folds: list[Fold], feedback: Feedback) -> pd.DataFrame:
-        """A row per method and site that it could estimate."""
-        count = len(self.sites)
-        found = {method: np.full((3, count), np.nan) for method in methods}
-        at_once = [method for method in methods if self._in_closed_form(method)]
-        for method in at_once:
-            found[method][:] = _parts(self._all_folds(method, folds, feedback.muted()))
-        nearest, kinds = np.full((count, 2), np.nan), pd.factorize(self.kinds)[0]
-        xyz = cartesian_km(self.sites.lonlat)
-        for fold in feedback.each(folds):
-            shown = np.ones(count, bool)
-            shown[fold.hidden] = False
-            kind = kinds[fold.tested[0]]
-            if kind < 0 or not (usable := shown & (kinds == kind)).any():
-                continue
-            chords = np.where(usable, cdist(xyz[fold.tested], xyz), np.inf)
-            nearest[fold.tested] = self.sites.lonlat[chords.argmin(axis=1)]
-            fitted: dict[str, Ensemble] = {} if self.refit else self.models
-            for method in (method for method in methods if method not in at_once):
-                with suppress(SoilingError):  # too few sites remain; the caller counts these
-                    forecast = self._one_fold(method, fold, shown, usable, fitted, feedback.muted())
-                    found[method][:, fold.tested] = _parts(forecast)
-        nearest_km = geodesic_km(self.sites.lonlat, nearest)
-        forecasts = {
-            method: Forecast(centre, variance, self._model_for(method).transform, estimate)
-            for method, (centre, variance, estimate) in found.items()
-        }
-        if "nearest" in forecasts and self.sites.is_soiling:
-            forecasts[PAPER_RULE] = _paper_rule(forecasts["nearest"].estimate, nearest_km)
-        tables = (self._residuals(*item, nearest_km) for item in forecasts.items())
-        return pd.concat(tables, ignore_index=True).dropna(subset=["error_pct", "nearest_km"])
-
-    def _sites_for(self, method: str) -> Sites:
-        return self.sites if method == "drift" else self.sites.without_drift()
-
-    def _model_for(self, method: str) -> Ensemble:
-        return self.models["drift" if method == "drift" else "kriging"]
-
-    def _in_closed_form(self, method: str) -> bool:
-        uses_all = neighbour_count(len(self.sites), self.settings) == len(self.sites)
-        return method in self.models and uses_all and not (self.refit or self.settings.similar)
-
-    def _all_folds(self, method: str, folds: list[Fold], feedback: Feedback) -> Forecast:
-        sites = self._sites_for(method)
-        kriging = EnsembleKriging(sites, self.models[method], len(sites), feedback)
-        return kriging.held_out(list(folds), feedback)
-
-    def _one_fold(
-        self,
-        method: str,
-        fold: Fold,
-        shown: np.ndarray,
-        usable: np.ndarray,
-        fitted: dict[str, Ensemble],
-        feedback: Feedback,
-    ) -> Forecast:
-        sites, name = self._sites_for(method), "drift" if method == "drift" else "kriging"
-        if name not in fitted:
-            start = self.models[name].likeliest
-            fitted[name] = self.settings.fitted(sites.take(shown), feedback, start)
-        ready = ready_method(method, sites.take(usable), fitted[name], self.settings, feedback)
-        return ready.forecast(sites.lonlat[fold.tested], sites.drift[fold.tested], feedback)
-
-    def _residuals(self, method: str, forecast: Forecast, km: np.ndarray) -> pd.DataFrame:
-        measured, stated = self.sites.values, forecast.columns()
-        off_centre = forecast.centre - forecast.transform.forward(measured)
-        columns = {
-            "site": range(len(measured)),
-            "site_id": self.sites.ids,
-            "method": method,
-            "measured_pct": measured,
-            "estimate_pct": forecast.estimate,
-            "error_pct": forecast.estimate - measured,
-            "rmse_pct": forecast.rmse,
-            "inside95": forecast.holds(measured, Z95),
-            "nearest_km": km,
-            "low_pct": stated["low_pct"],
-            "high_pct": stated["high_pct"],
-            "inside68": forecast.holds(measured, _Z68),
-            "crps": forecast.crps(measured),
-            "z": off_centre / np.sqrt(np.maximum(forecast.variance, 1e-18)),
-        }
-        return pd.DataFrame(columns)
-
-
-def _parts(forecast: Forecast) -> np.ndarray:
-    return np.array([forecast.centre, forecast.variance, forecast.estimate])
-
-
-def _paper_rule(borrowed: np.ndarray, km: np.ndarray) -> Forecast:
-    """The nearest site's ratio, with the paper's figure read as a 95% half-width."""
-    spread = preset_model(PAPER_RULE).semivariance(km) / Z95
-    return Forecast(borrowed, spread**2, Transform("none", is_soiling=True))
-
-
-def scores_of(rows: pd.DataFrame) -> dict[str, float]:
-    """The scores of some rows of residuals."""
-    error = rows.error_pct.to_numpy()
-    return {
-        "n": len(rows),
-        "rmse_pct": np.sqrt(np.mean(error**2)),
-        "mae_pct": np.abs(error).mean(),
-        "bias_pct": error.mean(),
-        "r2": 1 - np.mean(error**2) / (rows.measured_pct.var(ddof=0) or np.nan),
-        "coverage68": rows.inside68.mean(),
-        "coverage95": rows.inside95.mean(),
-        "crps": rows.crps.mean(),
-    }
-
-
-def _description(scheme: str, km: float, refit: bool, settings: Settings) -> str:
+def _description(scheme: str, km: float, refit: bool, settings: EstimationSettings) -> str:
     hidden = {
         "loo": "one at a time",
         "buffer": f"one at a time, with all others within {km:g} km",
         "blocks": f"in squares of {km:g} km",
     }
-    model = (
-        "refitted in each fold"
-        if refit
-        else "fitted once to all sites and not refitted per fold, which flatters a little"
-    )
-    model = "read from a file and not refitted" if settings.variogram is not None else model
+    if settings.variogram is not None:
+        model = "read from a file and not refitted"
+    elif refit:
+        model = "refitted in each fold"
+    else:
+        model = "fitted once to all sites and not refitted per fold, which flatters a little"
     return f"Sites were hidden {hidden[scheme]}. The variogram was {model}."

@@ -29,7 +29,8 @@ def bearing_and_km(start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.n
 
 def travel(start: np.ndarray, azimuth: np.ndarray, km: np.ndarray) -> np.ndarray:
     """The positions reached from ``start`` along geodesics. The arguments broadcast."""
-    legs = np.stack(np.broadcast_arrays(start[..., 0], start[..., 1], azimuth, km * 1000), axis=-1)
+    columns = np.broadcast_arrays(start[..., 0], start[..., 1], azimuth, km * 1000)
+    legs = np.stack(columns, axis=-1)
     lon, lat, _ = WGS84.fwd(*as_columns(legs))
     return np.stack([lon, lat], axis=-1).reshape(*legs.shape[:-1], 2)
 
@@ -44,11 +45,11 @@ def cartesian_km(lonlat: np.ndarray) -> np.ndarray:
     """Earth-centred x, y, z of positions on the ellipsoid's surface."""
     lon, lat = np.radians(lonlat[..., 0]), np.radians(lonlat[..., 1])
     sine = np.sin(lat)
-    normal = WGS84.a / 1000 / np.sqrt(1 - WGS84.es * sine**2)
-    across = normal * np.cos(lat)
-    return np.stack(
-        [across * np.cos(lon), across * np.sin(lon), normal * (1 - WGS84.es) * sine], -1
-    )
+    normal_km = WGS84.a / 1000 / np.sqrt(1 - WGS84.es * sine**2)  # the prime vertical radius
+    from_axis_km = normal_km * np.cos(lat)
+    x, y = from_axis_km * np.cos(lon), from_axis_km * np.sin(lon)
+    z = normal_km * (1 - WGS84.es) * sine
+    return np.stack([x, y, z], axis=-1)
 
 
 def arc_km(chord_km: np.ndarray) -> np.ndarray:

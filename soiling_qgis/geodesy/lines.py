@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 
 from ..core.errors import check_limit
 from ..core.feedback import Feedback
+from ..core.ragged import numbered_repeats
 from ..core.threads import blocks, in_threads
 from .ellipsoid import WGS84, cartesian_km, geodesic_km
 from .plane import only_polygons
@@ -30,23 +31,23 @@ class Lines:
         crs = layer_crs(layer, what)
         start, end = _segments(np.asarray(layer.geometry.values), crs.is_geographic)
         unit_km = crs.axis_info[0].unit_conversion_factor * (6400 if crs.is_geographic else 1e-3)
-        pieces = np.maximum(np.ceil(np.hypot(*(end - start).T) * unit_km / _PIECE_KM), 1)
+        length_km = np.hypot(*(end - start).T) * unit_km
+        pieces = np.maximum(np.ceil(length_km / _PIECE_KM), 1)
         remedy = "Clip the layer to the sites' region, and check its CRS."
         check_limit(f"pieces of {what}", pieces.sum(), MOST_PIECES, remedy)
         pieces = pieces.astype(int)
-        segment = np.repeat(np.arange(len(pieces)), pieces)
-        order = np.arange(len(segment)) - np.repeat(np.cumsum(pieces) - pieces, pieces)
+        segment, order = numbered_repeats(pieces)
         step = ((end - start) / pieces[:, None])[segment]
         first = start[segment] + order[:, None] * step
         self._start = cartesian_km(to_lonlat(first, crs, what))
         self._step = cartesian_km(to_lonlat(first + step, crs, what)) - self._start
         self._half_km = np.linalg.norm(self._step, axis=1).max(initial=0) / 2
         # Both ends of every piece are indexed, but a shared end only once.
-        loose = np.r_[
-            np.abs(self._start[1:] - (self._start + self._step)[:-1]).max(axis=1) > 1e-7, True
-        ][: len(segment)]
+        piece_ends = self._start + self._step
+        loose = np.ones(len(segment), dtype=bool)
+        loose[:-1] = np.abs(self._start[1:] - piece_ends[:-1]).max(axis=1) > 1e-7
         self._piece_at = np.r_[np.arange(len(segment)), np.flatnonzero(loose)]
-        ends = np.vstack([self._start, (self._start + self._step)[loose]])
+        ends = np.vstack([self._start, piece_ends[loose]])
         self._tree = cKDTree(ends, leafsize=32, balanced_tree=False)
 
     def __len__(self) -> int:
@@ -76,12 +77,14 @@ class Lines:
             settled = (least_km >= best_km * (1 - _TOLERANCE)) | (count == self._tree.n)
             open_rows, count = open_rows[~settled], count * 8
         x, y, z = nearest.T
-        place = np.degrees([np.arctan2(y, x), np.arctan2(z, (1 - WGS84.es) * np.hypot(x, y))])
-        return geodesic_km(lonlat, place.T)
+        lon = np.arctan2(y, x)
+        lat = np.arctan2(z, (1 - WGS84.es) * np.hypot(x, y))
+        return geodesic_km(lonlat, np.degrees([lon, lat]).T)
 
     def _closest(self, xyz: np.ndarray, pieces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         offset, step = self._start[pieces] - xyz[:, None], self._step[pieces]
-        along = -(offset * step).sum(axis=-1) / np.maximum((step * step).sum(axis=-1), 1e-30)
+        squared_length = np.maximum((step * step).sum(axis=-1), 1e-30)
+        along = -(offset * step).sum(axis=-1) / squared_length
         offset += np.clip(along, 0, 1)[..., None] * step
         km = np.linalg.norm(offset, axis=-1)
         best = np.arange(len(xyz)), km.argmin(axis=1)
@@ -103,5 +106,6 @@ def _segments(shapes: np.ndarray, geographic: bool) -> tuple[np.ndarray, np.ndar
     on_edge = [np.isclose(np.abs(ends), (180, 90), rtol=0, atol=1e-6) for ends in (start, end)]
     cut = (on_edge[0] & on_edge[1]).any(axis=1)
     start, end = start[~cut], end[~cut]
-    end[:, 0] -= 360 * np.round((end[:, 0] - start[:, 0]) / 360)
+    turns = np.round((end[:, 0] - start[:, 0]) / 360)
+    end[:, 0] -= 360 * turns
     return start, end

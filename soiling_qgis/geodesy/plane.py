@@ -11,6 +11,8 @@ import shapely
 from pyproj import CRS
 
 from ..core.errors import SoilingError
+from ..core.ragged import following, largest_of_each
+from .outlines import Outlines
 from .positions import LONLAT, layer_crs, transformer
 
 _DEGREES_PER_SIDE = 0.02
@@ -42,10 +44,20 @@ class Plane:
 
     def polygon(self, outline: np.ndarray) -> Any:
         """The area inside a dense outline of longitudes and latitudes."""
-        xy = self.project(outline)
-        if self._is_unbroken(outline, xy):
-            return only_polygons(shapely.polygons(xy))
-        return self._assemble(_unwrapped(self._to_own(outline)))
+        return self.polygons(Outlines(outline, np.zeros(len(outline), dtype=int)))[0]
+
+    def polygons(self, outlines: Outlines) -> np.ndarray:
+        """The area inside each of some dense outlines."""
+        if not len(outlines.number):
+            return np.empty(0, dtype=object)
+        xy = self.project(outlines.lonlat)
+        shapes = shapely.polygons(shapely.linearrings(xy, indices=outlines.number))
+        is_broken = self._are_broken(outlines, xy)
+        for number in np.flatnonzero(is_broken):
+            start, end = outlines.number.searchsorted([number, number + 1])
+            shapes[number] = self._assemble(_unwrapped(self._to_own(outlines.lonlat[start:end])))
+        shapes[~is_broken] = each_only_polygons(shapes[~is_broken])
+        return shapes
 
     def area(self, layer: gpd.GeoDataFrame, what: str, within: Any = None) -> Any:
         """All of a polygon layer as one shape, or only its part ``within`` a lon/lat shape."""
@@ -73,16 +85,20 @@ class Plane:
             parts.append(outer.difference(shapely.union_all(holes)) if holes else outer)
         return shapely.union_all(parts)
 
-    def _is_unbroken(self, outline: np.ndarray, xy: np.ndarray) -> bool:
-        """False if the longest side is a jump: its middle then lies near one of its ends."""
-        sides = np.linalg.norm(np.roll(xy, -1, axis=0) - xy, axis=1)
-        longest = sides.argmax()
-        start, step = outline[longest], outline[(longest + 1) % len(xy)] - outline[longest]
-        step[0] = (step[0] + 180) % 360 - 180
+    def _are_broken(self, outlines: Outlines, xy: np.ndarray) -> np.ndarray:
+        """True where the longest side is a jump: its middle then lies near one of its ends."""
+        after = following(outlines.number)
+        lengths = np.hypot(*(xy[after] - xy).T)
+        longest = largest_of_each(lengths, outlines.number)
+        start = outlines.lonlat[longest]
+        step = outlines.lonlat[after[longest]] - start
+        step[:, 0] = _wrapped(step[:, 0])
         middle = start + step / 2
-        middle[0] = (middle[0] + 180) % 360 - 180
-        share = np.linalg.norm(self.project(middle) - xy[longest]) / sides[longest]
-        return bool(0.3 < share < 0.7) and not (self.crs.is_geographic and sides[longest] > 180)
+        middle[:, 0] = _wrapped(middle[:, 0])
+        to_middle = np.hypot(*(self.project(middle) - xy[longest]).T)
+        length = lengths[longest]
+        is_even = (0.3 * length < to_middle) & (to_middle < 0.7 * length)
+        return ~is_even | (self.crs.is_geographic & (length > 180))
 
     def _assemble(self, shape: Any) -> Any:
         """Cut a shape of unwrapped longitudes at this plane's edge, and project the pieces."""
@@ -97,8 +113,10 @@ class Plane:
         pieces = []
         for turn in range(first, last + 1):
             middle = self.centre + 360 * turn
-            edges = np.repeat([middle + 180, middle - 180], len(side)), np.r_[side, side[::-1]]
-            piece = only_polygons(shape.intersection(shapely.Polygon(np.column_stack(edges))))
+            lon = np.repeat([middle + 180, middle - 180], len(side))
+            lat = np.r_[side, side[::-1]]
+            one_turn = shapely.Polygon(np.column_stack([lon, lat]))
+            piece = only_polygons(shape.intersection(one_turn))
             piece = shapely.transform(piece, lambda xy, turn=turn: xy - (360 * turn, 0))
             pieces.append(piece if self.crs.is_geographic else self._projected(piece))
         return shapely.union_all(pieces)
@@ -134,26 +152,46 @@ def only_polygons(shape: Any) -> Any:
     return shapely.MultiPolygon([part for part in parts if part.geom_type == "Polygon"])
 
 
+def each_only_polygons(shapes: np.ndarray) -> np.ndarray:
+    """``only_polygons`` of each shape in an array."""
+    kinds = shapely.GeometryType
+    is_polygon = np.isin(shapely.get_type_id(shapes), [kinds.POLYGON, kinds.MULTIPOLYGON])
+    repaired = shapes.copy()
+    for row in np.flatnonzero(~(is_polygon & shapely.is_valid(shapes))):
+        repaired[row] = only_polygons(shapes[row])
+    return repaired
+
+
+def _wrapped(lon: np.ndarray) -> np.ndarray:
+    """Longitudes from −180° to 180°."""
+    return (lon + 180) % 360 - 180
+
+
 def _central_meridian(crs: CRS) -> float:
     crs = (crs.source_crs or crs) if crs.is_bound else crs
     crs = crs.sub_crs_list[0] if crs.is_compound else crs
     projection = crs.coordinate_operation if crs.is_projected else None
     parameters: Any = projection.params if projection else []
-    found = (p for p in parameters if p.name.startswith("Longitude"))
-    return next((float(np.degrees(p.value * p.unit_conversion_factor)) for p in found), 0.0)
+    for parameter in parameters:
+        if parameter.name.startswith("Longitude"):
+            return float(np.degrees(parameter.value * parameter.unit_conversion_factor))
+    return 0.0
 
 
 def _unwrapped(outline: np.ndarray) -> Any:
     """A polygon whose longitudes run on past ±180°, closed through a pole that it circles."""
     ring = np.vstack([outline, outline[:1]])
-    ring[1:, 0] -= 360 * np.cumsum(np.round(np.diff(ring[:, 0]) / 360))
+    jumps = np.round(np.diff(ring[:, 0]) / 360)
+    ring[1:, 0] -= 360 * np.cumsum(jumps)
     if abs(ring[-1, 0] - ring[0, 0]) < 180:
         return shapely.polygons(ring)
     # Starting nearest the pole keeps the closing sides from crossing the outline.
     top = int(np.abs(ring[:-1, 1]).argmax())
-    ring = np.vstack([ring[top:-1], ring[: top + 1] + (ring[-1, 0] - ring[0, 0], 0)])
+    full_turn = ring[-1, 0] - ring[0, 0]
+    ring = np.vstack([ring[top:-1], ring[: top + 1] + (full_turn, 0)])
     pole = np.copysign(90, ring[0, 1])
-    return shapely.polygons(np.vstack([ring, (ring[-1, 0], pole), (ring[0, 0], pole)]))
+    through_pole = [(ring[-1, 0], pole), (ring[0, 0], pole)]
+    return shapely.polygons(np.vstack([ring, through_pole]))
 
 
 def _datum_shifted(shape: Any, move: Callable[[np.ndarray], np.ndarray]) -> Any:
@@ -161,7 +199,8 @@ def _datum_shifted(shape: Any, move: Callable[[np.ndarray], np.ndarray]) -> Any:
 
     def shift(lonlat: np.ndarray) -> np.ndarray:
         moved = move(lonlat)
-        moved[:, 0] += 360 * np.round((lonlat[:, 0] - moved[:, 0]) / 360)
+        lost_turns = np.round((lonlat[:, 0] - moved[:, 0]) / 360)
+        moved[:, 0] += 360 * lost_turns
         return moved
 
     return shape if shape.is_empty else shapely.transform(shape, shift)

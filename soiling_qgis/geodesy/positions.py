@@ -99,7 +99,8 @@ def _points_inside(polygons: np.ndarray) -> np.ndarray:
 def to_lonlat(xy: np.ndarray, crs: CRS, what: str) -> np.ndarray:
     """Coordinates as longitude and latitude, or an error if some are not on Earth."""
     lonlat = transformer(crs, LONLAT)(xy)
-    off_earth = ~((np.abs(lonlat[:, 0]) <= 540) & (np.abs(lonlat[:, 1]) <= 90 + 1e-9))
+    lon_size, lat_size = np.abs(lonlat).T
+    off_earth = ~((lon_size <= 540) & (lat_size <= 90 + 1e-9))
     if off_earth.any():
         x, y = xy[off_earth][0]
         raise SoilingError(

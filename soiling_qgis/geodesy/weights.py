@@ -32,15 +32,26 @@ def _cluster_factors(km: np.ndarray, inside: np.ndarray, between: np.ndarray) ->
     it is to the place. r̄ is its mean distance to the others. A lone point has a factor of 1.
     Points at one spot count as one, and share its factor.
     """
+    shares = _shares_of_spots(inside, between)
     factors = np.zeros(km.shape)
-    share = 1 / (between <= SAME_SPOT_KM).sum(axis=1)
     for point in np.flatnonzero(inside.any(axis=0)):
         places = np.flatnonzero(inside[:, point])
-        reach = km[places, point]
-        near = np.flatnonzero(between[point] < reach.max())
-        apart = between[point, near]
-        cluster = inside[np.ix_(places, near)] & (apart < reach[:, None])
-        count, total_km = (cluster @ (share[near] * [np.ones(len(near)), apart]).T).T
-        mean_apart = total_km / np.maximum(count - 1, 1)
-        factors[places, point] = share[point] * (1 / count + mean_apart / reach)
+        reach_km = km[places, point]
+        near = np.flatnonzero(between[point] < reach_km.max())
+        apart_km = between[point, near]
+        members = shares[near][:, places]
+        members *= apart_km[:, None] < reach_km
+        count = members.sum(axis=0)
+        mean_apart_km = apart_km @ members / np.maximum(count - 1, 1)
+        factors[places, point] = shares[point, places] * (1 / count + mean_apart_km / reach_km)
     return factors
+
+
+def _shares_of_spots(inside: np.ndarray, between: np.ndarray) -> np.ndarray:
+    """For each point and place: 1 over the usable points at its spot, or 0 if it is unusable."""
+    is_same_spot = between <= SAME_SPOT_KM
+    shared = np.flatnonzero(is_same_spot.sum(axis=1) > 1)
+    shares = np.ascontiguousarray(inside.T, dtype=float)
+    usable_at_spot = is_same_spot[np.ix_(shared, shared)] @ shares[shared]
+    shares[shared] /= np.maximum(usable_at_spot, 1)
+    return shares

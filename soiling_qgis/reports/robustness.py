@@ -14,7 +14,7 @@ from ..variogram.robustness import Resampling
 from . import SOURCES
 from .figures import new_figure
 from .page import Page
-from .variogram import label_variogram
+from .variogram import TERMS, label_variogram
 
 _FIT = {
     "nugget": "Nugget",
@@ -72,17 +72,17 @@ def write_directional_report(
     _finish(page, path, table, {"azimuth_deg": "Azimuth (°)"})
 
 
-def write_subsets_report(path: str | Path, found: Resampling, warnings: Sequence[str]) -> None:
+def write_subsets_report(path: str | Path, resampling: Resampling, warnings: Sequence[str]) -> None:
     """As the 2023 paper's Fig. 6."""
     names = {"p05": "5%", "median": "median", "p95": "95%"}
-    variograms = {names[name]: variogram for name, variogram in found.variograms.items()}
+    variograms = {names[name]: variogram for name, variogram in resampling.variograms.items()}
     table = pd.DataFrame(
         {"curve": name, **variogram.summary()} for name, variogram in variograms.items()
     )
     page = _page("Variogram of subsets", table, warnings, "From the 5% curve to the 95% curve")
     page.paragraph(
-        f"{found.description} They share most of their sites, so a fresh set of sites could differ "
-        "by more. For a cautious map, use the 95% model."
+        f"{resampling.description} They share most of their sites, so a fresh set of sites "
+        "could differ by more. For a cautious map, use the 95% model."
     )
     page.figure(_curves(variograms), "Each lag's percentiles over the subsets, and a fit to each.")
     _finish(page, path, table, {"curve": "Curve"})
@@ -93,6 +93,7 @@ def _page(title: str, table: pd.DataFrame, warnings: Sequence[str], opening: str
         return f"{table[name].min():,.4g} to {table[name].max():,.4g}"
 
     page = Page(title)
+    page.paragraph(TERMS)
     page.warnings(warnings)
     page.paragraph(
         f"{opening}, the nugget runs from {span('nugget')}, the sill from {span('sill')}, and the "
@@ -113,5 +114,9 @@ def _curves(variograms: Mapping[str, Variogram]) -> Any:
 
 def _finish(page: Page, path: str | Path, table: pd.DataFrame, first: dict[str, str]) -> None:
     page.table(table, {**first, **_FIT}, _DECIMALS)
+    page.note(
+        "R² is the share of the lags' variation that a curve explains. The slope is that of a "
+        "straight line through the lags inside the range."
+    )
     page.paragraph(f"Method: {SOURCES['uncertainty']}")
     page.write(path)

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 from scipy.special import bdtr
 
-from ..estimation.validation import PAPER_RULE, Validation
+from ..estimation.trial import PAPER_RULE
+from ..estimation.validation import Validation
+from ..uncertainty.source import CALIFORNIA_COVERAGE_PCT
 from .figures import COLOURS, GREY, new_figure
 from .page import Page
-from .variogram import error_unit
+from .variogram import TERMS, error_unit
 
 METHOD_NAMES = {
     "kriging": "Ordinary kriging",
@@ -23,6 +25,7 @@ METHOD_NAMES = {
     "declustered": "Declustered",
     PAPER_RULE: "Nearest, ±0.10% per km",
 }
+_PAPER_RULE_COVERAGE_PCT = 34  # see benchmarks/accuracy.py
 
 
 def write_validation_report(
@@ -32,7 +35,12 @@ def write_validation_report(
     best = validation.best
     page = Page(f"Cross-validation of {validation.sites.source['field']}")
     page.warnings(warnings)
-    page.paragraph(f"Best for these sites, by CRPS: {METHOD_NAMES[best].lower()} (METHOD={best}).")
+    page.paragraph(
+        "Each measured site was hidden, and then estimated from the others by every method. "
+        f"The best for these sites is {METHOD_NAMES[best].lower()} (METHOD={best}). It has the "
+        "lowest CRPS (continuous ranked probability score), which rewards a close estimate and an "
+        "honest interval together."
+    )
     _add_scores(page, validation, best)
     page.heading("By distance to the nearest site")
     page.figure(
@@ -51,6 +59,8 @@ def write_validation_report(
         _residual_figure(validation, best),
         f"{METHOD_NAMES[best]}. Red sites lie outside their 95% interval.",
     )
+    page.heading("The variogram behind the intervals")
+    page.note(TERMS)
     page.facts(
         {
             f"Variogram for {METHOD_NAMES[name].lower()}": str(model)
@@ -93,12 +103,21 @@ def _add_scores(page: Page, validation: Validation, method: str) -> None:
     }
     headers.update(coverage68="Inside 68% (%)", coverage95="Inside 95% (%)", crps="CRPS")
     page.table(scores, headers, {"coverage68": 0, "coverage95": 0, "crps": 3})
-    page.paragraph(
-        f"Errors are in {unit}. CRPS scores the estimate and its error bar together; "
-        "lower is better."
-        + " The last row reads the rule of Micheli and Muller (2023) as a 95% interval."
-        * validation.sites.is_soiling
+    page.note(
+        f"Errors are in {unit}. RMSE (root mean square error) is their typical size, MAE their "
+        "mean size, and the bias their mean. R² is above 0 if the estimates beat the sites' own "
+        "mean. Kriging weights the sites so that the expected error is least; with drift, it also "
+        "follows the trend of the predictors."
     )
+    if PAPER_RULE in validation.residuals.method.values:
+        page.note(
+            "The last row, linear2023 in the output, reads the 0.10% per km of Micheli and Muller "
+            "(2023) directly as a 95% interval. The uncertainty maps have a published model of the "
+            "same name, which reads that figure as half a squared error and is another interval. "
+            f"At NREL's California sites, this row holds {_PAPER_RULE_COVERAGE_PCT}% of the "
+            f"errors, the maps' linear2023 holds {CALIFORNIA_COVERAGE_PCT['linear2023']}%, and "
+            f"their california2023 holds {CALIFORNIA_COVERAGE_PCT['california2023']}%."
+        )
 
 
 def _coverage_figure(validation: Validation, best: str) -> Any:
@@ -107,7 +126,7 @@ def _coverage_figure(validation: Validation, best: str) -> Any:
     for method in dict.fromkeys([best, "nearest", PAPER_RULE]):
         if len(rows := bands[bands.method == method]):
             names = [
-                f"{'over ' if np.isnan(far) else ''}{near:g}{'' if np.isnan(far) else f'–{far:g}'}"
+                f"over {near:g}" if np.isnan(far) else f"{near:g}–{far:g}"
                 for near, far in zip(rows.from_km, rows.to_km)
             ]
             axes.plot(names, 100 * rows.coverage95, "o-", label=METHOD_NAMES[method])
@@ -120,12 +139,14 @@ def _coverage_figure(validation: Validation, best: str) -> Any:
 def _residual_figure(validation: Validation, best: str) -> Any:
     rows = validation.residuals[validation.residuals.method == best]
     figure, (left, right) = new_figure(1, 2, height=3.3)
-    left.scatter(rows.estimate_pct, rows.measured_pct, 12, np.where(rows.inside95, *COLOURS[:2]))
+    colours = np.where(rows.inside95, COLOURS[0], COLOURS[1])
+    left.scatter(rows.estimate_pct, rows.measured_pct, s=12, c=colours)
     left.axline((rows.estimate_pct.mean(),) * 2, slope=1, c=GREY, lw=1)
     left.set(xlabel="Estimated", ylabel="Measured")
     z = np.linspace(-5, 5, 101)
     right.hist(rows.z.clip(-5, 5), z[::5], density=True)
-    right.plot(z, np.exp(-z * z / 2) / np.sqrt(2 * np.pi), c="black", lw=1, label="as stated")
+    normal_density = np.exp(-z * z / 2) / np.sqrt(2 * np.pi)
+    right.plot(z, normal_density, c="black", lw=1, label="as stated")
     right.set(xlabel="Error in stated standard deviations", ylabel="Density")
     right.legend(frameon=False)
     return figure

@@ -23,6 +23,15 @@ from .figures import COLOURS, GREY, new_figure
 from .model import add_model
 from .page import Page
 
+TERMS = (
+    "A variogram says how much two sites differ at each distance. Pairs of sites are grouped by "
+    "their distance into bands, called lags. A lag's semivariance is half the mean squared "
+    "difference between its pairs, and a curve is fitted through the lags. The nugget is the "
+    "curve's height at zero distance: even two plants at one spot differ. The sill is the height "
+    "at which it levels off, and the range is the distance in its formula. The practical range is "
+    "the distance at which it has nearly levelled off; beyond it, one site says next to nothing "
+    "about another."
+)
 _FITS = {
     "weighted": "least squares weighted by pair counts",
     "paper": "unweighted least squares, as in the paper",
@@ -42,10 +51,11 @@ def write_variogram_report(
         if name != variogram.model.name
     ]
     page = Page(f"Semi-variogram of {made['field']}")
+    page.paragraph(TERMS)
     page.paragraph(
-        f"{len(sites):,} sites, read as {made['units']}; lags of {lags.lag_km:g} km up to "
-        f"{lags.max_km:g} km; {made['estimator'].title()} estimator; "
-        f"fitted by {_FITS[made['fit']]}."
+        f"The {len(sites):,} sites were read as {made['units']}. The lags are {lags.lag_km:g} km "
+        f"wide and run to {lags.max_km:g} km. Their semivariances come from "
+        f"{made['estimator'].title()}'s formula, and the curve was fitted by {_FITS[made['fit']]}."
     )
     page.heading("What it says")
     page.warnings(variogram.warnings)
@@ -54,7 +64,8 @@ def write_variogram_report(
         page.heading("The classical semi-variogram")
         page.paragraph(
             "This curve describes the lags in the field's own unit, as the paper does. Maps and "
-            "estimates use it only if MODEL or FIT is chosen."
+            "estimates use it only if you choose a 'Variogram model' (MODEL) or a 'Fitting "
+            "method' (FIT)."
         )
     else:
         page.bullets(_reading(variogram, unit))
@@ -88,7 +99,8 @@ def variogram_figure(variogram: Variogram, others: list[Model] | None = None) ->
     model, reach = variogram.model, variogram.provenance["max_km"]
     lags = variogram.lags[variogram.lags.pairs > 0]
     at = lags.lag_km if variogram.provenance["fit"] == "paper" else lags.mean_km
-    axes.scatter(at, lags.semivariance, 8 + 90 * lags.pairs / lags.pairs.max(), "#222222", zorder=3)
+    sizes = 8 + 90 * lags.pairs / lags.pairs.max()
+    axes.scatter(at, lags.semivariance, s=sizes, c="#222222", zorder=3)
     km = np.linspace(0, reach, 300)
     for shown in [model, *(others or [])]:
         axes.plot(km, shown.semivariance(km), lw=2.6 if shown is model else 1.1, label=shown.name)
@@ -143,7 +155,8 @@ def _add_default_model(page: Page, sites: Sites, ensemble: Ensemble) -> None:
     km = np.array([0, 0.05, 0.1, 0.25, 0.5, 1]) * reach
     levels = [np.median(sites.values)]
     if not ensemble.transform.is_identity:
-        levels = list(np.unique(np.quantile(sites.values, [0.1, 0.5, 0.9]).round(1)))[::-1]
+        dirty_to_clean = np.quantile(sites.values, [0.1, 0.5, 0.9]).round(1)
+        levels = sorted(set(dirty_to_clean), reverse=True)
     variance = 2 * ensemble.semivariance(km)
     errors = [
         Forecast.around(np.full(len(km), level), variance, ensemble.transform).rmse
@@ -154,7 +167,8 @@ def _add_default_model(page: Page, sites: Sites, ensemble: Ensemble) -> None:
         f"Maps and estimates use the model below, which is fitted to {ensemble.transform.subject}. "
         f"The error of borrowing the nearest site's value grows up to about {reach:,.0f} km, the "
         "practical range. Beyond that, do not use the nearest site. Even two plants at one spot "
-        f"differ. The table gives the typical error (RMSE), in {unit}."
+        f"differ. The table gives the typical error (the root mean square error, or RMSE), "
+        f"in {unit}."
     )
     table = pd.DataFrame({"Distance (km)": km, **dict(zip(names, errors))})
     page.table(table, {name: name for name in table}, {"Distance (km)": 0 if reach > 20 else 2})
@@ -169,7 +183,8 @@ def _add_models(page: Page, variogram: Variogram, models: list[Model]) -> None:
     headers = ["Model", "Nugget", "Sill", "Range (km)", "Practical range (km)", "R²", "RMSE"]
     page.heading("Models")
     page.paragraph(
-        "The first is the one saved. R² and RMSE compare a curve with the lags, unweighted."
+        "The first is the one saved. R² is the share of the lags' variation that a curve "
+        "explains, and RMSE is its typical distance from them. Every lag counts alike in both."
     )
     decimals = {name: 1 if "km" in name else 3 for name in headers}
     page.table(pd.DataFrame(rows, columns=headers), dict(zip(headers, headers)), decimals)
@@ -181,7 +196,7 @@ def _add_errors(page: Page, model: Model, unit: str) -> None:
     page.heading("Error of the nearest-neighbour estimate")
     page.paragraph(
         "Micheli and Muller quote the semivariance γ itself as the uncertainty. It is a squared "
-        "quantity: the typical error is √(2γ), and 95% of errors are within 1.96 times that."
+        "quantity: the typical error (RMSE) is √(2γ), and 95% of errors are within 1.96 times that."
     )
     headers = {"km": "Distance (km)", "gamma": f"Semivariance ({unit}²)", "rmse": f"RMSE ({unit})"}
     headers["ci"] = f"95% interval (± {unit})"

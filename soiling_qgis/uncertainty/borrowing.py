@@ -45,7 +45,8 @@ class Borrowing:
         if len(values) > _TYPICAL_SPOTS:
             values = np.quantile(values, (np.arange(_TYPICAL_SPOTS) + 0.5) / _TYPICAL_SPOTS)
         forecast = self._around(*np.broadcast_arrays(values[:, None], km))
-        rmse, half_width = np.sqrt(np.square([forecast.rmse, forecast.half_width95()]).mean(axis=1))
+        squares = np.square([forecast.rmse, forecast.half_width95()])
+        rmse, half_width = np.sqrt(squares.mean(axis=1))
         return rmse, half_width
 
     def _around(self, values: np.ndarray, km: np.ndarray) -> Forecast:

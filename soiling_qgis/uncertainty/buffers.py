@@ -2,42 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
-from pyproj import CRS
 
 from ..core.errors import SoilingError, check_limit, counted
 from ..core.feedback import LOGGED, Feedback
 from ..core.options import FIELD, UNITS
-from ..geodesy.outlines import circles, nearest_areas
-from ..geodesy.plane import Plane, only_polygons
-from ..geodesy.positions import LONLAT
+from ..frames import as_places
+from ..geodesy.plane import Plane
 from ..variogram.analysis import Variogram
 from ..variogram.choice import ModelChoice
 from ..variogram.options import PRESET, SLOPE, TRANSFORM
+from . import options
 from .borrowing import Borrowing
 from .radii import level_radii, reach_km, step_radii
+from .rings import NO_SITE, Piece, bands, masked, rings
 from .source import map_borrowing
 
 MOST_RINGS = 1_000_000
-_NO_SITE = -1
-
-
-class Piece(NamedTuple):
-    site: int
-    inner_km: float
-    outer_km: float
-    shape: Any
 
 
 def uncertainty_buffers(
-    sites: gpd.GeoDataFrame,
+    sites: pd.DataFrame,
     field: str = FIELD.default,
     *,
     units: str = UNITS.default,
@@ -46,126 +36,151 @@ def uncertainty_buffers(
     preset: str = PRESET.default,
     slope: float = SLOPE.default,
     transform: str = TRANSFORM.default,
-    step_km: float | None = None,
-    max_km: float | None = None,
+    step_km: float | None = options.STEP_KM.default,
+    max_km: float | None = options.MAX_KM.default,
     rmse_levels: Sequence[float] | None = None,
-    dissolve: bool = False,
+    dissolve: bool = options.DISSOLVE.default,
     mask: gpd.GeoDataFrame | None = None,
-    beyond: bool = False,
+    beyond: bool = options.BEYOND.default,
     feedback: Feedback = LOGGED,
 ) -> gpd.GeoDataFrame:
-    """Polygons that say, for any spot, whose value applies and how wrong it may be.
+    """Map whose soiling applies at any spot, and how wrong it may be to borrow it.
 
-    The model is ``variogram``, a ``preset``, or else the one that ``estimate`` fits to the sites,
-    whose errors grow with the borrowed loss unless ``transform`` is ``none``. Rings break every
-    ``step_km``, or where the error reaches ``rmse_levels`` (points), out to ``max_km`` (by
-    default the practical range). Their errors are those of the outer edge. ``beyond`` adds the
-    rest of ``mask``, as one polygon with no site.
+    Geodesic rings round each site are cut to the area where that site is the nearest, so any spot
+    lies in one polygon [1]_. Sites at one spot merge, with their mean.
 
-    >>> from soiling_qgis import nrel_sites
-    >>> rings = uncertainty_buffers(nrel_sites("CA")[:1], preset="california2023", step_km=25)
-    >>> rings.outer_km.round(1).tolist()
-    [25.0, 50.0, 58.5]
+    Parameters
+    ----------
+    sites : DataFrame or GeoDataFrame
+        The sites with a measured soiling ratio or loss.
+        A GeoDataFrame of points or polygons in any CRS, or a DataFrame with the columns
+        ``longitude`` and ``latitude`` in degrees.
+    field : str, default "ratio_pct"
+        The column that holds each measured site's soiling.
+    units : str, default "auto"
+        The unit of that column. A loss of 4% is 0.96 as ``"ratio"``, 96 as ``"ratio_pct"``, 0.04
+        as ``"loss"`` and 4 as ``"loss_pct"``. ``"other"`` takes any quantity as it is, and results
+        are then in its unit. ``"auto"`` logs its choice, and raises an error if it cannot be sure.
+    id_field : str, optional
+        The column that names the measured sites. By default it is ``site_id``, ``id`` or ``name``,
+        or else the row number from 1.
+    variogram : Variogram or path, optional
+        A result of ``fit_variogram``, or its saved file. By default a model is fitted to the sites.
+    preset : str, default "none"
+        A published model of California [1]_ instead, which works from a single site:
+        ``"california2023"`` is the paper's spherical curve, and ``"linear2023"`` a straight line
+        that stops rising at that curve's sill.
+    slope : float, default 0.1
+        The rise of the semivariance in ``"linear2023"``. [percentage points² per km]
+    transform : str, default "auto"
+        The scale of the model: ``"none"``, ``"sqrt"`` or ``"cbrt"``. ``"auto"`` models the square
+        root of a soiling loss, so that intervals are narrow at clean sites and wide at dirty ones.
+        It leaves other values, presets, saved curves and least-squares fits as they are.
+    step_km : float, optional
+        The width of the rings. By default a round number that gives up to 10 rings. [km]
+    max_km : float, optional
+        The outer radius, up to 3,000. By default the practical range, beyond which a site says
+        next to nothing about a place. [km]
+    rmse_levels : list of float, optional
+        Typical errors at which the rings break, instead of ``step_km``. [percentage points]
+    dissolve : bool, default False
+        Whether the rings of all sites merge into one band per distance.
+    mask : GeoDataFrame, optional
+        Polygons in any CRS, to which the map is clipped.
+    beyond : bool, default False
+        Whether the rest of ``mask`` is added, as one polygon with no site.
+    feedback : Feedback, optional
+        Where messages and progress go. By default, to the ``soiling_qgis`` logger.
+
+    Returns
+    -------
+    GeoDataFrame
+        A row per ring, in the sites' CRS. A polygon with no site has no ratio and no interval.
+
+        - ``site_id``, ``ratio_pct``, ``site_count``: the nearest spot, its mean soiling ratio [%],
+          and the number of sites there;
+        - ``inner_km``, ``outer_km``: the ring's radii [km];
+        - ``rmse_pct``: the typical (root mean square) error of borrowing [percentage points];
+        - ``semivariance``: half its square, the paper's "uncertainty" [percentage points²];
+        - ``ci95_pct``: 95% of errors are no larger than this [percentage points];
+        - ``in_range``: whether the ring is within the practical range;
+        - ``low_pct``, ``high_pct``: the ends of the ratio's 95% interval [%].
+
+    Notes
+    -----
+    A ring's errors are those of its outer edge. They are the errors of borrowing one site's value;
+    ``estimate`` uses all the sites, and usually does better.
+
+    The presets give intervals that are too narrow. With each of NREL's California sites borrowed
+    from its nearest neighbour, the 95% interval of ``"california2023"`` holds 81% of the errors,
+    and that of ``"linear2023"`` 61%. The row ``linear2023`` of ``cross_validate`` is another,
+    still narrower interval.
+
+    References
+    ----------
+    .. [1] Micheli, L. and Muller, M. (2023). On the uncertainty of estimating photovoltaic soiling
+       using nearby soiling data. e-Prime. doi:10.1016/j.prime.2023.100120
+
+    Examples
+    --------
+    The paper's curve has a practical range of 58.5 km, where the semivariance is 95% of 4.3.
+
+    >>> import pandas as pd
+    >>> import soiling_qgis as soiling
+    >>> site = pd.DataFrame({"longitude": [-119.8], "latitude": [36.7], "ratio_pct": [96.0]})
+    >>> rings = soiling.uncertainty_buffers(site, preset="california2023", step_km=25)
+    >>> rings[["outer_km", "semivariance", "rmse_pct"]].round(1)
+       outer_km  semivariance  rmse_pct
+    0      25.0           2.2       2.1
+    1      50.0           3.8       2.7
+    2      58.5           4.1       2.9
     """
     if beyond and mask is None:
         raise SoilingError("BEYOND adds the rest of a mask, but there is no MASK. Give one.")
-    choice = ModelChoice(variogram, transform=transform)
-    fitting = feedback.part(0, 0.1)
-    borrowing = map_borrowing(sites, field, units, id_field, choice, preset, slope, fitting)
+    sites = as_places(sites, "measured sites", feedback)
+    borrowing = map_borrowing(
+        sites,
+        field=field,
+        units=units,
+        id_field=id_field,
+        choice=ModelChoice(variogram, transform=transform),
+        preset=preset,
+        slope=slope,
+        feedback=feedback.part(0, 0.1),
+    )
     lonlat, total = borrowing.spots.lonlat, borrowing.counts.sum()
     if len(lonlat) < total:
         feedback.info(f"{total:,} sites at {counted(len(lonlat), 'spot')}: coincident ones merge.")
     reach = reach_km(borrowing.model, max_km, beyond, feedback)
-    if rmse_levels:
+    if rmse_levels is not None and len(rmse_levels):
         radii = level_radii(borrowing, rmse_levels, reach, dissolve, feedback)
     else:
         radii = [step_radii(step_km, reach)] * len(lonlat)
     check_limit("rings", sum(map(len, radii)), MOST_RINGS, "Raise STEP_KM, or make a raster.")
     plane, drawing = Plane.of(sites), feedback.part(0.1, 0.9)
     if dissolve:
-        pieces = list(_bands(lonlat, radii[0], plane, drawing))
+        pieces = bands(lonlat, radii[0], plane, drawing)
     else:
-        pieces = list(_rings(lonlat, radii, plane, drawing))
+        pieces = rings(lonlat, radii, plane, drawing)
     if mask is not None:
-        pieces = _masked(pieces, mask, lonlat, reach, plane, beyond, feedback.part(0.9, 1))
-    return _table(pieces, borrowing)
-
-
-def _rings(
-    lonlat: np.ndarray, radii: list[np.ndarray], plane: Plane, feedback: Feedback
-) -> Iterator[Piece]:
-    outlines = nearest_areas(lonlat, radii[0][-1])
-    for site, outline in zip(feedback.each(range(len(lonlat))), outlines):
-        cell, inner = None if outline is None else plane.polygon(outline), None
-        edges = np.r_[0, radii[site]]
-        for ring, circle in enumerate(circles(lonlat[site], radii[site])):
-            feedback.check()
-            disc = plane.polygon(circle)
-            shape = disc if inner is None else disc.difference(inner)
-            shape = only_polygons(shape if cell is None else shape.intersection(cell))
-            if shape.is_empty:
-                break
-            yield Piece(site, edges[ring], edges[ring + 1], shape)
-            inner = disc
-
-
-def _bands(
-    lonlat: np.ndarray, radii: np.ndarray, plane: Plane, feedback: Feedback
-) -> Iterator[Piece]:
-    inner, inner_km = shapely.Polygon(), 0.0
-    for radius in feedback.each(radii.tolist()):
-        outer = _within(lonlat, radius, plane, feedback)
-        if not (band := only_polygons(outer.difference(inner))).is_empty:
-            yield Piece(_NO_SITE, inner_km, radius, band)
-        inner, inner_km = outer, radius
-
-
-def _within(lonlat: np.ndarray, km: float, plane: Plane, feedback: Feedback) -> Any:
-    """The area within ``km`` of any site. Halving keeps each union short, for cancelling."""
-    feedback.check()
-    if len(lonlat) <= 32:
-        return shapely.union_all(
-            [plane.polygon(circles(spot, np.array([km]))[0]) for spot in lonlat]
+        pieces = masked(
+            pieces,
+            mask,
+            lonlat,
+            plane,
+            reach_km=reach,
+            beyond=beyond,
+            feedback=feedback.part(0.9, 1),
         )
-    halves = np.array_split(lonlat[lonlat[:, np.ptp(lonlat, axis=0).argmax()].argsort()], 2)
-    return shapely.union(*(_within(half, km, plane, feedback) for half in halves))
-
-
-def _masked(
-    pieces: list[Piece],
-    mask: gpd.GeoDataFrame,
-    lonlat: np.ndarray,
-    reach: float,
-    plane: Plane,
-    beyond: bool,
-    feedback: Feedback,
-) -> list[Piece]:
-    # A mask of the world would not fit a local CRS, so only its part near the sites is moved.
-    near = None if beyond else _within(lonlat, 1.1 * reach, Plane(CRS(LONLAT)), feedback)
-    area = plane.area(mask, "mask", near)
-    shapely.prepare(area)
-    clipped = [
-        piece
-        if area.contains(piece.shape)
-        else piece._replace(shape=only_polygons(piece.shape.intersection(area)))
-        for piece in feedback.each(pieces)
-        if area.intersects(piece.shape)
-    ]
-    if beyond:
-        covered = shapely.union_all([p.shape for p in pieces if p.outer_km > 0.99 * reach])
-        inside = _within(lonlat, 0.999 * reach, plane, feedback)
-        rest = area.difference(inside).difference(covered)
-        clipped.append(Piece(_NO_SITE, reach, np.inf, only_polygons(rest)))
-    kept = [piece for piece in clipped if not piece.shape.is_empty]
-    if not kept:
-        raise SoilingError("The mask does not reach any ring. Check its CRS, or raise MAX_KM.")
-    return kept
+    return _table(pieces, borrowing)
 
 
 def _table(pieces: list[Piece], borrowing: Borrowing) -> gpd.GeoDataFrame:
     """A polygon with no site has no value and no interval, and the typical error of all sites."""
-    site, inner, outer = (np.array(values) for values in list(zip(*pieces))[:3])
-    spots, has_site = borrowing.spots, site != _NO_SITE
+    site = np.array([piece.site for piece in pieces])
+    inner = np.array([piece.inner_km for piece in pieces])
+    outer = np.array([piece.outer_km for piece in pieces])
+    spots, has_site = borrowing.spots, site != NO_SITE
     about = {
         "site_id": spots.ids,
         "ratio_pct": spots.values,

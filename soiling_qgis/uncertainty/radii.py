@@ -10,6 +10,7 @@ from ..core.errors import check_limit, check_positive, listed
 from ..core.feedback import Feedback
 from ..core.rounding import round_step
 from ..variogram.ensemble import Ensemble
+from . import options
 from .borrowing import Borrowing
 
 FARTHEST_KM = 3000  # the edges between sites stay within 0.2% up to here
@@ -21,7 +22,7 @@ def reach_km(model: Ensemble, max_km: float | None, beyond: bool, feedback: Feed
     practical = model.practical_range_km
     if max_km is not None:
         remedy = "Lower MAX_KM."
-        check_limit("km of radius", check_positive("MAX_KM", max_km), FARTHEST_KM, remedy)
+        check_limit("km of radius", options.MAX_KM.check(max_km), FARTHEST_KM, remedy)
         if not (beyond and max_km < practical):
             return max_km
         feedback.info("With BEYOND, the rings run on to the practical range, to leave no gap.")
@@ -34,7 +35,9 @@ def step_radii(step_km: float | None, reach: float) -> np.ndarray:
     """Even steps, and then the outer radius."""
     step = round_step(reach / _RINGS) if step_km is None else check_positive("STEP_KM", step_km)
     check_limit("rings round a site", reach / step, 10_000, "Raise STEP_KM.")
-    return np.append(np.round(step * np.arange(1, np.ceil(reach / step - 1e-6)), 9), reach)
+    ring_count = np.ceil(reach / step - 1e-6)
+    inner_radii = np.round(step * np.arange(1, ring_count), 9)
+    return np.append(inner_radii, reach)
 
 
 def level_radii(
@@ -52,7 +55,8 @@ def level_radii(
             return borrowing.typical_errors(km[0])[0][None]
         return borrowing.forecast(np.broadcast_to(spots, km.shape), km).rmse
 
-    near, far = np.zeros((len(spots), len(wanted))), np.full((len(spots), len(wanted)), reach)
+    near = np.zeros((len(spots), len(wanted)))
+    far = np.full(near.shape, reach)
     least, most = rmse(near), rmse(far)
     reached = (least < wanted) & (wanted <= most)
     if len(unmet := wanted[~reached.any(axis=0)]):
@@ -61,7 +65,8 @@ def level_radii(
             f"{reach:,.1f} km the RMSE runs from {least.min():.2f} to {most.max():.2f}."
         )
     km = _distances_of(wanted, rmse, near, far)
-    return [np.unique([*own[has & (own < reach)], reach]) for own, has in zip(km, reached)]
+    is_break = reached & (km < reach)
+    return [np.unique([*own[chosen], reach]) for own, chosen in zip(km, is_break)]
 
 
 def _distances_of(

@@ -16,6 +16,9 @@ from ..variogram.models import Model, preset_model
 from ..variogram.transform import Transform
 from .borrowing import Borrowing
 
+# With the paper's slope, and each site borrowed from its nearest; see benchmarks/accuracy.py.
+CALIFORNIA_COVERAGE_PCT = {"california2023": 81, "linear2023": 61}
+
 # The state's border to about 10 km, and some sea.
 _CALIFORNIA = shapely.Polygon(
     [(-124.6, 42.05), (-119.95, 42.05), (-119.95, 39.05), (-114.55, 35.05), (-114.05, 34.3)]
@@ -25,6 +28,7 @@ _CALIFORNIA = shapely.Polygon(
 
 def map_borrowing(
     layer: gpd.GeoDataFrame,
+    *,
     field: str,
     units: str,
     id_field: str | None,
@@ -59,6 +63,10 @@ def _preset(
         raise SoilingError("The presets describe soiling ratios, not UNITS=other. Fit a variogram.")
     model = preset_model(preset, slope)
     feedback.info(f"Using the preset of Micheli and Muller (2023): {model}.")
+    feedback.info(
+        f"As published, the 95% interval of {preset} holds only "
+        f"{CALIFORNIA_COVERAGE_PCT[preset]}% of the errors at NREL's California sites."
+    )
     if outside := int(np.sum(~shapely.intersects_xy(_CALIFORNIA, sites.lonlat))):
         feedback.warn(
             f"{counted(outside, 'site')} outside California, the only region that the preset was "

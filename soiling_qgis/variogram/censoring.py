@@ -46,8 +46,9 @@ def with_stand_ins(sites: Sites, model: Model, ceiling: float, feedback: Feedbac
         part = sites.take(rows)
         if part.censored.any():
             prior = _given_the_measured(part, covariance)
-            found = _propagate(part.take(part.censored), prior, ceiling, feedback)
-            values[rows[part.censored]], variances[rows[part.censored]] = found
+            stand_ins = _propagate(part.take(part.censored), prior, ceiling, feedback)
+            censored_rows = rows[part.censored]
+            values[censored_rows], variances[censored_rows] = stand_ins
     return replace(sites, values=values, bound_variance=variances)
 
 
@@ -66,10 +67,12 @@ def widening_for_bounds(sites: Sites, model: Model) -> float:
         prior = np.full(len(rows), _centre(sites)), covariance
         stand_ins = sites.values[rows], sites.bound_variance[rows]
         mean[rows], variance[rows] = _from_the_others(stand_ins, prior)
-    errors = ((sites.values - mean) / np.sqrt(variance))[~sites.censored]
-    margins = ((mean - sites.bounds) / np.sqrt(variance))[sites.censored]
+    spread = np.sqrt(variance)
+    errors = ((sites.values - mean) / spread)[~sites.censored]
+    margins = ((mean - sites.bounds) / spread)[sites.censored]
 
     def misfit(factor: float) -> float:
+        """−2 × the log-likelihood, but for a constant."""
         measured = np.sum(errors**2 / factor + np.log(factor))
         return measured - 2 * log_ndtr(margins / np.sqrt(factor)).sum()
 
@@ -83,7 +86,8 @@ def _group_covariances(sites: Sites, model: Model) -> Iterator[tuple[np.ndarray,
     for rows in compact_groups(sites):
         xyz = cartesian_km(sites.lonlat[rows])
         covariance = model.covariance(cdist(xyz, xyz)) + np.diag(noise[rows])
-        yield rows, covariance + _TREND_DOUBT * model.sill * terms[rows] @ terms[rows].T
+        trend_covariance = _TREND_DOUBT * model.sill * terms[rows] @ terms[rows].T
+        yield rows, covariance + trend_covariance
 
 
 def _centre(sites: Sites) -> float:
@@ -99,15 +103,17 @@ def _given_the_measured(sites: Sites, covariance: np.ndarray) -> Normal:
     across = covariance[np.ix_(measured, bounded)]
     lower = cholesky(covariance[np.ix_(measured, measured)], lower=True)
     weights = cho_solve((lower, True), across)
-    return centre + (sites.values[measured] - centre) @ weights, among - across.T @ weights
+    mean = centre + (sites.values[measured] - centre) @ weights
+    return mean, among - across.T @ weights
 
 
 def _from_the_others(stand_ins: Normal, prior: Normal) -> Normal:
     """What the prior and all the other sites say of each site's true value."""
     (values, variances), (mean, covariance) = stand_ins, prior
     inverse = np.linalg.inv(covariance + np.diag(variances))
-    expected = values - inverse @ (values - mean) / inverse.diagonal()
-    return expected, np.maximum(1 / inverse.diagonal() - variances, 1e-12 / inverse.diagonal())
+    precision = inverse.diagonal()  # of each stand-in, given all the others
+    expected = values - inverse @ (values - mean) / precision
+    return expected, np.maximum(1 / precision - variances, 1e-12 / precision)
 
 
 def _propagate(censored: Sites, prior: Normal, ceiling: float, feedback: Feedback) -> Normal:
@@ -134,8 +140,13 @@ def _stand_in(mean: np.ndarray, spread: np.ndarray, bounds: np.ndarray, ceiling:
     low, high = (bounds - mean) / spread, (ceiling - mean) / spread
     # The mirror image has the same mass, and keeps its digits far out in the upper tail.
     near, far = np.where(low > 0, (-low, -high), (high, low))
-    log_mass = log_ndtr(near) + np.log1p(-np.exp(log_ndtr(far) - log_ndtr(near)))
+    log_near, log_far = log_ndtr(near), log_ndtr(far)
+    log_mass = log_near + np.log1p(-np.exp(log_far - log_near))
+    # A standard normal that is cut off at both ends has the mean (φ(low) − φ(high)) / mass, and
+    # the variance 1 − mean² + (low·φ(low) − high·φ(high)) / mass.
     at_low, at_high = np.exp(-np.square([low, high]) / 2 - log_mass) / np.sqrt(2 * np.pi)
     shift = at_low - at_high
-    shrinkage = np.clip(shift**2 - low * at_low + high * at_high, _WEAKEST, 1 - _WEAKEST)
-    return mean + spread * shift / shrinkage, spread**2 * (1 / shrinkage - 1)
+    shrinkage = shift**2 - low * at_low + high * at_high
+    shrinkage = np.clip(shrinkage, _WEAKEST, 1 - _WEAKEST)
+    value = mean + spread * shift / shrinkage
+    return value, spread**2 * (1 / shrinkage - 1)

@@ -47,16 +47,18 @@ class ModelChoice:
         """The saved model; or one fitted to the sites, or to what their predictors leave."""
         if (saved := self.saved()) is not None:
             return _saved_ensemble(saved, sites, self.transform, feedback)
-        found = self.fitted(sites, feedback)
-        feedback.info(f"Fitted ({self.fit}) to {len(sites):,} sites: {found}.")
-        for warning in site_cautions(sites) + [NO_STRUCTURE] * lacks_structure(sites):
+        ensemble = self.fitted(sites, feedback)
+        feedback.info(f"Fitted ({self.fit}) to {len(sites):,} sites: {ensemble}.")
+        for warning in site_cautions(sites):
             feedback.warn(warning)
-        if sites.censored.any() and not found.uses_bounds:
+        if lacks_structure(sites):
+            feedback.warn(NO_STRUCTURE)
+        if sites.censored.any() and not ensemble.uses_bounds:
             feedback.warn(
                 f"FIT={self.fit} takes bounds such as '>0.99' as exact values, so its intervals "
                 "are too narrow. Set FIT to reml, which treats them as bounds."
             )
-        return found
+        return ensemble
 
     def fitted(self, sites: Sites, feedback: Feedback, start: Model | None = None) -> Ensemble:
         """Fit, without remarks. ``start`` is a model of nearly the same sites, for speed."""

@@ -13,6 +13,7 @@ from ..core.feedback import LOGGED, Feedback
 from ..core.threads import in_threads
 from ..sites import Sites
 from . import options
+from .histogram import PairHistogram, suits_histogram
 from .pairs import Lags, Pairs, Tile
 
 MOST_ROBUST_PAIRS = 50_000_000
@@ -30,41 +31,57 @@ def lag_table(
     Choose ``cressie`` or ``dowd`` to see the structure without a few outlying sites; both then
     understate the error of an estimate. ``sector`` is an azimuth and a tolerance, in degrees.
     """
-    robust = options.ESTIMATOR.check(estimator) != "matheron"
-    pairs, count = Pairs(sites.lonlat, lags), len(lags)
+    is_robust = options.ESTIMATOR.check(estimator) != "matheron"
+    pairs, lag_count = Pairs(sites.lonlat, lags), len(lags)
 
     def differences(strip: slice) -> Iterator[tuple[Tile, np.ndarray]]:
         for tile in pairs.tiles(strip):
             if sector:
-                tile.lag[pairs.outside_sector(tile, *sector)] = count
-            yield tile, np.subtract.outer(sites.values[tile.rows], sites.values[tile.columns])
+                tile.lag[pairs.outside_sector(tile, *sector)] = lag_count
+            first, second = sites.values[tile.rows], sites.values[tile.columns]
+            yield tile, np.subtract.outer(first, second)
 
     def sums(strip: slice) -> np.ndarray:
-        total = np.zeros((3, count))
+        """For each lag: the number of pairs, their distances and their squared differences."""
+        total = np.zeros((3, lag_count))
         for tile, difference in differences(strip):
             difference *= difference
+            lag = tile.lag.ravel()
             for row, weights in enumerate([None, tile.km.ravel(), difference.ravel()]):
-                total[row] += np.bincount(tile.lag.ravel(), weights, count)[:count]
+                total[row] += np.bincount(lag, weights, minlength=lag_count)[:lag_count]
         return total
 
-    number, km, squares = np.sum(list(in_threads(sums, pairs.strips, feedback)), axis=0)
-    filled = np.where(number > 0, number, np.nan)
-    semivariance = squares / filled / 2
-    if robust:
+    is_large = not sector and suits_histogram(len(sites), lags)
+    sums_of = PairHistogram(pairs, sites.values).sums if is_large else sums
+    pair_count, total_km, squares = np.sum(
+        list(in_threads(sums_of, pairs.strips, feedback)), axis=0
+    )
+    divisor = np.where(pair_count > 0, pair_count, np.nan)
+    semivariance = squares / divisor / 2
+    if is_robust:
         remedy = "Lower MAX_KM, or use the matheron estimator."
-        check_limit("pairs in memory", number.sum(), MOST_ROBUST_PAIRS, remedy)
+        check_limit("pairs in memory", pair_count.sum(), MOST_ROBUST_PAIRS, remedy)
         tiles = (item for strip in feedback.each(pairs.strips) for item in differences(strip))
-        semivariance = _robust(estimator, tiles, count, feedback)
-    columns = {"lag_km": lags.centres_km, "mean_km": km / filled, "pairs": number.astype(np.int64)}
-    return pd.DataFrame({**columns, "semivariance": semivariance})
+        semivariance = _robust(estimator, tiles, lag_count, feedback)
+    columns = {
+        "lag_km": lags.centres_km,
+        "mean_km": total_km / divisor,
+        "pairs": pair_count.astype(np.int64),
+        "semivariance": semivariance,
+    }
+    return pd.DataFrame(columns)
 
 
 def _robust(
-    estimator: str, tiles: Iterator[tuple[Tile, np.ndarray]], count: int, feedback: Feedback
+    estimator: str, tiles: Iterator[tuple[Tile, np.ndarray]], lag_count: int, feedback: Feedback
 ) -> np.ndarray:
     estimate = getattr(require("skgstat").estimators, estimator)
-    found: list[list[np.ndarray]] = [[] for _ in range(count)]
+    differences_by_lag: list[list[np.ndarray]] = [[] for _ in range(lag_count)]
     for tile, difference in tiles:
-        for lag in np.unique(tile.lag[tile.lag < count]):
-            found[lag].append(np.abs(difference[tile.lag == lag]))
-    return np.array([estimate(np.concatenate(f)) if f else np.nan for f in feedback.each(found)])
+        for lag in np.unique(tile.lag[tile.lag < lag_count]):
+            differences_by_lag[lag].append(np.abs(difference[tile.lag == lag]))
+    semivariances = [
+        estimate(np.concatenate(parts)) if parts else np.nan
+        for parts in feedback.each(differences_by_lag)
+    ]
+    return np.array(semivariances)

@@ -60,8 +60,11 @@ class Ensemble:
 
     def semivariance(self, km: np.ndarray | float) -> np.ndarray:
         """γ on the modelled scale, with the doubt about the variogram, which never lowers it."""
+        likeliest = self.likeliest.semivariance(km)
+        if self.members == (self.likeliest,):
+            return self.widening * likeliest
         expected = np.mean([model.semivariance(km) for model in self.members], axis=0)
-        return self.widening * np.maximum(expected, self.likeliest.semivariance(km))
+        return self.widening * np.maximum(expected, likeliest)
 
     def modelled(self, sites: Sites, feedback: Feedback) -> Sites:
         """The sites as kriging takes them: transformed, and with stand-ins for their bounds."""
@@ -87,11 +90,11 @@ class Ensemble:
         if not (members and 1 <= widening < np.inf):
             raise SoilingError("its default model has no members, or a widening under 1")
         return cls(
-            Transform(content["transform"], is_soiling, float(content["clean_pct"])),
-            Model(**content["likeliest"]),
-            members,
-            widening,
-            bool(content["uses_bounds"]),
+            transform=Transform(content["transform"], is_soiling, float(content["clean_pct"])),
+            likeliest=Model(**content["likeliest"]),
+            members=members,
+            widening=widening,
+            uses_bounds=bool(content["uses_bounds"]),
         )
 
     def __str__(self) -> str:

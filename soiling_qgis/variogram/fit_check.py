@@ -35,17 +35,20 @@ def declustered_lags(sites: Sites, ensemble: Ensemble) -> pd.DataFrame:
     # Lags widen with distance, so that the rise near the nugget shows.
     lag = np.floor(_LAGS * (km / reach) ** (2 / 3))
     np.fill_diagonal(lag, -1)
-    alone = 1 / (km <= _CLUSTER_OF_RANGE * min(model.range_km, reach)).sum(axis=1)
-    lower = np.linalg.cholesky(model.covariance(km) + np.diag(noise_variance(model, sites)))
-    simulated = lower @ np.random.default_rng(SEED.default).standard_normal(
-        (len(sites), _SIMULATIONS)
-    )
-    fields = np.column_stack([sites.values, simulated])
+    cluster_km = _CLUSTER_OF_RANGE * min(model.range_km, reach)
+    alone = 1 / (km <= cluster_km).sum(axis=1)
+    covariance = model.covariance(km) + np.diag(noise_variance(model, sites))
+    draws = np.random.default_rng(SEED.default).standard_normal((len(sites), _SIMULATIONS))
+    fields = np.column_stack([sites.values, np.linalg.cholesky(covariance) @ draws])
     rows = []
     for number in np.unique(lag[(lag >= 0) & (lag < _LAGS)]):
         weights = np.outer(alone, alone) * (lag == number)
         weights /= weights.sum()
-        measured, *others = weights.sum(axis=1) @ fields**2 - (fields * (weights @ fields)).sum(0)
+        # For symmetric weights, Σ w(a − b)² / 2 = Σ w·a² − Σ w·a·b.
+        squares = weights.sum(axis=1) @ fields**2
+        products = (fields * (weights @ fields)).sum(axis=0)
+        measured, *simulated = squares - products
+        low, high = np.percentile(simulated, [5, 95])
         pairs = np.count_nonzero(weights) // 2
-        rows.append(((weights * km).sum(), pairs, measured, *np.percentile(others, [5, 95])))
+        rows.append(((weights * km).sum(), pairs, measured, low, high))
     return pd.DataFrame(rows, columns=["mean_km", "pairs", "semivariance", "low", "high"])

@@ -48,23 +48,27 @@ def fit_paper(name: str, table: pd.DataFrame, lags: Lags) -> Fitted:
     """
     filled = filled_lags(table)
     km, gamma = filled.lag_km.to_numpy(), filled.semivariance.to_numpy()
-    start, bounds = _with_shape(name, [lags.lag_km, 4.0, 0.5], [0, 0, 0], [np.inf] * 3)
-    found = least_squares(
+    start, bounds = _with_shape(
+        name, start=[lags.lag_km, 4.0, 0.5], low=[0, 0, 0], high=[np.inf] * 3
+    )
+    solution = least_squares(
         lambda x: _curve(name, km, x) - gamma, start, bounds=bounds, max_nfev=5000
     )
-    return Fitted(_model(name, found.x), found.cost)
+    return Fitted(_model(name, solution.x), solution.cost)
 
 
 def fit_weighted(name: str, table: pd.DataFrame, lags: Lags) -> Fitted:
     """At each lag's mean distance, with a standard error of γ/√pairs."""
     filled = filled_lags(table)
-    pairs, scale = filled.pairs.to_numpy(), np.average(filled.semivariance, weights=filled.pairs)
-    km, gamma = filled.mean_km.to_numpy(), filled.semivariance.to_numpy() / scale
+    pairs, km = filled.pairs.to_numpy(), filled.mean_km.to_numpy()
+    scale = np.average(filled.semivariance, weights=pairs)
+    gamma = filled.semivariance.to_numpy() / scale
     # A thin lag that is low by chance would get all the weight: pool it with its neighbours.
-    pooled = np.convolve(gamma * pairs, [1, 1, 1], "same") / np.convolve(pairs, [1, 1, 1], "same")
+    window = np.ones(3)
+    pooled = np.convolve(gamma * pairs, window, "same") / np.convolve(pairs, window, "same")
     level = np.where(pairs < _THIN_PAIRS, np.maximum(gamma, pooled), gamma)
     weights = np.sqrt(pairs / pairs.sum()) / np.maximum(level, 0.01)
-    low, high = [lags.lag_km / 10, 0, 0], [_LONGEST_RANGE * lags.max_km, np.inf, np.inf]
+    longest_km = _LONGEST_RANGE * lags.max_km
 
     def best_at(range_km: float) -> tuple[float, list]:
         """At a given range, the partial sill and the nugget are a linear fit."""
@@ -72,13 +76,16 @@ def fit_weighted(name: str, table: pd.DataFrame, lags: Lags) -> Fitted:
         linear, misfit = nnls(np.column_stack([weights * rise, weights]), weights * gamma)
         return round(misfit, 9), [range_km, *np.maximum(linear, 1e-6)]
 
-    first = min(map(best_at, np.geomspace(lags.lag_km / 2, 0.99 * high[0], 40)))[1]
-    start, bounds = _with_shape(name, first, low, high)
-    found = least_squares(
+    ranges_km = np.geomspace(lags.lag_km / 2, 0.99 * longest_km, 40)
+    _, first = min(map(best_at, ranges_km))
+    start, bounds = _with_shape(
+        name, start=first, low=[lags.lag_km / 10, 0, 0], high=[longest_km, np.inf, np.inf]
+    )
+    solution = least_squares(
         lambda x: weights * (_curve(name, km, x) - gamma), start, bounds=bounds, x_scale="jac"
     )
-    found.x[1:3] *= scale
-    return Fitted(_model(name, found.x), found.cost)
+    solution.x[1:3] *= scale
+    return Fitted(_model(name, solution.x), solution.cost)
 
 
 def fit_quality(model: Model, km: pd.Series, semivariance: pd.Series) -> tuple[float, float]:
@@ -100,10 +107,11 @@ def line_inside_range(table: pd.DataFrame, model: Model) -> Line:
     """The paper's Fig. 4: the growth of γ per km. NaN if under two lags are inside the range."""
     inside = table[(table.pairs > 0) & (table.lag_km <= model.range_km)]
     if len(inside) < 2:
-        return Line(np.nan, np.nan, np.nan, len(inside))
+        return Line(slope=np.nan, intercept=np.nan, r2=np.nan, points=len(inside))
     km, gamma = inside.lag_km.to_numpy(), inside.semivariance.to_numpy()
     slope, intercept = np.polyfit(km, gamma, 1)
-    return Line(slope, intercept, _r2(gamma - intercept - slope * km, gamma), len(inside))
+    residual = gamma - intercept - slope * km
+    return Line(slope, intercept, r2=_r2(residual, gamma), points=len(inside))
 
 
 def _r2(residual: np.ndarray, observed: np.ndarray) -> float:
@@ -112,18 +120,18 @@ def _r2(residual: np.ndarray, observed: np.ndarray) -> float:
 
 def _curve(name: str, km: np.ndarray, x: np.ndarray) -> np.ndarray:
     """``x`` is range, partial sill, nugget and, if the model has one, shape."""
-    return x[2] + x[1] * (1 - correlation(name, km / x[0], *x[3:]))
+    range_km, partial_sill, nugget, *shape = x
+    return nugget + partial_sill * (1 - correlation(name, km / range_km, *shape))
 
 
 def _model(name: str, x: np.ndarray) -> Model:
-    return Model(name, float(x[0]), float(x[2]), float(x[1] + x[2]), *map(float, x[3:]))
+    range_km, partial_sill, nugget, *shape = map(float, x)
+    return Model(name, range_km, nugget, nugget + partial_sill, *shape)
 
 
-def _with_shape(name: str, start: list, low: list, high: list) -> tuple[np.ndarray, tuple]:
-    if name in SHAPE_LIMITS:
-        start, low, high = (
-            [*start, 1.0],
-            [*low, SHAPE_LIMITS[name][0]],
-            [*high, SHAPE_LIMITS[name][1]],
-        )
-    return np.array(start), (low, high)
+def _with_shape(name: str, *, start: list, low: list, high: list) -> tuple[np.ndarray, tuple]:
+    """A fit's start and bounds, followed by those of the shape if the family has one."""
+    if name not in SHAPE_LIMITS:
+        return np.array(start), (low, high)
+    least, most = SHAPE_LIMITS[name]
+    return np.array([*start, 1.0]), ([*low, least], [*high, most])

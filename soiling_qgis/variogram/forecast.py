@@ -81,7 +81,9 @@ class Forecast:
             tail = (below + above) / 2
             down = self.estimate - self.quantile(ndtri(tail))
             up = self.quantile(ndtri(tail + 0.95)) - self.estimate
-            below, above = np.where(down > up, tail, below), np.where(down > up, above, tail)
+            is_too_low = down > up
+            below = np.where(is_too_low, tail, below)
+            above = np.where(is_too_low, above, tail)
         return np.maximum(down, up)
 
     def columns(self) -> dict[str, np.ndarray]:
@@ -106,6 +108,7 @@ class Forecast:
         """The continuous ranked probability score against ``values``, in their unit."""
         if self.transform.is_identity:
             error, spread = self.estimate - values, np.maximum(self.rmse, 1e-12)
+            # For a normal distribution it is σ·(z·(2Φ(z) − 1) + 2φ(z) − 1/√π).
             z = error / spread
             bell = (np.sqrt(2) * np.exp(-z * z / 2) - 1) / np.sqrt(np.pi)
             return error * (2 * ndtr(z) - 1) + spread * bell

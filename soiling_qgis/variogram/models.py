@@ -52,9 +52,18 @@ class Model:
         """γ between two different plants ``km`` apart, so the nugget even at 0 km."""
         return self.sill - self.covariance(np.asarray(km, dtype=float))
 
+    @property
+    def partial_sill(self) -> float:
+        """The part of the sill that near plants share."""
+        return self.sill - self.nugget
+
+    def correlation(self, km: np.ndarray) -> np.ndarray:
+        """How much of the partial sill two plants ``km`` apart share, from 1 down to 0."""
+        return correlation(self.name, km / float(self.range_km), self.shape)
+
     def covariance(self, km: np.ndarray) -> np.ndarray:
         """The covariance of two different plants ``km`` apart."""
-        return (self.sill - self.nugget) * correlation(self.name, km / self.range_km, self.shape)
+        return self.partial_sill * self.correlation(km)
 
     def rmse(self, km: np.ndarray | float) -> np.ndarray:
         """The RMS error, in points, of borrowing the value of a site ``km`` away: √(2γ)."""
@@ -67,9 +76,10 @@ class Model:
         near, far = 0.0, 1e3 * self.range_km
         for _ in range(60):
             middle = (near + far) / 2
-            near, far = (
-                (middle, far) if self.semivariance(middle) < semivariance else (near, middle)
-            )
+            if self.semivariance(middle) < semivariance:
+                near = middle
+            else:
+                far = middle
         return far
 
     @cached_property
@@ -97,7 +107,7 @@ def preset_model(name: str, slope: float = SLOPE.default) -> Model:
     if check_choice(PRESET.name, name, PRESET.words[1:]) == "california2023":
         return CALIFORNIA_2023
     sill = CALIFORNIA_2023.sill
-    return Model("linear", sill / check_positive("SLOPE", slope), 0.0, sill)
+    return Model("linear", range_km=sill / check_positive(SLOPE.name, slope), nugget=0.0, sill=sill)
 
 
 def correlation(name: str, reach: np.ndarray, shape: float | None = None) -> np.ndarray:
@@ -109,7 +119,9 @@ def correlation(name: str, reach: np.ndarray, shape: float | None = None) -> np.
     if name in SKGSTAT_MODELS:
         return _tabulated(name, shape)(np.minimum(reach, 1e3) ** 0.25)
     inside = np.minimum(reach, 1)
-    return 1 - inside * (1.5 - 0.5 * inside * inside) if name == "spherical" else 1 - inside
+    if name == "linear":
+        return 1 - inside
+    return 1 - inside * (1.5 - 0.5 * inside * inside)  # spherical
 
 
 @lru_cache(maxsize=32)
@@ -118,6 +130,9 @@ def _tabulated(name: str, shape: float | None) -> np.ufunc:
     from scipy.interpolate import CubicSpline
 
     model = getattr(require("skgstat").models, name)
-    root = np.r_[np.linspace(0, 1.5, 901), np.linspace(1.5, 1e3**0.25, 101)[1:]]
-    rise = model(root[1:] ** 4, 1.0, 1.0, *([shape] if shape else []))
+    # The spline runs over the fourth root of the distance, where even a steep start is smooth.
+    near, far = np.linspace(0, 1.5, 901), np.linspace(1.5, 1e3**0.25, 101)
+    root = np.r_[near, far[1:]]
+    range_sill_and_shape = [1.0, 1.0, shape] if shape else [1.0, 1.0]
+    rise = model(root[1:] ** 4, *range_sill_and_shape)
     return CubicSpline(root, np.r_[1, 1 - np.nan_to_num(rise, nan=1)])

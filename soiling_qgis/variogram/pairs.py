@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist, pdist
 
-from ..core.errors import SoilingError, check_limit, check_positive
+from ..core.errors import SoilingError, check_limit
 from ..core.rounding import round_step
 from ..core.threads import blocks
 from ..geodesy.ellipsoid import (
@@ -22,10 +23,13 @@ from ..geodesy.ellipsoid import (
     short_arc_km,
 )
 from ..geodesy.neighbours import SAME_SPOT_KM
+from . import options
 
 MOST_LAGS = 10_000
 _MOST_AUTOMATIC_LAGS = 30
-_ROWS, _COLUMNS = 96, 512
+_ROWS, _COLUMNS = 48, 1024  # of a tile
+TILE_SIZE = _ROWS * _COLUMNS
+_PAIRS_IN_A_STRIP = 10_000_000
 _APPROXIMATE_UP_TO_KM = 2000.0
 
 
@@ -37,8 +41,8 @@ class Lags:
     max_km: float
 
     def __post_init__(self) -> None:
-        check_positive("LAG_KM", self.lag_km)
-        check_positive("MAX_KM", self.max_km)
+        options.LAG_KM.check(self.lag_km)
+        options.MAX_KM.check(self.max_km)
         if self.lag_km > self.max_km:
             raise SoilingError(
                 f"LAG_KM ({self.lag_km:g}) is above MAX_KM ({self.max_km:g}). Use a smaller lag."
@@ -65,19 +69,23 @@ def choose_lags(lonlat: np.ndarray, lag_km: float | None, max_km: float | None) 
     span = greatest_distance_km(lonlat)
     if span <= SAME_SPOT_KM:
         raise SoilingError("All sites are at one spot. A variogram needs sites at many distances.")
-    reach = check_positive("MAX_KM", span / 2 if max_km is None else max_km)
+    reach = options.MAX_KM.check(span / 2 if max_km is None else max_km)
     if lag_km is not None:
-        return Lags(lag_km, lag_km * max(round(reach / check_positive("LAG_KM", lag_km)), 3))
+        lag_count = max(round(reach / options.LAG_KM.check(lag_km)), 3)
+        return Lags(lag_km, lag_km * lag_count)
     # About half of all pairs are within reach; aim for 25 or more in a lag.
-    even = reach / np.clip(len(lonlat) * (len(lonlat) - 1) / 100, 8, 20)
-    lag = round_step(np.clip(np.quantile(sampled_distances_km(lonlat), 0.1), even / 4, even))
+    pair_count = len(lonlat) * (len(lonlat) - 1) / 2
+    even_km = reach / np.clip(pair_count / 50, 8, 20)
+    nearest_tenth_km = np.quantile(sampled_distances_km(lonlat), 0.1)
+    lag = round_step(np.clip(nearest_tenth_km, even_km / 4, even_km))
     return Lags(lag, max_km or lag * min(round(reach / lag), _MOST_AUTOMATIC_LAGS))
 
 
 def sampled_distances_km(lonlat: np.ndarray) -> np.ndarray:
     """The distances of all pairs among at most 1,000 sites, spread evenly over the layer."""
     ordered = lonlat[np.lexsort(lonlat.round(7).T)]
-    return arc_km(pdist(cartesian_km(ordered[:: -(-len(ordered) // 1000)])))
+    stride = math.ceil(len(ordered) / 1000)
+    return arc_km(pdist(cartesian_km(ordered[::stride])))
 
 
 def greatest_distance_km(lonlat: np.ndarray) -> float:
@@ -104,43 +112,57 @@ class Pairs:
     def __init__(self, lonlat: np.ndarray, lags: Lags) -> None:
         self.lonlat, self.lags, self.xyz = lonlat, lags, cartesian_km(lonlat)
         self._order = cKDTree(self.xyz).indices  # neighbours in this order are near in space
-        self._sorted = self.xyz[self._order]
-        self.strips = blocks(len(lonlat), _ROWS)
+        self._ordered_xyz = self.xyz[self._order]
+        tiles_high = max(_PAIRS_IN_A_STRIP // (_ROWS * len(lonlat)), 1)
+        self.strips = blocks(len(lonlat), _ROWS * tiles_high)
 
     def tiles(self, strip: slice) -> Iterator[Tile]:
-        rows = self._order[strip]
-        within = self._tile(rows, rows)
-        within.lag[np.tril_indices(len(rows))] = len(self.lags)
-        yield within
-        centre = self._sorted[strip].mean(axis=0, keepdims=True)
-        apart = cdist(centre, self._sorted[strip.start :])[0]
-        near = apart[len(rows) :] <= self.lags.max_km + apart[: len(rows)].max()
-        later = self._order[strip.stop :][near]
-        for part in blocks(len(later), _COLUMNS):
-            yield self._tile(rows, later[part])
+        """The pairs of a strip, with their distances and lags."""
+        for rows, columns in self.blocks(strip):
+            tile = self._tile(rows, columns)
+            if rows is columns:
+                tile.lag[np.tri(len(rows), dtype=bool)] = len(self.lags)
+            yield tile
+
+    def blocks(self, strip: slice) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The rows and columns of each tile. Where they are one array, only a triangle counts."""
+        for start in range(strip.start, strip.stop, _ROWS):
+            rows = self._order[start : start + _ROWS]
+            yield rows, rows
+            later = slice(start + _ROWS, None)
+            columns = self._order[later][self._may_reach(rows, self._ordered_xyz[later])]
+            for part in blocks(len(columns), _COLUMNS):
+                yield rows, columns[part]
+
+    def _may_reach(self, rows: np.ndarray, others: np.ndarray) -> np.ndarray:
+        """Which of some ``cartesian_km`` points may be within the lags of any of these sites."""
+        centre = self.xyz[rows].mean(axis=0, keepdims=True)
+        radius_km = cdist(centre, self.xyz[rows]).max()
+        squared_km = cdist(centre, others, "sqeuclidean")[0]
+        return squared_km <= (self.lags.max_km + radius_km) ** 2
 
     def _tile(self, rows: np.ndarray, columns: np.ndarray) -> Tile:
         width, reach, count = self.lags.lag_km, self.lags.max_km, len(self.lags)
-        km = cdist(self.xyz[rows], self.xyz[columns])
-        km = short_arc_km(km) if reach <= SHORT_KM else arc_km(km)
+        chord_km = cdist(self.xyz[rows], self.xyz[columns])
+        km = short_arc_km(chord_km) if reach <= SHORT_KM else arc_km(chord_km)
         np.minimum(km, 1.2 * (reach + width), out=km)  # keeps the lag numbers small
+
         # A pair that the quick distance might put in the wrong lag gets the exact one.
-        doubt = arc_error_km(min(reach, _APPROXIMATE_UP_TO_KM))
-        position = km * (1 / width)
-        position += doubt / width
-        whole = np.floor(position)
-        position -= whole
-        lag = whole.astype(np.intp)
-        unsure = position < 2 * doubt / width
-        cut_short = count * width > reach
-        if cut_short:
-            unsure |= np.abs(km - reach) < doubt
+        doubt_km = arc_error_km(min(reach, _APPROXIMATE_UP_TO_KM))
+        position = (km + doubt_km) / width
+        lag = position.astype(np.intp)
+        position -= lag
+        unsure = position < 2 * doubt_km / width
+        is_cut_short = count * width > reach
+        if is_cut_short:
+            unsure |= np.abs(km - reach) < doubt_km
         if reach > _APPROXIMATE_UP_TO_KM:
             unsure |= (km > _APPROXIMATE_UP_TO_KM) & (km < 1.1 * reach)
-        i, j = np.divmod(np.flatnonzero(unsure), len(columns))
-        km[i, j] = geodesic_km(self.lonlat[rows[i]], self.lonlat[columns[j]])
-        lag[i, j] = km[i, j] / width
-        if cut_short:
+        row, column = np.divmod(np.flatnonzero(unsure), len(columns))
+        exact_km = geodesic_km(self.lonlat[rows[row]], self.lonlat[columns[column]])
+        km[row, column] = exact_km
+        lag[row, column] = exact_km / width
+        if is_cut_short:
             lag[km >= reach] = count
         return Tile(rows, columns, km, lag)
 
@@ -152,6 +174,7 @@ class Pairs:
         east /= np.maximum(np.linalg.norm(east, axis=-1, keepdims=True), 1e-12)
         eastward = (step * east).sum(axis=-1)
         northward = np.linalg.norm(step - eastward[..., None] * east, axis=-1)
-        bearing = np.degrees(np.arctan2(eastward, np.copysign(northward, step[..., 2])))
+        northward = np.copysign(northward, step[..., 2])
+        bearing = np.degrees(np.arctan2(eastward, northward))
         off = np.abs((bearing - azimuth + 90) % 180 - 90)
         return (off > tolerance) & (tile.km > SAME_SPOT_KM)  # one spot is in every direction

@@ -8,6 +8,7 @@ curvature at its peak gives a spread of variograms (Laplace's approximation).
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,6 +34,7 @@ _LEAST_SOILING_SD_POINTS = 0.5
 
 _RANGE, _SHARE, _SILL = range(3)  # the parameters' places; a shape, if any, follows
 _MOST_ROUNDS, _SETTLED = 30, 2e-3
+_RANGE_STARTS, _SHARE_STARTS = (-3, -1.5, 0, 1.5), (-2, 0, 2)  # from the priors' centres
 _CURVATURE_STEP = 0.05
 
 
@@ -138,8 +140,8 @@ class _Prior:
     def best_start(self, sites: Sites) -> np.ndarray:
         """The best of a coarse grid, since a likelihood may have several peaks."""
         whitener = Whitener(sites)
-        offsets = itertools.product((-3, -1.5, 0, 1.5), (-2, 0, 2), (0,))
-        grid = [self.centre + np.pad(offset, (0, len(self.centre) - 3)) for offset in offsets]
+        offsets = itertools.product(_RANGE_STARTS, _SHARE_STARTS, [0])
+        grid = [_moved(self.centre, offset) for offset in offsets]
         return min(grid, key=lambda x: whitener.total_deviance(self.model(x)) + self.misfit(x))
 
 
@@ -156,14 +158,14 @@ class _Posterior:
 
     def peak(self, start: np.ndarray) -> np.ndarray:
         count = len(self.whitener.sites)
-        found = minimize(
+        solution = minimize(
             lambda x: self.misfit(x) / count,
             start,
             method="L-BFGS-B",
             bounds=self.prior.limits(),
             options={"ftol": 1e-12, "gtol": 1e-6, "eps": 1e-6},
         )
-        return found.x
+        return solution.x
 
     def curvature(self, peak: np.ndarray) -> np.ndarray:
         """The inverse covariance of the range, share and sill, by central differences."""
@@ -186,7 +188,12 @@ def _spread(peak: np.ndarray, curvature: np.ndarray) -> list[np.ndarray]:
     """
     root = np.linalg.cholesky(np.linalg.inv(curvature))[:, :_SILL]
     offsets = (root @ corner for corner in itertools.product((-1, 1), repeat=2))
-    return [peak + np.pad(offset, (0, len(peak) - 3)) for offset in offsets]
+    return [_moved(peak, offset) for offset in offsets]
+
+
+def _moved(parameters: np.ndarray, offset: Sequence[float]) -> np.ndarray:
+    """With an offset to the range, share and sill. A shape stays as it is."""
+    return parameters + np.pad(offset, (0, len(parameters) - len(offset)))
 
 
 def _student_widening(curvature: np.ndarray) -> float:

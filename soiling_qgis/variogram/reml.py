@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import itertools
+import math
 
 import numpy as np
-from scipy.linalg import LinAlgError, cholesky, solve_triangular
+from scipy.linalg import LinAlgError
+from scipy.linalg.lapack import dpotrf, dtrtrs
 from scipy.optimize import minimize
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
@@ -32,8 +34,9 @@ def noise_variance(model: Model, sites: Sites) -> np.ndarray:
 
 def trend_terms(drift: np.ndarray, like: np.ndarray) -> np.ndarray:
     """A column of ones and the predictors, standardised as those in ``like`` would be."""
-    spread = np.where(like.std(axis=0) > 0, like.std(axis=0), 1)
-    return np.column_stack([np.ones(len(drift)), (drift - like.mean(axis=0)) / spread])
+    spread = like.std(axis=0)
+    standardised = (drift - like.mean(axis=0)) / np.where(spread > 0, spread, 1)
+    return np.column_stack([np.ones(len(drift)), standardised])
 
 
 def check_drift(sites: Sites) -> None:
@@ -58,37 +61,38 @@ def fit_reml(
     """
     check_drift(sites)
     sites = sites.without_ties()
-    variance, span = sites.values.var(), max(greatest_distance_km(sites.lonlat), 1e-3)
-    deviance = Whitener(sites).deviance
+    variance = sites.values.var()
+    span_km = max(greatest_distance_km(sites.lonlat), 1e-3)
+    whitener = Whitener(sites)
 
     def model(x: np.ndarray) -> Model:
-        range_km, sill = span * np.exp(x[0]), variance * np.exp(x[1])
-        return Model(
-            name, float(range_km), float(sill * np.exp(x[2])), float(sill), *map(float, x[3:])
-        )
+        """From the logs of range ÷ span, sill ÷ variance and nugget ÷ sill; then any shape."""
+        range_km, sill = float(span_km * np.exp(x[0])), float(variance * np.exp(x[1]))
+        nugget = sill * float(np.exp(x[2]))
+        return Model(name, range_km, nugget, sill, *map(float, x[3:]))
 
     def misfit(x: np.ndarray) -> float:
         feedback.check()
-        return deviance(model(x))
+        return whitener.deviance(model(x))
 
     bounds = [(np.log(1e-4), np.log(3)), (-14, 7), (np.log(1e-6), 0)]
     shape = [1.0] if name in SHAPE_LIMITS else []
     bounds += [SHAPE_LIMITS[name]] if shape else []
     if start:
-        first = [start.range_km / span, start.sill / variance, max(start.nugget / start.sill, 1e-6)]
-        starts = [np.r_[np.log(first), [start.shape] * len(shape)]]
+        nugget_share = max(start.nugget / start.sill, 1e-6)
+        ratios = [start.range_km / span_km, start.sill / variance, nugget_share]
+        starts = [np.r_[np.log(ratios), [start.shape] * len(shape)]]
     else:
-        grid = itertools.product([0.01, 0.03, 0.1, 0.3, 1], [1], [0.03, 0.2, 0.6])
+        range_shares, nugget_shares = [0.01, 0.03, 0.1, 0.3, 1], [0.03, 0.2, 0.6]
+        grid = itertools.product(range_shares, [1], nugget_shares)
         starts = sorted((np.r_[np.log(point), shape] for point in grid), key=misfit)[:2]
-    options = {"ftol": 1e-12, "gtol": 1e-7, "eps": 1e-6}
-    found = min(
-        (
-            minimize(misfit, x, method="L-BFGS-B", bounds=bounds, options=options)
-            for x in feedback.each(starts)
-        ),
-        key=lambda result: result.fun,
-    )
-    return Fitted(model(found.x), float(found.fun))
+    tolerances = {"ftol": 1e-12, "gtol": 1e-7, "eps": 1e-6}
+    results = [
+        minimize(misfit, x, method="L-BFGS-B", bounds=bounds, options=tolerances)
+        for x in feedback.each(starts)
+    ]
+    best = min(results, key=lambda result: result.fun)
+    return Fitted(model(best.x), float(best.fun))
 
 
 def drift_slopes(model: Model, sites: Sites) -> tuple[np.ndarray, np.ndarray]:
@@ -97,8 +101,10 @@ def drift_slopes(model: Model, sites: Sites) -> tuple[np.ndarray, np.ndarray]:
         return np.empty(0), np.empty((0, 0))
     check_drift(sites)
     whitened = Whitener(sites)(model)[0]
-    solver = np.linalg.pinv(whitened[:, :-1])[1:] / sites.drift.std(axis=0)[:, None]
-    return solver @ whitened[:, -1], solver @ solver.T
+    terms, values = whitened[:, :-1], whitened[:, -1]
+    standardised_solver = np.linalg.pinv(terms)[1:]  # without the intercept
+    solver = standardised_solver / sites.drift.std(axis=0)[:, None]
+    return solver @ values, solver @ solver.T
 
 
 class Whitener:
@@ -115,10 +121,13 @@ class Whitener:
         noise, log_determinant, parts = noise_variance(model, self.sites), 0.0, []
         for rows, km in self._groups:
             matrix = model.covariance(km)
-            matrix[np.diag_indices(len(rows))] += noise[rows]
-            lower = cholesky(matrix, lower=True, overwrite_a=True, check_finite=False)
+            matrix.flat[:: len(rows) + 1] += noise[rows]  # the diagonal
+            # The transpose is the same matrix in LAPACK's order, which spares a copy.
+            lower, failed = dpotrf(matrix.T, lower=True, clean=False, overwrite_a=True)
+            if failed:
+                raise LinAlgError("The covariances are not positive definite.")
             log_determinant += 2 * np.log(lower.diagonal()).sum()
-            parts.append(solve_triangular(lower, self._known[rows], lower=True, check_finite=False))
+            parts.append(dtrtrs(lower, self._known[rows], lower=True)[0])
         return np.vstack(parts), log_determinant
 
     def deviance(self, model: Model) -> float:
@@ -132,8 +141,9 @@ class Whitener:
         except LinAlgError:
             return 1e9
         # R's diagonal holds the trend's determinant and, last, the residual's length.
-        r = np.abs(np.diagonal(np.linalg.qr(whitened, mode="r")))
-        return log_determinant + 2 * np.log(r[:-1] + 1e-300).sum() + r[-1] ** 2
+        diagonal = np.abs(np.diagonal(np.linalg.qr(whitened, mode="r")))
+        trend_log_determinant = 2 * np.log(diagonal[:-1] + 1e-300).sum()
+        return log_determinant + trend_log_determinant + diagonal[-1] ** 2
 
 
 def compact_groups(sites: Sites) -> list[np.ndarray]:
@@ -143,15 +153,16 @@ def compact_groups(sites: Sites) -> list[np.ndarray]:
     xyz = cartesian_km(sites.lonlat).round(4)
     values = np.where(sites.censored, sites.bounds, sites.values)
     fixed = np.lexsort([values, *xyz.T])  # so that the rows' order does not matter
-    return np.array_split(fixed[cKDTree(xyz[fixed]).indices], -(-len(sites) // _GROUP))
+    by_nearness = fixed[cKDTree(xyz[fixed]).indices]
+    return np.array_split(by_nearness, math.ceil(len(sites) / _GROUP))
 
 
 def even_sample(sites: Sites) -> Sites:
     """All sites in a fixed order; or, if they are many, as many as one matrix serves quickly."""
     rows = np.concatenate(compact_groups(sites))
     if len(rows) <= EXACT_UP_TO:
-        return sites.take(np.lexsort([sites.values, *sites.lonlat.round(7).T]))
-    return sites.take(rows[:: -(-len(rows) // EXACT_UP_TO)])
+        return sites.take(sites.fixed_order())
+    return sites.take(rows[:: math.ceil(len(rows) / EXACT_UP_TO)])
 
 
 def site_groups(sites: Sites) -> list[np.ndarray]:
@@ -161,4 +172,5 @@ def site_groups(sites: Sites) -> list[np.ndarray]:
         return compact
     order = np.concatenate(compact)
     chosen = np.unique(np.linspace(0, count - 1, _MOST_GROUPS - 2).round().astype(int))
-    return [compact[i] for i in chosen] + [order[first::count] for first in (0, count // 2)]
+    thin = [order[first::count] for first in (0, count // 2)]
+    return [compact[number] for number in chosen] + thin

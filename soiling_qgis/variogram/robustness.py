@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from itertools import product
 from math import comb
 
-import numpy as np
 import pandas as pd
 
 from ..core.errors import SoilingError, check_limit
@@ -35,18 +34,21 @@ def sweep(
 ) -> tuple[pd.DataFrame, list[Variogram]]:
     """A fit for each lag size and maximum distance (Table 4, Fig. 5)."""
     check_fittable(sites)
-    usual = choose_lags(sites.lonlat, None, None)
+    usual = choose_lags(sites.lonlat, lag_km=None, max_km=None)
     lags_km = lags_km or [round(usual.lag_km * share, 9) for share in (0.6, 0.8, 1, 1.2)]
     maxima_km = maxima_km or [round(usual.max_km * share, 9) for share in (0.5, 0.75, 1, 1.5)]
     check_limit("fits", len(lags_km) * len(maxima_km), 1000, "Give fewer lags or distances.")
     rows, fitted = [], []
     for lag_km, max_km in feedback.each(list(product(lags_km, maxima_km))):
         try:
-            fitted.append(analyse(sites, lag_km, max_km, model, fit, feedback=feedback.muted()))
-            found = {**fitted[-1].summary(), "note": _for_a_sweep(" ".join(fitted[-1].warnings))}
+            variogram = analyse(
+                sites, lag_km=lag_km, max_km=max_km, model=model, fit=fit, feedback=feedback.muted()
+            )
+            fitted.append(variogram)
+            figures = {**variogram.summary(), "note": _for_a_sweep(" ".join(variogram.warnings))}
         except SoilingError as error:
-            found = {"note": _for_a_sweep(str(error))}
-        rows.append({"lag_km": float(lag_km), "max_km": float(max_km), **found})
+            figures = {"note": _for_a_sweep(str(error))}
+        rows.append({"lag_km": float(lag_km), "max_km": float(max_km), **figures})
     return _summaries(rows, fitted, feedback), fitted
 
 
@@ -57,8 +59,8 @@ def _for_a_sweep(note: str) -> str | None:
 
 def directional(
     sites: Sites,
-    azimuths: Sequence[float],
-    tolerance: float,
+    azimuths: Sequence[float] = options.AZIMUTHS.default,
+    tolerance: float = options.TOLERANCE.default,
     lag_km: float | None = None,
     max_km: float | None = None,
     model: str = options.CURVE_MODEL.default,
@@ -67,18 +69,16 @@ def directional(
 ) -> tuple[pd.DataFrame, pd.DataFrame, dict[float, Variogram]]:
     """The lags and a fit along each azimuth, in degrees clockwise from north."""
     check_fittable(sites)
+    options.TOLERANCE.check(tolerance)
     lags = choose_lags(sites.lonlat, lag_km, max_km)
     tables, rows, fitted = [], [], {}
     for azimuth in feedback.each(azimuths):
         table = lag_table(sites, lags, sector=(azimuth, tolerance), feedback=feedback.muted())
-        tables.append(
-            pd.concat([pd.Series(float(azimuth), table.index, name="azimuth_deg"), table], axis=1)
-        )
+        direction = pd.Series(float(azimuth), table.index, name="azimuth_deg")
+        tables.append(pd.concat([direction, table], axis=1))
         try:
-            made = provenance(sites, lags, fit)
-            fitted[azimuth] = Variogram(
-                fit_model(sites, (table, lags), model, fit, feedback.muted()), table, made
-            )
+            curve = fit_model(sites, (table, lags), model, fit, feedback.muted())
+            fitted[azimuth] = Variogram(curve, table, provenance(sites, lags, fit))
             rows.append({"azimuth_deg": float(azimuth), **fitted[azimuth].summary(), "note": None})
         except SoilingError as error:
             rows.append({"azimuth_deg": float(azimuth), "note": str(error)})
@@ -129,8 +129,11 @@ def resample(
     check_fittable(sites)
     lags = choose_lags(sites.lonlat, lag_km, max_km)
     size = int(0.875 * len(sites)) if size is None else size
-    if not 3 <= size < len(sites):
-        raise SoilingError(f"SIZE is {size}. With {len(sites)} sites, give 3 to {len(sites) - 1}.")
+    least, most = options.SIZE.minimum, len(sites) - 1
+    if not least <= size <= most:
+        raise SoilingError(f"SIZE is {size}. With {len(sites)} sites, give {least} to {most}.")
+    options.ALL_UP_TO.check(all_up_to)
+    options.DRAWS.check(draws)
     every = comb(len(sites), size) <= all_up_to
     count = comb(len(sites), size) if every else draws
     check_limit(
@@ -138,9 +141,10 @@ def resample(
     )
     check_limit("sites", len(sites), MOST_SUBSET_SITES, "Select a region, or a sample.")
     table = lag_table(sites, lags, feedback=feedback.muted())
-    ordered = sites.take(np.lexsort([sites.values, *sites.lonlat.round(7).T]))
+    ordered = sites.take(sites.fixed_order())
     gamma = Subsets(ordered, lags, size, feedback).semivariances(count, None if every else seed)
-    quantiles = pd.DataFrame(gamma).quantile(np.array(list(QUANTILES.values())) / 100).to_numpy()
+    shares = [percent / 100 for percent in QUANTILES.values()]
+    quantiles = pd.DataFrame(gamma).quantile(shares).to_numpy()
     variograms = {}
     for (name, percent), values in zip(QUANTILES.items(), quantiles):
         table[name] = values
@@ -153,9 +157,8 @@ def resample(
             "subset_size": size,
             "percentile": percent,
         }
-        variograms[name] = Variogram(
-            fit_model(sites, (own, lags), model, fit, feedback.muted()), own, made
-        )
+        curve = fit_model(sites, (own, lags), model, fit, feedback.muted())
+        variograms[name] = Variogram(curve, own, made)
     which = f"All {count:,}" if every else f"{count:,} random (seed {seed})"
     return Resampling(
         table, variograms, count, f"{which} subsets of {size:,} of the {len(sites):,} sites."

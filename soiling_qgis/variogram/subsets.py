@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from itertools import chain, combinations, islice, repeat
 
 import numpy as np
@@ -23,40 +24,55 @@ class Subsets:
 
     def __init__(self, sites: Sites, lags: Lags, size: int, feedback: Feedback) -> None:
         self._values, self._size, self._feedback = sites.values, size, feedback
-        self._beyond, pairs, every = len(lags), Pairs(sites.lonlat, lags), np.arange(len(sites))
-        lag = np.full((len(sites),) * 2, self._beyond, np.int16)
-        for tile in (
-            t for strip in feedback.muted().each(pairs.strips) for t in pairs.tiles(strip)
-        ):
-            lag[np.ix_(tile.rows, tile.columns)] = np.minimum(tile.lag, self._beyond)
-        self._lag = np.minimum(lag, lag.T)
+        self._beyond = len(lags)  # the lag of a pair that counts in none
+        self._lag = _lag_of_each_pair(sites, lags, feedback.muted())
+        every = np.arange(len(sites))
         parts = feedback.muted().each(blocks(len(sites), _PAIRS_AT_ONCE // len(sites)))
         self._of_site = np.hstack([self._sums(every[rows, None], every) for rows in parts])
 
     def semivariances(self, count: int, seed: int | None) -> np.ndarray:
         """A row per subset: every combination, or random ones if there is a ``seed``."""
-        sites, random = len(self._values), np.random.default_rng(seed)
-        few = min(self._size, sites - self._size)
-        drawn = (order[:few] for order in map(random.permutation, repeat(sites)))
-        groups = combinations(range(sites), few) if seed is None else drawn
+        site_count = len(self._values)
+        few = min(self._size, site_count - self._size)  # those in a subset, or those left out
+        groups = _groups(site_count, few, seed)
         first, second = np.triu_indices(few, 1)
-        total, gamma = self._of_site.sum(axis=1, keepdims=True) / 2, np.empty((count, self._beyond))
-        for rows in self._feedback.each(
-            blocks(count, _PAIRS_AT_ONCE // (len(first) + few * self._beyond // 8 + 1))
-        ):
-            members = np.fromiter(
-                chain.from_iterable(islice(groups, rows.stop - rows.start)), int
-            ).reshape(-1, few)
+        total = self._of_site.sum(axis=1, keepdims=True) / 2
+        work_per_subset = len(first) + few * self._beyond // 8 + 1
+        gamma = np.empty((count, self._beyond))
+        for rows in self._feedback.each(blocks(count, _PAIRS_AT_ONCE // work_per_subset)):
+            next_groups = islice(groups, rows.stop - rows.start)
+            members = np.fromiter(chain.from_iterable(next_groups), int).reshape(-1, few)
             sums = self._sums(members[:, first], members[:, second])
             if few < self._size:
                 sums += total - sum(self._of_site.take(column, axis=1) for column in members.T)
-            gamma[rows] = np.maximum(sums[1], 0) / np.where(sums[0] > 0, sums[0], np.nan)
+            pair_count, half_squares = sums
+            gamma[rows] = np.maximum(half_squares, 0) / np.where(pair_count > 0, pair_count, np.nan)
         return gamma
 
     def _sums(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """For each row of pairs and each lag: their number, and half their squared differences."""
         width = self._beyond + 1
-        keys = (self._lag[first, second] + width * np.arange(len(first))[:, None]).ravel()
-        halves = ((self._values[first] - self._values[second]) ** 2 / 2).ravel()
-        sums = [np.bincount(keys, weights, width * len(first)) for weights in (None, halves)]
-        return np.array(sums, float).reshape(2, -1, width)[..., :-1]
+        row_offsets = width * np.arange(len(first))[:, None]
+        keys = (self._lag[first, second] + row_offsets).ravel()
+        difference = (self._values[first] - self._values[second]).ravel()
+        pair_count = np.bincount(keys, minlength=width * len(first))
+        half_squares = np.bincount(keys, difference**2 / 2, minlength=width * len(first))
+        return np.array([pair_count, half_squares]).reshape(2, -1, width)[..., :-1]
+
+
+def _lag_of_each_pair(sites: Sites, lags: Lags, feedback: Feedback) -> np.ndarray:
+    """A symmetric matrix, with ``len(lags)`` for a site and itself or a pair that is too far."""
+    pairs = Pairs(sites.lonlat, lags)
+    lag = np.full((len(sites), len(sites)), len(lags), np.int16)
+    for strip in feedback.each(pairs.strips):
+        for tile in pairs.tiles(strip):
+            lag[np.ix_(tile.rows, tile.columns)] = np.minimum(tile.lag, len(lags))
+    return np.minimum(lag, lag.T)
+
+
+def _groups(site_count: int, size: int, seed: int | None) -> Iterator[Iterable[int]]:
+    """Every group of ``size`` rows; or, with a seed, random ones without end."""
+    if seed is None:
+        return combinations(range(site_count), size)
+    generator = np.random.default_rng(seed)
+    return (order[:size] for order in map(generator.permutation, repeat(site_count)))

@@ -88,7 +88,8 @@ class Transform:
             return np.clip(modelled, 0, 100) if self.is_soiling else modelled
         degree = round(1 / _POWERS[self.name])
         if self.is_soiling:
-            return np.maximum(100 - np.maximum(-modelled, 0) ** degree, 0)
+            loss_pct = np.maximum(-modelled, 0) ** degree
+            return np.maximum(100 - loss_pct, 0)
         return np.maximum(modelled, 0) ** degree
 
     def predictors(self, drift: np.ndarray, measured: np.ndarray) -> np.ndarray:

@@ -17,7 +17,7 @@ from soiling_qgis.core.feedback import Feedback
 from soiling_qgis.estimation.design import propose_stations
 from soiling_qgis.estimation.estimates import estimate, interpolate
 from soiling_qgis.estimation.options import METHODS
-from soiling_qgis.estimation.study import Settings
+from soiling_qgis.estimation.study import EstimationSettings
 from soiling_qgis.estimation.validation import cross_validate
 from soiling_qgis.geodesy.ellipsoid import cartesian_km
 from soiling_qgis.predictors.particulates import pm_predictors
@@ -30,7 +30,7 @@ TWO = ("kriging", "nearest")
 
 def given(name="exponential", range_km=180, nugget=0.8, sill=4.3, **settings):
     saved = Variogram(Model(name, range_km, nugget, sill), pd.DataFrame(), {"units": "ratio_pct"})
-    return Settings(variogram=saved, **settings)
+    return EstimationSettings(variogram=saved, **settings)
 
 
 def gamma(km):
@@ -153,7 +153,11 @@ def test_local_kriging_follows_a_drift():
 
 
 def scores(layer, settings=None, **options):
-    return cross_validate(layer, settings or Settings(), **options).scores().set_index("method")
+    return (
+        cross_validate(layer, settings or EstimationSettings(), **options)
+        .scores()
+        .set_index("method")
+    )
 
 
 def test_california_with_default_settings():
@@ -172,7 +176,7 @@ def test_california_with_pm25(shared):
             sites, read_monitors(shared / "data" / "air" / "annual_conc_by_monitor_2020.csv")
         )
     )
-    found = cross_validate(sites, Settings(predictors=["pm25_best"]))
+    found = cross_validate(sites, EstimationSettings(predictors=["pm25_best"]))
     assert found.best == "drift" and found.scores().set_index("method").rmse_pct.drift <= 1.27
 
 
@@ -306,11 +310,11 @@ def test_a_station_for_an_empty_area_goes_in_its_middle():
 @pytest.mark.parametrize(
     "method, settings, words",
     [
-        ("drift", Settings(), "Predictors go with"),
-        ("idw", Settings(predictors=["pm"]), "Predictors go with"),
-        ("kriging", Settings(predictors=["one"]), "constant"),
-        ("kriging", Settings(predictors=["pm"]), "targets have no field 'pm'"),
-        ("kriging", Settings(lower_field="pm"), "both"),
+        ("drift", EstimationSettings(), "Predictors go with"),
+        ("idw", EstimationSettings(predictors=["pm"]), "Predictors go with"),
+        ("kriging", EstimationSettings(predictors=["one"]), "constant"),
+        ("kriging", EstimationSettings(predictors=["pm"]), "targets have no field 'pm'"),
+        ("kriging", EstimationSettings(lower_field="pm"), "both"),
     ],
 )
 def test_refusals(method, settings, words):

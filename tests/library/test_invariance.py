@@ -10,7 +10,7 @@ from support import field, points, scatter
 from soiling_qgis import fit_variogram, uncertainty_buffers
 from soiling_qgis.estimation.estimates import estimate
 from soiling_qgis.estimation.options import METHODS
-from soiling_qgis.estimation.study import Settings
+from soiling_qgis.estimation.study import EstimationSettings
 from soiling_qgis.predictors.particulates import pm_predictors
 from soiling_qgis.timeseries.reading.site_series import Series
 from soiling_qgis.timeseries.seasonality.survey import Dust, study_year
@@ -58,7 +58,7 @@ def test_variograms(pair):
 @given(site_pairs(), st.sampled_from([name for name in METHODS if name != "drift"]))
 def test_estimates(pair, method):
     sites, other, unit, targets = pair
-    second = estimate(other, targets.to_crs(other.crs), method, Settings(units=unit))
+    second = estimate(other, targets.to_crs(other.crs), method, EstimationSettings(units=unit))
     pd.testing.assert_frame_equal(estimate(sites, targets, method), second, atol=1e-3)
 
 
