@@ -58,8 +58,9 @@ def cautions_by_row(
         rows = targets.rows[np.asarray(caution.concerned)]
         if not len(rows):
             continue
-        who = f"{counted(len(rows), 'candidate')} ({listed(names[row] for row in rows)})"
-        targets.feedback.warn(" ".join(filter(None, [f"{who}:", caution.text, caution.advice])))
+        named = listed(names[row] for row in rows)
+        message = f"{caution.text} {caution.advice}".strip()
+        targets.feedback.warn(f"{counted(len(rows), 'candidate')} ({named}): {message}")
         for row in rows if caution.text else ():
             texts[row].append(caution.text)
     return texts

@@ -76,6 +76,7 @@ def read_rain(
         encoding=encoding,
         noaa_units=noaa_units,
         date_order=source.date_order,
+        rain_only=True,
         fields=fields,
         units={"RAIN_UNITS": source.rain_units},
         feedback=feedback,

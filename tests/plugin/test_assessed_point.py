@@ -1,7 +1,7 @@
 """The one-click assessment, with the points and projects that users bring to it."""
 
 import pytest
-from qgis import core
+from qgis import core, gui
 from qgis_support import Log, frame, layer, run
 
 FRESNO = (-119.8, 36.7)
@@ -64,6 +64,23 @@ def test_abroad_the_log_names_the_parameters_and_the_output_does_not():
     assert site.evidence == "none" and "daily rain" in site.cautions
     assert "WEATHER" not in site.cautions
     assert "'Weather' (WEATHER)" in log.warnings[-2] and "(DOWNLOAD)" in log.warnings[-1]
+
+
+@pytest.mark.parametrize("name", ["TARGETS", "INPUT", "WEATHER", "MONITORS"])
+def test_the_dialog_does_not_choose_the_active_layer_unasked(provider, name):
+    project, active = core.QgsProject(), layer([FRESNO], name=["a"])
+    project.addMapLayer(active)
+    shown = gui.QgsProcessingParameterWidgetContext()
+    shown.setProject(project)
+    shown.setActiveLayer(active)
+    definition = provider.algorithm("siteassessment").parameterDefinition(name)
+    row = gui.QgsGui.processingGuiRegistry().createParameterWidgetWrapper(
+        definition, gui.QgsProcessingGui.WidgetType.Standard
+    )
+    row.setWidgetContext(shown)
+    widget = row.createWrappedWidget(core.QgsProcessingContext())
+    row.setWidgetContext(shown)
+    assert widget is not None and not row.parameterValue()
 
 
 def test_candidates_chosen_as_measurements_are_explained():

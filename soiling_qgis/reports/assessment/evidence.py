@@ -12,7 +12,7 @@ from scipy.special import bdtr
 from ... import __version__
 from ...assessment.answers import KrigingBasis
 from ...assessment.result import Assessment
-from ...core.dependencies import FOUNDATION, require
+from ...core.dependencies import FOUNDATION, require, version_of
 from ...core.feedback import Feedback
 from ...physical import RATE_PER_PM25
 from ...physical.options import CAP_PCT, THRESHOLD_MM
@@ -75,7 +75,7 @@ def _add_basis(page: Page, basis: KrigingBasis, feedback: Feedback) -> None:
 
 def add_record(page: Page, assessment: Assessment, inputs: Mapping[str, str]) -> None:
     sites = assessment.sites
-    packages = [f"{name} {require(name).__version__}" for name in FOUNDATION]
+    packages = [f"{name} {version_of(require(name))}" for name in FOUNDATION]
     borrowed = "; that of NREL's California sites" if assessment.borrows_variogram else ""
     facts = {
         **inputs,
