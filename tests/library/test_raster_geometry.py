@@ -1,5 +1,6 @@
 """Cells in polygons, the grids of outputs, and the fine print of raster files."""
 
+import geopandas as gpd
 import numpy as np
 import pytest
 import shapely
@@ -12,8 +13,10 @@ from soiling_qgis.geodesy.cell_cover import centres_inside
 from soiling_qgis.geodesy.fills import is_fill
 from soiling_qgis.geodesy.grid import plan_grid
 from soiling_qgis.geodesy.sampling import open_raster
+from soiling_qgis.geodesy.zones import Zones
 from soiling_qgis.readers.attribute_tables import attribute_table
 from soiling_qgis.readers.raster_units import micrograms_per_m3, rain_unit
+from soiling_qgis.readers.rasters import pm25_at
 from soiling_qgis.readers.time_axis import time_steps
 
 
@@ -49,6 +52,51 @@ def test_a_circle_on_the_rasters_edge_is_half_covered(tmp_path):
 @pytest.mark.parametrize("neighbour, expected", [(490, True), (510, False), (-900, True)])
 def test_a_fill_has_no_neighbour_beyond_halfway(log, neighbour, expected):
     assert is_fill(999, np.array([999, 9999, neighbour]), "a", log.feedback) is expected
+
+
+def test_999_is_compared_with_cells_some_way_off(tmp_path):
+    heights = write_raster(tmp_path / "a.tif", [[999, *[0] * 30, 980]], corner=(10, 1))
+    with open_raster(heights) as raster:
+        assert raster.at(np.array([[10.5, 0.5]])) == 999
+
+
+def test_far_corners_of_a_vast_raster_are_read_without_what_lies_between(tmp_path):
+    (tmp_path / "a.vrt").write_text(
+        '<VRTDataset rasterXSize="1000000" rasterYSize="1000000"><SRS>EPSG:4326</SRS>'
+        '<GeoTransform>10,1e-5,0,50,0,-1e-5</GeoTransform><VRTRasterBand dataType="Byte">'
+        "<Offset>3</Offset></VRTRasterBand></VRTDataset>"
+    )
+    with open_raster(RasterFile(str(tmp_path / "a.vrt"))) as raster:
+        assert raster.at(np.array([[10.1, 49.9], [19.9, 40.1]])).tolist() == [3, 3]
+
+
+def test_one_uneven_step_is_noticed_where_gdal_takes_the_axis_as_even(tmp_path):
+    lat = np.array([0, 1, 2.4, *range(3, 12)])
+    axes = {"lat": (lat, NORTH), "lon": ([10, 11], EAST)}
+    with open_raster(write_netcdf(tmp_path / "a.nc", axes, v=(lat[:, None], {}))) as raster:
+        assert raster.at(np.array([(10, 1.6), (10, 2.6)])).tolist() == [1, 2.4]
+
+
+def test_a_lone_cell_is_as_wide_as_era5s_quarter_degree(tmp_path):
+    axes = {"lat": ([5], NORTH), "lon": ([10], EAST)}
+    with open_raster(write_netcdf(tmp_path / "a.nc", axes, v=(7, {}))) as raster:
+        np.testing.assert_array_equal(raster.at(np.array([(10.12, 5), (10.13, 5)])), [7, np.nan])
+
+
+def test_overlapping_zones_share_a_boundary_by_rank():
+    boxes = [shapely.box(0, 0, 3, 1), shapely.box(2, 0, 4, 1)]
+    zones = Zones(gpd.GeoDataFrame(geometry=boxes, crs=4326), "zone")
+    shares = zones.shares_of(shapely.box(0, 0, 5, 1), ranks=np.array([1, 0]))
+    assert shares == pytest.approx({1: 2 / 5, 0: 2 / 5})
+
+
+@pytest.mark.parametrize("last_day, is_doubted", [(270, True), (334, False)])
+def test_pm25_of_less_than_most_of_a_year_is_doubted(tmp_path, log, last_day, is_doubted):
+    file = write_netcdf(
+        tmp_path / "a.nc", axes_in_time([0, last_day]), pm25=(9, {"units": "ug m-3"})
+    )
+    assert pm25_at(file, np.array([[10.0, 5.0]]), log.feedback) == 9
+    assert len(log.warnings) == is_doubted
 
 
 def test_a_scaled_fill_is_known_by_its_stored_number(tmp_path):
