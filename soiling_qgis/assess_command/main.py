@@ -40,7 +40,7 @@ def _assess(given: Namespace, outputs: OutputFiles) -> list[str]:
     from pyproj.network import set_network_enabled
 
     from ..assessment.assess import assess
-    from ..estimation.study import Settings
+    from ..estimation.study import EstimationSettings
     from ..physical.plan import Prices
     from . import inputs
     from .outputs import summary, write_files
@@ -57,7 +57,7 @@ def _assess(given: Namespace, outputs: OutputFiles) -> list[str]:
     measured = inputs.read_measured(given, console)
     sources = inputs.read_sources(given, console)
     with console.step(Wording()) as feedback:
-        settings = Settings(field="ratio_pct", units="ratio_pct")
+        settings = EstimationSettings(field="ratio_pct", units="ratio_pct")
         assessment = assess(
             measured, candidates, settings, sources, prices=prices, feedback=feedback
         )

@@ -11,7 +11,7 @@ from ..core.feedback import Feedback
 from ..estimation import scaling
 from ..estimation.evidence import MEASURED, MODEL_ONLY, NO_EVIDENCE, Witness
 from ..estimation.methods import ready_method
-from ..estimation.study import Settings
+from ..estimation.study import EstimationSettings
 from ..geodesy.neighbours import Neighbours
 from ..physical import RATE_PER_PM25
 from ..sites import Sites
@@ -55,7 +55,7 @@ class Answers:
     model: Ensemble  # without predictors; its practical range says what is ``measured``
     lonlat: np.ndarray
     conditions: Conditions
-    settings: Settings
+    settings: EstimationSettings
     feedback: Feedback
     bases: dict[str, KrigingBasis] = field(default_factory=dict)  # by their drift's label
 

@@ -11,7 +11,7 @@ import pandas as pd
 from ..core.errors import SoilingError
 from ..core.feedback import LOGGED, Feedback
 from ..estimation import scaling, study
-from ..estimation.study import Settings
+from ..estimation.study import EstimationSettings
 from ..physical.calendar import Washes
 from ..physical.kimber import Cleaning
 from ..physical.monthly import Portfolio
@@ -33,7 +33,7 @@ from .result import Assessment
 def assess(
     measured: gpd.GeoDataFrame,
     candidates: gpd.GeoDataFrame,
-    settings: Settings,
+    settings: EstimationSettings,
     sources: ConditionSources,
     *,
     name_field: str | None = None,

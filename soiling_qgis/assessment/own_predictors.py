@@ -10,7 +10,7 @@ import pandas as pd
 from ..core.errors import SoilingError
 from ..core.feedback import Feedback
 from ..estimation import study
-from ..estimation.study import Settings
+from ..estimation.study import EstimationSettings
 from ..estimation.validation import validate
 from ..sites import Sites
 from ..targets import Targets
@@ -24,7 +24,7 @@ def with_own_predictors(
     layer: gpd.GeoDataFrame,
     sites: Sites,
     targets: Targets,
-    settings: Settings,
+    settings: EstimationSettings,
 ) -> Conditions:
     """The conditions, with those PREDICTORS that are fields of the two layers."""
     names = [name for name in settings.predictors or () if name not in conditions.measured]

@@ -10,7 +10,7 @@ import pandas as pd
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
 from ..core.options import DATE_ORDER, FIELD, RAIN_UNITS, UNITS
-from ..estimation.study import Settings
+from ..estimation.study import EstimationSettings
 from ..frames import as_places
 from ..physical.arguments import FilePath, as_monitors, as_raster, with_weather_table
 from ..physical.options import MAX_KM
@@ -205,7 +205,7 @@ def assess_sites(
     )
     if similar or radius_km is not None:
         feedback.warn("'similar' and 'radius_km' have no effect on an assessment. Use 'estimate'.")
-    settings = Settings(
+    settings = EstimationSettings(
         field=field,
         units=UNITS.check(units),
         id_field=id_field,

@@ -26,8 +26,7 @@ from soiling_qgis.physical.rates import RateSource
 from soiling_qgis.physical.weighting import top_of_atmosphere
 from soiling_qgis.readers.weather import read_weather
 from soiling_qgis.timeseries.reading.site_series import Series
-from soiling_qgis.timeseries.seasonality.survey import Dust, study_year
-from soiling_qgis.timeseries.seasonality.variability import Options
+from soiling_qgis.timeseries.seasonality.study import study_seasonality
 
 SITE = points([(-115.5, 33)])
 ROOT = Path(__file__).parents[2]
@@ -96,7 +95,7 @@ def test_months_and_years_are_weighted_means_of_pvlibs_days(rate):
 def test_the_index_is_that_of_seasonality():
     weather = dry_summers(end="2015-12-31")
     ratios = weather[["date"]].assign(ratio_pct=100 - kimber(weather, 0.02).to_numpy())
-    expected = study_year(Series(ratios), "ratio_pct", "ratio_pct", Options(), Dust()).windows
+    expected = study_seasonality(Series(ratios), field="ratio_pct", units="ratio_pct").windows
     found = monthly_soiling(SITE, weather, rate=0.02)
     assert found.svi[0] == pytest.approx(expected.svi[0])
     assert found.svi_class[0] == expected.svi_class[0]
