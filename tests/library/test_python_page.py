@@ -1,0 +1,38 @@
+"""The commands in docs/python.md run, and do what the page says. test_manual runs its Python."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+
+import soiling_qgis
+from soiling_qgis.assess_command.arguments import parser
+
+ROOT = Path(__file__).resolve().parents[2]
+PAGE = (ROOT / "docs/python.md").read_text("utf-8")
+COMMANDS = {"soiling-assess": "soiling_qgis.assess_command.main", "soiling-map": "soiling_qgis.cli"}
+
+
+def test_the_commands_run(tmp_path):
+    script = [f"export PYTHONPATH='{ROOT}'"]
+    for name, module in COMMANDS.items():
+        code = f"from {module} import main; raise SystemExit(main())"
+        script.append(f"""{name}() {{ '{sys.executable}' -c '{code}' "$@"; }}""")
+    script += re.findall(r"```sh\n(.*?)```", PAGE, re.S)
+    command = ["bash", "-ec", "\n".join(script)]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    for folder, evidence in (
+        ("results", ["measured", "none"]),
+        ("own_results", ["none", "measured"]),
+    ):
+        assert pd.read_csv(tmp_path / folder / "assessment.csv").evidence.tolist() == evidence
+    assert (tmp_path / "california/uncertainty.gpkg").is_file()
+
+
+def test_the_page_lists_the_public_names_and_only_real_flags():
+    assert all(f"`{name}`" in PAGE for name in soiling_qgis.__all__)
+    flags = set(re.findall(r"--[a-z][\w-]+", PAGE))
+    assert flags <= set(parser().format_help().split())
