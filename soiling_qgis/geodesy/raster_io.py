@@ -94,22 +94,6 @@ class Dataset(ABC):
         """Each band's name."""
         return [band.description for band in self.bands]
 
-    @property
-    def colorinterp(self) -> list:  # TRANSITION: use palette()
-        kinds = ("palette" if self.palette(n + 1) else "other" for n in range(self.count))
-        return [type("Kind", (), {"name": kind}) for kind in kinds]
-
-    @property
-    def crs(self):  # type: ignore  # noqa  # TRANSITION: use wkt
-        return self.wkt and importlib.import_module("pyproj").CRS(self.wkt)
-
-    @property
-    def res(self) -> tuple[float]:  # TRANSITION: use transform.x_per_column
-        return (self.transform.x_per_column,)
-
-    def colormap(self, band: int) -> dict[int, Colour]:  # TRANSITION: use palette()
-        return self.palette(band) or {}
-
     @abstractmethod
     def tags(self, band: int = 0, domain: str = "") -> dict[str, str]:
         """A band's metadata, or with band 0 the file's. Items that are not UTF-8 are left out."""

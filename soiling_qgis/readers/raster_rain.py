@@ -34,9 +34,6 @@ class RainSteps(NamedTuple):
     has_axis: bool  # False if the dates come from names
 
 
-Rain = RainSteps  # TRANSITION
-
-
 def rain_variable(file: RasterFile) -> RasterFile:
     """The variable of a file that says it is rain, or the file's only one if it says nothing."""
     held = subjects(file)
