@@ -12,10 +12,11 @@ import numpy as np
 import shapely
 from pyproj import CRS, Transformer
 
-from ..core.errors import SoilingError, check_limit, check_positive
+from ..core.errors import SoilingError, check_limit
 from ..core.feedback import Feedback
 from ..core.files import staged
 from ..core.rounding import round_step
+from . import options
 from .ellipsoid import geodesic_km
 from .outlines import circles
 from .plane import Plane
@@ -70,7 +71,7 @@ def plan_grid(
     crs: CRS,
     lonlat: np.ndarray,
     margin_km: float | None,
-    cell_km: float | None = None,
+    cell_km: float | None = options.CELL_KM.default,
     extent: Extent | None = None,
     mask: gpd.GeoDataFrame | None = None,
 ) -> Grid:
@@ -91,7 +92,7 @@ def plan_grid(
     across, down = east - west, north - south
     if cell_km is None:
         cell_km = round_step(max(across, down) * unit_km / _CELLS_ACROSS)
-    cell = check_positive("CELL_KM", cell_km) / unit_km
+    cell = options.CELL_KM.check(cell_km) / unit_km
     width, height = _cells_along(across, cell), _cells_along(down, cell)
     check_limit("cells", width * height, MOST_CELLS, "Raise CELL_KM, or choose a smaller EXTENT.")
     shapely.prepare(area)

@@ -8,6 +8,7 @@ from netcdf_support import EAST, NORTH, axes_in_time, in_time, write_netcdf
 from pyproj import CRS
 from support import GEOD, write_raster
 
+from soiling_qgis import SoilingError
 from soiling_qgis.core.files import RasterFile
 from soiling_qgis.geodesy.cell_cover import centres_inside
 from soiling_qgis.geodesy.fills import is_fill
@@ -149,6 +150,11 @@ def test_cells_are_as_many_kilometres_high_as_asked():
     bounds = 0, 0, 10_000, 6_100
     in_feet = plan_grid(CRS(2222), sites, None, cell_km=0.3048, extent=(bounds, None))
     assert (in_feet.cell, in_feet.width, in_feet.height) == pytest.approx((1000, 10, 7))
+
+
+def test_a_cell_must_have_a_size():
+    with pytest.raises(SoilingError, match="CELL_KM is 0. Give a number above 0."):
+        plan_grid(CRS(4326), np.array([[10.0, 60]]), None, cell_km=0)
 
 
 def test_a_grid_has_a_margin_of_a_twentieth_and_may_cross_the_antimeridian():
