@@ -272,7 +272,7 @@ def _filters() -> list[p.Parameter]:
             label="Least clean current (% of expected)",
             help="An hour is dropped if the clean cell gives less than this share of 'Clean "
             "current at 1000 W/m²', as it does in shade or with a fault. This filter needs "
-            "measured irradiance.",
+            "a record of the irradiance.",
             advanced=True,
         ),
         p.number(

@@ -8,6 +8,7 @@ import pandas as pd
 from variations import Vary
 
 START = pd.Timestamp("2021-03-01")
+REORDERED = Vary("DATE_ORDER", "ymd", {"DATE_FIELD": "short", "DATE_ORDER": "dmy"})
 
 
 def saved(folder, name, table):
@@ -46,14 +47,14 @@ def site_layer(folder):
     return str(path)
 
 
-def reading_rows(folder, table):
+def reading_rows(folder, table, date_order=REORDERED):
     """The rows for the parameters with which every series algorithm reads its ``table``."""
     sites = site_layer(folder)
     return [
         Vary("INPUT", series(folder, "shorter", table[: len(table) * 3 // 4])),
         Vary("DATE_FIELD", "later"),
         Vary("TIME_FIELD", "moment"),
-        Vary("DATE_ORDER", "ymd", {"DATE_FIELD": "short", "DATE_ORDER": "dmy"}),
+        date_order,
         Vary("SITE_FIELD", "owner"),
         Vary("SITES", sites),
         Vary("SITES_FIELD", "alias", {"SITES": sites}),

@@ -168,10 +168,12 @@ def coupontransmittance(folder):
 
 def table_of_coupons(folder, rows):
     table = inputs.coupons()
+    # These results depend on the month at most, and that stands in the middle in either order.
+    date_order = Vary("DATE_ORDER", "ymd", {"DATE_FIELD": "short"}, else_refused="DATE_ORDER")
     return Table(
         usual={"INPUT": series(folder, "coupons", table)},
         rows=[
-            *reading_rows(folder, table),
+            *reading_rows(folder, table, date_order),
             *soiling_rows("mirror"),
             Vary("CYCLE_FIELD", "glass"),
             *rows,
