@@ -18,7 +18,7 @@ from ...soiling_qgis.downloads.services import AIRDATA, POWER
 from .worker import on_qgis_thread
 
 if TYPE_CHECKING:
-    from ...soiling_qgis.downloads.context import Context
+    from ...soiling_qgis.downloads.for_sites import Downloaded
 
 WHAT_IS_SENT = (
     "NASA POWER (power.larc.nasa.gov) is sent the years, and the centre of each grid cell that "
@@ -38,7 +38,7 @@ def download(
     end_year: int | None = None,
     weather: bool = True,
     monitors: bool = True,
-) -> Context:
+) -> Downloaded:
     """``(weather, monitors)`` for some layers of sites. Call it from an algorithm's ``compute``.
 
     ``sites`` are GeoDataFrames in any CRS. The results are as ``read_weather`` and
@@ -46,10 +46,10 @@ def download(
     site is in the US. By default there are the latest ten years of weather and three of monitors.
     A service that fails raises ``DownloadError``, which is a ``SoilingError``.
     """
-    from ...soiling_qgis.downloads.context import download_context
+    from ...soiling_qgis.downloads.for_sites import download_for_sites
 
     power, airdata = on_qgis_thread(lambda _: clients())
-    return download_context(
+    return download_for_sites(
         sites,
         power if weather else None,
         airdata if monitors else None,

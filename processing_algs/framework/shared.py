@@ -9,6 +9,7 @@ from typing import Any
 from ...soiling_qgis.core import options
 from ...soiling_qgis.core.errors import SoilingError
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.geodesy.options import CELL_KM
 from ...soiling_qgis.readers.options import CENSORED
 from . import parameters as p
 from .algorithm import Inputs
@@ -66,11 +67,10 @@ def grid() -> list[p.Parameter]:
     """CELL_KM, EXTENT, MASK and CRS."""
     return [
         p.number(
-            "CELL_KM",
+            CELL_KM,
             label="Cell size (km)",
             help="North to south at the centre, if the CRS is in degrees. Empty gives about 600 "
             "across.",
-            minimum=0,
         ),
         p.extent(
             "EXTENT",
