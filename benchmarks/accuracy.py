@@ -14,15 +14,18 @@ from soiling_qgis.estimation.study import EstimationSettings
 from soiling_qgis.estimation.validation import cross_validate
 from soiling_qgis.predictors.particulates import pm_predictors
 from soiling_qgis.readers.monitors import read_monitors
+from soiling_qgis.variogram.models import Z95, preset_model
 
 QUIET = LOGGED.muted()
 METHODS = ("kriging", "drift", "nearest", "linear2023")
 
 
 def row(name: str, layer: gpd.GeoDataFrame, settings: EstimationSettings, **options: Any) -> None:
-    found = cross_validate(layer, settings, methods=METHODS[:3], feedback=QUIET, **options)
-    cells = {s.method: f"{s.rmse_pct:.2f}, {s.coverage95:.1%}" for s in found.scores().itertuples()}
-    print(f"| {name} | {len(found.sites)} | {' | '.join(cells.get(m, '') for m in METHODS)} |")
+    validation = cross_validate(layer, settings, methods=METHODS[:3], feedback=QUIET, **options)
+    cells = {
+        s.method: f"{s.rmse_pct:.2f}, {s.coverage95:.1%}" for s in validation.scores().itertuples()
+    }
+    print(f"| {name} | {len(validation.sites)} | {' | '.join(cells.get(m, '') for m in METHODS)} |")
 
 
 def soiling() -> None:
@@ -65,6 +68,36 @@ def other_data() -> None:
     row("California July rain (mm)", rain, plain)
 
 
+def published_intervals() -> None:
+    """Each California site borrows from its nearest, with each interval that the paper suggests.
+
+    The help texts and reports quote these shares.
+    """
+    california = nrel_sites("CA", feedback=QUIET)
+    residuals = cross_validate(california, methods="nearest", feedback=QUIET).residuals
+    nearest = residuals[residuals.method == "nearest"]
+
+    def held_by(preset: str) -> np.ndarray:
+        return nearest.error_pct.abs() <= Z95 * preset_model(preset).rmse(nearest.nearest_km)
+
+    harness.table("Interval round the nearest California site", "Its half-width", "Inside", "Share")
+    for name, half_width, held in [
+        (
+            "The row `linear2023` of `crossvalidate`",
+            "0.10 per km, up to 4.3",
+            residuals.inside95[residuals.method == "linear2023"],
+        ),
+        (
+            "The preset `linear2023`",
+            "1.96 √(2γ), γ = 0.10 per km, up to 4.3",
+            held_by("linear2023"),
+        ),
+        ("The preset `california2023`", "1.96 √(2γ), spherical γ", held_by("california2023")),
+        ("The default model", "fitted to these sites", nearest.inside95),
+    ]:
+        harness.cells(name, half_width, f"{held.sum()} of {len(held)}", f"{held.mean():.1%}")
+
+
 if __name__ == "__main__":
     print("\n| Data | Sites | Kriging | With PM2.5 as drift | Nearest | Nearest, ±0.10% per km |")
     print("|---|---|---|---|---|---|")
@@ -73,3 +106,4 @@ if __name__ == "__main__":
         other_data()
     else:
         print("| skipped: ../shared is absent | | | | | |")
+    published_intervals()

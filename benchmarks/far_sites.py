@@ -21,8 +21,8 @@ DRAWS = 200
 
 def residuals(sites: gpd.GeoDataFrame, method: str, km: float, **options: Any) -> pd.DataFrame:
     scheme = {"scheme": "buffer", "distance_km": km} if km else {}
-    found = cross_validate(sites, methods=(method,), feedback=QUIET, **scheme, **options)
-    return found.residuals[found.residuals.method == method]
+    validation = cross_validate(sites, methods=(method,), feedback=QUIET, **scheme, **options)
+    return validation.residuals[validation.residuals.method == method]
 
 
 def score(rows: pd.DataFrame) -> str:

@@ -14,15 +14,19 @@ import pandas as pd
 from soiling_qgis import Variogram, nrel_sites
 from soiling_qgis.core.feedback import LOGGED
 from soiling_qgis.estimation.estimates import interpolate
-from soiling_qgis.estimation.kriging import Kriging
+from soiling_qgis.estimation.methods import EnsembleKriging
 from soiling_qgis.estimation.study import EstimationSettings
 from soiling_qgis.estimation.validation import cross_validate
 from soiling_qgis.sites import measured_sites
+from soiling_qgis.variogram.ensemble import Ensemble
 from soiling_qgis.variogram.models import Model
 from soiling_qgis.variogram.robustness import resample
 
 QUIET = LOGGED.muted()
-MODEL, R_MODEL = Model("exponential", 300, 0.7, 4.2), "vgm(3.5, 'Exp', 100, 0.7)"
+MODEL, R_MODEL = (
+    Model("exponential", range_km=300, nugget=0.7, sill=4.2),
+    "vgm(3.5, 'Exp', 100, 0.7)",
+)
 FIXED = EstimationSettings(variogram=Variogram(MODEL, pd.DataFrame(), {"units": "ratio_pct"}))
 
 
@@ -41,11 +45,7 @@ def compare_grid(folder: Path) -> None:
         measured_sites(layer, "ratio_pct"),
         np.stack(np.meshgrid(x, y), -1).reshape(-1, 2),
     )
-    cells = gpd.GeoDataFrame(geometry=gpd.points_from_xy(*lonlat.T), crs=4326)
-    setup = (
-        f"{harness.r_points(layer, folder / 'd.csv', 'd')}; "
-        f"{harness.r_points(cells, folder / 'g.csv', 'g')}"
-    )
+    setup = harness.r_points(layer, folder / "d.csv", "d")
     shape = {"sill": MODEL.sill, "range": MODEL.range_km / 111.2, "nugget": MODEL.nugget}
 
     def pykrige() -> None:
@@ -54,14 +54,18 @@ def compare_grid(folder: Path) -> None:
         )
         peer.execute("grid", x, y)
 
-    peers = {
-        "PyKrige": harness.seconds(pykrige),
-        "gstat": harness.r_seconds(setup, f"krige(z ~ 1, d, g, {R_MODEL})"),
-    }
-    best, other = sorted(peers, key=peers.get)
-    ours = harness.seconds(lambda: Kriging(sites, MODEL).predict(lonlat, lonlat[:, :0], QUIET))
-    peer = f"({other}: {peers[other]:.3g} s) {best}"
-    harness.faster("Kriging with variance, 255 sites onto 90,000 cells", ours, peer, peers[best], 5)
+    def with_variance(model: Ensemble) -> tuple[np.ndarray, np.ndarray]:
+        forecast = EnsembleKriging(sites, model, QUIET).forecast(lonlat, lonlat[:, :0], QUIET)
+        return forecast.estimate, forecast.rmse
+
+    # No side's time includes fitting. The default model holds five variograms, and bounds.
+    default, fixed = EstimationSettings().ensemble(sites, QUIET), FIXED.ensemble(sites, QUIET)
+    theirs, with_default, with_fixed = harness.in_turns(
+        [pykrige, lambda: with_variance(default), lambda: with_variance(fixed)]
+    )
+    job = "Kriging with variance, 255 sites onto 90,000 cells, default model"
+    harness.faster(job, with_default, "PyKrige, one variogram", theirs, 5)
+    harness.faster("The same with one variogram", with_fixed, "PyKrige", theirs, 5)
 
     theirs = harness.r_seconds(setup, f"krige.cv(z ~ 1, d, {R_MODEL}, verbose = FALSE)")
     ours = harness.seconds(
@@ -90,8 +94,8 @@ def compare_subsets() -> None:
         ]
 
     loop(2)  # numba compiles
-    theirs = harness.seconds(loop) * 35_960 / 200
-    ours = harness.seconds(lambda: resample(sites, 28, 25, 450, feedback=QUIET))
+    theirs = harness.seconds(loop).scaled(35_960 / 200)
+    ours = harness.seconds(lambda: resample(sites, size=28, lag_km=25, max_km=450, feedback=QUIET))
     harness.faster(
         "35,960 subsets, with three fits", ours, "scikit-gstat, no fits, from 200", theirs, 100
     )
@@ -112,5 +116,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         compare_grid(Path(scratch))
         compare_subsets()
-        found = harness.seconds_and_mb(large_raster, Path(scratch))
-        harness.memory("Kriging 20,000 sites onto 10 million cells, with the fit", *found, 1000)
+        taken, mb = harness.seconds_and_mb(large_raster, Path(scratch))
+        harness.memory("Kriging 20,000 sites onto 10 million cells, with the fit", taken, mb, 1000)

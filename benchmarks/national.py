@@ -36,5 +36,7 @@ class National:
 
     def with_model(self, rate_per_pm25: float) -> gpd.GeoDataFrame:
         """The sites with the assessment's two predictors."""
-        found = self.calibration
-        return found.sites.assign(model_loss_pct=found.losses(rate_per_pm25), model_pm25=found.pm25)
+        losses = self.calibration.losses(rate_per_pm25)
+        return self.calibration.sites.assign(
+            model_loss_pct=losses, model_pm25=self.calibration.pm25
+        )

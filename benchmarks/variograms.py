@@ -1,13 +1,14 @@
-"""The variogram beside gstat, and the buffers beside QGIS's own."""
+"""The variogram beside gstat, and the buffers beside QGIS's own, as whole processes."""
 
 from __future__ import annotations
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import harness
 
-from soiling_qgis import fit_variogram
+from soiling_qgis import fit_variogram, nrel_sites
 
 
 def variogram() -> None:
@@ -15,29 +16,39 @@ def variogram() -> None:
 
 
 def compare_variogram(folder: Path) -> None:
-    setup = harness.r_points(harness.random_sites(20_000), folder / "sites.csv", "d")
+    """``native:savefeatures`` stands for starting QGIS and reading the layer."""
+    layer, sites = harness.random_sites(20_000), folder / "sites.gpkg"
+    layer.to_file(sites)
+    setup = harness.r_points(layer, folder / "sites.csv", "d")
     gstat = harness.r_seconds(setup, "variogram(z ~ 1, d, width = 25, cutoff = 450)")
-    job = "Variogram of 20,000 sites, with its fit"
-    harness.faster(job, harness.seconds(variogram), "gstat, no fit", gstat, 10)
-    harness.memory("The same in a new process", *harness.seconds_and_mb(variogram), 500)
+    run = partial(harness.qgis_process, INPUT=sites, OUTPUT=folder / "out.gpkg")
+    ours = partial(run, "soiling:variogram", LAG_KM=25, MAX_KM=450)
+    saving, plain, with_model = harness.in_turns(
+        [partial(run, "native:savefeatures"), ours, partial(ours, OUTPUT_MODEL=folder / "v.json")],
+        repeats=5,  # a difference of two times needs steadier medians
+    )
+    job = "`variogram` of 20,000 sites with its curve, net of `native:savefeatures`"
+    harness.faster(job, plain.net_of(saving), "gstat, no fit", gstat, 15)
+    job = "The same, also fitting and saving the default model"
+    harness.faster(job, with_model.net_of(saving), "gstat, no fit", gstat, 15)
+    harness.memory("The same in Python, in a new process", *harness.seconds_and_mb(variogram), 500)
 
 
 def compare_buffers(folder: Path) -> None:
-    sites, out = folder / "nrel.gpkg", folder / "out.gpkg"
-    harness.qgis_process("soiling:nrelsites", OUTPUT=sites)
-    native = harness.seconds(
-        lambda: harness.qgis_process("native:buffer", INPUT=sites, DISTANCE=0.5, OUTPUT=out), 5
-    )
-    for model, preset in ("preset model", "california2023"), ("model fitted on the spot", "none"):
-        ours = harness.seconds(
-            lambda preset=preset: harness.qgis_process(
-                "soiling:uncertaintybuffers", INPUT=sites, PRESET=preset, OUTPUT=out
-            ),
-            5,
-        )
-        harness.within(
-            f"Buffers of 255 sites, whole process, {model}", ours, "`native:buffer`", native, 2.5
-        )
+    for name, layer, presets, times in [
+        ("NREL's 255 sites", nrel_sites(), ["none", "california2023"], 2.5),
+        ("2,550 clustered sites", harness.clustered_sites(2550), ["none"], 3.5),
+        ("2,550 scattered sites", harness.random_sites(2550), ["none"], 3.5),
+    ]:
+        sites = folder / f"{name}.gpkg"
+        layer.to_file(sites)
+        run = partial(harness.qgis_process, INPUT=sites, OUTPUT=folder / "out.gpkg")
+        jobs = [partial(run, "soiling:uncertaintybuffers", PRESET=preset) for preset in presets]
+        native, *timings = harness.in_turns([partial(run, "native:buffer", DISTANCE=0.5), *jobs])
+        for preset, ours in zip(presets, timings):
+            model = "with the fit" if preset == "none" else "preset model"
+            job = f"`uncertaintybuffers` of {name}, {model}"
+            harness.within(job, ours, "`native:buffer`", native, times)
 
 
 if __name__ == "__main__":

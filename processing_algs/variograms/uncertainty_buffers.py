@@ -45,7 +45,7 @@ class UncertaintyBuffers(Algorithm):
     """
 
     ID = "uncertaintybuffers"
-    TITLE = "Uncertainty buffers"
+    TITLE = "Uncertainty map (buffers)"
     TAGS = "nearest neighbour, neighbor, rings, voronoi, error, map"
 
     def declare(self) -> list:

@@ -12,7 +12,7 @@ from ..framework.raster_styles import BandStyle
 class UncertaintyRaster(Algorithm):
     """Maps the nearest measured site's soiling, and the error of borrowing it, as a raster.
 
-    It is the continuous form of 'Uncertainty buffers'. The band rmse_pct is the typical error (the
+    It is the continuous form of 'Uncertainty map (buffers)'. Its rmse_pct is the typical error (the
     root mean square error) in percentage points, and the semivariance is half its square.
     """
 

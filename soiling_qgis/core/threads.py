@@ -12,7 +12,7 @@ from .feedback import Feedback
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-_THREADS = min(os.cpu_count() or 1, 4)
+THREADS = min(os.cpu_count() or 1, 4)
 
 
 def blocks(count: int, size: int) -> list[slice]:
@@ -26,10 +26,10 @@ def in_threads(
 ) -> Iterator[Result]:
     """``map(work, items)``, in order. Only a few items are under way, so cancelling is quick."""
     pending: deque[Future[Result]] = deque()
-    with ThreadPoolExecutor(_THREADS) as pool:
+    with ThreadPoolExecutor(THREADS) as pool:
         for item in feedback.each(items):
             pending.append(pool.submit(work, item))
-            if len(pending) > _THREADS:
+            if len(pending) > THREADS:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()

@@ -10,21 +10,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from ..core.errors import check_limit, check_positive
 from ..core.feedback import Feedback
 from ..core.ragged import numbered_repeats
-from ..core.threads import blocks
-from ..geodesy.ellipsoid import arc_km
 from ..geodesy.neighbours import Hidden, Neighbours, same_spot
-from ..geodesy.weights import MOST_NEAR, radius_weights
+from ..geodesy.weights import MOST_NEAR, DistancesBetween, radius_weights, row_blocks
 from ..sites import Sites
 from ..variogram.ensemble import Ensemble
 from ..variogram.forecast import Forecast
 from . import options
-
-_VALUES_IN_CACHE = 100_000
 
 
 class Nearest:
@@ -34,7 +29,7 @@ class Nearest:
         self.sites, self.model = sites, model
         self.index = Neighbours(sites.lonlat)
         self.noise = model.noise_variance(sites)
-        self._spot = same_spot(sites.lonlat)
+        self.spots = same_spot(sites.lonlat)
 
     def forecast(self, lonlat: np.ndarray, drift: np.ndarray, feedback: Feedback) -> Forecast:
         values, variance = self.borrow(*self.index.nearest(lonlat))
@@ -45,9 +40,9 @@ class Nearest:
     ) -> tuple[np.ndarray, np.ndarray]:
         """The mean value at the spots of these sites, and its error variance ``km`` away."""
         amounts = (np.ones(len(self.sites)), self.sites.values, self.noise)
-        spots = self._spot[rows]
+        spots = self.spots[rows]
         if hidden is None:
-            sums = [np.bincount(self._spot, amount)[spots] for amount in amounts]
+            sums = [np.bincount(self.spots, amount)[spots] for amount in amounts]
         else:
             place, site = self._visible_at(spots, hidden)
             sums = [np.bincount(place, amount[site], len(rows)) for amount in amounts]
@@ -59,8 +54,8 @@ class Nearest:
 
     def _visible_at(self, spots: np.ndarray, hidden: Hidden) -> tuple[np.ndarray, np.ndarray]:
         """Every pair of a place and a site at its spot that is not hidden from it."""
-        by_spot = self._spot.argsort(kind="stable")
-        sizes = np.bincount(self._spot)
+        by_spot = self.spots.argsort(kind="stable")
+        sizes = np.bincount(self.spots)
         starts = np.cumsum(sizes) - sizes
         place, number = numbered_repeats(sizes[spots])
         site = by_spot[starts[spots][place] + number]
@@ -107,20 +102,20 @@ def averages(
     index, model = nearest.index, nearest.model
     estimate, variance = (np.tile(values, (len(kinds), 1)) for values in borrowed)
     done = 0
-    for rows, near, km in index.within(lonlat, radius_km, most_shared=MOST_NEAR):
+    for rows, near, km in index.within(lonlat, radius_km, keep_close=True):
         feedback.progress(done / len(lonlat))
         done += len(rows)
         if hidden is not None:
             km[hidden.take(rows).among(near)] = np.inf
         is_inside = km <= radius_km
-        reached, used = is_inside.any(axis=1), is_inside.any(axis=0)
-        rows, near, km = rows[reached], near[used], km[np.ix_(reached, used)]
-        if hidden is not None and len(near) > MOST_NEAR:
-            estimate[:, rows] = np.nan
-            continue
-        check_limit("sites round one place", len(near), MOST_NEAR, "Lower RADIUS_KM.")
-        xyz = index.tree.data[near]
-        between = arc_km(cdist(xyz, xyz))
+        near_count = is_inside.sum(axis=1)
+        if hidden is None:
+            check_limit("sites round one place", near_count.max(), MOST_NEAR, "Lower RADIUS_KM.")
+        estimate[:, rows[near_count > MOST_NEAR]] = np.nan
+        served = (near_count > 0) & (near_count <= MOST_NEAR)
+        used = is_inside[served].any(axis=0)
+        rows, near, km = rows[served], near[used], km[np.ix_(served, used)]
+        between = DistancesBetween(index.tree.data[near], nearest.spots[near])
         weights = np.array([radius_weights(kind, km, radius_km, between) for kind in kinds])
         estimate[:, rows] = weights @ nearest.sites.values[near]
         variance[:, rows] = error_variance(model, weights, km, between, nearest.noise[near])
@@ -128,7 +123,11 @@ def averages(
 
 
 def error_variance(
-    model: Ensemble, weights: np.ndarray, km: np.ndarray, between: np.ndarray, noise: np.ndarray
+    model: Ensemble,
+    weights: np.ndarray,
+    km: np.ndarray,
+    between: np.ndarray | DistancesBetween,
+    noise: np.ndarray,
 ) -> np.ndarray:
     """For each place, the error variance of a row of ``weights`` on sites ``km`` away.
 
@@ -137,7 +136,9 @@ def error_variance(
     sill = model.sill
     with_the_place = (weights * (sill - model.semivariance(km))).sum(axis=-1)
     among_sites = weights**2 @ noise
-    for part in blocks(len(between), _VALUES_IN_CACHE // max(len(between), 1)):
-        covariance = sill - model.semivariance(between[part])
-        among_sites += (weights @ covariance.T * weights[..., part]).sum(axis=-1)
+    stacked = weights.reshape(among_sites.size, len(between))
+    for part, apart_km in row_blocks(between):
+        covariance = sill - model.semivariance(apart_km)
+        products = (stacked @ covariance.T) * stacked[:, part]
+        among_sites += products.sum(axis=1).reshape(among_sites.shape)
     return np.maximum(sill - 2 * with_the_place + among_sites, 0)

@@ -57,7 +57,8 @@ def arc_km(chord_km: np.ndarray) -> np.ndarray:
 
     Within ``arc_error_km`` of the geodesic, at a fraction of its cost.
     """
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord_km / (2 * EARTH_RADIUS_KM), 1))
+    half_angle_sine = np.minimum(chord_km / (2 * EARTH_RADIUS_KM), 1)
+    return 2 * EARTH_RADIUS_KM * np.arcsin(half_angle_sine)
 
 
 def short_arc_km(chord_km: np.ndarray) -> np.ndarray:

@@ -125,14 +125,14 @@ class Neighbours:
         return chord_km, rows
 
     def within(
-        self, targets: np.ndarray, km: float, most_shared: int = 0
+        self, targets: np.ndarray, km: float, keep_close: bool = False
     ) -> Iterator[tuple[np.ndarray, ...]]:
         """Compact blocks of targets, each with the points within ``km`` of any of them.
 
         Yields the targets' rows, the points' rows, and the distances between the two. A block has
-        few enough points for a matrix of their own distances, unless it has only one target. But
-        targets that lie close together have much the same points, and so stay in one block if
-        those are no more than ``most_shared``.
+        few enough points for a matrix of their own distances, unless it has only one target. With
+        ``keep_close``, targets that lie close together stay in one block even so, since they have
+        much the same points.
         """
         xyz = cartesian_km(targets)
         pending = [np.arange(len(xyz))] if len(xyz) else []
@@ -142,8 +142,8 @@ class Neighbours:
             spread_km = np.linalg.norm(high - low) / 2
             near = self.tree.query_ball_point((low + high) / 2, km + spread_km)
             near = np.array(near, dtype=int)
-            is_shared = spread_km < km / 3 and len(near) <= most_shared
-            other_side = len(rows) if is_shared else max(len(rows), len(near) / 4)
+            is_shared = keep_close and spread_km < km / 2
+            other_side = len(rows) / 2 if is_shared else max(len(rows), len(near) / 4)
             if len(rows) > 1 and other_side * len(near) > _MOST_IN_A_BLOCK:
                 pending += halves(xyz, rows)
                 continue

@@ -14,6 +14,7 @@ from dataclasses import replace
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky
+from scipy.linalg.lapack import dtrtri
 from scipy.optimize import minimize_scalar
 from scipy.spatial.distance import cdist
 from scipy.special import log_ndtr
@@ -110,9 +111,10 @@ def _given_the_measured(sites: Sites, covariance: np.ndarray) -> Normal:
 def _from_the_others(stand_ins: Normal, prior: Normal) -> Normal:
     """What the prior and all the other sites say of each site's true value."""
     (values, variances), (mean, covariance) = stand_ins, prior
-    inverse = np.linalg.inv(covariance + np.diag(variances))
-    precision = inverse.diagonal()  # of each stand-in, given all the others
-    expected = values - inverse @ (values - mean) / precision
+    lower = cholesky(covariance + np.diag(variances), lower=True, check_finite=False)
+    whiten, _ = dtrtri(lower, lower=True, overwrite_c=True)  # the inverse is whitenᵀ·whiten
+    precision = np.einsum("ij,ij->j", whiten, whiten)  # of each stand-in, given all the others
+    expected = values - whiten.T @ (whiten @ (values - mean)) / precision
     return expected, np.maximum(1 / precision - variances, 1e-12 / precision)
 
 

@@ -191,7 +191,7 @@ def _spread(peak: np.ndarray, curvature: np.ndarray) -> list[np.ndarray]:
     return [_moved(peak, offset) for offset in offsets]
 
 
-def _moved(parameters: np.ndarray, offset: Sequence[float]) -> np.ndarray:
+def _moved(parameters: np.ndarray, offset: Sequence[float] | np.ndarray) -> np.ndarray:
     """With an offset to the range, share and sill. A shape stays as it is."""
     return parameters + np.pad(offset, (0, len(parameters) - len(offset)))
 

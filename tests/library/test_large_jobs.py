@@ -109,6 +109,7 @@ def test_a_large_validation_takes_out_the_trend_of_a_predictor(many):
     def errors(sites):
         return cross_validate(sites, methods="drift", predictors="pm", variogram=curve()).residuals
 
+    many = many[3:]  # coincident sites are grouped in the order of their values
     steeper = many.assign(ratio_pct=many.ratio_pct - 2 * many.pm)
     np.testing.assert_allclose(errors(steeper).error_pct, errors(many).error_pct, atol=1e-8)
     assert errors(many).error_pct.std() == pytest.approx(0.7, rel=0.15)  # the noise that was added
@@ -155,3 +156,19 @@ def test_rings_made_in_several_batches_are_a_partition_by_the_nearest_site():
     own_km = km[place, over.site_id.astype(int)]
     np.testing.assert_allclose(own_km, km.min(axis=1), rtol=0.002)
     assert ((0.998 * over.inner_km <= own_km) & (own_km <= 1.002 * over.outer_km)).all()
+
+
+def test_declustering_of_very_many_sites_follows_its_definition():
+    lonlat = scatter((-118, 36), 45, 1100)
+    sites, place = noisy_sites(lonlat), np.array([[-118.01, 36.0]])
+    km, between = distances_km(place, lonlat)[0], distances_km(lonlat, lonlat)
+    in_cluster = between < km[:, None]
+    count = in_cluster.sum(axis=1)
+    mean_apart = (in_cluster * between).sum(axis=1) / np.maximum(count - 1, 1)
+    weights = (1 / count + mean_apart / km) / km**2
+    weights /= weights.sum()
+    gamma = curve().model.semivariance
+    variance = 2 * weights @ gamma(km) - weights @ (gamma(between) - 0.8 * np.eye(1100)) @ weights
+    row = estimate(sites, points(place), "declustered", variogram=curve()).iloc[0]
+    assert row.estimate_pct == pytest.approx(weights @ sites.ratio_pct, abs=1e-5)
+    assert row.rmse_pct**2 == pytest.approx(variance, rel=1e-5)

@@ -133,11 +133,11 @@ def test_provider_loads_with_no_package_installed(tmp_path):
     command = [binary(), "run"]
     qgis_process("plugins", check=True)
     checked = subprocess.run([*command, "soiling:checkinstallation"], **place)
-    assert "PROBLEMS:\t7" in checked.stdout and "apt install python3-geopandas" in checked.stdout
+    assert "PROBLEMS:\t7" in checked.stdout and "[problem] geopandas" in checked.stdout
     refused = subprocess.run(
         [*command, "soiling:nrelsites", "--", f"OUTPUT={tmp_path}/a.gpkg"], **place
     )
-    assert refused.returncode and "pip install" in refused.stderr
+    assert refused.returncode and "sudo apt install python3-numpy" in refused.stderr
 
 
 def binary():
