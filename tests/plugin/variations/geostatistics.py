@@ -23,6 +23,7 @@ def sites(seed=0):
         code=[f"C{row}" for row in range(COUNT)],
         ratio_pct=ratio,
         second_pct=simulated(LONLAT, seed + 7, mean=92),
+        fraction=1 - ratio / 100,
         lower=ratio - half_width,
         upper=ratio + half_width,
         pm=LONLAT[:, 1] - 30 + np.arange(COUNT) % 3,
@@ -31,8 +32,11 @@ def sites(seed=0):
 
 
 def site_rows():
-    """A ratio of 94% is a loss of 94% if UNITS says so."""
-    return [Vary("INPUT", sites(seed=1)), Vary("FIELD", "second_pct"), Vary("UNITS", "loss_pct")]
+    return [
+        Vary("INPUT", sites(seed=1)),
+        Vary("FIELD", "second_pct"),
+        Vary("UNITS", "loss", given={"FIELD": "fraction", "UNITS": "other"}),
+    ]
 
 
 def saved_variogram(folder):
@@ -186,7 +190,7 @@ def crossvalidate(folder):
             Vary("SCHEME", "blocks"),
             Vary("DISTANCE_KM", 60, given={"SCHEME": "buffer"}),
             Vary("REFIT", True, given={"SCHEME": "blocks", "DISTANCE_KM": 150}),
-            Vary("SEED", 1, given={**saved, "INPUT": over_2000, "SCHEME": "blocks"}),
+            Vary("SEED", 1, given={**saved, "INPUT": over_2000}),
             Vary(
                 "ALLOW_UNTESTED",
                 True,
