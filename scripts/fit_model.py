@@ -41,8 +41,8 @@ class Calibration:
         self.usable = np.isfinite(self.pm25) & (self.rain.index >= 0)
 
     def losses(self, rate_per_pm25: float) -> np.ndarray:
-        found = model_columns(self.pm25, self.rain, QUIET, rate_per_pm25=rate_per_pm25)
-        return found["model_loss_pct"]
+        columns = model_columns(self.pm25, self.rain, QUIET, rate_per_pm25=rate_per_pm25)
+        return columns["model_loss_pct"]
 
     def rate_per_pm25(self, chosen: np.ndarray | bool = True) -> float:
         """The constant of least squares, over all the usable sites or some of them."""

@@ -28,6 +28,9 @@ def start_qgis():
     utils.updateAvailablePlugins()
     assert utils.loadPlugin("soiling_toolbox") and utils.startProcessingPlugin("soiling_toolbox")
     _alive.append(application)
+    from soiling_toolbox.processing_algs.framework.parameters import Parameter
+
+    Parameter.is_set = lambda *_: True  # so that a run fails if even a default goes unread
     return application.processingRegistry().providerById("soiling")
 
 

@@ -109,19 +109,8 @@ def field(
     return Parameter(definition, help, _read_fields if multiple else _via("String"), **flags)
 
 
-def choice(
-    option: Choice | str,
-    *,
-    label: str,
-    help: str,
-    words: Any = (),
-    default: Any = None,
-    **flags: bool,
-) -> Parameter:
+def choice(option: Choice, *, label: str, help: str, **flags: bool) -> Parameter:
     """One word; or a list of words, if the option's default is a tuple."""
-    if isinstance(option, str):  # TRANSITION
-        option = Choice(option, default if default is not None else words[0], words)
-    chosen_from: Choice = option
     multiple = isinstance(option.default, (list, tuple))
     definition = core.QgsProcessingParameterEnum(
         option.name, label, list(option.words), allowMultiple=multiple, usesStaticStrings=True
@@ -130,27 +119,14 @@ def choice(
 
     def read(run: Run, name: str) -> Any:
         # QGIS would put the default in place of an unknown word.
-        chosen = [chosen_from.check(word) for word in _words(run, name, ",;")]
-        return chosen if multiple else chosen_from.check(",".join(chosen))
+        chosen = [option.check(word) for word in _words(run, name, ",;")]
+        return chosen if multiple else option.check(",".join(chosen))
 
     return Parameter(definition, help, read, **flags)
 
 
-def number(
-    option: Number | str,
-    *,
-    label: str,
-    help: str,
-    default: float | None = None,
-    minimum: float = -math.inf,
-    maximum: float = math.inf,
-    integer: bool = False,
-    **flags: bool,
-) -> Parameter:
+def number(option: Number, *, label: str, help: str, **flags: bool) -> Parameter:
     """A number. Without a default it is optional."""
-    if isinstance(option, str):  # TRANSITION
-        option = Number(option, default, minimum, maximum, integer)
-    bounds: Number = option
     kinds = core.QgsProcessingParameterNumber.Type
     kind = kinds.Integer if option.integer else kinds.Double
     definition = core.QgsProcessingParameterNumber(option.name, label, kind, option.default)
@@ -160,45 +136,36 @@ def number(
         definition.setMaximum(option.maximum)
 
     def read(run: Run, name: str) -> float:
-        value = bounds.check(_number(name, run.value("String", name)))
-        return int(value) if bounds.integer else value
+        value = option.check(_number(name, run.value("String", name)))
+        return int(value) if option.integer else value
 
     return Parameter(definition, help, read, **{"optional": option.default is None, **flags})
 
 
-def numbers(
-    option: Option | str, *, label: str, help: str, default: Any = None, **flags: bool
-) -> Parameter:
+def numbers(option: Option | str, *, label: str, help: str, **flags: bool) -> Parameter:
     """A list of numbers, typed as ``10,30,50``. Without a default it is optional."""
 
     def read(run: Run, name: str) -> list[float]:
         return [_number(name, word) for word in _words(run, name, ",; ")]
 
-    name, usual = _name_and_default(option)
-    typed = usual and ",".join(f"{value:g}" for value in usual)
-    typed = typed or default  # TRANSITION
+    name, default = _name_and_default(option)
+    typed = ",".join(f"{value:g}" for value in default) if default else None
     definition = core.QgsProcessingParameterString(name, label, typed)
     return Parameter(definition, help, read, **{"optional": typed is None, **flags})
 
 
-def flag(
-    option: Option | str, *, label: str, help: str, default: bool = False, **flags: bool
-) -> Parameter:
+def flag(option: Option | str, *, label: str, help: str, **flags: bool) -> Parameter:
     """A check box. It is off, unless the option's default turns it on."""
-    name, is_on = _name_and_default(option)
-    is_on = is_on or default  # TRANSITION
-    definition = core.QgsProcessingParameterBoolean(name, label, bool(is_on))
+    name, default = _name_and_default(option)
+    definition = core.QgsProcessingParameterBoolean(name, label, bool(default))
     return Parameter(definition, help, _via("Boolean"), **flags)
 
 
-def text(
-    option: Option | str, *, label: str, help: str, default: Any = None, **flags: bool
-) -> Parameter:
+def text(option: Option | str, *, label: str, help: str, **flags: bool) -> Parameter:
     """A line of text. Without a default it is optional."""
-    name, usual = _name_and_default(option)
-    usual = usual or default  # TRANSITION
-    definition = core.QgsProcessingParameterString(name, label, usual)
-    return Parameter(definition, help, _via("String"), **{"optional": usual is None, **flags})
+    name, default = _name_and_default(option)
+    definition = core.QgsProcessingParameterString(name, label, default)
+    return Parameter(definition, help, _via("String"), **{"optional": default is None, **flags})
 
 
 def file(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -20,19 +19,6 @@ TABLE_FILES = "Tables (*.csv *.tsv *.txt *.xlsx *.zip)"
 SITE_SHAPES = "point polygon"
 _UNIT_HELP = "'auto' reads it from the end of the field's name (_mm, _ms, _c), and otherwise asks."
 _UNCLASSIFIED = Plain(OTHER_SITE)
-
-
-def keywords(inputs: Inputs, names: str) -> dict[str, Any]:
-    """Some inputs as keyword arguments: ``LAG_KM`` becomes ``lag_km``."""
-    return {name.lower(): getattr(inputs, name) for name in names.split()}
-
-
-def filled(kind: Any, inputs: Inputs) -> Any:
-    """One of the library's dataclasses, from the inputs that are named like its fields."""
-    given = {name.lower(): value for name, value in inputs._values.items()}
-    return kind(
-        **{f.name: getattr(inputs, f.name.upper()) for f in fields(kind) if f.name in given}
-    )
 
 
 def measured_sites(**flags: Any) -> list[p.Parameter]:

@@ -37,9 +37,6 @@ class SoilingColumn(NamedTuple):
     units: str  # what the column was in
 
 
-Soiling = SoilingColumn  # TRANSITION
-
-
 def read_soiling(
     cells: pd.Series,
     units: str = UNITS.default,
