@@ -108,11 +108,14 @@ def test_what_a_newcomer_is_told_to_press_exists(provider, page):
     assert {part for text in bold for part in text.split(" > ")} - controls == set()
 
 
-def test_the_fields_that_the_tutorial_identifies_have_those_aliases(provider):
-    rings = provider.algorithm("uncertaintybuffers").declare()[-1]
+def test_the_fields_that_the_tutorial_quotes_have_those_aliases(provider):
+    names = ("nrelsites", "uncertaintybuffers", "pmpredictors", "siteassessment")
+    declared = [item for name in names for item in provider.algorithm(name).declare()]
+    layers = [item for item in declared if item.name == "OUTPUT"]
     quoted = re.findall(r'"([^"]+)" \(`(\w+)`\)', prose(TUTORIAL))
     assert quoted
-    assert quoted == [(rings.alias(field), field) for _, field in quoted]
+    for alias, field in quoted:
+        assert alias in [layer.alias(field) for layer in layers]
 
 
 @each_page
