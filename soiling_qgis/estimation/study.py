@@ -76,7 +76,6 @@ class EstimationSettings:
 
 
 DEFAULTS = EstimationSettings()
-Settings = EstimationSettings  # TRANSITION
 
 
 def as_names(names: str | Iterable[str] | None) -> tuple[str, ...] | None:

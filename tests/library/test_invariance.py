@@ -13,9 +13,9 @@ from soiling_qgis.estimation.options import METHODS
 from soiling_qgis.estimation.study import EstimationSettings
 from soiling_qgis.predictors.particulates import pm_predictors
 from soiling_qgis.timeseries.reading.site_series import Series
-from soiling_qgis.timeseries.seasonality.survey import Dust, study_year
-from soiling_qgis.timeseries.seasonality.variability import Options
-from soiling_qgis.timeseries.stations.metrics import Sensors, Stations
+from soiling_qgis.timeseries.seasonality.study import study_seasonality
+from soiling_qgis.timeseries.stations.metrics import StationAnalysis
+from soiling_qgis.timeseries.stations.sensors import Sensors
 
 UNITS = {
     "ratio": lambda v: v / 100,
@@ -100,8 +100,8 @@ def test_time_series(seed, unit):
     other = table.assign(value=UNITS[unit](ratio)).sample(frac=1, random_state=seed)
     found = [
         (
-            Stations(Series(rows), Sensors(field="value", units=u)).metrics().sites,
-            study_year(Series(rows), "value", u, Options(), Dust()).windows,
+            StationAnalysis(Series(rows), Sensors(field="value", units=u)).metrics().sites,
+            study_seasonality(Series(rows), field="value", units=u).windows,
         )
         for rows, u in ((table, "ratio_pct"), (other, unit))
     ]
