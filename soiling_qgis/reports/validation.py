@@ -129,7 +129,8 @@ def _coverage_figure(validation: Validation, best: str) -> Any:
                 f"over {near:g}" if np.isnan(far) else f"{near:g}–{far:g}"
                 for near, far in zip(rows.from_km, rows.to_km)
             ]
-            axes.plot(names, 100 * rows.coverage95, "o-", label=METHOD_NAMES[method])
+            width = 5 if method == best else 1.5  # so that it shows where another lies on it
+            axes.plot(names, 100 * rows.coverage95, "o-", lw=width, label=METHOD_NAMES[method])
     axes.axhline(95, c=GREY, ls="--", lw=1)
     axes.set(xlabel="Distance (km)", ylabel="Inside the 95% interval (%)", ylim=(0, 104))
     axes.legend(frameon=False)
