@@ -77,4 +77,4 @@ if __name__ == "__main__":
         taken = harness.seconds(
             lambda given=options: cleaning_plan(sites[:1000], weather, **given), 1
         )
-        harness.row(job, f"{taken:.3g} s", "", "", "< 60 s", taken < 60)
+        harness.row(job, harness.shown(taken), "", "", "< 60 s", taken < 60)
