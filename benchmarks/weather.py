@@ -1,4 +1,4 @@
-"""Importing ten years of rain from NOAA gauges, and giving it to NREL's sites, as whole processes."""
+"""Importing ten years of rain and giving it to NREL's sites, as whole processes."""
 
 from __future__ import annotations
 

@@ -145,7 +145,8 @@ class Loss(Classified):
     def _label(self, layer: core.QgsVectorLayer, names: Mapping[str, str]) -> None:
         if self.role != CANDIDATE:
             return
-        parts = [f"format_number({self._shown(names)}, 1) || '% loss'"]
+        no_figure = core.QgsExpression.quotedString(tr(self.otherwise))
+        parts = [f"coalesce(format_number({self._shown(names)}, 1) || '% loss', {no_figure})"]
         if "low_pct" in names and "high_pct" in names:  # of the ratio
             least, most = (
                 f"format_number(100 - {_column(names[end])}, 1)" for end in ("high_pct", "low_pct")
