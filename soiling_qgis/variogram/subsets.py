@@ -57,7 +57,7 @@ class Subsets:
         difference = (self._values[first] - self._values[second]).ravel()
         pair_count = np.bincount(keys, minlength=width * len(first))
         half_squares = np.bincount(keys, difference**2 / 2, minlength=width * len(first))
-        return np.array([pair_count, half_squares]).reshape(2, -1, width)[..., :-1]
+        return np.array([pair_count, half_squares], dtype=float).reshape(2, -1, width)[..., :-1]
 
 
 def _lag_of_each_pair(sites: Sites, lags: Lags, feedback: Feedback) -> np.ndarray:

@@ -72,6 +72,10 @@ def one_click():
         time.sleep(0.01)
     shoot("one-click-log")
     dialog.close()
+    bar = IFACE.messageBar()
+    for item in bar.items():  # QGIS's own word that a task is complete, which soon fades
+        if item.title() != "Soiling Toolbox":
+            bar.popWidget(item)
     shoot("one-click-answer")
     (layer,) = [layer for key, layer in PROJECT.mapLayers().items() if key not in earlier]
     (site,) = layer.getFeatures()
@@ -199,6 +203,8 @@ def tutorial_map():
     CANVAS.setReferencedExtent(core.QgsReferencedRectangle(state.extent(), state.crs()))
     CANVAS.refresh()
     toolbox()
+    for name in "nrelsites", "uncertaintybuffers":
+        PROJECT.layerTreeRoot().findLayer(layers[name]).setExpanded(True)
     shoot("tutorial")
     order = [
         name

@@ -18,7 +18,7 @@ def test_every_model_is_listed_and_valid(provider):
         model = provider.algorithm(name)
         assert model.validate() == (True, []) and model.canExecute()[0]
         assert all(parameter.help() for parameter in model.parameterDefinitions())
-        assert model.group() == "One-click models" and " " in model.displayName()
+        assert model.group() == "Workflows as models" and " " in model.displayName()
 
 
 @pytest.mark.parametrize("name", MODELS)

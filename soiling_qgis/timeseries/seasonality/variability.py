@@ -13,8 +13,6 @@ from . import options
 CLASSES = ("negligible", "limited", "non-negligible", "high", "very high (inferred)", "extreme")
 CLASS_WIDTH = 0.2
 
-Options = object  # TRANSITION
-
 
 def svi(losses: np.ndarray) -> np.ndarray:
     """The index of twelve monthly losses, along the last axis; NaN if there is no loss.

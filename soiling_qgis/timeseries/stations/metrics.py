@@ -247,9 +247,6 @@ def _means(days: pd.DataFrame) -> dict:
     return means
 
 
-Stations = StationAnalysis  # TRANSITION
-
-
 def _day_rows(
     days: pd.DataFrame, history: CleaningHistory, weight_is_insolation: bool
 ) -> pd.DataFrame:
