@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from qgis import core
+from qgis.PyQt.QtCore import QSizeF
 from qgis.PyQt.QtGui import QColor
 
 from ...soiling_qgis.reports.scales import ColourClass, loss_classes, round_classes
@@ -74,7 +75,7 @@ class Plain(Style):
     def apply(self, layer: core.QgsVectorLayer, names: Mapping[str, str]) -> None:
         layer.setRenderer(core.QgsSingleSymbolRenderer(_symbol(layer, self.role, self.role.colour)))
         if self.role == CANDIDATE and (name := _name_column(layer, None)):
-            _set_labels(layer, name)
+            _set_labels(layer, name, priority=2)
 
 
 @dataclass(frozen=True)
@@ -241,17 +242,23 @@ def _symbol(layer: core.QgsVectorLayer, role: Role, colour: str) -> core.QgsSymb
     return symbol
 
 
-def _set_labels(layer: core.QgsVectorLayer, expression: str) -> None:
-    halo = core.QgsTextBufferSettings()
-    halo.setEnabled(True)
-    halo.setColor(QColor("white"))
+def _set_labels(layer: core.QgsVectorLayer, expression: str, priority: int = 8) -> None:
+    """All take one corner, so that a site in two layers shows only the label of higher priority."""
+    backing = core.QgsTextBackgroundSettings()
+    backing.setEnabled(True)
+    backing.setFillColor(QColor(255, 255, 255, 225))
+    backing.setSize(QSizeF(0.5, 0.1))  # millimetres beyond the text
     text = core.QgsTextFormat()
     text.setSize(9)
     text.setColor(QColor(_INK))
-    text.setBuffer(halo)
+    text.setBackground(backing)
+
     labels = core.QgsPalLayerSettings()
     labels.fieldName, labels.isExpression = expression, True
-    labels.dist = 3  # millimetres, which clears the marker
+    labels.placement = core.QgsPalLayerSettings.Placement.OverPoint
+    labels.quadOffset = core.QgsPalLayerSettings.QuadrantPosition.QuadrantAboveRight
+    labels.xOffset, labels.yOffset = 2.2, -1.2  # millimetres, which clear the marker
+    labels.priority = priority
     labels.setFormat(text)
     layer.setLabeling(core.QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
