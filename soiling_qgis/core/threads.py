@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
@@ -24,15 +24,10 @@ def blocks(count: int, size: int) -> list[slice]:
 def in_threads(
     work: Callable[[Item], Result], items: Sequence[Item], feedback: Feedback
 ) -> Iterator[Result]:
-    """``threaded_map``, with progress and cancelling."""
-    return threaded_map(work, feedback.each(items))
-
-
-def threaded_map(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """``map(work, items)``, in order. Only a few items are under way, so stopping is quick."""
+    """``map(work, items)``, in order. Only a few items are under way, so cancelling is quick."""
     pending: deque[Future[Result]] = deque()
     with ThreadPoolExecutor(THREADS) as pool:
-        for item in items:
+        for item in feedback.each(items):
             pending.append(pool.submit(work, item))
             if len(pending) > THREADS:
                 yield pending.popleft().result()

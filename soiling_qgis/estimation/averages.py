@@ -14,7 +14,6 @@ import numpy as np
 from ..core.errors import check_limit, check_positive
 from ..core.feedback import Feedback
 from ..core.ragged import numbered_repeats
-from ..core.threads import threaded_map
 from ..geodesy.neighbours import Hidden, Neighbours, same_spot
 from ..geodesy.weights import MOST_NEAR, DistancesBetween, radius_weights, row_blocks
 from ..sites import Sites
@@ -102,10 +101,10 @@ def averages(
     check_positive(options.RADIUS_KM.name, radius_km)
     index, model = nearest.index, nearest.model
     estimate, variance = (np.tile(values, (len(kinds), 1)) for values in borrowed)
-
-    def fill_in(block: tuple[np.ndarray, ...]) -> int:
-        """Work out one block of places, and return how many they are."""
-        rows, near, km = block
+    done = 0
+    for rows, near, km in index.within(lonlat, radius_km, keep_close=True):
+        feedback.progress(done / len(lonlat))
+        done += len(rows)
         if hidden is not None:
             km[hidden.take(rows).among(near)] = np.inf
         is_inside = km <= radius_km
@@ -120,12 +119,6 @@ def averages(
         weights = np.array([radius_weights(kind, km, radius_km, between) for kind in kinds])
         estimate[:, rows] = weights @ nearest.sites.values[near]
         variance[:, rows] = error_variance(model, weights, km, between, nearest.noise[near])
-        return len(served)
-
-    done = 0
-    for count in threaded_map(fill_in, index.within(lonlat, radius_km, keep_close=True)):
-        done += count
-        feedback.progress(done / len(lonlat))
     return [Forecast.around(*own, model.transform) for own in zip(estimate, variance)]
 
 
