@@ -55,6 +55,11 @@ PACKAGES = {
     "matplotlib": Package(
         Requirement("matplotlib", "3.5"), job="reports", trial=attrgetter("colormaps")
     ),
+    "charset_normalizer": Package(
+        Requirement("charset-normalizer", "2.0"),
+        job="reading text files",
+        trial=attrgetter("from_bytes"),
+    ),
     "openpyxl": Package(
         Requirement("openpyxl", "3.0"),
         job="reading XLSX workbooks",

@@ -23,7 +23,7 @@ Kind = Literal["no QGIS", "conda", "Windows", "macOS", "Flatpak", "Debian 12", "
 
 _OF_QGIS = ("numpy", "scipy", "pandas", "shapely", "pyproj", "geopandas", "matplotlib")
 # OSGeo4W and Debian both call these python3-NAME.
-_PACKAGED = (*_OF_QGIS, "openpyxl", "rasterio")
+_PACKAGED = (*_OF_QGIS, "charset-normalizer", "openpyxl", "rasterio")
 _NEEDING_H5PY = ("pvlib", "rdtools")
 _NOT_ON_CONDA_FORGE = ("rdtools",)
 _IN_A_TERMINAL = "Run this in a terminal, and then restart QGIS:"
