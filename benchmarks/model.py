@@ -17,9 +17,9 @@ from soiling_qgis.physical import FARTHEST_KM, RATE_PER_PM25
 from soiling_qgis.physical.monthly import MONTH_FIELDS
 from soiling_qgis.physical.options import THRESHOLD_MM
 from soiling_qgis.predictors.particulates import best_pm
-from soiling_qgis.predictors.rain_source import RainSource
 from soiling_qgis.readers.weather import read_weather
 from soiling_qgis.sites.targets import Targets
+from soiling_qgis.weather.rain_source import RainSource
 
 PLANTS = {
     "SAM's default detailed plant": ("Pvsamv1", "FlatPlatePVNone", "subarray1_soiling", {}),

@@ -102,6 +102,7 @@ class ImportWeather(Algorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.readers.weather import read_weather
+        from ...soiling_qgis.weather.imported import warn_of_implausible_rain
 
         weather = read_weather(
             shared.path_given(inputs),
@@ -118,4 +119,5 @@ class ImportWeather(Algorithm):
             encoding=inputs.ENCODING,
             feedback=feedback,
         )
+        warn_of_implausible_rain(weather, feedback)
         return {"OUTPUT": weather}

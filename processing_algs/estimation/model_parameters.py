@@ -18,7 +18,7 @@ from ..framework.algorithm import Inputs
 
 if TYPE_CHECKING:
     from ...soiling_qgis.physical.monthly import Portfolio
-    from ...soiling_qgis.predictors.rain_source import RainSource
+    from ...soiling_qgis.weather.rain_source import RainSource
 
 MODEL_FIELDS = {
     "model_loss_pct": "Model's mean loss (%)",
@@ -92,7 +92,7 @@ def rain_options(
 
 def rain_given(inputs: Inputs) -> RainSource:
     """WEATHER, and the parameters of ``rain_options``. Its ``weather`` is None if that is empty."""
-    from ...soiling_qgis.predictors.rain_source import RainSource
+    from ...soiling_qgis.weather.rain_source import RainSource
 
     return RainSource(
         weather=inputs.WEATHER,

@@ -7,6 +7,7 @@ from typing import Any
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.core.options import FIELD
 from ...soiling_qgis.predictors import options
+from ...soiling_qgis.weather.options import STATION_MAX_KM
 from ..framework import parameters as p
 from ..framework import shared
 from ..framework.algorithm import Inputs
@@ -46,7 +47,7 @@ def matching() -> list[p.Parameter]:
     """Read them with ``matching_given``."""
     return [
         p.number(
-            options.STATION_MAX_KM,
+            STATION_MAX_KM,
             label="Farthest station (km)",
             help="A site that has no station this near gets NULL.",
         ),

@@ -19,10 +19,10 @@ from ..framework.outputs import Sink
 from ..framework.styles import Style
 
 if TYPE_CHECKING:
-    from ...soiling_qgis.predictors.rain_source import RainSource
     from ...soiling_qgis.timeseries.coupons.grouping import Grouping
     from ...soiling_qgis.timeseries.reading.clock import Clock
     from ...soiling_qgis.timeseries.reading.site_series import Series
+    from ...soiling_qgis.weather.rain_source import RainSource
 
 SITE = {"site_id": "Site"}
 STATUS = {"status": "Status", "reason": "Reason"}
@@ -142,7 +142,7 @@ def rain() -> list[p.Parameter]:
 
 def rain_given(inputs: Inputs) -> RainSource:
     """Where the rain is, from the parameters of ``rain``."""
-    from ...soiling_qgis.predictors.rain_source import RainSource
+    from ...soiling_qgis.weather.rain_source import RainSource
 
     return RainSource(
         weather=inputs.WEATHER,

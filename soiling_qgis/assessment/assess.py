@@ -16,9 +16,9 @@ from ..physical.kimber import Cleaning
 from ..physical.monthly import Portfolio
 from ..physical.plan import Prices, best_plans
 from ..physical.rates import RatesOrLosses
-from ..predictors.rain_records import DailyRecord, SiteRain
 from ..sites.measured import site_names
 from ..sites.targets import Targets
+from ..weather.daily_records import DailyRecord, SiteRain
 from . import fields
 from .answers import Assessor
 from .cautions import cautions_by_row

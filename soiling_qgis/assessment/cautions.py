@@ -21,8 +21,8 @@ from ..physical.calendar import Washes
 from ..physical.options import CAP_PCT
 from ..physical.rain import each_record, record_caution
 from ..predictors.particulates import FAR_KM
-from ..predictors.rain_records import SiteRain
 from ..sites.targets import Targets
+from ..weather.daily_records import SiteRain
 from . import misplaced, nrel
 from .answers import Assessor
 from .conditions import DRYNESS

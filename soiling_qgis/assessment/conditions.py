@@ -24,10 +24,10 @@ from ..physical.rain import record_columns
 from ..physical.weighting import Weighting
 from ..predictors.distances import distance_predictors
 from ..predictors.particulates import best_pm
-from ..predictors.rain_records import SiteRain
-from ..predictors.rain_source import RainSource
 from ..readers.rasters import pm25_at
 from ..sites.targets import Targets
+from ..weather.daily_records import SiteRain
+from ..weather.rain_source import RainSource
 
 # The sources of PM2.5, the best first, each with its column.
 PM_COLUMNS = {"monitors": "pm25_best", "raster": "pm25_raster", "typed value": "pm25_typed"}

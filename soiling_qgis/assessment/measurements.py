@@ -21,11 +21,11 @@ from ..geodesy.positions import LONLAT
 from ..physical.rain import each_record
 from ..physical.rates import as_rates
 from ..predictors.particulates import FAR_KM
-from ..predictors.rain_records import SiteRain
 from ..readers.nrel import nrel_sites
 from ..sites.measured import Sites, measured_sites, site_ids
 from ..sites.targets import Targets
 from ..variogram.models import Z95
+from ..weather.daily_records import SiteRain
 from . import nrel, records
 from .conditions import DRYNESS, NO_RECORD, PM_COLUMNS, Cap, Conditions, ConditionSources, points_at
 

@@ -14,11 +14,11 @@ from ..estimation.study import EstimationSettings
 from ..physical.arguments import FilePath, as_monitors, as_raster
 from ..physical.options import MAX_KM
 from ..physical.plan import Prices
-from ..predictors.rain_source import RainSource
 from ..readers.frames import as_places
 from ..readers.options import NOAA_UNITS
 from ..variogram.options import FIT, MODEL, TRANSFORM
 from ..variogram.result import Variogram
+from ..weather.rain_source import RainSource
 from .assess import assess
 from .conditions import ConditionSources
 from .options import ADD_NREL

@@ -22,9 +22,9 @@ from ..physical.calendar import SLOTS, Washes
 from ..physical.kimber import Cleaning, RainHistory
 from ..physical.options import CAP_PCT
 from ..physical.rates import Climate, climates
-from ..predictors.rain_records import SiteRain
 from ..sites.targets import ANY_PERIOD, Targets
 from ..timeseries.exposure import WHOLE_YEAR_PCT
+from ..weather.daily_records import SiteRain
 
 _FEWEST_DAYS = 28
 _WHOLE_YEAR = WHOLE_YEAR_PCT / 100

@@ -10,8 +10,8 @@ import pandas as pd
 from ..geodesy.ellipsoid import geodesic_km
 from ..physical.calendar import Washes
 from ..physical.plan import Plans, Prices
-from ..predictors.rain_records import DailyRecord
 from ..sites.measured import Sites
+from ..weather.daily_records import DailyRecord
 from .answers import Assessor
 
 

@@ -19,11 +19,11 @@ from ..estimation.folds import folds_of
 from ..estimation.study import EstimationSettings
 from ..estimation.validation import NothingToTest, Validation, validate
 from ..physical.arguments import FilePath
-from ..predictors.rain_source import RainSource
 from ..readers.frames import as_places
 from ..variogram.diagnosis import warn_of_notes
 from ..variogram.options import FIT, MODEL, TRANSFORM
 from ..variogram.result import Variogram
+from ..weather.rain_source import RainSource
 from .conditions import ConditionSources, sources_given
 from .estimators import CorrectedModel
 from .measurements import read_measurements

@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from ..core.errors import SoilingError
-from ..predictors.rain_records import DailyRecord
+from ..weather.daily_records import DailyRecord
 
 SLOTS = 366  # a place for every date of the year, 29 February among them
 LEAP_SLOT = 59

@@ -8,9 +8,9 @@ import pandas as pd
 
 from ..core.errors import counted
 from ..core.feedback import Feedback
-from ..predictors.rain_records import SiteRain
-from ..predictors.rain_source import RainSource
 from ..sites.targets import Targets
+from ..weather.daily_records import SiteRain
+from ..weather.rain_source import RainSource
 from . import RATE_PER_PM25
 from .air import FITTED_PM25, AirSource
 from .kimber import Cleaning, RainHistory

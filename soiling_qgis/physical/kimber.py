@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from ..core.products import product
-from ..predictors.rain_records import DailyRecord
+from ..weather.daily_records import DailyRecord
 from . import options
 from .calendar import Calendar, Washes, calendar_of
 

@@ -13,11 +13,11 @@ from ..core.columns import find_column
 from ..core.errors import SoilingError, check_limit, counted
 from ..core.feedback import Feedback
 from ..core.notes import note_warnings, row_notes
-from ..predictors.rain_records import SiteRain
-from ..predictors.rain_source import RainSource
 from ..sites.measured import site_names
 from ..sites.targets import Targets
 from ..timeseries.seasonality.variability import svi, svi_class
+from ..weather.daily_records import SiteRain
+from ..weather.rain_source import RainSource
 from . import FAR_STATION_KM
 from .calendar import Washes
 from .kimber import Cleaning, RainHistory

@@ -10,9 +10,9 @@ import pandas as pd
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
 from ..core.options import DATE_ORDER, RAIN_KIND, RAIN_MAX_KM, RAIN_UNITS
-from ..predictors.rain_source import RainSource
 from ..readers.frames import as_places
 from ..readers.options import NOAA_UNITS
+from ..weather.rain_source import RainSource
 from . import options
 from .air import AirSource
 from .arguments import FilePath, as_monitors, as_raster

@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..core.dates import YEAR_DAYS
 from ..core.errors import counted
-from ..predictors.rain_records import DailyRecord, SiteRain
 from ..sites.targets import Targets
+from ..weather.daily_records import DailyRecord, SiteRain
 from . import FAR_STATION_KM
 
 ENOUGH_YEARS = 3

@@ -14,8 +14,8 @@ from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
 from ..core.numbers import numbers, parse_numbers
 from ..core.units import midpoints, read_soiling
-from ..predictors.rain_records import DailyRecord, SiteRain
 from ..sites.targets import Targets
+from ..weather.daily_records import DailyRecord, SiteRain
 from .kimber import Cleaning, RainHistory
 from .rain import each_record
 from .weighting import Weighting, recorded_insolation, top_of_atmosphere

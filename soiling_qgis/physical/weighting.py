@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..predictors.rain_records import DailyRecord
+from ..weather.daily_records import DailyRecord
 from .calendar import Calendar, calendar_of
 from .kimber import RainHistory
 

@@ -14,11 +14,11 @@ from ..core.errors import SoilingError
 from ..core.feedback import LOGGED, Feedback
 from ..core.numbers import numbers
 from ..core.quantities import humidity_from_dew_point
-from ..readers.weather.given import as_weather_table, path_of, read_weather_file, refuse_grids
 from ..sites.targets import ANY_PERIOD, Period, Targets
-from . import options
-from .records import record_times, screened, weather_records
-from .station_matching import summarise, warn_incomplete
+from ..weather.given import as_weather_table, path_of, read_weather_file, refuse_grids
+from ..weather.options import STATION_MAX_KM
+from ..weather.station_matching import summarise, warn_incomplete
+from ..weather.station_rows import record_times, screened, weather_records
 
 # A variable -> its kind, and its field in an imported table.
 VARIABLES = {
@@ -59,7 +59,7 @@ def weather_predictors(
     azimuth_field: str | None = None,
     station_field: str | None = None,
     join_field: str | None = None,
-    max_km: float = options.STATION_MAX_KM.default,
+    max_km: float = STATION_MAX_KM.default,
     period: Period = ANY_PERIOD,
     feedback: Feedback = LOGGED,
 ) -> pd.DataFrame:

@@ -7,9 +7,6 @@ RADII_KM = Option("RADII_KM", default=(10.0, 30.0, 50.0, 100.0))
 BEST = Choice("BEST", default="appendix", words=("appendix", "results"))
 USE_THIN = Option("USE_THIN", default=False)
 
-# How far from a site its weather station may be.
-STATION_MAX_KM = Number("MAX_KM", default=50.0, minimum=0)
-
 # Land cover.
 COVER_SCHEME = Choice(
     "SCHEME",

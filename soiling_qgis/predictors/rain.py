@@ -15,10 +15,10 @@ from ..core.errors import listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
 from ..sites.targets import ANY_PERIOD, OUTSIDE, Period, Targets
-from . import options
-from .rain_records import DailyRecord, as_record, grid_rain
-from .rain_source import RainSource
-from .station_matching import stations_in, summarise, warn_incomplete
+from ..weather.daily_records import DailyRecord, as_record, grid_rain
+from ..weather.options import STATION_MAX_KM
+from ..weather.rain_source import RainSource
+from ..weather.station_matching import stations_in, summarise, warn_incomplete
 
 LONG_DRY_DAYS = 20
 _HEAVY_MM = {"12_5": 12.5, "25": 25, "50": 50}
@@ -84,7 +84,7 @@ def rain_from_stations(
     *,
     station_field: str | None = None,
     join_field: str | None = None,
-    max_km: float = options.STATION_MAX_KM.default,
+    max_km: float = STATION_MAX_KM.default,
     period: Period = ANY_PERIOD,
     feedback: Feedback = LOGGED,
     **reading: Any,

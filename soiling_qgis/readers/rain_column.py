@@ -23,9 +23,9 @@ from ..core.quantities import (
     without_unit,
 )
 from ..core.screening import is_rain_fill, without_flagged
-from ..rain.depths import DROPPED, lists_only_rain, row_depths
-from ..rain.totals import HOUR
 from .loggers import name_with_unit
+from .rain_depths import DROPPED, lists_only_rain, row_depths
+from .rain_totals import HOUR
 
 _NAME = re.compile(
     r"(total_|daily_)?(rain|rainfall|precipitation|precip|prcp|ppt|rr|tp)"

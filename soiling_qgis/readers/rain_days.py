@@ -7,7 +7,7 @@ import numpy as np
 from ..core.dates import DAY, as_dates
 from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
-from ..rain.totals import HOUR, kind_of
+from .rain_totals import HOUR, kind_of
 from .raster_rain import RainSteps
 
 _NOISE_MM = 0.005  # packing into integers leaves a dry step slightly off zero

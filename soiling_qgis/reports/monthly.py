@@ -14,7 +14,7 @@ from ..physical.forms import form
 from ..physical.kimber import POWER_THRESHOLD_FACTOR
 from ..physical.monthly import MONTH_FIELDS, Portfolio
 from ..physical.rain import years_on_record
-from ..predictors.rain_records import DailyRecord
+from ..weather.daily_records import DailyRecord
 from .figures import literal, new_figure
 from .page import Page
 

@@ -13,7 +13,7 @@ from soiling_qgis.physical.monthly import Portfolio
 from soiling_qgis.physical.plan import Prices, best_plans
 from soiling_qgis.physical.rates import RateSource
 from soiling_qgis.physical.schedule import Scheduler
-from soiling_qgis.predictors.rain_source import RainSource
+from soiling_qgis.weather.rain_source import RainSource
 
 SITE = points([(-115.5, 33)])
 PRICES = {"cost_per_kw": 0.5, "price_per_kwh": 0.08, "yield_kwh_kw": 1800}

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 from field_support import RAIN_DAYS, START, analysed, dates, site_row, station, true_ratio
 
-from soiling_qgis.predictors.rain_source import RainSource
-from soiling_qgis.rain.totals import kind_of
+from soiling_qgis.readers.rain_totals import kind_of
 from soiling_qgis.timeseries.coupons.weather_fields import WeatherFields
 from soiling_qgis.timeseries.coupons.weeks import WeatherRecords
 from soiling_qgis.timeseries.reading.site_series import Series
 from soiling_qgis.timeseries.stations.cleanings import CleaningSource
+from soiling_qgis.weather.rain_source import RainSource
 
 
 def showers(minutes, seed, a_week=2, days=70):

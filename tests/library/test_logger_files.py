@@ -8,7 +8,6 @@ from support import points
 
 from soiling_qgis import SoilingError
 from soiling_qgis.core.files import TableFile
-from soiling_qgis.predictors.rain_source import RainSource
 from soiling_qgis.readers import chunks
 from soiling_qgis.readers.dated_tables import read_series
 from soiling_qgis.timeseries.coupons.grouping import Grouping
@@ -19,6 +18,7 @@ from soiling_qgis.timeseries.reading.site_series import Series
 from soiling_qgis.timeseries.seasonality.study import study_seasonality
 from soiling_qgis.timeseries.stations.cleanings import CleaningSource
 from soiling_qgis.timeseries.stations.sensors import Sensors
+from soiling_qgis.weather.rain_source import RainSource
 
 TRUE_RATIO = true_ratio().mean()
 PART_YEAR = (

@@ -23,10 +23,10 @@ from soiling_qgis.physical.kimber import Cleaning
 from soiling_qgis.physical.monthly import MONTH_FIELDS, Portfolio
 from soiling_qgis.physical.rates import RateSource
 from soiling_qgis.physical.weighting import top_of_atmosphere
-from soiling_qgis.predictors.rain_source import RainSource
 from soiling_qgis.readers.weather import read_weather
 from soiling_qgis.timeseries.reading.site_series import Series
 from soiling_qgis.timeseries.seasonality.study import study_seasonality
+from soiling_qgis.weather.rain_source import RainSource
 
 SITE = points([(-115.5, 33)])
 ROOT = Path(__file__).parents[2]

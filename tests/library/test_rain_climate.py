@@ -7,11 +7,12 @@ from support import points, rain_every
 
 from soiling_qgis import SoilingError
 from soiling_qgis.physical.rain import record_caution
-from soiling_qgis.predictors.rain_source import RainSource
-from soiling_qgis.rain.climate import implausibility
 from soiling_qgis.readers.weather import read_weather
-from soiling_qgis.readers.weather.given import grids_of
 from soiling_qgis.sites.targets import Targets
+from soiling_qgis.weather.climate import implausibility
+from soiling_qgis.weather.given import grids_of
+from soiling_qgis.weather.imported import warn_of_implausible_rain
+from soiling_qgis.weather.rain_source import RainSource
 
 DAYS = pd.date_range("2015-01-01", "2019-12-31")
 
@@ -76,6 +77,7 @@ def test_the_importer_warns_too(tmp_path, log):
     table = pd.DataFrame({"date": DAYS, "rain_mm": (10 * climate(750, 180)).round()})
     table.to_csv(tmp_path / "gauge.csv", index=False)
     imported = read_weather(tmp_path / "gauge.csv", feedback=log.feedback)
+    warn_of_implausible_rain(imported, log.feedback)
     assert "Tenths" in log.warnings[-1] and "Tenths" in record(imported).caution
     assert record(imported, rain_units="tenths").caution is None
 

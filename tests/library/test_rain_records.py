@@ -8,9 +8,9 @@ from support import distances_km, points, scatter
 from soiling_qgis import SoilingError
 from soiling_qgis.predictors.dew_and_wind import weather_predictors
 from soiling_qgis.predictors.rain import rain_from_stations
-from soiling_qgis.predictors.rain_records import site_rain
 from soiling_qgis.readers.weather import read_weather
 from soiling_qgis.sites.targets import Targets
+from soiling_qgis.weather.daily_records import site_rain
 
 HERE = points([(10, 10)])
 HOUR = pd.Timedelta(hours=1)

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from soiling_qgis.predictors.rain_source import RainSource
 from soiling_qgis.timeseries.reading.site_series import Series
 from soiling_qgis.timeseries.seasonality.losses import days_per_value, monthly_losses
 from soiling_qgis.timeseries.seasonality.study import study_seasonality
+from soiling_qgis.weather.rain_source import RainSource
 
 DATES = pd.date_range("2021-01-01", "2021-12-31")
 DUSTY_SUMMER = np.array([4, 4, 4, 4, 8, 12, 16, 16, 12, 8, 4, 4])

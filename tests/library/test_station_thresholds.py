@@ -8,12 +8,12 @@ from scipy import stats
 from support import points
 
 from soiling_qgis import SoilingError
-from soiling_qgis.predictors.rain_source import RainSource
 from soiling_qgis.timeseries.dry_periods import dry_periods, period_slopes, site_rate
 from soiling_qgis.timeseries.stations.cleanings import CleaningSource
 from soiling_qgis.timeseries.stations.daily import Filters
 from soiling_qgis.timeseries.stations.sensors import Sensors
 from soiling_qgis.timeseries.stations.steps import daily_noise, detect_cleanings
+from soiling_qgis.weather.rain_source import RainSource
 
 
 def noons(clean_amps, **columns):

@@ -6,7 +6,6 @@ from support import points
 
 from soiling_qgis import SoilingError
 from soiling_qgis.core.files import TableFile
-from soiling_qgis.predictors.rain_source import RainSource
 from soiling_qgis.readers import chunks
 from soiling_qgis.timeseries.dry_periods import site_rate
 from soiling_qgis.timeseries.reading.clock import Clock, solar_offset
@@ -14,6 +13,7 @@ from soiling_qgis.timeseries.reading.site_series import Series
 from soiling_qgis.timeseries.stations.cleanings import CleaningSource
 from soiling_qgis.timeseries.stations.metrics import StationAnalysis
 from soiling_qgis.timeseries.stations.sensors import Sensors
+from soiling_qgis.weather.rain_source import RainSource
 
 RAIN_DAYS = [20, 45, 52, 80]
 SITE = points([(-120, 36)], site_id=["A"], owner=["us"])

@@ -12,10 +12,10 @@ from ...core.errors import SoilingError, counted
 from ...core.files import RasterFile
 from ...core.options import UNITS
 from ...physical.arguments import as_raster
-from ...predictors.rain_source import RainSource
 from ...readers.monitors import read_monitors
 from ...readers.nrel import NREL_NAME
 from ...readers.sites import read_sites
+from ...weather.rain_source import RainSource
 from ..console import Console
 from ..messages import Wording, file_flags
 

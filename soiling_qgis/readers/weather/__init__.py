@@ -19,7 +19,7 @@ from ..sheets import Document, sheets
 from ..table import Table, Wanted, find_header, read_each, table_below
 from . import epw, ghcn, gsod, meteostat, nsrdb, open_meteo, own, power, prism, pvgis, tmy3
 from .format import KINDS, Format, WeatherSettings, preamble_text
-from .rows import as_layer, as_rows, warn_of_implausible_rain, warn_of_unplaced
+from .rows import as_layer, as_rows, warn_of_unplaced
 from .split_records import with_parts_united
 
 # The first that recognises a table reads it, so the more particular come first.
@@ -106,8 +106,6 @@ def read_weather(
     is_whole_import = len(only) == len(KINDS)  # other callers check the records that they use
     if is_whole_import or layer.geometry.notna().any():
         warn_of_unplaced(layer.station_id, layer.geometry, feedback)
-    if is_whole_import:
-        warn_of_implausible_rain(layer, feedback)
     return layer
 
 

@@ -10,10 +10,8 @@ from ...core.dates import DAY, as_dates, time_step
 from ...core.errors import SoilingError, counted, listed
 from ...core.feedback import Feedback
 from ...core.quantities import humidity_from_dew_point
-from ...rain.climate import implausibility
 from ..points import points_at
 from .format import HOUR, KINDS, Readings
-from .power import is_power
 
 _MOMENT = ["station_id", "date", "time"]
 _HUMIDITY_MISMATCH_PCT = 10  # far more than rounding and the formula can explain
@@ -64,23 +62,6 @@ def as_layer(rows: pd.DataFrame, feedback: Feedback) -> gpd.GeoDataFrame:
     rows["date"] = as_dates(rows.date)
     rows["time"] = rows.time.astype(object).where(rows.time.notna(), None)
     return gpd.GeoDataFrame(rows, geometry=shapes)
-
-
-def warn_of_implausible_rain(rows: pd.DataFrame, feedback: Feedback) -> None:
-    """Name the first station whose rain hardly any place has, and count the others."""
-    codes, dates = pd.factorize(rows.date)
-    day = np.array(dates, "datetime64[D]").astype(np.int64)[codes]
-    mm = rows.rain_mm.to_numpy()
-    faults = {}
-    for station, own in sorted(rows.groupby("station_id").indices.items()):
-        own = own[np.isfinite(mm[own])]
-        days, of_row = np.unique(day[own], return_inverse=True)
-        if fault := implausibility(days, np.bincount(of_row, mm[own]), is_power(station)):
-            faults[station] = fault
-    if faults:
-        first, *others = faults
-        also = f" Also check {listed(others)}." if others else ""
-        feedback.warn(f"Station {first} {faults[first]}.{also}")
 
 
 def _each_reading_once(rows: pd.DataFrame, feedback: Feedback) -> pd.DataFrame:

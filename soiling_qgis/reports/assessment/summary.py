@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...assessment.result import Assessment
 from ...geodesy.compass import position_text
-from ...predictors.rain_records import DailyRecord
+from ...weather.daily_records import DailyRecord
 from ..page import Page
 
 FEW = 6  # candidates, whose names and months fit on one sheet; more go by their numbers

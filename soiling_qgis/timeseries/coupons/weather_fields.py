@@ -12,10 +12,10 @@ import pandas as pd
 from ...core.columns import column, key
 from ...core.errors import SoilingError, listed
 from ...core.options import RAIN_KIND, RAIN_UNITS, TEMP_UNITS, WIND_UNITS
-from ...predictors.rain_source import RainSource
 from ...readers.loggers import sensor_column
 from ...readers.weather import own
-from ...readers.weather.given import needs_import, path_of, read_weather_file
+from ...weather.given import needs_import, path_of, read_weather_file
+from ...weather.rain_source import RainSource
 from ..reading.clock import Clock
 from ..reading.gauges import Gauge
 from ..reading.hourly import hourly

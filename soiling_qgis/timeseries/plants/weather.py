@@ -15,7 +15,7 @@ from ...core.errors import SoilingError
 from ...downloads.options import FIRST_YEAR
 from ...readers.loggers import sensor_column
 from ...readers.points import points_at
-from ...readers.weather.given import needs_import, path_of, read_weather_file, refuse_grids
+from ...weather.given import needs_import, path_of, read_weather_file, refuse_grids
 from ..reading.clock import Clock, nominal_offset
 from ..reading.hourly import hourly
 from ..reading.light import GHI_NAMES, irradiance, light_channel

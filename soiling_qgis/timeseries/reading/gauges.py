@@ -9,12 +9,12 @@ import pandas as pd
 
 from ...core.columns import key
 from ...core.errors import SoilingError
-from ...predictors.rain_source import RainSource
-from ...rain.climate import implausibility
-from ...rain.depths import DROPPED, LISTS_ONLY_RAIN, lists_only_rain, row_depths
 from ...readers.rain_column import logged_rain, rain_cells, rain_note
+from ...readers.rain_depths import DROPPED, LISTS_ONLY_RAIN, lists_only_rain, row_depths
 from ...readers.weather.format import is_imported
 from ...readers.weather.power import is_power
+from ...weather.climate import implausibility
+from ...weather.rain_source import RainSource
 from .record import Record
 from .site_series import Series
 

@@ -11,9 +11,9 @@ import pandas as pd
 from ...core.columns import needed_column
 from ...core.errors import SoilingError, counted, listed
 from ...core.files import TableFile
-from ...predictors.rain_source import RainSource
-from ...predictors.station_matching import Station, nearest_stations, stations_named
-from ...readers.weather.given import grids_of, needs_import
+from ...weather.given import grids_of, needs_import
+from ...weather.rain_source import RainSource
+from ...weather.station_matching import Station, nearest_stations, stations_named
 from . import options
 from .clock import Clock
 from .gauges import Gauge

@@ -11,7 +11,7 @@ from ...core.columns import chosen_column
 from ...core.errors import SoilingError, listed
 from ...core.files import TableFile
 from ...core.options import SEED, UNITS
-from ...predictors.rain_source import RainSource
+from ...weather.rain_source import RainSource
 from ..reading.clock import Clock
 from ..reading.gauges import Gauge
 from ..reading.hourly import hourly

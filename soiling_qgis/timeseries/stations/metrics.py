@@ -11,7 +11,7 @@ import pandas as pd
 from ...core.columns import chosen_column, flags
 from ...core.dates import as_dates
 from ...core.errors import SoilingError, counted
-from ...predictors.rain_source import RainSource
+from ...weather.rain_source import RainSource
 from ..dry_periods import FEWEST_VALUES, RATE_COLUMNS, SPAN_COLUMNS, period_slopes, site_rate
 from ..exposure import EXPOSURE_COLUMNS, exposure, part_year_note
 from ..reading.clock import HOUR, Clock

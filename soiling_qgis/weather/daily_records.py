@@ -14,16 +14,16 @@ from ..core.errors import SoilingError
 from ..core.feedback import Feedback
 from ..core.numbers import as_numbers
 from ..core.options import DATE_ORDER, RAIN_KIND, RAIN_UNITS
-from ..rain import climate
-from ..rain.depths import DROPPED, LISTS_ONLY_RAIN, are_periods, lists_only_rain
 from ..readers.rain_column import rain_cells, rain_note, rain_of_rows, row_hours
+from ..readers.rain_depths import DROPPED, LISTS_ONLY_RAIN, are_periods, lists_only_rain
 from ..readers.weather import own
 from ..readers.weather.format import is_imported
 from ..readers.weather.power import is_power
 from ..sites.targets import Targets
-from . import options
-from .records import record_times, screened, weather_records
+from . import climate
+from .options import STATION_MAX_KM
 from .station_matching import Station, choose_stations, stations_in
+from .station_rows import record_times, screened, weather_records
 
 _STEPS_IN_A_WHOLE_DAY = 0.9  # the share of its time steps that a day needs
 _SHORTEST_MONTH = 28 * DAY
@@ -68,7 +68,7 @@ def site_rain(
     *,
     station_field: str | None = None,
     join_field: str | None = None,
-    max_km: float = options.STATION_MAX_KM.default,
+    max_km: float = STATION_MAX_KM.default,
     **reading: Any,
 ) -> SiteRain:
     """Give each site the whole daily record of its rain station.

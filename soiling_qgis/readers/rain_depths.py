@@ -10,8 +10,8 @@ import pandas as pd
 from ..core.dates import DAY
 from ..core.errors import counted
 from ..core.quantities import POSSIBLE
-from . import totals
-from .totals import HOUR
+from . import rain_totals as totals
+from .rain_totals import HOUR
 
 DROPPED = -1.0  # marks a screened reading, which unlike a blank never means "dry"
 LISTS_ONLY_RAIN = "has rows only for rain, so the time between them is taken as dry."

@@ -12,15 +12,15 @@ from typing import Any
 
 import pandas as pd
 
-from ...core.columns import find_column, key
-from ...core.errors import SoilingError
-from ...core.feedback import Feedback
-from ...core.files import RasterFile, TableFile
-from ...core.options import DATE_ORDER
-from ...core.parameter_ids import replace_ids
-from ..frames import as_places, check_is_table, has_coordinates, has_geometry
-from ..stamps import TIME_NAMES
-from . import is_published, read_weather
+from ..core.columns import find_column, key
+from ..core.errors import SoilingError
+from ..core.feedback import Feedback
+from ..core.files import RasterFile, TableFile
+from ..core.options import DATE_ORDER
+from ..core.parameter_ids import replace_ids
+from ..readers.frames import as_places, check_is_table, has_coordinates, has_geometry
+from ..readers.stamps import TIME_NAMES
+from ..readers.weather import is_published, read_weather
 
 _GRID_STARTS = (b"CDF\1", b"CDF\2", b"\x89HDF", b"II*\0", b"II+\0", b"MM\0*", b"MM\0+")
 _GRID_ENDINGS = (".nc", ".nc4", ".tif", ".tiff", ".bil", ".asc", ".img", ".hdf5")

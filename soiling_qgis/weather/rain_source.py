@@ -11,9 +11,9 @@ import pandas as pd
 from ..core.feedback import Feedback
 from ..core.options import DATE_ORDER, RAIN_KIND, RAIN_MAX_KM, RAIN_MM, RAIN_UNITS
 from ..readers.weather import RAIN_AND_SUN
-from ..readers.weather.given import as_weather_table, grids_of, path_of, read_weather_file
 from ..sites.targets import Targets
-from .rain_records import SiteRain, daily_totals, grid_rain, site_rain
+from .daily_records import SiteRain, daily_totals, grid_rain, site_rain
+from .given import as_weather_table, grids_of, path_of, read_weather_file
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""From weather in any form to each site's screened daily record."""
