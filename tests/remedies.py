@@ -11,6 +11,7 @@ _VERB = r"\b(?i:set|give|check|raise|lower|choose|turn on|turn off|leave|clear|u
 _LIKE_A_PARAMETER = r"\w+_(FIELD|UNITS|KM|DAYS|ORDER|EXPRESSION|RASTER)"
 # What a message repeats from the user's data: quotations, lists to choose from, and file names.
 _DATA = re.compile(
+    r"“[\s\S]*”|Noted at [\s\S]*|"
     r"(?<!\w)'[^']*'(?!\w)|(?:Choose from|one of|changed): .*?(?:\. |\.$|$)|\S*/\S*|\S+\.\w{2,7}\b"
 )
 _NO_CHOICE = {"a", "an", "the", "one", "another", "what", "how", "its", "their", "match", "say"}

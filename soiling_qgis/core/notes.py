@@ -1,4 +1,8 @@
-"""The warnings that earlier algorithms left on a layer's rows, which go on with their numbers."""
+"""The notes on a layer's rows, which go on with their numbers.
+
+They may be an earlier algorithm's or the user's own, and nothing tells which. So they are passed on
+whole, and our algorithms write theirs without advice that only their own dialog could follow.
+"""
 
 from __future__ import annotations
 
@@ -9,9 +13,8 @@ import pandas as pd
 
 from .columns import find_column, labels, latest_column
 from .errors import counted, listed
-from .parameter_ids import without_advice
+from .parameter_ids import NOTED_AT
 
-NOTED_AT = "Noted at"  # how each of ``note_warnings`` begins
 _MOST_WARNINGS = 20
 
 
@@ -20,18 +23,12 @@ def row_notes(layer: pd.DataFrame) -> np.ndarray:
 
     >>> row_notes(pd.DataFrame({"notes": ["Short.", None], "cautions": ["Far.", None]})).tolist()
     ['Short. Far.', '']
-
-    Advice that names a parameter is left behind, as it belongs to the algorithm that gave it.
-
-    >>> row_notes(pd.DataFrame({"notes": ["The GHI is unused. Give TILT."]})).tolist()
-    ['The GHI is unused.']
     """
     texts = np.full(len(layer), "", dtype=object)
     for name in find_column(layer, "notes"), latest_column(layer, "cautions"):
         if name:
             texts[:] = [_joined(old, new or "") for old, new in zip(texts, labels(layer[name]))]
-    kept = {text: without_advice(text) for text in set(texts)}
-    return np.array([kept[text] for text in texts], dtype=object)
+    return texts
 
 
 def _joined(first: str, second: str) -> str:

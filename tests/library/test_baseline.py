@@ -32,7 +32,7 @@ def test_an_offset_is_corrected_high_or_low(log, gain, told_by):
     assert (site.baseline, site.baseline_pct) == ("corrected", pytest.approx(100 * gain))
     assert (site.loss_pct, site.rate_pct_day) == pytest.approx((TRUE_LOSS, -0.15))
     assert result.days.raw_ratio_pct.tolist() == pytest.approx(gain * true_ratio())
-    assert f"{100 * gain:.2f}%" in log.warnings[0] and log.warnings[0] in site.notes
+    assert f"{100 * gain:.2f}%" in log.warnings[0] and f"{100 * gain:.2f}%" in site.notes
 
 
 def test_the_baseline_can_be_given_or_turned_off():

@@ -216,7 +216,7 @@ def test_ghi_is_transposed_as_pvlib_would(log):
     assert result.days.insolation_kwh_m2.sum() == pytest.approx(
         poa.poa_global.sum() / 1000, rel=0.01
     )
-    assert "TILT" in metrics(table, sites=SITE).sites.notes[0]
+    assert "The GHI is not used" in metrics(table, sites=SITE).sites.notes[0]
 
 
 def test_a_station_needs_no_irradiance():

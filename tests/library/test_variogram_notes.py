@@ -66,14 +66,6 @@ def test_a_note_that_was_copied_into_the_cautions_counts_once():
     assert row_notes(table).tolist() == ["Far. Short.", "", "Short."]
 
 
-def test_advice_is_left_behind_but_never_a_whole_note():
-    notes = ["No light was read. Set POA_FIELD. All days weigh the same.", "PYR_A failed in May."]
-    assert row_notes(pd.DataFrame({"notes": notes})).tolist() == [
-        "No light was read. All days weigh the same.",
-        "PYR_A failed in May.",
-    ]
-
-
 def test_many_different_notes_are_counted_whatever_their_order():
     names, notes = range(100, 150), [f"{days} days." for days in range(100, 150)]
     warnings = note_warnings(names, notes)

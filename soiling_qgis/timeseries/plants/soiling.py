@@ -133,7 +133,7 @@ def _cautions(row: dict) -> list[str]:
     if row["recovery"] != "perfect_clean" and row["fitted_pct"] <= _LEAST_FITTED_PCT:
         cautions.append(
             f"Only {row['fitted_pct']:.0f}% of the days lie in an interval with a clear "
-            "decline. RdTools then advises setting RECOVERY to perfect_clean."
+            "decline. Set RECOVERY to perfect_clean, as RdTools then advises."
         )
     return cautions
 

@@ -17,6 +17,7 @@ from ...core.errors import SoilingError, counted, listed
 from ...core.feedback import LOGGED, Feedback
 from ...core.files import TableFile
 from ...core.options import DATE_ORDER
+from ...core.parameter_ids import without_advice
 from ...readers.chunks import read_chunks
 from ...readers.stamps import TIME_NAMES, dated_headers, read_stamps
 from .places import SITE_NAMES, Places
@@ -121,7 +122,7 @@ class Series:
             self.feedback.warn(text)
 
     def note(self, site: str, text: str) -> None:
-        """Keep a sentence about one site's data, for ``warn_of_notes`` and for the output."""
+        """Keep a warning about one site: whole for the log, and without advice for ``notes``."""
         if text not in self.notes[site]:
             self.notes[site].append(text)
 
@@ -156,15 +157,15 @@ class Series:
                 rows.append({"site_id": site, **failure(error)})
         table = typed_table(rows, {"site_id": object, **columns, **STATUS})
         if "notes" in table:
-            notes = [" ".join(self.notes[site]) or None for site in table.site_id]
-            table["notes"] = pd.Series(notes, dtype=object)
+            notes = [" ".join(map(without_advice, self.notes[site])) for site in table.site_id]
+            table["notes"] = pd.Series([text or None for text in notes], dtype=object)
         self.warn_of_notes()
         failed = table[table.status == "failed"]
         if len(failed):
-            how_many = counted(len(failed), "row")
+            names = failed.site_id.unique()
             self.feedback.warn(
-                f"No result in {how_many}, for {listed(failed.site_id.unique())}; see the field "
-                f"'reason'. The first: {failed.reason.iloc[0]}"
+                f"No result in {counted(len(failed), 'row')}, for {counted(len(names), 'site')} "
+                f"({listed(names)}); see the field 'reason'. The first: {failed.reason.iloc[0]}"
             )
         return table
 

@@ -265,6 +265,6 @@ def _unknown(mean_pct: float, highest: float) -> Baseline:
     note += (
         f" The loss is kept as measured, at {100 - mean_pct:.2f}%. The ratio is at best "
         f"{highest:.1f}%: if that is an offset between the cells, the loss is "
-        f"{other_loss_pct:.2f}%, and you should set BASELINE_PCT."
+        f"{other_loss_pct:.2f}%. Then set BASELINE_PCT."
     )
     return Baseline(100.0, "unknown", note, other_loss_pct)

@@ -1,0 +1,80 @@
+"""A user's notes and names are never edited, whatever parameters they seem to name."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from field_support import site_row, station
+
+from soiling_qgis.commands.messages import Wording
+from soiling_qgis.core.feedback import Feedback
+from soiling_qgis.core.notes import note_warnings, row_notes
+from soiling_qgis.core.parameter_ids import (
+    is_about_a_setting,
+    replace_ids,
+    verbatim,
+    without_advice,
+)
+from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.stations.metrics import StationAnalysis
+
+NOTES = [
+    "Checked in May. Sensor REF_2 was broken for 200 days, so the loss is too low",
+    "Fine; set UNITS aside. Use WEATHER from the NORTH_FIELD: check MAX_KM.",
+    "It's “odd”. We ran 'Import sites' with --pm25 and 'Tilt' (TILT).\nSee MODEL.",
+    "A stray ” mark. Give FIELD a look.",
+]
+NAMES = ["NORTH_FIELD", "MODEL", "St. Mary (STATE)", "WEATHER"]
+
+
+def as_each_front_end_shows(message):
+    return [
+        replace_ids(message, lambda word, _: f"'Label' ({word})"),
+        Wording().warning(message),
+        Wording().error(message),
+        without_advice(message),
+    ]
+
+
+@pytest.mark.parametrize("note", NOTES)
+@pytest.mark.parametrize("field", ["notes", "cautions"])
+def test_a_layers_note_reaches_every_reader_whole(field, note):
+    (warning,) = note_warnings(["NORTH_FIELD"], row_notes(pd.DataFrame({field: [note]})))
+    assert as_each_front_end_shows(warning) == [f"Noted at 1 site (NORTH_FIELD): {note}"] * 4
+    assert not is_about_a_setting(warning)
+
+
+@pytest.mark.parametrize("note", NOTES)
+def test_our_own_words_round_a_note_are_still_rewritten(note):
+    message = f"UNITS is odd. The site says: {verbatim(note)}. Set RAIN_UNITS."
+    assert (
+        Wording().warning(message) == f"--units is odd. The site says: “{note}”. Set --rain-units."
+    )
+    assert without_advice(message) == f"UNITS is odd. The site says: “{note}”."
+
+
+@pytest.mark.parametrize(
+    "form", ["At {}: ", "Left out {}: ", "4 candidates ({}): ", "4 sites ({}): "]
+)
+def test_sites_names_are_no_parameters(form):
+    opening = form.format(", ".join(NAMES))
+    for shown in as_each_front_end_shows(f"{opening}It is far. Set MAX_KM."):
+        assert shown.startswith(f"{opening}It is far.")
+    assert Wording().warning(f"{opening}It is far. Set MAX_KM.").endswith("Set --max-km.")
+
+
+def test_our_own_notes_hold_no_advice_but_the_log_does():
+    table = (
+        station(np.linspace(96, 90, 40), rain_days=[]).assign(ghi_wm2=500).drop(columns="poa_wm2")
+    )
+    warned = []
+    sites = StationAnalysis(Series(table, feedback=Feedback(warn=warned.append))).metrics().sites
+    for advice in "BASELINE_PCT", "TILT":
+        assert advice in " ".join(warned) and advice not in sites.notes[0]
+    assert "The GHI is not used." in sites.notes[0] and "is at best 96.0%" in sites.notes[0]
+
+
+def test_a_reason_from_the_step_before_is_passed_on_whole():
+    failed = pd.DataFrame({"site_id": ["A"], "date": None, "status": "failed", "reason": NOTES[1]})
+    with pytest.raises(ValueError, match="step before") as refusal:
+        site_row(failed)
+    assert NOTES[1] in str(refusal.value)
