@@ -55,6 +55,11 @@ def is_power(station: str) -> bool:
     return bool(_STATION.fullmatch(station))
 
 
+def is_its_rain(name: object) -> bool:
+    """Whether a column or a grid's variable is one of POWER's parameters of rain."""
+    return str(name).lower() in _NAMES["rain_mm"]
+
+
 def _recognises(keys: list[str], preamble: str) -> bool:
     by_month = {"parameter", "jan", "ann"} <= set(keys)
     by_day = {"year", "mo", "dy"} <= set(keys) or {"year", "doy"} <= set(keys)
