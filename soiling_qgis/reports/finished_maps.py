@@ -22,7 +22,7 @@ from ..readers.nrel import NREL_NAME
 from ..sites.measured import Sites
 from ..uncertainty.source import CALIFORNIA_COVERAGE_PCT
 from .figures import GREY, literal
-from .maps import Map, colour_scale
+from .maps import BASE_MAP_CREDIT, Map, colour_scale
 from .scales import UNKNOWN_COLOUR, ColourClass, loss_classes, round_classes
 
 _LOWEST_INCHES, _HIGHEST_INCHES = 4.0, 7.6  # of a map that is 7 wide
@@ -125,8 +125,7 @@ def finish(
     legend.set_title(literal(key_title), prop={"size": 9, "weight": "bold"})
     if hasattr(legend, "set_alignment"):  # from matplotlib 3.6
         legend.set_alignment("left")
-    outlines = "Outlines: Natural Earth and US Census Bureau. Made with Soiling Toolbox."
-    paragraphs = [*_shortened(warnings), *credits, outlines]
+    paragraphs = [*_shortened(warnings), *credits, f"{BASE_MAP_CREDIT} Made with Soiling Toolbox."]
     lines = [textwrap.fill(text, _LETTERS_PER_LINE) for text in paragraphs]
     axes.set_xlabel(literal("\n".join(lines)), loc="left", size=7.5, color="#444444", labelpad=8)
     kind, unstamped = "png", {"Software": None}

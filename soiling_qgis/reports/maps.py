@@ -1,4 +1,4 @@
-"""Maps for reports, in an equidistant projection centred on what they show."""
+"""Maps for reports: a frame round some positions, with what a reader needs to place them."""
 
 from __future__ import annotations
 
@@ -10,21 +10,22 @@ import numpy as np
 import shapely
 
 from ..core.rounding import round_step
-from ..geodesy.ellipsoid import bearing_and_km, cartesian_km, travel
-from ..readers.outlines import outlines
+from ..readers.outlines import cities, lines, outlines
 from .figures import GREY, new_figure
+from .map_projections import projection_for
 from .scales import ColourClass
 
+BASE_MAP_CREDIT = "Outlines: Natural Earth and US Census Bureau. Cities: GeoNames (CC BY 4.0)."
+
 _BEYOND = 1e30  # any value of a map, for the ends of the outer classes
-_FAR_SIDE_KM = 15_000  # lines near the centre's antipode would streak across the map
-_HALF_WAY_ROUND_KM = 19_900
 _COAST_IS_TRUE_FROM_KM = 200  # of a map's width
 _PIXELS_ACROSS = 700
 _SEA, _LAND = "#e9f0f5", "#fbfaf7"
+_OUTLINES = {"land": ("#777777", 0.5), "states": ("#888888", 0.5), "borders": ("#444444", 0.6)}
 
 
 class Map:
-    """A figure over some positions, with coasts, US state borders and a scale bar."""
+    """A figure over some positions, with coasts, borders, a few cities and a scale bar."""
 
     def __init__(
         self,
@@ -37,8 +38,9 @@ class Map:
 
         Given the least and the greatest height, it takes the one that suits the positions.
         """
-        x, y, z = cartesian_km(lonlat).mean(axis=0)
-        self._centre = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+        from .city_names import CityNames  # it imports matplotlib
+
+        self._projection = projection_for(lonlat)
         xy = self.project(lonlat)
         half = np.ptp(xy, axis=0) / 2 * 1.1 + max(margin_km, 15)
         if isinstance(height, tuple):
@@ -46,26 +48,23 @@ class Map:
         self.figure, self.axes = (axes.figure, axes) if axes else new_figure(height=height)
         half = np.maximum(half, half[::-1] * (7 / height, height / 7))
         middle = (xy.min(axis=0) + xy.max(axis=0)) / 2
-        low, high = middle - half, middle + half
+        low, high = self._projection.on_earth(middle - half, middle + half)
         self._extent = low[0], high[0], low[1], high[1]
-        self._draw_outlines()
+        self._reach_km = np.hypot(*np.maximum(np.abs(low), np.abs(high)))
         self.axes.set(
             xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect=1, xticks=[], yticks=[]
         )
         self.axes.spines[:].set_visible(True)
-        length, (left, bottom) = round_step(half[0] / 4), low + 0.08 * half
-        self.axes.plot([left, left + length], [bottom, bottom], c="black", lw=2, zorder=5)
-        self.axes.annotate(
-            f"{length:g} km", (left, bottom), (0, 5), textcoords="offset points", size=9
-        )
+        self._draw_outlines()
+        if self._projection.has_one_scale:
+            self._draw_scale_bar(low + 0.08 * half, round_step(half[0] / 4))
+        names, places = cities()
+        near = self._projection.may_show(places, self._reach_km)
+        self.axes.add_artist(CityNames(names[near], self.project(places[near])))
 
     def project(self, lonlat: np.ndarray) -> np.ndarray:
         """Kilometres east and north of the centre."""
-        azimuth, km = bearing_and_km(self._centre, lonlat)
-        return (
-            np.column_stack([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))])
-            * km[:, None]
-        )
+        return self._projection.project(lonlat)
 
     def colours(self, classes: list[ColourClass], label: str) -> dict[str, Any]:
         """Add a colour bar of these classes; returns the ``cmap`` and ``norm`` to draw with."""
@@ -105,10 +104,7 @@ class Map:
         rows = round(_PIXELS_ACROSS * (north - south) / (east - west))
         x = west + (np.arange(_PIXELS_ACROSS) + 0.5) / _PIXELS_ACROSS * (east - west)
         y = south + (np.arange(rows)[:, None] + 0.5) / rows * (north - south)
-        km = np.hypot(x, y)
-        lonlat = travel(self._centre, np.degrees(np.arctan2(x, y)), km)
-        lonlat[km > _HALF_WAY_ROUND_KM] = np.nan
-        return lonlat
+        return self._projection.positions(x, y)
 
     def image(self, values: np.ndarray, cmap: Any, norm: Any) -> None:
         """Colour each of ``pixels`` by a value. NaN is left clear."""
@@ -136,12 +132,12 @@ class Map:
         """Meridians and parallels at round degrees, named along the bottom and the left edge."""
         west, east, south, north = self._extent
         longitudes = np.unwrap(self.pixels[0, :, 0], period=360)
-        look = {"c": GREY, "lw": 0.3, "alpha": 0.4, "zorder": 2}
-        along = np.linspace(-1, 1, 721)
+        look = {"c": GREY, "lw": 0.3, "alpha": 0.4}
+        along, one_line = np.linspace(-1, 1, 721), np.zeros(721)
         for lon in _mark_degrees(self.axes.xaxis, longitudes, (west, east), "WE"):
-            self._line(np.column_stack(np.broadcast_arrays(lon, 90 * along)), **look)
+            self._lines(np.column_stack(np.broadcast_arrays(lon, 90 * along)), one_line, **look)
         for lat in _mark_degrees(self.axes.yaxis, self.pixels[:, 0, 1], (south, north), "SN"):
-            self._line(np.column_stack(np.broadcast_arrays(180 * along, lat)), **look)
+            self._lines(np.column_stack(np.broadcast_arrays(180 * along, lat)), one_line, **look)
         self.axes.grid(False)
         self.axes.tick_params(labelsize=8, colors=GREY)
 
@@ -164,19 +160,25 @@ class Map:
         look = {"origin": "lower", "interpolation": "nearest", "zorder": zorder}
         self.axes.imshow(colours, extent=self._extent, **look)
 
-    def _line(self, lonlat: np.ndarray, **look: Any) -> None:
-        xy = self.project(lonlat)
-        xy[np.hypot(*xy.T) > _FAR_SIDE_KM] = np.nan
-        self.axes.plot(*xy.T, **look)
+    def _lines(self, lonlat: np.ndarray, line: np.ndarray, **look: Any) -> None:
+        """Draw lines from their vertices, and the number of each one's line."""
+        shown = np.flatnonzero(self._projection.may_show(lonlat, self._reach_km))
+        breaks = (np.diff(shown) > 1) | (np.diff(line[shown]) != 0)
+        xy = np.insert(self.project(lonlat[shown]), np.flatnonzero(breaks) + 1, np.nan, axis=0)
+        self.axes.plot(*xy.T, zorder=2, **look)
 
     def _draw_outlines(self) -> None:
-        for layer, colour in ("land", "#777777"), ("states", "#999999"):
-            lines = shapely.get_parts(shapely.boundary(np.asarray(outlines(layer).geometry.values)))
-            lonlat, line = shapely.get_coordinates(lines, return_index=True)
-            xy = self.project(lonlat)
-            xy[(np.hypot(*xy.T) > _FAR_SIDE_KM) | (np.abs(lonlat[:, 0]) > 179.99)] = np.nan
-            xy = np.insert(xy, np.flatnonzero(np.diff(line)) + 1, np.nan, axis=0)
-            self.axes.plot(*xy.T, c=colour, lw=0.5, zorder=2)
+        weight = np.interp(self._reach_km, (3000, 15_000), (1, 0.4))  # or lines hide small lands
+        for layer, (colour, width) in _OUTLINES.items():
+            lonlat, line = lines(layer)
+            is_cut = np.abs(lonlat[:, 0]) > 179.99  # land's edge at the antimeridian is no coast
+            line = line + np.cumsum(is_cut)
+            self._lines(lonlat[~is_cut], line[~is_cut], c=colour, lw=weight * width)
+
+    def _draw_scale_bar(self, start: np.ndarray, km: float) -> None:
+        left, bottom = start
+        self.axes.plot([left, left + km], [bottom, bottom], c="black", lw=2, zorder=5)
+        self.axes.annotate(f"{km:g} km", (left, bottom), (0, 5), textcoords="offset points", size=9)
 
 
 def colour_scale(classes: list[ColourClass]) -> dict[str, Any]:

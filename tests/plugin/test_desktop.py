@@ -87,7 +87,7 @@ def test_after_a_restart_the_answer_is_there_and_goes_with_its_project(first_vis
     beside_the_project = new_user / "colleague" / "Andalusia soiling"
     assert Path(saved["file"]).parent == Path(saved["report"]).parents[1] == beside_the_project
     assert Path(saved["report"]).read_bytes() == Path(unsaved["report"]).read_bytes()
-    assert second_visit["new_project"] == ["Land", "US states"]
+    assert second_visit["new_project"] == ["Country borders", "Land", "US states"]
 
 
 def test_start_here_heads_the_toolbox(first_visit):
