@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import codecs
 import locale
-import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
 from ...soiling_qgis.core.errors import SoilingError, counted, listed
-from .run import Run, is_empty
+from ...soiling_qgis.core.spreadsheets import as_plain_text
+from .run import Run
 from .sink_targets import Target
 
-_FORMULA = re.compile(r"[=@\t\r]|[+-](?![\d.,]*([eE][+-]?\d+)?%?$)")
-_LONGEST_TEXT_BYTES = 254  # in a Shapefile and in MapInfo's formats
+_LONGEST_TEXT_BYTES = 254  # in a Shapefile
 
 
 def within_format(run: Run, target: Target, features: Iterator[Any]) -> Iterator[Any]:
@@ -23,10 +22,8 @@ def within_format(run: Run, target: Target, features: Iterator[Any]) -> Iterator
         features = _without_formulas(run, features)
     if target.ending in (".csv", ".shp", ".dbf"):
         features = _warning_of_lost_letters(run, target.encoding, features)
-    if target.ending in (".shp", ".dbf", ".tab", ".mif"):
+    if target.ending in (".shp", ".dbf"):
         features = _warning_of_cut_text(run, target, features)
-    if target.ending in (".tab", ".mif"):
-        features = _warning_of_zeros(run, target, features)
     if target.ending == ".fgb":
         features = _all_with_shapes(target, features)
     return features
@@ -55,21 +52,6 @@ def _warning_of_cut_text(run: Run, target: Target, features: Iterator[Any]) -> I
             f"This format holds at most {_LONGEST_TEXT_BYTES} characters of a text, so "
             f"{counted(sum(cut.values()), 'value')} of {listed(cut)} lost the rest. Save "
             f"{target.name} as GeoPackage to keep them whole."
-        )
-
-
-def _warning_of_zeros(run: Run, target: Target, features: Iterator[Any]) -> Iterator[Any]:
-    zeroed: Counter[str] = Counter()
-    for feature in features:
-        for field, value in zip(feature.fields(), feature.attributes()):
-            if field.isNumeric() and is_empty(value):
-                zeroed[field.name()] += 1
-        yield feature
-    if zeroed:
-        run.warn(
-            f"MapInfo has no empty numbers, so {counted(sum(zeroed.values()), 'unknown value')} of "
-            f"{listed(zeroed)} became 0, which later steps will take as measured. Save "
-            f"{target.name} as GeoPackage."
         )
 
 
@@ -104,8 +86,8 @@ def _without_formulas(run: Run, features: Iterator[Any]) -> Iterator[Any]:
     count = 0
     for feature in features:
         for index, value in enumerate(feature.attributes()):
-            if isinstance(value, str) and _FORMULA.match(value):
-                feature.setAttribute(index, f"'{value}")
+            if isinstance(value, str) and as_plain_text(value) != value:
+                feature.setAttribute(index, as_plain_text(value))
                 count += 1
         yield feature
     if count:

@@ -2,6 +2,7 @@
 
 Each layer is first written whole to a hidden file. If its GeoPackage is new, that file becomes it.
 Otherwise the layer is copied in by one transaction, which is safe while QGIS has the file open.
+Which of the two it is shows only at the very end, since another run may be making the same file.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from typing import Any, NamedTuple
 
 from ...soiling_qgis.core.errors import DiskFull, SoilingError
 from ...soiling_qgis.core.gdal_calls import checked, close_dataset, open_dataset, quiet_gdal
+from ...soiling_qgis.core.hidden_folders import as_shown
 from ...soiling_qgis.core.staging import Staging
 from .places import Place, is_database, is_same_file, layer_names
 
@@ -42,10 +44,7 @@ class GeoPackageUpdates:
         file = Path(str(place.file)).resolve()
         if any(place.overlaps(other) for other in self._places):
             raise SoilingError(f"Two outputs are both set to {place}. Give each its own.")
-        is_first = not self._tables_bound_for(file)
         self._places.append(place)
-        if is_first and not is_database(file):
-            return self._staging.path_for(file)
         hidden_file = self._staging.scratch_for(file)
         self._updates.append(_Update(file, str(place.table), hidden_file, appends))
         return hidden_file
@@ -66,10 +65,20 @@ class GeoPackageUpdates:
         written = [update for update in self._updates if update.hidden_file.is_file()]
         with ExitStack() as transactions:
             for file in dict.fromkeys(update.file for update in written):
-                target = transactions.enter_context(_transaction(file))
-                for update in written:
-                    if update.file == file:
+                updates = [update for update in written if update.file == file]
+                if is_database(file) or not self._created(file, updates):
+                    target = transactions.enter_context(_transaction(file))
+                    for update in updates:
                         _copy_layer(update, target)
+
+    def _created(self, file: Path, updates: list[_Update]) -> bool:
+        """Make a new GeoPackage of its layers. False if another run has just made it."""
+        first, *others = updates
+        if others:
+            with _transaction(first.hidden_file) as target:
+                for update in others:
+                    _copy_layer(update, target)
+        return self._staging.move_in_first(first.hidden_file, file, is_taken=is_database)
 
 
 @contextmanager
@@ -90,11 +99,11 @@ def _transaction(file: Path) -> Iterator[Any]:
                 _close(target)
         except RuntimeError as error:
             if any(words in str(error) for words in _NO_ROOM):
-                raise DiskFull(file.parent) from None
+                raise DiskFull(as_shown(file.parent)) from None
             reason = str(error).rpartition(" failed: ")[2]  # without the SQL before it
             raise SoilingError(
-                f"Cannot write into {file} ({reason}), so it is left as it was. Close whatever is "
-                "editing it, or choose another file or layer name."
+                f"Cannot write into {as_shown(file)} ({reason}), so it is left as it was. Close "
+                "whatever is editing it, or choose another file or layer name."
             ) from None
 
 

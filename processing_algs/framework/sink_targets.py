@@ -17,6 +17,7 @@ from .run import Run
 Fill = Callable[[Any], None]  # adds the features to a sink, and keeps no reference to it
 # FlatGeobuf's spatial index would reorder the rows.
 _LAYER_OPTIONS = {".fgb": ["SPATIAL_INDEX=NO"]}
+_WITHOUT_EMPTY_NUMBERS = {".tab": "MapInfo", ".mif": "MapInfo", ".mid": "MapInfo", ".xml": "PDS4"}
 
 
 class Layout(NamedTuple):
@@ -169,6 +170,11 @@ def target_of(run: Run, name: str) -> Target:
     is_plain_file = not (appends or places.names_a_provider(address))
     if place is None or place.file is None:
         return Target(run, name)
+    if format_name := _WITHOUT_EMPTY_NUMBERS.get(place.file.suffix.lower()):
+        raise SoilingError(
+            f"{name}: {format_name} has no empty numbers, so an unknown figure would be stored as "
+            "0, and pass for no loss. End the name in .gpkg or .csv."
+        )
     if is_plain_file:
         _check_format(name, place.file, address)
     if places.is_geopackage(place):

@@ -15,7 +15,6 @@ _OWN_ENDINGS = {
     ".shp": (".shx", ".qix", ".sbn", ".sbx"),
     ".csv": (".csvt",),
     ".gml": (".gfs",),
-    ".tab": (".ind",),
 }
 # These may as well belong to another layer of the same name.
 _SHARED_ENDINGS = {".shp": (".prj", ".qpj", ".cpg")}

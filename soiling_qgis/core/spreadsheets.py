@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 
-_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
-_NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
+# A spreadsheet drops the quotes round a cell before it looks for a formula.
+_FORMULA = re.compile(r'[\t\r]|[\s"]*[=+\-@]')
+_NUMBER_OR_DASH = re.compile(r"[+-][\d.,]*([eE][+-]?\d+)?%?")
 
 
 def as_plain_text(cell: str) -> str:
@@ -14,4 +15,15 @@ def as_plain_text(cell: str) -> str:
     >>> as_plain_text("=1+1"), as_plain_text("-119.8"), as_plain_text("Fresno")
     ("'=1+1", '-119.8', 'Fresno')
     """
-    return f"'{cell}" if _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
+    return f"'{cell}" if _FORMULA.match(cell) and not _NUMBER_OR_DASH.fullmatch(cell) else cell
+
+
+def as_one_cell(text: str) -> str:
+    """Text that stays in its own cell of a line with tabs, and is no formula there.
+
+    >>> print(as_one_cell("Site\\t2"), as_one_cell('"Big sky'))
+    Site 2 "\""Big sky"
+    """
+    cell = as_plain_text(" ".join(text.split()))
+    # An opening quote would take in the cells after it, up to the next quote.
+    return '"{}"'.format(cell.replace('"', '""')) if cell.startswith('"') else cell

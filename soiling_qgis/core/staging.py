@@ -23,6 +23,8 @@ class Staging:
         self._folders = folders
         self._drafts: dict[Path, Path] = {}  # by their targets
         self._scratch: list[Path] = []
+        self._unwanted: list[tuple[Path, Path]] = []  # each with its hiding place
+        self._moved: list[tuple[Path, Path]] = []
         self._last_steps: list[Callable[[], None]] = []
 
     def path_for(self, target: str | Path) -> Path:
@@ -42,23 +44,54 @@ class Staging:
         )
         return self._scratch[-1]
 
+    def remove(self, file: Path) -> None:
+        """Have a file and its side files go when the outputs arrive, and only then."""
+        folder = self.scratch_for(file).parent
+        for part in replaced_files(file, {}):
+            self._unwanted.append((part, folder / f"{REPLACED}{part.name}"))
+
     def finish_with(self, step: Callable[[], None]) -> None:
         """Have ``commit`` end with a further step. If it fails, the old files are put back."""
         self._last_steps.append(step)
 
     def commit(self) -> None:
         """Move every file into place. If one cannot be moved, put all the old ones back."""
-        moved: list[tuple[Path, Path]] = []
         try:
-            for source, destination in self._moves():
-                _move(source, destination)
-                moved.append((source, destination))
+            for source, destination in [*self._unwanted, *self._moves()]:
+                self._move_undoably(source, destination)
             for step in self._last_steps:
                 step()
         except BaseException:
-            for source, destination in reversed(moved):
+            for source, destination in reversed(self._moved):
                 os.replace(destination, source)
             raise
+
+    def move_in_first(self, draft: Path, target: Path, is_taken: Callable[[Path], bool]) -> bool:
+        """In a last step, move a file from ``scratch_for`` to a name that other runs may want too.
+
+        Returns False, and moves nothing, if one of them came first. ``is_taken`` tells its file
+        from one that may be replaced.
+        """
+        old = replaced_files(target, {target: draft})
+        if is_taken(target):
+            return False
+        _flush(draft)
+        for file in old:
+            self._move_undoably(file, draft.with_name(f"{REPLACED}{file.name}"))
+        try:
+            os.link(draft, target)  # which, unlike a move, never replaces a file
+        except OSError:
+            if target.exists():
+                return False
+            _move(draft, target)  # this disk has no links
+        else:
+            draft.unlink()
+        self._moved.append((draft, target))
+        return True
+
+    def _move_undoably(self, source: Path, destination: Path) -> None:
+        _move(source, destination)
+        self._moved.append((source, destination))
 
     def folder_without_room(self, error: Exception) -> Path | None:
         """The folder whose full disk caused an error, if that is its cause.

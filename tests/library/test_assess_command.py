@@ -187,7 +187,7 @@ def test_rain_brings_the_files_for_yield_tools(folder, capsys):
 
     assert main(["one.csv", "--measured", "plants.csv"]) == 0
     printed = capsys.readouterr()
-    assert "assessment_pvsyst.txt is from an earlier run" in printed.err
+    assert not (out / "assessment_pvsyst.txt").exists()
     assert "pvsyst" not in printed.out
 
 

@@ -1,5 +1,7 @@
 """What lies beside an output, or shares its GeoPackage, stays the user's."""
 
+from contextlib import suppress
+
 import pytest
 from full_disk import files_in
 from qgis import core
@@ -57,7 +59,7 @@ def test_a_users_default_style_in_a_geopackage_is_kept(tmp_path):
 
 @pytest.mark.parametrize(
     ("theirs", "output"),
-    [("dat", "tab"), ("dbf", "shp"), ("prj", "shp"), ("cpg", "shp"), ("xsd", "gml")],
+    [("dbf", "shp"), ("prj", "shp"), ("cpg", "shp"), ("xsd", "gml")],
 )
 def test_a_file_that_is_no_part_of_an_earlier_output_is_not_replaced(tmp_path, theirs, output):
     (tmp_path / f"sites.{theirs}").write_text("mine")
@@ -73,7 +75,7 @@ def test_a_shapefiles_table_is_not_replaced_by_itself(tmp_path):
         run("variogram", INPUT=measured(), OUTPUT=str(tmp_path / "sites.dbf"))
 
 
-@pytest.mark.parametrize("ending", ["shp", "tab", "gml", "xml"])
+@pytest.mark.parametrize("ending", ["shp", "gml"])
 def test_an_output_of_several_files_can_be_written_again(tmp_path, ending):
     sites_to(tmp_path / f"sites.{ending}", state="CA")
     assert len(frame(sites_to(tmp_path / f"sites.{ending}"))) == 74
@@ -119,23 +121,34 @@ def test_the_table_behind_a_view_is_not_replaced(tmp_path, condition):
         assert len(frame(estimate(f"{path}|layername=good", as_table(path, "new"))["OUTPUT"])) == 3
 
 
-@pytest.mark.parametrize("ending", ["shp", "tab"])
-def test_text_that_is_cut_short_is_warned_of(tmp_path, ending):
+def test_text_that_is_cut_short_is_warned_of(tmp_path):
     targets = opened(save(layer(TARGETS, cautions=list("abc")), tmp_path / "targets.geojson"))
     texts = {row: {0: "x" * length} for row, length in enumerate([254, 255, 600])}
     assert targets.dataProvider().changeAttributeValues(texts)
-    output, log = str(tmp_path / f"a.{ending}"), Log()
+    output, log = str(tmp_path / "a.shp"), Log()
     run("estimate", log, INPUT=measured(), TARGETS=targets, OUTPUT=output)
     assert frame(output).cautions.str.len().tolist() == [254] * 3
     assert any("2 values of cautions lost the rest" in text for text in log.warnings)
 
 
-@pytest.mark.parametrize("ending", ["tab", "shp"])
-def test_no_figure_becomes_a_zero_in_silence(tmp_path, ending):
-    output, log = str(tmp_path / f"a.{ending}"), Log()
-    run("siteassessment", log, POINT="-6,37.4 [EPSG:4326]", OUTPUT=output)
-    is_warned = any("loss_pct" in text and "became 0" in text for text in log.warnings)
-    assert is_warned == (frame(output).loss_pct[0] == 0) == (ending == "tab")
+@pytest.mark.parametrize("name", ["a.tab", "a.TAB", "a.mif", "a.xml"])
+def test_a_format_that_stores_no_figure_as_zero_is_refused(tmp_path, name):
+    for output in str(tmp_path / name), as_table(tmp_path / name, "a"):
+        with pytest.raises(core.QgsProcessingException, match="has no empty numbers"):
+            sites_to(output)
+    assert not files_in(tmp_path)
+
+
+@pytest.mark.parametrize("ending", core.QgsVectorFileWriter.supportedFormatExtensions())
+def test_no_format_turns_an_unknown_figure_into_a_zero(tmp_path, ending):
+    targets = layer(TARGETS, own=[None, 2.5, 1.0])
+    monitors = layer(TARGETS, pm25=[10.0] * 3)
+    with suppress(core.QgsProcessingException):
+        output = str(tmp_path / f"a.{ending}")
+        run("pmpredictors", INPUT=targets, MONITORS=monitors, OUTPUT=output)
+        written = core.QgsVectorLayer(output, "a", "ogr")
+        if written.fields().lookupField("own") >= 0:
+            assert str(next(written.getFeatures())["own"]) in ("NULL", "None", "")
 
 
 def test_flatgeobuf_drops_no_row(tmp_path):

@@ -11,13 +11,14 @@ import pandas as pd
 from ...assessment.result import Assessment
 from ...core.errors import counted
 from ...core.feedback import Feedback
-from ...core.geopackages import write_geopackage
+from ...core.geopackages import refuse_other_layers, write_geopackage
 from ...core.spreadsheets import as_plain_text
 from ...core.staging import staged
 from ...physical.exports import MonthlyProfiles
 from ...reports.assessment import write_assessment_report
 from ...reports.assessment.summary import answers
 from .checks import LAYER, OutputFiles
+from .earlier_files import list_in_report, written_with
 
 _MOST_SHOWN = 20
 _NAME_WIDTH = 30
@@ -35,20 +36,28 @@ def write_files(
     record: Mapping[str, str],
     feedback: Feedback,
 ) -> list[Path]:
-    """Write all the files, or none; returns their paths."""
+    """Write all the files, or none; returns their paths. An earlier run's others are removed."""
     table = _joined(candidates, assessment)
+    paths = outputs.paths(with_package, assessment.has_months)
     with staged() as staging:
-        _write_csv(table, staging.path_for(outputs.table))
-        report = staging.path_for(outputs.report)
+        drafts = {path: staging.path_for(path) for path in paths}
+        report = drafts.pop(outputs.report)
+        _write_csv(table, drafts[outputs.table])
         write_assessment_report(report, assessment, title, record, feedback)
         if with_package:
             layer = gpd.GeoDataFrame(table, geometry=candidates.geometry.array)
-            write_geopackage(layer, staging.path_for(outputs.package), LAYER)
+            write_geopackage(layer, drafts[outputs.package], LAYER)
+            refuse_other_layers(outputs.package, LAYER)  # which it may have gained meanwhile
         if assessment.has_months:
             profiles = MonthlyProfiles.of(assessment.table, assessment.names, feedback)
             for tool, path in outputs.for_yield_tools:
-                profiles.write(staging.path_for(path), tool)
-    return outputs.paths(with_package, assessment.has_months)
+                profiles.write(drafts[path], tool)
+        list_in_report(report, drafts.values())
+        for file in written_with(outputs.report):
+            is_input = any(file.name in described for described in record.values())
+            if file not in paths and not is_input:
+                staging.remove(file)
+    return paths
 
 
 def summary(assessment: Assessment) -> list[str]:
