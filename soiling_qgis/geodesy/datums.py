@@ -1,14 +1,15 @@
-"""Datum transformations that the user has chosen, in place of those that PROJ would pick."""
+"""Moving coordinates between CRSs: by the user's chosen datum transformations, and offline."""
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
 import numpy as np
-from pyproj import CRS, Transformer
+from pyproj import CRS, Transformer, network
 from pyproj.exceptions import ProjError
 
 from ..core.errors import SoilingError
@@ -16,6 +17,9 @@ from .ellipsoid import as_columns
 
 LONLAT = "EPSG:4326"
 Move = Callable[[np.ndarray], np.ndarray]
+Bounds = tuple[float, float, float, float]  # west, south, east and north
+
+_network_setting = threading.RLock()  # pyproj has one for all threads
 
 
 class _Choice(NamedTuple):
@@ -31,7 +35,8 @@ class _Choice(NamedTuple):
 
     def move(self) -> Move:
         try:
-            operation = Transformer.from_pipeline(self.pipeline)
+            with _offline():
+                operation = Transformer.from_pipeline(self.pipeline)
         except ProjError as error:
             raise SoilingError(
                 f"The project's transformation between {self.start.name} and {self.end.name} "
@@ -66,9 +71,10 @@ def transformer(source: CRS | str, target: CRS | str) -> Move:
     while leaving and arriving and leaving[-1] is arriving[-1]:
         leaving.pop()
         arriving.pop()
+    start, end = leaving[-1].end if leaving else source, arriving[-1].end if arriving else target
     steps = [
         *(choice.move() for choice in leaving),
-        _usual(leaving[-1].end if leaving else source, arriving[-1].end if arriving else target),
+        _as_move(_usual(start, end), "FORWARD"),
         *(choice.reversed().move() for choice in reversed(arriving)),
     ]
 
@@ -78,6 +84,30 @@ def transformer(source: CRS | str, target: CRS | str) -> Move:
         return xy
 
     return move
+
+
+def moved_bounds(bounds: Bounds, source: CRS | str, target: CRS | str) -> Bounds:
+    """The rectangle in ``target`` that holds one in ``source``."""
+    with _offline():
+        return _usual(source, target).transform_bounds(*bounds)
+
+
+@contextmanager
+def _offline() -> Iterator[None]:
+    """Turn PROJ's network off, and then leave the setting as it was.
+
+    conda turns it on. PROJ would then fetch grids, whose names tell the server where the sites are,
+    and fail where it cannot. Without them a position is a few metres out at most in a modern datum.
+    """
+    with _network_setting:
+        if not network.is_network_enabled():
+            yield
+            return
+        network.set_network_enabled(False)
+        try:
+            yield
+        finally:
+            network.set_network_enabled(True)
 
 
 def _route(crs: CRS | str) -> list[_Choice]:
@@ -103,16 +133,18 @@ def _on_wgs84(crs: CRS) -> bool:
     return own is not None and own.equals(LONLAT, ignore_axis_order=True)
 
 
-def _usual(source: CRS | str, target: CRS | str) -> Move:
+def _usual(source: CRS | str, target: CRS | str) -> Transformer:
     try:
-        return _as_move(Transformer.from_crs(source, target, always_xy=True), "FORWARD")
+        with _offline():
+            return Transformer.from_crs(source, target, always_xy=True)
     except ProjError as error:
         raise SoilingError(f"Cannot convert between the CRSs ({error}). Assign another.") from error
 
 
 def _as_move(operation: Transformer, direction: str) -> Move:
     def move(xy: np.ndarray) -> np.ndarray:
-        moved = operation.transform(*as_columns(xy), direction=direction)  # type: ignore[call-overload]
+        with _offline():  # on another thread, pyproj makes the operation anew
+            moved = operation.transform(*as_columns(xy), direction=direction)  # type: ignore[call-overload]
         return np.stack(moved, axis=-1).reshape(xy.shape)
 
     return move

@@ -10,13 +10,14 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import shapely
-from pyproj import CRS, Transformer
+from pyproj import CRS
 
 from ..core.errors import SoilingError, check_limit
 from ..core.feedback import Feedback
 from ..core.rounding import round_step
 from ..core.staging import staged
 from . import options
+from .datums import moved_bounds
 from .ellipsoid import geodesic_km
 from .outlines import circles
 from .plane import Plane
@@ -159,8 +160,7 @@ def _cells_along(side: float, cell: float) -> float:
 def _extent_bounds(extent: Extent, crs: CRS) -> tuple[float, float, float, float]:
     (west, south, east, north), source = extent
     if source and CRS(source) != crs:
-        operation = Transformer.from_crs(source, crs, always_xy=True)
-        west, south, east, north = operation.transform_bounds(west, south, east, north)
+        west, south, east, north = moved_bounds((west, south, east, north), source, crs)
         east += 360 * (crs.is_geographic and east < west)
     off_earth = crs.is_geographic and max(abs(south), abs(north)) > 90.5
     has_area = 0 < east - west < np.inf and 0 < north - south < np.inf

@@ -38,8 +38,9 @@ def write_buffers_map(
     path: Path, rings: gpd.GeoDataFrame, sites: Sites, preset: str, warnings: Sequence[str]
 ) -> None:
     """Draw the result of ``uncertainty_buffers``."""
-    rings = rings.to_crs(LONLAT)
-    drawing = blank_map(shapely.get_coordinates(np.asarray(rings.geometry.values)))
+    shapes = shapely.transform(np.asarray(rings.geometry.values), transformer(rings.crs, LONLAT))
+    rings = rings.set_geometry(gpd.GeoSeries(shapes, index=rings.index, crs=LONLAT))
+    drawing = blank_map(shapely.get_coordinates(shapes))
     near, far = rings[rings.in_range], rings[~rings.in_range]
     classes = _classes_of(near.rmse_pct.to_numpy(), "error")
     if len(near):
