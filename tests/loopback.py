@@ -6,6 +6,7 @@ empty cache. By default the server makes up its data, for any place and year.
 """
 
 import datetime
+import gzip
 import io
 import math
 import os
@@ -14,6 +15,7 @@ import tempfile
 import threading
 import time
 import zipfile
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
@@ -113,7 +115,9 @@ class Services:
     ``airdata``   a function from a year to the ZIP's bytes
     ``acag``      a function from a year to the NetCDF's bytes, which lie in ``acag_folder``
     ``faults``    what goes wrong with the next requests, one each: an HTTP status, a status with
-                  a Retry-After as a pair, or "html", "cut", "cut unseen", "hang up" or "stall"
+                  a Retry-After as a pair, or "html", "cut", "cut unseen", "hang up", "stall",
+                  "silence", "drip", "huge", "endless" or "swelling"
+    ``sent_mb``   how much of an endless reply has left the server
     """
 
     def __init__(self, folder):
@@ -121,6 +125,7 @@ class Services:
         self.requests, self.times, self.faults = [], [], []
         self.power, self.airdata = power_csv, airdata_zip
         self.acag, self.acag_folder = acag_netcdf, ACAG_FOLDERS[0]
+        self.sent_mb = 0
         self.stopped = threading.Event()
         self.server = ThreadingHTTPServer(("127.0.0.1", 0), _Handler)
         self.server.services = self
@@ -180,6 +185,17 @@ class _Handler(BaseHTTPRequestHandler):
         elif fault == "stall":
             self.answer(200, body[:10], length=len(body))
             services.stopped.wait(60)
+        elif fault == "silence":
+            services.stopped.wait(60)
+        elif fault == "huge":  # by what it announces
+            self.answer(200, body[:10], length=440_000_000)
+            services.stopped.wait(60)
+        elif fault == "swelling":  # a few kB that the client unpacks
+            self.stream([gzip.compress(bytes(30_000_000))], {"Content-Encoding": "gzip"})
+        elif fault == "drip":
+            self.stream(b"0" for _ in range(1200) if not services.stopped.wait(0.05))
+        elif fault == "endless":
+            self.stream(bytes(1_000_000) for services.sent_mb in range(440))
         elif fault != "hang up":
             status, retry_after = fault if isinstance(fault, tuple) else (fault, None)
             self.answer(status, b'{"messages": ["A made-up refusal"]}', retry_after=retry_after)
@@ -191,6 +207,16 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_header("Retry-After", str(retry_after))
         self.end_headers()
         self.wfile.write(body)
+
+    def stream(self, pieces, headers=None):
+        """Answer without saying how much is to come, until the client hangs up."""
+        self.send_response(200)
+        for header in (headers or {}).items():
+            self.send_header(*header)
+        self.end_headers()
+        with suppress(ConnectionError):
+            for piece in pieces:
+                self.wfile.write(piece)
 
     def log_message(self, *_):
         """Keep the tests' output clean."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import time
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -13,8 +14,8 @@ from qgis.PyQt.QtCore import QEventLoop, QTimer, QUrl
 from qgis.PyQt.QtNetwork import QNetworkReply, QNetworkRequest
 
 from ...soiling_qgis.core.feedback import Feedback
-from ...soiling_qgis.downloads.client import Client, Clients, Reply
-from ...soiling_qgis.downloads.services import ACAG, AIRDATA, POWER
+from ...soiling_qgis.downloads.client import Client, Clients, Limit, Reply, limit_passed
+from ...soiling_qgis.downloads.services import ACAG, AIRDATA, POWER, Service
 from .worker import on_qgis_thread
 
 if TYPE_CHECKING:
@@ -28,6 +29,11 @@ WHAT_IS_SENT = (
     "one file of the whole world. Each sees your network address."
 )
 _POLL_MS = 50
+# QGIS cancels a reply that has been silent for as long as its timeout.
+_TIMED_OUT = (
+    QNetworkReply.NetworkError.OperationCanceledError,
+    QNetworkReply.NetworkError.TimeoutError,
+)
 _SETTINGS = {POWER: "soiling/power_url", AIRDATA: "soiling/airdata_url", ACAG: "soiling/acag_url"}
 
 
@@ -73,25 +79,26 @@ def clients() -> Clients:
         service.configured(QgsSettings().value(setting, "", type=str))
         for service, setting in _SETTINGS.items()
     )
-    return Clients(*(Client(service, _transport, cache) for service in services))
+    return Clients(*(Client(service, partial(_transport, service), cache) for service in services))
 
 
-def _transport(url: str) -> Reply:
-    return on_qgis_thread(partial(_get, url))
+def _transport(service: Service, url: str) -> Reply:
+    return on_qgis_thread(partial(_get, service, url))
 
 
-def _get(url: str, feedback: QgsFeedback) -> Reply:
+def _get(service: Service, url: str, feedback: QgsFeedback) -> Reply:
     """One request, with QGIS's proxy, certificates and timeout. Cancelling breaks it off."""
     if feedback.isCanceled():
         return Reply(None, error="cancelled")
     reply = QgsNetworkAccessManager.instance().get(_request(url))
-    _wait_for(reply, feedback)
+    passed = _wait_for(reply, service, feedback)
     failed = reply.error() != QNetworkReply.NetworkError.NoError
     answer = Reply(
         status=reply.attribute(QNetworkRequest.Attribute.HttpStatusCodeAttribute) or None,
-        body=bytes(reply.readAll()) if reply.isOpen() else b"",
+        body=bytes(reply.readAll()) if reply.isOpen() and not passed else b"",
         retry_after=bytes(reply.rawHeader(b"Retry-After")).decode("latin-1"),
         error=(reply.errorString() or "no answer") if failed else "",
+        passed=passed,
     )
     reply.deleteLater()
     return answer
@@ -108,15 +115,31 @@ def _request(url: str) -> QNetworkRequest:
     return request
 
 
-def _wait_for(reply: QNetworkReply, feedback: QgsFeedback) -> None:
-    """Serve the reply until it ends. QgsBlockingNetworkRequest can wait forever once cancelled."""
+def _wait_for(reply: QNetworkReply, service: Service, feedback: QgsFeedback) -> Limit | None:
+    """Serve the reply until it ends, or break it off and return the limit that it has passed.
+
+    QgsBlockingNetworkRequest has no limits, and can wait forever once cancelled.
+    """
+    started, timeout_s = time.monotonic(), max(QgsNetworkAccessManager.timeout(), 0) / 1000
     loop, timer = QEventLoop(), QTimer()
-    reply.finished.connect(loop.quit)
-    timer.timeout.connect(loop.quit)
+    for signal in reply.finished, reply.readyRead, timer.timeout:
+        signal.connect(loop.quit)
     timer.start(_POLL_MS)
-    while not reply.isFinished():
-        if feedback.isCanceled():
-            reply.abort()
+    while True:
+        seconds = time.monotonic() - started
+        passed = limit_passed(
+            service, size=reply.bytesAvailable(), seconds=seconds, timeout_s=timeout_s
+        ) or limit_passed(service, size=_announced_size(reply), seconds=0, timeout_s=0)
+        if passed or reply.isFinished() or feedback.isCanceled():
             break
         loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
     timer.stop()
+    if not reply.isFinished():
+        reply.abort()
+    elif reply.error() in _TIMED_OUT:
+        return "timeout"
+    return passed
+
+
+def _announced_size(reply: QNetworkReply) -> int:
+    return reply.header(QNetworkRequest.KnownHeaders.ContentLengthHeader) or 0

@@ -22,6 +22,7 @@ LATITUDES = (-60, 70)  # that the files cover
 # The bucket has been rearranged. The later folder comes first.
 _FOLDERS = ("V6GL03/CNNPM25c0p10/Annual/GL", "V6GL03/CoarseResolution/GL/Annual")
 _NETCDF_STARTS = (b"\x89HDF", b"CDF")
+_MOST_CELLS = 20_000_000  # the real grid has 4.7 million
 
 
 def acag_raster(year: int, client: Client, feedback: Feedback = LOGGED) -> RasterFile:
@@ -40,6 +41,8 @@ def _checked(path: Path) -> Path:
     if not start.startswith(_NETCDF_STARTS):  # GDAL would open many other kinds
         raise SoilingError("it is no NetCDF file.")
     with open_raster(pm25_variable(RasterFile(str(path), name="it"))) as raster:
+        if np.prod(raster.dataset.shape) > _MOST_CELLS:
+            raise SoilingError(f"it would unpack to over {_MOST_CELLS:,} cells.")
         pm25_steps(raster, LOGGED.muted())
         cell_bytes = np.dtype(raster.dataset.bands[0].stored_as).itemsize
         grid_bytes = np.prod(raster.dataset.shape) * cell_bytes

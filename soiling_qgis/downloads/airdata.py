@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zipfile
 from functools import partial
 from pathlib import Path
 
@@ -20,6 +21,7 @@ FIRST_PM25_YEAR = 1999
 # The bundled outlines are coarse, and leave out some shores and small islands.
 _MARGIN_DEGREES = 0.2
 _MOST_THIN_SHARE = 0.25  # of a finished year's means; in 2022 it is 7%
+_LARGEST_UNPACKED_MB = 300  # a year is about 40 MB
 
 
 def in_united_states(lonlat: np.ndarray) -> np.ndarray:
@@ -39,7 +41,11 @@ def airdata_monitors(years: range, client: Client, feedback: Feedback = LOGGED) 
         read = partial(_read, year=year, feedback=feedback.muted())
         parts.append(client.fetch(name, name, year, read, feedback, _is_part_of_a_year))
         if _is_part_of_a_year(parts[-1]):
-            feedback.warn(f"EPA's file for {year} holds only part of the year at many monitors.")
+            feedback.warn(
+                f"EPA's file for {year} holds only part of the year at many monitors. Their means "
+                "are of a season, and are left out."
+            )
+            parts[-1] = _without_thin_means(parts[-1])
     monitors = pd.concat(parts).sort_values(["monitor_id", "year"], ignore_index=True)
 
     thin = monitors[["pm10_thin", "pm25_thin"]].any(axis=1)
@@ -55,9 +61,17 @@ def _is_part_of_a_year(monitors: gpd.GeoDataFrame) -> bool:
     return bool(thin.mean() > _MOST_THIN_SHARE)
 
 
+def _without_thin_means(monitors: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    for name in "pm10", "pm25":
+        is_thin = monitors[f"{name}_thin"].fillna(False).astype(bool)
+        monitors = monitors.assign(**{name: monitors[name].mask(is_thin)})
+    return monitors
+
+
 def _read(path: Path, year: int, feedback: Feedback) -> gpd.GeoDataFrame:
-    if not path.read_bytes().startswith(b"PK"):  # a ZIP's checksum shows that it is whole
-        raise SoilingError("it is no ZIP file.")
+    with zipfile.ZipFile(path) as archive:  # whose checksum shows that it is whole
+        if sum(member.file_size for member in archive.infolist()) > _LARGEST_UNPACKED_MB * 1e6:
+            raise SoilingError(f"it would unpack to over {_LARGEST_UNPACKED_MB} MB.")
     monitors = read_monitors(path, feedback=feedback)
     if set(monitors.year) != {year}:
         raise SoilingError(f"it is not the file for {year}.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 import json
+import os
 import re
 import threading
 import time
@@ -13,14 +14,15 @@ from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
 from http import HTTPStatus
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
-from ..core.errors import SoilingError
+from ..core.errors import Cancelled, SoilingError
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import staged
-from .services import Service
+from .services import LONGEST_MINUTES, SLOWEST_BYTES_PER_S, Service
 
 Content = TypeVar("Content")
+Limit = Literal["size", "timeout", "duration"]
 
 # The waits before each further try, as multiples of the service's pause.
 _WAITS_IF_BUSY = (2.5, 10, 30)
@@ -41,6 +43,7 @@ class Reply(NamedTuple):
     body: bytes = b""
     retry_after: str = ""  # the header of that name
     error: str = ""  # set if the connection failed or broke off
+    passed: Limit | None = None  # set if the transport gave up at a limit
 
 
 Transport = Callable[[str], Reply]
@@ -66,6 +69,18 @@ class _Failed(Exception):
     ) -> None:
         super().__init__(reason)
         self.waits, self.asked_s, self.status = waits, asked_s, status
+
+
+def limit_passed(service: Service, *, size: int, seconds: float, timeout_s: float) -> Limit | None:
+    """Whether a transport must give up a reply that has reached ``size`` bytes in ``seconds``.
+
+    ``timeout_s`` is how long the user would wait for an answer, and 0 for no limit.
+    """
+    if size > service.largest_mb * 1e6:
+        return "size"
+    if timeout_s and seconds > timeout_s + size / SLOWEST_BYTES_PER_S:
+        return "timeout"
+    return "duration" if seconds > 60 * LONGEST_MINUTES else None
 
 
 def last_settled_year(today: datetime.date) -> int:
@@ -103,14 +118,16 @@ class Client:
 
         A file is provisional if it ``is_partial``, or was fetched before ``last_year`` had settled.
         It is renewed after 30 days, and any other file once the service may have reissued it.
+
+        Every failure is a ``DownloadError``.
         """
         path = self.folder / name
         requests = [request] if isinstance(request, str) else request
-        if not path.is_file():
+        if not os.path.isfile(path):  # which is False, too, in a folder that is shut
             return self._download_any(requests, path, read, feedback)
         try:
-            cached = read(path)
-        except SoilingError:
+            cached = _content(path, read)
+        except _Failed:
             feedback.info(f"The cached {name} is damaged, so it is fetched again.")
             return self._download_any(requests, path, read, feedback)
 
@@ -136,7 +153,7 @@ class Client:
             raise DownloadError(
                 f"Downloads from {service.title} are turned off on this computer. {service.by_hand}"
             )
-        if not re.match(r"https?://[^/]", service.address):
+        if not service.host:
             raise DownloadError(
                 f"The address of {service.title} is set to '{service.address}'. Correct "
                 f"{service.variable} or the QGIS setting: it must start with https:// or http://."
@@ -175,15 +192,17 @@ class Client:
     ) -> Content:
         reply = self.transport(f"{self.service.address}/{request}")
         feedback.check()
-        _check(reply)
-        with staged() as staging:
-            draft = staging.path_for(path)
-            draft.write_bytes(reply.body)
-            try:
-                return read(draft)
-            except SoilingError as error:
-                cause = str(error).partition(". ")[0].rstrip(".")  # without the reader's remedy
-                raise _Failed(f"sent a file that is unusable: {cause}", _WAITS_IF_BROKEN) from error
+        _check(reply, self.service)
+        try:
+            with staged() as staging:
+                draft = staging.path_for(path)
+                draft.write_bytes(reply.body)
+                return _content(draft, read)
+        except (OSError, SoilingError) as error:
+            raise DownloadError(
+                f"The file from {self.service.title} cannot be saved in {self.folder} ({error}). "
+                "Set SOILING_CACHE to a folder that has room, and that you may write to."
+            ) from error
 
     def _wait_after(self, failure: _Failed, tries: int) -> float:
         """Seconds until the next try; or an error, if there is to be none."""
@@ -208,8 +227,26 @@ class Clients(NamedTuple):
     acag: Client
 
 
-def _check(reply: Reply) -> None:
+def _content(path: Path, read: Callable[[Path], Content]) -> Content:
+    try:
+        return read(path)
+    except Cancelled:
+        raise
+    except Exception as error:  # a file that is not what it should be fails a reader in many ways
+        cause = str(error).partition(". ")[0].rstrip(".")  # without the reader's remedy
+        raise _Failed(f"sent a file that is unusable: {cause}", _WAITS_IF_BROKEN) from error
+
+
+def _check(reply: Reply, service: Service) -> None:
     """Raise ``_Failed`` unless the reply looks like a whole file of data."""
+    if reply.passed:
+        reasons = {
+            "size": f"offered over {service.largest_mb} MB, far more than its real files hold",
+            "timeout": "timed out; on a slow connection, raise 'Timeout for network requests' "
+            "under Settings > Options > Network",
+            "duration": f"timed out at the limit of {LONGEST_MINUTES} minutes for one file",
+        }
+        raise _Failed(reasons[reply.passed], waits=())
     if reply.status is None:
         raise _Failed(
             f"cannot be reached ({reply.error}); check the connection, and the proxy in QGIS's "

@@ -16,7 +16,7 @@ from ..core.errors import SoilingError, check_limit, counted
 from ..core.feedback import LOGGED, Feedback
 from ..readers.points import points_at
 from ..readers.weather import read_weather
-from .client import Client
+from .client import Client, DownloadError
 
 # POWER's rain is on MERRA-2's grid, whose cells are centred on multiples of these degrees.
 CELL_DEGREES = np.array([0.625, 0.5])
@@ -84,15 +84,18 @@ def power_weather(
 
 
 def check_obtainable(lonlat: np.ndarray, years: range, client: Client) -> None:
-    """Raise if it is known beforehand that the sites' weather cannot be had. Nothing is sent."""
+    """Raise ``DownloadError`` if it is known beforehand that the weather cannot be had."""
     cells = cells_of(lonlat)
-    check_limit("grid cells", len(cells), MOST_CELLS, "Download for a part of the sites.")
-    check_limit(
-        "years of weather, over all grid cells",
-        len(cells) * len(years),
-        MOST_CELL_YEARS,
-        "Download fewer years, or for a part of the sites.",
-    )
+    try:
+        check_limit("grid cells", len(cells), MOST_CELLS, "Download for a part of the sites.")
+        check_limit(
+            "years of weather, over all grid cells",
+            len(cells) * len(years),
+            MOST_CELL_YEARS,
+            "Download fewer years, or for a part of the sites.",
+        )
+    except SoilingError as error:
+        raise DownloadError(str(error)) from None
     if any(_cached_years(cell, years, client.folder) is None for cell in cells):
         client.check_turned_on()
 
@@ -128,8 +131,11 @@ def _cached_years(cell: Cell, years: range, folder: Path) -> range | None:
 
 def _read(path: Path, cell: Cell, years: range, feedback: Feedback) -> gpd.GeoDataFrame:
     """A cell's file, which must have that cell's rain and a row for every day of ``years``."""
-    if not path.read_bytes().endswith(b"\n"):
+    content = path.read_bytes()
+    if not content.endswith(b"\n"):
         raise SoilingError("it is cut off.")
+    if b"-BEGIN HEADER-" not in content[:20]:  # the reader would also unpack an archive of any size
+        raise SoilingError("it lacks POWER's header.")
     days = _within(read_weather(path, feedback=feedback), years)
     expected = sum(365 + calendar.isleap(year) for year in years)
     if len(days) != expected or days.date.nunique() != expected:

@@ -2,22 +2,30 @@
 
 import datetime
 import http.client
+import io
 import os
 import time
+import zipfile
 from dataclasses import replace
 from email.utils import formatdate
 
 import numpy as np
 import pandas as pd
 import pytest
-from loopback import power_csv, rain_mm
+from loopback import airdata_zip, power_csv, rain_mm
 from support import distances_km, lonlat_of, points
 
 from soiling_qgis import SoilingError
 from soiling_qgis.core.errors import Cancelled
 from soiling_qgis.core.feedback import LOGGED, Feedback
 from soiling_qgis.downloads.airdata import in_united_states
-from soiling_qgis.downloads.client import Client, DownloadError, Reply, last_settled_year
+from soiling_qgis.downloads.client import (
+    Client,
+    DownloadError,
+    Reply,
+    last_settled_year,
+    limit_passed,
+)
 from soiling_qgis.downloads.for_sites import download_for_sites
 from soiling_qgis.downloads.power import cells_of
 from soiling_qgis.downloads.services import ACAG, AIRDATA, POWER
@@ -161,6 +169,70 @@ def test_a_wrong_file_is_refused(services, spoil, words):
     assert services.cached() == []
 
 
+@pytest.mark.parametrize(
+    "size, seconds, timeout_s, limit",
+    [
+        (10_000_000, 1, 60, None),
+        (10_000_001, 1, 60, "size"),
+        (100, 61, 60, "timeout"),
+        (4_000_000, 400, 60, None),  # a slow line
+        (100, 899, 0, None),
+        (9_000_000, 901, 60, "duration"),
+    ],
+)
+def test_the_limits_are_those_of_the_manual(size, seconds, timeout_s, limit):
+    assert limit_passed(POWER, size=size, seconds=seconds, timeout_s=timeout_s) == limit
+
+
+def zipped(pieces):
+    data = io.BytesIO()
+    archive = zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED, compresslevel=1)
+    with archive, archive.open("annual_conc_by_monitor_2020.csv", "w") as member:
+        member.writelines(pieces)
+    return data.getvalue()
+
+
+def test_an_archive_that_would_fill_the_memory_is_not_unpacked(services):
+    archive = zipped([bytes(1_000_000)] * 301)
+    services.airdata, services.power = lambda _: archive, lambda _: archive + b"\n"
+    with pytest.raises(DownloadError, match="unpack to over 300 MB"):
+        monitors(services)
+    with pytest.raises(DownloadError, match="lacks POWER's header"):
+        weather(services)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_whatever_is_wrong_with_a_file_is_a_download_error(services, seed):
+    noise = np.random.default_rng(seed).bytes(300)
+    services.power = lambda _: b"-BEGIN HEADER-\n" + noise + b"\n"
+    services.airdata = lambda _: [b"PK" + noise, zipped([noise]), zipped([b"Year\n2020"])][seed]
+    for fetch in weather, monitors:
+        with pytest.raises(DownloadError, match="unusable"):
+            fetch(services)
+
+
+def test_a_cache_that_cannot_be_written_is_a_download_error(services):
+    services.cache.write_text("A file is in the folder's place.")
+    with pytest.raises(DownloadError, match="cannot be saved.*SOILING_CACHE"):
+        weather(services)
+
+
+@pytest.mark.parametrize("address", ["127.0.0.1/api", "http://[127.0.0.1", "http://"])
+def test_a_mistyped_address_is_a_download_error(services, monkeypatch, address):
+    monkeypatch.setenv("SOILING_POWER_URL", address)
+    with pytest.raises(DownloadError, match="Correct SOILING_POWER_URL"):
+        weather(services)
+
+
+def test_the_means_of_half_a_year_are_left_out(services, log):
+    with zipfile.ZipFile(io.BytesIO(airdata_zip(2020))) as whole:
+        text = whole.read(whole.namelist()[0])
+    services.airdata = lambda _: zipped([text.replace(b",360,99,Y,", b",180,49,N,", 6)])
+    found = monitors(services, feedback=log.feedback)
+    assert found.pm25.dropna().tolist() == [8] and found.pm10.dropna().tolist() == [40]
+    assert "left out" in log.warnings[0]
+
+
 def test_a_fill_value_is_no_dry_day(services, log):
     services.power = lambda query: power_csv(query).replace(b"2020,2,1,0.0,", b"2020,2,1,-999.0,")
     found = weather(services, feedback=log.feedback)
@@ -240,7 +312,7 @@ def test_an_unfinished_year_is_left_out(services, log):
 
 
 def test_too_many_cells_send_nothing(services):
-    with pytest.raises(SoilingError, match="1,200 grid cells"):
+    with pytest.raises(DownloadError, match="1,200 grid cells"):
         weather(services, [(lon, lat) for lon in range(40) for lat in range(30)])
     assert services.requests == []
 

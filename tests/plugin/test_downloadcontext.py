@@ -91,6 +91,32 @@ def test_a_failure_names_the_service_and_leaves_nothing(services, tmp_path, faul
     assert len(frame(download()["OUTPUT_WEATHER"])) == 366
 
 
+@pytest.mark.parametrize("fault", ["huge", "endless", "swelling"])
+def test_a_reply_far_larger_than_the_real_file_is_refused_early(services, fault):
+    services.faults = [fault] * 2
+    with pytest.raises(core.QgsProcessingException, match="NASA POWER.*over 10 MB.*By hand"):
+        download()
+    assert len(services.requests) == 1 and services.cached() == [] and services.sent_mb < 100
+
+
+@pytest.fixture
+def short_timeout():
+    usual = core.QgsNetworkAccessManager.timeout()
+    core.QgsNetworkAccessManager.setTimeout(500)
+    yield
+    core.QgsNetworkAccessManager.setTimeout(usual)
+
+
+@pytest.mark.parametrize("fault", ["silence", "stall", "drip"])
+def test_a_timeout_is_called_one_and_names_the_setting(services, short_timeout, fault):
+    """The server would keep each up for a minute, and then end it as a file that is cut off."""
+    services.faults = [fault] * 2
+    words = "NASA POWER.*timed out.*'Timeout for network requests'.*By hand"
+    with pytest.raises(core.QgsProcessingException, match=words):
+        download()
+    assert len(services.requests) == 1 and services.cached() == []
+
+
 def test_a_fill_value_is_null(services):
     made_up = services.power
     services.power = lambda query: made_up(query).replace(b"2020,1,1,0.0,", b"2020,1,1,-999,")
