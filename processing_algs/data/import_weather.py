@@ -27,6 +27,8 @@ FIELDS = {
     "dhi_wm2": "Diffuse horizontal irradiance (W/m²)",
     "insolation_kwh_m2": "Horizontal insolation of the day or time step (kWh/m²)",
     "typical_year": "Part of a typical year, dated 1990",
+    "source": "Publisher of the weather",
+    "unit_known": "The rain's unit is the publisher's, or was given",
 }
 # The parameters that name the columns of a table in no published format.
 COLUMNS = {
@@ -102,7 +104,7 @@ class ImportWeather(Algorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.readers.weather import read_weather
-        from ...soiling_qgis.weather.imported import warn_of_implausible_rain
+        from ...soiling_qgis.weather.imported import check_imported_rain
 
         weather = read_weather(
             shared.path_given(inputs),
@@ -119,5 +121,5 @@ class ImportWeather(Algorithm):
             encoding=inputs.ENCODING,
             feedback=feedback,
         )
-        warn_of_implausible_rain(weather, feedback)
+        check_imported_rain(weather, inputs.RAIN_UNITS, feedback)
         return {"OUTPUT": weather}

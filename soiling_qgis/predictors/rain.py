@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import geopandas as gpd
@@ -11,14 +11,13 @@ import pandas as pd
 
 from ..core import LIGHT_RAIN_MM
 from ..core.dates import MEAN_YEAR_DAYS
-from ..core.errors import listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
-from ..sites.targets import ANY_PERIOD, OUTSIDE, Period, Targets
-from ..weather.daily_records import DailyRecord, as_record, grid_rain
+from ..sites.targets import ANY_PERIOD, OUTSIDE, Period, Targets, distinct_rows
+from ..weather.daily_records import DailyRecord, SiteRain, warn_of_cautions
 from ..weather.options import STATION_MAX_KM
 from ..weather.rain_source import RainSource
-from ..weather.station_matching import stations_in, summarise, warn_incomplete
+from ..weather.station_matching import periods_to_use, warn_incomplete
 
 LONG_DRY_DAYS = 20
 _HEAVY_MM = {"12_5": 12.5, "25": 25, "50": 50}
@@ -101,28 +100,32 @@ def rain_from_stations(
     if source.is_grid:
         return rain_from_rasters(sites, source.weather, period=period, feedback=feedback, **reading)
     targets = Targets(sites, feedback)
-    days = source.days(feedback)
     periods = targets.periods(period)
-    table = summarise(targets, periods, days, _within, FIELDS, join_field=join_field, max_km=max_km)
+    rain = source.for_periods(targets, periods)
+    table = _at_each_site(rain, periods, feedback)
     warn_incomplete(targets, table.rain_complete_pct)
-    if table.station.notna().any():
-        used = stations_in(days[days.station.isin(table.station)])
-        _warn_of_cautions(map(as_record, used), feedback)
-    named = table.rename(columns={"station": "rain_station", "km": "rain_station_km"})
-    return _finished(targets, named)
+    warn_of_cautions(rain.records, feedback)
+    names = np.array([*(record.station for record in rain.records), None], dtype=object)
+    table.insert(0, "rain_station_km", rain.km)
+    table.insert(0, "rain_station", names[rain.index])
+    return _finished(targets, table)
 
 
-def _warn_of_cautions(records: Iterable[DailyRecord], feedback: Feedback) -> None:
-    if suspects := [record for record in records if record.caution]:
-        others = sorted({record.station for record in suspects} - {suspects[0].station})
-        also = f" Also check {listed(others)}." if others else ""
-        feedback.warn(f"The weather of {suspects[0].station} {suspects[0].caution}.{also}")
+def _at_each_site(rain: SiteRain, periods: np.ndarray, feedback: Feedback) -> pd.DataFrame:
+    typical = np.array([*(record.typical_year for record in rain.records), False])[rain.index]
+    periods = periods_to_use(periods, typical, feedback)
+    values = np.full((len(periods), len(FIELDS)), np.nan)
+    jobs = list(distinct_rows(np.column_stack([rain.index, periods])))
+    for (number, first, last), sites in feedback.each(jobs):
+        if number >= 0 and np.isfinite(mm := _within(rain.records[int(number)], first, last)).any():
+            values[sites] = list(rain_statistics(mm).values())
+    return pd.DataFrame(values, columns=FIELDS)
 
 
-def _within(days: pd.DataFrame, first: float, last: float) -> dict[str, float]:
-    consecutive = np.full(int(last - first) + 1, np.nan)
-    consecutive[(days.day.to_numpy() - first).astype(int)] = days.mm.to_numpy()
-    return rain_statistics(consecutive)
+def _within(record: DailyRecord, first: float, last: float) -> np.ndarray:
+    """The rain from one day to another. Where either is infinite, the record's own end stands."""
+    first, last = np.where(np.isinf([first, last]), record.days[[0, -1]], [first, last]).astype(int)
+    return pd.Series(record.rain_mm, record.days).reindex(np.arange(first, last + 1)).to_numpy()
 
 
 def rain_from_rasters(
@@ -135,17 +138,9 @@ def rain_from_rasters(
 ) -> pd.DataFrame:
     """``rain_statistics`` at each site, from NetCDF or from rasters named by their date."""
     targets, source = Targets(sites, feedback), RainSource(list(rasters), **reading)
-    days, mm = source.grid_days(targets.lonlat, feedback.part(0, 0.8))
-    _warn_of_cautions(grid_rain("the rasters", days, mm).records, feedback)
-    periods = targets.periods(period)
-    periods = np.where(np.isinf(periods), days[[0, -1]], periods)
-    rows = []
-    for series, (first, last) in zip(feedback.part(0.8, 1).each(mm), periods):
-        own = pd.Series(series.astype(float).round(4), days).reindex(
-            np.arange(first, last + 1).astype(int)
-        )
-        rows.append(rain_statistics(own.to_numpy()) if own.notna().any() else {})
-    table = pd.DataFrame(rows, columns=FIELDS, dtype=float)
+    rain = source.in_cells(targets.lonlat, feedback.part(0, 0.8))
+    warn_of_cautions(rain.records, feedback)
+    table = _at_each_site(rain, targets.periods(period), feedback.part(0.8, 1))
     warn_incomplete(targets, table.rain_complete_pct, f"{OUTSIDE}, throughout the site's period")
     return _finished(targets, table)
 

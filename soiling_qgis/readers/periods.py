@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from ..core.dates import DAY
-from ..core.errors import SoilingError
 
 _SHORTEST_PERIOD_DAYS = 5  # a pentad
 _SHORTEST_MONTH_DAYS = 28
@@ -15,8 +14,10 @@ _FEWEST_MONTHS = 3
 _FEWEST_PERIODS = 13  # of any other length, since a few rains may come evenly by chance
 
 
-def are_periods(seconds: np.ndarray) -> bool:
+def are_periods(seconds: np.ndarray, rain: np.ndarray | None = None) -> bool:
     """Whether rising times come every pentad, week, ten days or month, with few left out.
+
+    The very same ``rain`` at even intervals is a made-up list of rainy days, and no totals.
 
     >>> are_periods(np.arange(52) * 7 * DAY), are_periods(np.arange(52) * DAY)
     (True, False)
@@ -28,14 +29,8 @@ def are_periods(seconds: np.ndarray) -> bool:
         dates = pd.DatetimeIndex((seconds // DAY).astype(np.int64).astype("datetime64[D]"))
         if np.ptp(dates.day.to_numpy()) <= _SLACK_DAYS:
             return True
+    if rain is not None and np.ptp(rain) == 0:
+        return False
     usual = np.median(gaps)
     are_even = (np.abs(gaps - usual) <= _SLACK_DAYS).mean() >= 0.9
     return bool(len(seconds) >= _FEWEST_PERIODS and usual >= _SHORTEST_PERIOD_DAYS and are_even)
-
-
-def periods_refused(what: str) -> SoilingError:
-    """The error for weather that has only such totals. ``what`` begins its sentence."""
-    return SoilingError(
-        f"{what} has only a row a month, a week or the like, which says nothing of dry spells. "
-        "Give daily or shorter totals."
-    )

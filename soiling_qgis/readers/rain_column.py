@@ -12,7 +12,7 @@ import pandas as pd
 
 from ..core.columns import column, key, labels
 from ..core.dates import DAY, Times, time_step
-from ..core.errors import counted, listed
+from ..core.errors import SettingNeeded, counted, listed
 from ..core.feedback import Feedback
 from ..core.numbers import as_numbers
 from ..core.quantities import (
@@ -24,7 +24,8 @@ from ..core.quantities import (
 )
 from ..core.screening import is_rain_fill, without_flagged
 from .loggers import name_with_unit
-from .rain_depths import DROPPED, lists_only_rain, row_depths
+from .rain_depths import AMBIGUOUS, DROPPED, gauge_depths, lists_only_rain
+from .rain_reports import with_other_rows_dry
 from .rain_totals import HOUR
 
 _NAME = re.compile(
@@ -33,6 +34,8 @@ _NAME = re.compile(
 )
 _RATE_WORD = re.compile(r"(^|_|rain|fall|precip|precipitation)(rate|intensity)(_|$)")
 _PER = re.compile(r"_?(?:per_)?(h|hr|hour|day|d|min|s)(?:_1)?$")
+_WINDOW = re.compile(r"(?<!\d)(?<!since_)(1|3|6|12|24)_?(?:h|hrs?|hours?)(?:_|$|rain)")
+_LAST_HOUR = re.compile(r"(?:last|past|one)_?hour|^hourly_?(?:rain|precip)")
 _HOURS = {"h": 1, "hr": 1, "hour": 1, "day": 24, "d": 24, "min": 1 / 60, "s": 1 / HOUR}
 # Too little to measure. Spain's AEMET writes Ip, for "inapreciable".
 _TRACE = re.compile(r"t|tr\.?|traces?|trazas?|ip|spur(en)?|< ?0[.,][01]\d*", re.I)
@@ -48,10 +51,11 @@ MOST_STAMPS_A_DAY = 1.25  # on average, in a table of days
 
 
 class Logged(NamedTuple):
-    """A column of rain as the gauge logged it, in the form that ``row_depths`` takes."""
+    """A column of rain as the gauge logged it, in the form that ``gauge_depths`` takes."""
 
     mm: np.ndarray
     rate_hours: float | None
+    window_hours: float | None
     is_fill: np.ndarray  # True at fill values and negative readings
 
 
@@ -101,7 +105,15 @@ def logged_rain(
     mm = to_si(written, "RAIN_UNITS", unit)
     is_fill = is_rain_fill(written) | (mm < -_NOISE_MM)
     is_flagged = (kept.isna() & cells.notna()).to_numpy()
-    return Logged(np.where(is_fill | is_flagged, DROPPED, mm.clip(min=0)), rate_hours, is_fill)
+    mm = np.where(is_fill | is_flagged, DROPPED, mm.clip(min=0))
+    return Logged(mm, rate_hours, _window_hours(name), is_fill)
+
+
+def _window_hours(name: str) -> float | None:
+    """The hours over which each reading was gathered, in a name such as rain_24h."""
+    if window := _WINDOW.search(name):
+        return int(window[1])
+    return 1 if _LAST_HOUR.search(name) else None
 
 
 def _described(cells: pd.Series) -> tuple[str, float | None]:
@@ -168,29 +180,45 @@ def rain_of_rows(
     gauges = list(_each_gauge(stations, times, logged.mm))
     for station, rows, seconds in gauges:
         feedback.check()
+        own = _with_showers_summed(seconds, logged.mm[rows])
         is_first = np.r_[True, np.diff(seconds) > 0]
-        seconds, readings = seconds[is_first], logged.mm[rows[is_first]]
-        hours = row_hours(seconds)
-        is_list = not logged.rate_hours and lists_only_rain(seconds, readings, hours)
-        own_kind = "depth" if is_list and kind == "auto" else kind
-        depths = row_depths(seconds, readings, hours, own_kind, logged.rate_hours)
+        seconds, readings = seconds[is_first], own[is_first]
+        depths = gauge_depths(
+            seconds,
+            readings,
+            row_hours(seconds),
+            kind,
+            rate_hours=logged.rate_hours,
+            window_hours=logged.window_hours,
+        )
+        settled = depths.mm
+        if depths.reports:
+            settled = with_other_rows_dry(seconds, settled, depths.reports)
         # A repeat of a row shares its depth. A row that contradicts it is left to be found.
         first = is_first.cumsum() - 1
-        agrees = is_first | (logged.mm[rows] == readings[first])
-        mm[rows[agrees]] = depths.mm[first[agrees]]
+        agrees = is_first | (own == readings[first])
+        mm[rows[agrees]] = settled[first[agrees]]
         for note in depths.notes:
             sharing[note].append(station)
-        if depths.is_ambiguous:
-            sharing["could be depths or totals, and is read as depths. Set RAIN_KIND."].append(
-                station
-            )
+    if AMBIGUOUS in sharing and np.isnan(mm).all():
+        raise SettingNeeded(rain_note(cells.name, AMBIGUOUS))
     for note, names in sharing.items():
         feedback.warn(rain_note(cells.name, note, names if len(gauges) > 1 else []))
     return mm
 
 
+def _with_showers_summed(seconds: np.ndarray, logged: np.ndarray) -> np.ndarray:
+    """A list of rain may have several showers under one date. Each row then gets their sum."""
+    if not (logged > 0).all() or (seconds % DAY).any() or np.diff(seconds).all():
+        return logged
+    showers = pd.DataFrame({"day": seconds, "mm": logged}).drop_duplicates()
+    by_day = showers.groupby("day").mm.sum()
+    is_list = lists_only_rain(by_day.index.to_numpy(), by_day.to_numpy(), 24) and len(by_day) > 1
+    return by_day[seconds].to_numpy() if is_list else logged
+
+
 def rain_note(name: object, note: str, stations: Iterable[str] = ()) -> str:
-    """One of ``row_depths``' notes as a sentence about the column ``name``."""
+    """One of ``gauge_depths``' notes as a sentence about the column ``name``."""
     at = listed(stations)
     return f"The rain in '{name}'{' at ' + at if at else ''} {note}"
 

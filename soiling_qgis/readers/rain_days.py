@@ -7,6 +7,7 @@ import numpy as np
 from ..core.dates import DAY, as_dates
 from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
+from .periods import are_periods
 from .rain_totals import HOUR, kind_of
 from .raster_rain import RainSteps
 
@@ -80,8 +81,7 @@ def _step_seconds(seconds: np.ndarray, from_axis: bool) -> float:
     if not len(gaps):
         return DAY
     step = float(np.round(gaps.min() / 60) * 60)
-    monthly_names = len(gaps) > 1 and step >= 28 * DAY
-    if step > 1.5 * DAY and (from_axis or monthly_names):
+    if (from_axis and step > 1.5 * DAY) or are_periods(seconds):
         raise SoilingError(
             f"The rasters' time steps are {step / DAY:.0f} days apart, which cannot show dry "
             "spells. Download daily or hourly rain."

@@ -5,22 +5,22 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from ..core.dates import DAY
 from ..core.errors import counted
 from ..core.quantities import POSSIBLE
 from . import rain_totals as totals
+from .periods import are_periods
+from .rain_reports import Reports, reports_to_count
 from .rain_totals import HOUR
 
 DROPPED = -1.0  # marks a screened reading, which unlike a blank never means "dry"
 LISTS_ONLY_RAIN = "has rows only for rain, so the time between them is taken as dry."
+AMBIGUOUS = "could be depths or totals, so it is not used. Set RAIN_KIND."
 _MOST_MM_AN_HOUR = 400  # above the record for any hour
 _LONGEST_RAIN = 7 * DAY  # of the usual wet spell
 _MOST_TRACES = 1 / 3  # of the rows of a list of rain; they read as 0
-_FEWEST_TO_JUDGE = 12  # rows, whose share of traces or whose spacing says anything
-_SHORTEST_PERIOD_DAYS = 5  # a pentad
-_PERIOD_SLACK_DAYS = 3  # the months, and their last pentads and dekads, differ by this much
+_FEWEST_TO_JUDGE = 12  # rows, whose share of traces says anything
 _READ_AS = {
     "rate": "a rate",
     "running_total": "a running total",
@@ -33,13 +33,21 @@ class Depths(NamedTuple):
 
     mm: np.ndarray  # of each row; NaN where unknown
     notes: list[str]  # each ends a sentence that begins "The rain"
-    is_ambiguous: bool = False  # the readings may be totals, and ``mm`` takes them as depths
+    is_list: bool = False  # there are rows only for rain
+    reports: Reports | None = None  # the rows that count, if not all do; the others are NaN
 
 
-def row_depths(
-    seconds: np.ndarray, logged: np.ndarray, row_hours: float, kind: str, rate_hours: float | None
+def gauge_depths(
+    seconds: np.ndarray,
+    logged: np.ndarray,
+    row_hours: float,
+    kind: str,
+    *,
+    rate_hours: float | None = None,
+    window_hours: float | None = None,
+    may_be_list: bool = True,
 ) -> Depths:
-    """The rain of each row.
+    """The rain of each row. Every table's rain, and every series', is read by this.
 
     Parameters
     ----------
@@ -53,10 +61,39 @@ def row_depths(
         A choice of ``RAIN_KIND``.
     rate_hours
         If the column is named as a rate, the hours that it is per.
+    window_hours
+        If the column is named as the rain of the last so many hours, those.
+    may_be_list
+        False if the rows would be there without rain, since they hold other readings too.
 
-    >>> row_depths(np.arange(3) * 1800, np.array([0, 4.0, 2]), 0.5, "auto", 1).mm.tolist()
-    [0.0, 2.0, 1.0]
+    >>> gauge_depths(np.arange(3) * 1800, np.array([0, 4.0, 2]), 0.5, "auto", rate_hours=1).mm
+    array([0., 2., 1.])
     """
+    mm = np.full(len(logged), np.nan)
+    if _holds_period_totals(seconds, logged):
+        return Depths(mm, ["has only a value a month, a week or the like, so it is not used."])
+    may_be_list = may_be_list and kind in ("auto", "depth") and not rate_hours
+    if may_be_list and lists_only_rain(seconds, logged, row_hours):
+        return _row_depths(seconds, logged, row_hours, "depth", None)._replace(is_list=True)
+    may_overlap = kind == "auto" and not rate_hours
+    reports = reports_to_count(seconds, logged, row_hours, window_hours) if may_overlap else None
+    if reports is None:
+        return _row_depths(seconds, logged, row_hours, kind, rate_hours)
+    rows = reports.count
+    counted_rows = _row_depths(seconds[rows], logged[rows], reports.hours, kind, None)
+    mm[rows] = counted_rows.mm
+    return Depths(mm, [reports.note, *counted_rows.notes], reports=reports)
+
+
+def _holds_period_totals(seconds: np.ndarray, logged: np.ndarray) -> bool:
+    """Whether a column of a table of days or hours is filled in only for each month or week."""
+    filled = ~np.isnan(logged)
+    return bool(filled.mean() < 1 / 3 and are_periods(seconds[filled], logged[filled]))
+
+
+def _row_depths(
+    seconds: np.ndarray, logged: np.ndarray, row_hours: float, kind: str, rate_hours: float | None
+) -> Depths:
     notes = []
     if kind != "running_total" and _is_blank_when_dry(seconds, logged):
         notes.append("is never 0 and mostly blank, so its blanks are taken as dry.")
@@ -74,6 +111,8 @@ def row_depths(
         found = "rate" if rate_hours else totals.kind_of(seconds[known], logged[known], is_daily)
         if found in _READ_AS:
             notes.append(f"is read as {_READ_AS[found]}. Set RAIN_KIND if that is wrong.")
+    if found is None:
+        return Depths(mm, [*notes, AMBIGUOUS])
     mm[known] = _as_depths(seconds[known], logged[known], row_hours, found, rate_hours or 1)
 
     if kind == "auto" and found == "depth" and row_hours < 24:
@@ -82,16 +121,16 @@ def row_depths(
             rows = counted(len(stuck), "row")
             notes.append(f"is stuck at one value for days: {rows} taken as missing. See RAIN_KIND.")
             mm[stuck] = np.nan
-    return Depths(_possible(mm, row_hours, notes), notes, is_ambiguous=found is None)
+    return Depths(_possible(mm, row_hours, notes), notes)
 
 
 def _as_depths(
-    seconds: np.ndarray, logged: np.ndarray, row_hours: float, kind: str | None, rate_hours: float
+    seconds: np.ndarray, logged: np.ndarray, row_hours: float, kind: str, rate_hours: float
 ) -> np.ndarray:
     if kind == "rate":
         return logged * _hours_of_rates(seconds, row_hours) / rate_hours
     if kind == "running_total":
-        return totals.depths_of_running_total(logged).round(6)
+        return totals.depths_of_running_total(seconds, logged).round(6)
     if kind == "since_midnight" and row_hours < 24:
         return totals.depths_of_daily_total(seconds, logged).round(6)
     return logged
@@ -141,7 +180,7 @@ def _has_short_spells(seconds: np.ndarray, ends_spell: np.ndarray) -> bool:
 def lists_only_rain(seconds: np.ndarray, logged: np.ndarray, row_hours: float) -> bool:
     """Whether the rows are wet, but for traces, and are too few to be all the days or hours.
 
-    The arguments are those of ``row_depths``.
+    The arguments are those of ``gauge_depths``.
 
     >>> lists_only_rain(np.array([0, 1, 9, 30]) * DAY, np.array([4, 1, 7.5, 2]), 24)
     True
@@ -158,32 +197,12 @@ def lists_only_rain(seconds: np.ndarray, logged: np.ndarray, row_hours: float) -
     rows_if_complete = (seconds[-1] - seconds[0]) / (row_hours * HOUR)
     if len(logged) >= 0.75 * rows_if_complete or _follows_a_schedule(seconds):
         return False
-    if are_periods(seconds) and np.ptp(readings) > 0:
-        return False  # each row has its period's total
+    if are_periods(seconds, readings):
+        return False
     return _has_short_spells(seconds, ends_spell=np.diff(seconds) > 1.5 * row_hours * HOUR)
 
 
-def are_periods(seconds: np.ndarray) -> bool:
-    """Whether rising times come every pentad, week, ten days or month, with few left out.
-
-    >>> are_periods(np.arange(52) * 7 * DAY), are_periods(np.arange(52) * DAY)
-    (True, False)
-    """
-    if len(seconds) <= _FEWEST_TO_JUDGE:
-        return False
-    gaps = np.diff(seconds) / DAY
-    usual = np.median(gaps)
-    is_usual = np.abs(gaps - usual) <= _PERIOD_SLACK_DAYS
-    return bool(usual >= _SHORTEST_PERIOD_DAYS and is_usual.mean() >= 0.9)
-
-
 def _follows_a_schedule(seconds: np.ndarray) -> bool:
-    """Whether the rows come every day, every second or third, or every month, as no rain does."""
-    days = np.unique(seconds // DAY).astype(np.int64)
-    gaps = np.diff(days)
-    if len(days) > 7 and gaps.min() == gaps.max() <= 3:
-        return True
-    if len(days) < 3 or gaps.min() < 28:
-        return False
-    dates = pd.DatetimeIndex(days.astype("datetime64[D]"))
-    return bool(dates.day.nunique() == 1 or dates.is_month_end.all())
+    """Whether the rows come every day, or every second or third, as no rain does."""
+    gaps = np.diff(np.unique(seconds // DAY))
+    return bool(len(gaps) >= 7 and gaps.min() == gaps.max() <= 3)

@@ -8,10 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ..core.dates import DAY
+from ..core.months import first_day, month_of
 
 HOUR = 3600
 _HELD_HOURS = 3  # rain seldom keeps the very same rate for longer
 _HELD_DAYS = 4  # the same for rows that are days
+_FEWEST_RESETS = 3
+_FEWEST_BUILDS = 2  # rises from a reading above zero, that a total of the month or week must show
 
 
 class _Stretches(NamedTuple):
@@ -61,7 +64,7 @@ def kind_of(seconds: np.ndarray, values: np.ndarray, is_daily: bool) -> str | No
     stretches = _Stretches.of(seconds, values)
     if len(stretches.value) == 1:
         return None if not is_daily and stretches.standing(is_daily)[0] else "depth"
-    if _runs_on(stretches, is_daily):
+    if _runs_on(stretches, is_daily) or _calendar_resets(seconds, values) is not None:
         return "running_total"
     if is_daily:  # one step up that stays is a single rain's total, or an even wet season
         stays = len(stretches.value) == 2 and stretches.standing(is_daily)[-1]
@@ -118,6 +121,37 @@ def _hardly_ever_falls(stretches: _Stretches) -> bool:
     return bool(enough_to_tell and seldom_falls and repeated_rows >= rises / 4)
 
 
+def _calendar_resets(seconds: np.ndarray, values: np.ndarray) -> np.ndarray | None:
+    """True on the first row of each month or week, if the readings are its total so far.
+
+    Such a total builds up within the period, and falls only as the next one begins.
+    """
+    change = np.diff(values)
+    falls = change < 0
+    builds = (change > 0) & (values[:-1] > 0)
+    if falls.sum() < _FEWEST_RESETS:
+        return None
+    for period_start in _month_start, _week_start:
+        into_period = seconds[1:][falls] - period_start(seconds[1:][falls])
+        reset_at = pd.Series(into_period).mode().iloc[0]
+        periods = period_start(np.r_[2 * seconds[0] - seconds[1], seconds] - reset_at)
+        resets = np.diff(periods) > 0
+        within = ~resets[1:]
+        is_held = (values[1:] > 0) & within & (change == 0)
+        is_total = (builds & within).sum() >= _FEWEST_BUILDS and is_held.sum() >= falls.sum()
+        if is_total and within[falls].mean() <= 0.1:
+            return resets
+    return None
+
+
+def _month_start(seconds: np.ndarray) -> np.ndarray:
+    return first_day(month_of(seconds // DAY)) * DAY
+
+
+def _week_start(seconds: np.ndarray) -> np.ndarray:
+    return seconds // (7 * DAY) * (7 * DAY)
+
+
 def _depth_or_daily_total(stretches: _Stretches) -> str | None:
     """A daily total climbs during the day, is held, and falls at one time of day."""
     value, start, end, rows = stretches
@@ -125,11 +159,11 @@ def _depth_or_daily_total(stretches: _Stretches) -> str | None:
     tops = np.flatnonzero(np.diff(value) < 0)  # the stretches that a fall follows
     if len(tops):
         at_midnight = _spans_midnight(end[tops], start[tops + 1])
-        at_one_hour = _at_one_hour(start[tops + 1])
+        at_one_time = at_one_hour(start[tops + 1])
     else:  # the record ends before the reading drops
         tops = np.array([len(value) - 1])
         at_midnight = is_held_long[tops]
-        at_one_hour = False
+        at_one_time = False
 
     held = rows[tops] > 1
     held_long = is_held_long[tops]
@@ -137,7 +171,7 @@ def _depth_or_daily_total(stretches: _Stretches) -> str | None:
     was_wet = has_previous & (value[previous] > 0)
     climbed = was_wet & (value[previous] < value[tops])
     if at_midnight.mean() < 0.9:
-        if (held_long & climbed).any() and (at_one_hour or held_long.all()):
+        if (held_long & climbed).any() and (at_one_time or held_long.all()):
             return "since_midnight"  # of another clock, or since the morning's reading
         return "depth"
 
@@ -157,7 +191,7 @@ def _spans_midnight(earlier: np.ndarray, later: np.ndarray) -> np.ndarray:
     return first_day != last_day
 
 
-def _at_one_hour(seconds: np.ndarray) -> bool:
+def at_one_hour(seconds: np.ndarray) -> bool:
     """Whether several moments nearly all lie in the same hour of the day."""
     hours = pd.Series(seconds // HOUR % 24)
     in_commonest_hour = hours.value_counts().iloc[0]
@@ -170,16 +204,20 @@ def stuck(seconds: np.ndarray, values: np.ndarray) -> np.ndarray:
     return np.repeat(stretches.standing(is_daily=False), stretches.rows)
 
 
-def depths_of_running_total(values: np.ndarray) -> np.ndarray:
+def depths_of_running_total(seconds: np.ndarray, values: np.ndarray) -> np.ndarray:
     """The rain of each row. A fall below half is a reset, and a smaller one is noise.
 
-    >>> depths_of_running_total(np.array([10, 12, 0, 12, 11.9, 13, 1, 1])).tolist()
+    A total of the month or the week so far starts again by the calendar, whether it falls or not.
+
+    >>> totals = np.array([10, 12, 0, 12, 11.9, 13, 1, 1])
+    >>> depths_of_running_total(np.arange(8) * HOUR, totals).tolist()
     [0.0, 2.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0]
     """
-    totals = _without_dropouts(values)
-    halved = totals[1:] < totals[:-1] / 2
-    resets = np.r_[False, halved]
-    highest = pd.Series(totals).groupby(resets.cumsum()).cummax().to_numpy()
+    resets = _calendar_resets(seconds, values)
+    if resets is None:
+        values = _without_dropouts(values)
+        resets = np.r_[False, values[1:] < values[:-1] / 2]
+    highest = pd.Series(values).groupby(resets.cumsum()).cummax().to_numpy()
     return np.where(resets, highest, np.diff(highest, prepend=highest[0]))
 
 

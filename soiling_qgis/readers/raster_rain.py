@@ -17,6 +17,7 @@ from ..geodesy.datasets import Subject, subjects
 from ..geodesy.sampling import Raster
 from .raster_units import RainUnit, mm_per, rain_unit
 from .time_axis import TimeSteps, day_in, ground_band, time_steps
+from .weather import power
 
 _RAIN = re.compile(r"precip|rain|\b(tp|pr|prcp|ppt|rr|prate|prectot\w*)\b", re.IGNORECASE)
 _TOTAL = re.compile(r"tp|pr|precip|precipitation|precipitationCal|PRECTOTCORR")
@@ -24,6 +25,7 @@ _PART = re.compile(r"convective|large.scale|error|count|_cnt|probab|quality|type
 _ALWAYS_MM = ("prism_ppt", "chirps")  # how these publishers' file names start
 _IMERG = re.compile(r"3B-(DAY|HHR|MO).*3IMERG", re.IGNORECASE)
 _IMERG_DAY_TOTAL = re.compile(r"3B-DAY.*\.total\.accum|\.1day(?!\.(liquid|ice|num))", re.IGNORECASE)
+_IMERG_ENDS_A_DAY = re.compile(r"[-_]E235959", re.IGNORECASE)
 _MONTHLY_MEANS = ("avgad", "avgas", "avgid", "avgua")  # as ECMWF's GRIB_stepType has them
 
 
@@ -37,6 +39,7 @@ class RainSteps(NamedTuple):
     is_ecmwf_total: bool  # stamped at the end of the time over which it fell
     is_as_archived: bool  # ECMWF's own steps, and not someone's daily sums of them
     has_axis: bool  # False if the dates come from names
+    from_power: bool
 
 
 def rain_variable(file: RasterFile) -> RasterFile:
@@ -75,6 +78,7 @@ def dated_steps(raster: Raster) -> TimeSteps:
     if steps is not None and np.isfinite(steps.seconds).all():
         return steps
     path = re.sub(r'^\w+:"(.*)":.*$', r"\1", raster.file.path)
+    _check_imerg_window(Path(path).name)
     if raster.dataset.count == 1 and (day := day_in(path)) is not None:
         return TimeSteps([1], np.array([float(day * DAY)]))
     raise SoilingError(
@@ -82,6 +86,22 @@ def dated_steps(raster: Raster) -> TimeSteps:
         "days or hours in the ordinary calendar; or put one date such as 20200131 in each daily "
         "file's name, or in the name of each of its bands."
     )
+
+
+def _check_imerg_window(name: str) -> None:
+    """The name of an IMERG GeoTIFF says how long its window is, and when that ends."""
+    if not _IMERG.search(name) or not name.lower().endswith((".tif", ".tiff")):
+        return
+    if not _IMERG_DAY_TOTAL.search(name):
+        raise SoilingError(
+            f"By its name, {name} is not IMERG's total rain of one day. Choose its daily files "
+            "that end in .total.accum.tif or .1day.tif."
+        )
+    if not _IMERG_ENDS_A_DAY.search(name):
+        raise SoilingError(
+            f"By its name, {name} holds 24 hours that do not end at midnight UTC, and so belongs "
+            "to two days. Choose the files with E235959 in their names."
+        )
 
 
 def read_rain(
@@ -101,6 +121,7 @@ def read_rain(
         is_ecmwf_total=raster.subject.name == "tp" and unit == RainUnit(mm=1000) and not summed,
         is_as_archived=_is_as_archived(raster),
         has_axis=any(tag.startswith("NETCDF_DIM_") for tag in tags),
+        from_power=power.is_its_rain(raster.subject.name),
     )
 
 
@@ -118,14 +139,8 @@ def _is_as_archived(raster: Raster) -> bool:
 def _publishers_unit(raster: Raster) -> str:
     """The unit of IMERG's GeoTIFFs, which only NASA's documentation states; else empty."""
     name, band = Path(raster.file.path).name, raster.dataset.bands[0]
-    if not _IMERG.search(name) or "int" not in band.stored_as or band.scale != 1:
-        return ""
-    if not _IMERG_DAY_TOTAL.search(name):
-        raise SoilingError(
-            f"By its name, {name} is not IMERG's total rain of one day. Choose its daily files "
-            "that end in .total.accum.tif or .1day.tif."
-        )
-    return "0.1 mm"
+    is_as_published = "int" in band.stored_as and band.scale == 1
+    return "0.1 mm" if _IMERG.search(name) and is_as_published else ""
 
 
 def _unit(raster: Raster, given: str, feedback: Feedback) -> RainUnit:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,15 @@ _MOST_OF_A_YEAR_DAYS = 300
 _LEAST_PM25 = 0.01  # µg/m³; the cleanest air has more, so such values are in another unit
 
 
+class GridRain(NamedTuple):
+    """The rain of grids at some positions."""
+
+    days: np.ndarray  # consecutive, since 1970
+    mm: np.ndarray  # by position (rows) and day (columns)
+    from_power: bool
+    may_be_single_hours: bool  # ECMWF's files of one value a day do not say that it is the total
+
+
 def rasters_in(folder: Path) -> list[RasterFile]:
     """The rasters in a folder, also inside ZIP files as PRISM ships them."""
     paths = [path for file in sorted(folder.rglob("*")) for path in raster_paths(file)]
@@ -37,8 +47,8 @@ def rasters_in(folder: Path) -> list[RasterFile]:
 
 def daily_rain(
     rasters: Sequence[RasterFile], lonlat: np.ndarray, rain_units: str, feedback: Feedback
-) -> tuple[np.ndarray, np.ndarray]:
-    """Consecutive days since 1970, and the rain in mm by position (rows) and day (columns).
+) -> GridRain:
+    """Each day's rain at each position.
 
     The days come from a NetCDF time axis, or from a date in the name of each file or band. Steps
     shorter than a day are summed. ``rain_units`` is RAIN_UNITS, for files that state no
@@ -71,7 +81,13 @@ def daily_rain(
     _check_size(len(lonlat), np.ptp(stamps) / DAY)
     days, mm = daily_totals(parts, feedback)
     mm[mm > POSSIBLE["RAIN_UNITS"][1]] = np.nan
-    return days, mm
+    return GridRain(
+        days,
+        mm,
+        from_power=all(part.from_power for part in parts),
+        may_be_single_hours=all(part.is_ecmwf_total for part in parts)
+        and len(np.unique(stamps)) <= len(days),
+    )
 
 
 def pm25_at(file: RasterFile, lonlat: np.ndarray, feedback: Feedback) -> np.ndarray:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..core.dates import MEAN_YEAR_DAYS, as_dates
@@ -125,3 +127,18 @@ def _stopped_gauge(days: np.ndarray, mm: np.ndarray) -> str | None:
         f"{missed_wet_days:.0f} wet days. A blocked gauge looks like this, and makes the loss too "
         "high. If it was blocked, leave those days blank"
     )
+
+
+UsualRain = np.ndarray
+
+
+def usual_rains(places: Sequence[np.ndarray]) -> list[UsualRain]:
+    """What each record is judged at."""
+    return list(places)
+
+
+def screen(
+    name: str, days: np.ndarray, daily_mm: np.ndarray, usual: UsualRain, unit_known: bool
+) -> tuple[np.ndarray, str | None]:
+    """A record, and its ``implausibility``."""
+    return daily_mm, implausibility(days, daily_mm)

@@ -18,6 +18,7 @@ from ..core.feedback import Feedback
 from ..core.files import RasterFile, TableFile
 from ..core.options import DATE_ORDER
 from ..core.parameter_ids import replace_ids
+from ..readers.chunks import read_chunks
 from ..readers.frames import as_places, check_is_table, has_coordinates, has_geometry
 from ..readers.stamps import TIME_NAMES
 from ..readers.weather import is_published, read_weather
@@ -152,6 +153,11 @@ def needs_import(given: object) -> bool:
     if path is None or (isinstance(given, TableFile) and given.layer):
         return False
     return path.suffix.lower() not in _TEXT_ENDINGS or not path.is_file() or is_published(path)
+
+
+def long_layer(layer: TableFile, feedback: Feedback) -> pd.DataFrame:
+    """A GeoPackage's table that was too long for QGIS to hand over row by row."""
+    return pd.concat(read_chunks(layer, (), (), feedback), ignore_index=True)
 
 
 def weather_table(given: Any, only: Collection[str], feedback: Feedback) -> pd.DataFrame:

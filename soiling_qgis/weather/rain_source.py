@@ -2,18 +2,31 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
 from ..core.feedback import Feedback
+from ..core.files import TableFile
 from ..core.options import DATE_ORDER, RAIN_KIND, RAIN_MAX_KM, RAIN_MM, RAIN_UNITS
+from ..readers.frames import has_geometry
 from ..readers.weather import RAIN_AND_SUN
 from ..sites.targets import Targets
-from .daily_records import SiteRain, daily_totals, grid_rain, site_rain
-from .given import as_weather_table, grids_of, path_of, read_weather_file
+from .daily_records import SiteRain
+from .given import as_weather_table, grids_of, long_layer, path_of, read_weather_file
+from .rain_rows import RainRows, rain_rows
+from .site_rain import CellRecords, StationRecords
+
+
+@dataclass
+class _Kept:
+    """The records of an opened source, from the first call that needs them."""
+
+    weather: Any
+    stations: StationRecords | None = None
+    cells: CellRecords | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +63,8 @@ class RainSource:
     date_order: str = DATE_ORDER.default
     rain_kind: str = RAIN_KIND.default
     rainy_above_mm: float = RAIN_MM.default
+    # Only ``opened`` sets this, and copies that choose their stations otherwise share it.
+    _kept: _Kept | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.max_km != np.inf:  # in Python, that says that any distance will do
@@ -64,14 +79,27 @@ class RainSource:
         """Whether the weather, once ``opened``, is a list of rasters and not a table."""
         return isinstance(self.weather, list)
 
+    @property
+    def has_places(self) -> bool:
+        """Whether the weather, once ``opened``, is grids or a table with coordinates."""
+        return self.is_grid or (has_geometry(self.weather) and self.weather.geometry.notna().any())
+
     def opened(self, feedback: Feedback, **settings: str | None) -> RainSource:
         """The same rain, as a table with dates and places or as a list of rasters.
 
         ``settings`` are ``read_weather``'s ``noaa_units``, ``sheet`` and ``encoding``, where the
         user can set them.
         """
+        if self._kept and self._kept.weather is self.weather:
+            return self
+        source = self._read(feedback, settings)
+        return replace(source, _kept=_Kept(source.weather))
+
+    def _read(self, feedback: Feedback, settings: dict[str, Any]) -> RainSource:
         if grids := grids_of(self.weather):
             return replace(self, weather=grids)
+        if isinstance(self.weather, TableFile) and self.weather.layer:
+            return replace(self, weather=long_layer(self.weather, feedback)).opened(feedback)
         if path := path_of(self.weather):
             imported = read_weather_file(
                 path,
@@ -100,38 +128,37 @@ class RainSource:
         return replace(self, weather=table, rain_field=rain_field)
 
     def at(self, targets: Targets) -> SiteRain:
-        """Each site's whole daily record. ``warn_of_records`` says what is wrong with them."""
+        """Each site's whole records, screened, from their first day with a value to their last."""
+        rain = self.for_periods(targets, None)
+        records = [record.trimmed for record in rain.records]
+        return replace(rain, records=records, km=np.where(rain.index >= 0, rain.km, np.nan))
+
+    def for_periods(self, targets: Targets, periods: np.ndarray | None) -> SiteRain:
+        """The screened record of the station that best covers each site's first to last day."""
         source = self.opened(targets.feedback)
         if source.is_grid:
-            return grid_rain(source._grid_name, *source.grid_days(targets.lonlat, targets.feedback))
-        rain = site_rain(
-            targets,
-            source.weather,
-            station_field=source.station_field,
-            join_field=source.join_field,
-            max_km=source.max_km,
-            **source._reading,
+            return source.in_cells(targets.lonlat, targets.feedback)
+        kept = cast(_Kept, source._kept)
+        kept.stations = kept.stations or StationRecords(source.rows(targets.feedback))
+        return kept.stations.at(targets, periods, source.join_field, source.max_km)
+
+    def rows(self, feedback: Feedback) -> list[RainRows]:
+        """Each station's rows of an opened table."""
+        return rain_rows(
+            self.weather,
+            feedback,
+            station_field=self.station_field,
+            date_field=self.date_field,
+            rain_field=self.rain_field,
+            rain_units=self.rain_units,
+            rain_kind=self.rain_kind,
+            date_order=self.date_order,
         )
-        return replace(rain, km=np.where(rain.index >= 0, rain.km, np.nan))
 
-    def days(self, feedback: Feedback) -> pd.DataFrame:
-        """The ``daily_totals`` of an opened table."""
-        return daily_totals(self.weather, self.station_field, feedback, **self._reading)
-
-    def grid_days(self, lonlat: np.ndarray, feedback: Feedback) -> tuple[np.ndarray, np.ndarray]:
-        """The days of opened grids, and their rain in mm by position and day."""
-        from ..readers.rasters import daily_rain  # slow to import, and tables do not need it
-
-        if self.rain_kind != "auto":
+    def in_cells(self, lonlat: np.ndarray, feedback: Feedback) -> SiteRain:
+        """The screened records of grids, at some longitudes and latitudes."""
+        kept = cast(_Kept, self.opened(feedback)._kept)
+        if kept.cells is None and self.rain_kind != "auto":
             feedback.warn("Grids say themselves what their steps hold, so RAIN_KIND is not used.")
-        return daily_rain(self.weather, lonlat, self.rain_units, feedback)
-
-    @property
-    def _grid_name(self) -> str:
-        first, *others = sorted(grid.name for grid in self.weather)
-        return f"{first} to {others[-1]}" if others else first
-
-    @property
-    def _reading(self) -> dict[str, Any]:
-        names = ("date_field", "rain_field", "rain_units", "rain_kind", "date_order")
-        return {name: getattr(self, name) for name in names}
+        kept.cells = kept.cells or CellRecords(kept.weather, self.rain_units)
+        return kept.cells.at(lonlat, feedback)

@@ -11,7 +11,7 @@ import pandas as pd
 from ..core.columns import column, labels
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import Feedback
-from ..geodesy.ellipsoid import geodesic_km
+from ..geodesy.ellipsoid import cartesian_km, geodesic_km
 from ..sites.targets import Targets, distinct_rows
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def stations_in(records: pd.DataFrame) -> list[Station]:
         rows = rows[day[rows].argsort(kind="stable")]
         days = np.unique(day[rows[recorded[rows]]])
         if len(days):
-            place = _latest_place(lonlat[rows])
+            place = latest_place(lonlat[rows])
             stations.append(Station(name, days, place, bool(typical[rows].all()), records, rows))
     if not stations:
         raise SoilingError(
@@ -64,7 +64,8 @@ def stations_in(records: pd.DataFrame) -> list[Station]:
     return stations
 
 
-def _latest_place(lonlat: np.ndarray) -> np.ndarray:
+def latest_place(lonlat: np.ndarray) -> np.ndarray:
+    """The last of a station's positions that is known, or else NaN."""
     placed = np.flatnonzero(np.isfinite(lonlat[:, 0] + lonlat[:, 1]))
     return lonlat[placed[-1]] if len(placed) else np.full(2, np.nan)
 
@@ -86,12 +87,7 @@ def summarise(
     stations = stations_in(records)
     chosen, km = choose_stations(targets, periods, stations, join_field, max_km)
     typical = np.array([*(station.typical for station in stations), False])[chosen]
-    if count := int((typical & np.isfinite(periods).any(axis=1)).sum()):
-        targets.feedback.warn(
-            f"The weather of {counted(count, 'site')} is a typical year, which is used whole "
-            "instead of the site's own period."
-        )
-    periods = np.where(typical[:, None], (-np.inf, np.inf), periods)
+    periods = periods_to_use(periods, typical, targets.feedback)
     values = np.full((len(targets), len(fields)), np.nan)
     jobs = list(distinct_rows(np.column_stack([chosen, periods])))
     for (station, first, last), rows in targets.feedback.each(jobs):
@@ -109,6 +105,16 @@ def summarise(
     table.insert(0, "km", km)
     table.insert(0, "station", np.array([*(s.name for s in stations), None], dtype=object)[chosen])
     return table
+
+
+def periods_to_use(periods: np.ndarray, typical: np.ndarray, feedback: Feedback) -> np.ndarray:
+    """Each site's period, which is unbounded where its weather is a ``typical`` year."""
+    if count := int((typical & np.isfinite(periods).any(axis=1)).sum()):
+        feedback.warn(
+            f"The weather of {counted(count, 'site')} is a typical year, which is used whole "
+            "instead of the site's own period."
+        )
+    return np.where(typical[:, None], (-np.inf, np.inf), periods)
 
 
 def choose_stations(
@@ -161,6 +167,23 @@ def nearest_stations(
     if len(stations) == 1:
         chosen[~placed] = 0
     return chosen, km
+
+
+def is_adequate(station: Station) -> bool:
+    """Whether a whole record is adequate, as ``nearest_stations`` judges it."""
+    return bool(_coverage(station, np.array([(-np.inf, np.inf)]))[1, 0])
+
+
+def closest_places(
+    sites: np.ndarray, places: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of the ``count`` places that are closest to each site, and their distances in km."""
+    index = _index_of(places, len(sites))
+    if isinstance(index, _EveryPair):
+        rows = geodesic_km(sites[:, None], places).argsort(axis=1, kind="stable")[:, :count]
+    else:
+        _, rows = index.closest(cartesian_km(sites), count)
+    return rows, geodesic_km(sites[:, None], places[rows])
 
 
 def warn_incomplete(targets: Targets, percent: pd.Series, why: str = _NO_STATION) -> None:

@@ -103,7 +103,7 @@ def test_real_trmm_rain_which_stores_longitude_first(shared, log):
     with netcdf_file(path, mmap=False) as file:
         lon, lat, rain = (file.variables[name][:] for name in ("lon", "lat", "precipitation"))
     places = np.array([(x, y) for x in lon for y in lat], dtype=float)
-    days, mm = daily_rain([RasterFile(str(path))], places, "auto", log.feedback)
+    days, mm, *_ = daily_rain([RasterFile(str(path))], places, "auto", log.feedback)
     assert days.tolist() == [day("1999-12-31")] and rain.max() > 0
     np.testing.assert_allclose(mm[:, 0], rain.ravel())
 
@@ -170,7 +170,7 @@ def test_rain_in_its_stated_unit(tmp_path, log, unit, value):
         t2m=(290, {"units": "K"}),
         precip=(in_time([value, 0, value]), {"units": unit}),
     )
-    days, mm = daily_rain([file], HERE, "auto", log.feedback)
+    days, mm, *_ = daily_rain([file], HERE, "auto", log.feedback)
     assert days[0] == day("2022-01-01")
     np.testing.assert_allclose(mm[0], [2, 0, np.nan, 2], rtol=1e-6)
 
@@ -199,7 +199,7 @@ def test_era5_hours_end_at_their_stamp_and_era5_land_runs_on(tmp_path, log, runn
     for name, hours in ("a", np.arange(30)), ("b", np.arange(30, 73)):
         axes = axes_in_time(hours, "hours since 2022-01-01")
         write_netcdf(tmp_path / f"{name}.nc", axes, tp=(in_time(metres[hours]), ERA5))
-    days, mm = daily_rain(rasters_in(tmp_path), HERE, "mm", log.feedback)
+    days, mm, *_ = daily_rain(rasters_in(tmp_path), HERE, "mm", log.feedback)
     assert days[0] == day("2022-01-01") and mm[0] == pytest.approx([3, 0, 5])
     assert "RAIN_UNITS is not used" in log.warnings[0]
 
@@ -229,7 +229,7 @@ def test_a_folder_with_copies_namesakes_and_bad_files(tmp_path, log):
         write_netcdf(tmp_path / folder / "data.nc", axes_in_time(times), precip=rain)
     (tmp_path / "cut.zip").write_text("not a ZIP")
     write_raster(tmp_path / "heights.tif", [[900]])
-    _, mm = daily_rain(rasters_in(tmp_path), HERE, "auto", log.feedback)
+    _, mm, *_ = daily_rain(rasters_in(tmp_path), HERE, "auto", log.feedback)
     assert mm[0].tolist() == [0, 1, 2, 3]
     assert "Left out 2 rasters: cut, heights" in log.warnings[0]
     write_netcdf(tmp_path / "other.nc", axes_in_time([0, 1]), precip=(7, {"units": "mm"}))

@@ -88,7 +88,9 @@ def test_the_wettest_days():
 
 @pytest.mark.parametrize("hours, percent", [(21, 100 * 2 / 3), (22, 100)])
 def test_a_day_of_rain_needs_nine_tenths_of_its_hours(hours, percent):
-    weather = pd.DataFrame({"time": stamps(72), "rain_mm": 0.1}).drop(range(24 + hours, 48))
+    weather = pd.DataFrame({"time": stamps(72), "rain_mm": [0, 0.2] * 36}).drop(
+        range(24 + hours, 48)
+    )
     assert rain_from_stations(HERE, weather).rain_complete_pct[0] == pytest.approx(percent)
 
 

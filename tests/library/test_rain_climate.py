@@ -11,7 +11,7 @@ from soiling_qgis.readers.weather import read_weather
 from soiling_qgis.sites.targets import Targets
 from soiling_qgis.weather.climate import implausibility
 from soiling_qgis.weather.given import grids_of
-from soiling_qgis.weather.imported import warn_of_implausible_rain
+from soiling_qgis.weather.imported import check_imported_rain
 from soiling_qgis.weather.rain_source import RainSource
 
 DAYS = pd.date_range("2015-01-01", "2019-12-31")
@@ -77,7 +77,7 @@ def test_the_importer_warns_too(tmp_path, log):
     table = pd.DataFrame({"date": DAYS, "rain_mm": (10 * climate(750, 180)).round()})
     table.to_csv(tmp_path / "gauge.csv", index=False)
     imported = read_weather(tmp_path / "gauge.csv", feedback=log.feedback)
-    warn_of_implausible_rain(imported, log.feedback)
+    check_imported_rain(imported, "auto", log.feedback)
     assert "Tenths" in log.warnings[-1] and "Tenths" in record(imported).caution
     assert record(imported, rain_units="tenths").caution is None
 
@@ -113,11 +113,13 @@ def test_a_legend_explains_the_flags(tmp_path):
     np.testing.assert_array_equal(read_weather(tmp_path / "eca.txt").rain_mm, [1.2, np.nan, 0])
 
 
-def test_days_spread_over_their_hours_are_no_totals(log):
+def test_days_spread_over_their_hours_are_no_totals():
     daily = np.array([0, 2.4, 4.8, 0, 0, 7.2, 9.6, 0])
     hours = pd.date_range("2020-01-01", periods=24 * 8, freq=pd.Timedelta(hours=1))
-    found = record(pd.Series(np.repeat(daily / 24, 24), hours), log)
-    assert found.rain_mm == pytest.approx(daily) and "Set RAIN_KIND" in log.warnings[0]
+    spread = pd.Series(np.repeat(daily / 24, 24), hours)
+    with pytest.raises(SoilingError, match="Set RAIN_KIND"):
+        record(spread)
+    assert record(spread, rain_kind="depth").rain_mm == pytest.approx(daily)
 
 
 def test_each_station_may_log_in_its_own_way():

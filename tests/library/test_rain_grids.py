@@ -30,7 +30,7 @@ def test_imergs_geotiffs_hold_tenths_and_only_their_totals_count(tmp_path, log, 
     for date, value in enumerate([125, 0, 29999, 3], 1):
         imerg(tmp_path, date, "total.accum", value)
         imerg(tmp_path, date, "total.rate", 5)
-    days, mm = daily_rain(rasters_in(tmp_path), HERE, units, log.feedback)
+    days, mm, *_ = daily_rain(rasters_in(tmp_path), HERE, units, log.feedback)
     assert days[0] == day("2022-03-01")
     np.testing.assert_allclose(mm[0], [12.5, 0, np.nan, 0.3], rtol=1e-6)
     assert ("RAIN_UNITS is not used" in str(log.warnings)) == (units == "mm")
@@ -58,7 +58,7 @@ def test_packing_noise_does_not_hide_a_running_total(tmp_path, log, running, wet
     axes = axes_in_time(np.arange(1, 721), "hours since 2022-01-01")
     metres = in_time((logged - noise).ravel() / 1000)
     file = write_netcdf(tmp_path / "a.nc", axes, tp=(metres, ARCHIVED))
-    _, mm = daily_rain([file], HERE, "auto", log.feedback)
+    _, mm, *_ = daily_rain([file], HERE, "auto", log.feedback)
     assert mm[0] == pytest.approx(hourly.sum(axis=1), abs=0.1) and not log.warnings
 
 
@@ -73,7 +73,7 @@ def test_packing_noise_does_not_hide_a_running_total(tmp_path, log, running, wet
 )
 def test_era5_lands_midnight_ends_the_day_before(tmp_path, log, axes, first):
     file = write_netcdf(tmp_path / "a.nc", axes, tp=(in_time([0.004, 0, 0]), ARCHIVED))
-    days, mm = daily_rain([file], HERE, "auto", log.feedback)
+    days, mm, *_ = daily_rain([file], HERE, "auto", log.feedback)
     assert days[0] == day(first) and mm[0] == pytest.approx([4, 0, 0])
 
 
@@ -123,6 +123,6 @@ def test_acags_undeclared_fill_is_no_value(tmp_path, log):
 def test_the_known_cases(shared, log, name):
     path = shared / "cases/weather" / name
     files = rasters_in(path) if path.is_dir() else [RasterFile(str(path))]
-    days, mm = daily_rain(files, np.array([(-111.96, 33.54)]), "mm", log.feedback)
+    days, mm, *_ = daily_rain(files, np.array([(-111.96, 33.54)]), "mm", log.feedback)
     assert days[mm[0] > 0].tolist() == [day("2024-01-10"), day("2024-01-15")]
     assert mm.sum() == pytest.approx(7, abs=0.02)

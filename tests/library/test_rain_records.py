@@ -10,10 +10,14 @@ from soiling_qgis.predictors.dew_and_wind import weather_predictors
 from soiling_qgis.predictors.rain import rain_from_stations
 from soiling_qgis.readers.weather import read_weather
 from soiling_qgis.sites.targets import Targets
-from soiling_qgis.weather.daily_records import site_rain
+from soiling_qgis.weather.rain_source import RainSource
 
 HERE = points([(10, 10)])
 HOUR = pd.Timedelta(hours=1)
+
+
+def site_rain(targets, weather, max_km=50, **reading):
+    return RainSource(weather, max_km, **reading).for_periods(targets, None)
 
 
 def gauge(name, east, days, start="2020-01-01", rain_mm=1.0, **columns):
@@ -121,7 +125,7 @@ def test_equal_hours_are_summed_and_a_thin_day_is_a_gap(layout, date_field):
     stamps = pd.date_range("2020-01-01", periods=72, freq=HOUR).delete(range(30, 40))
     weather = pd.DataFrame({"date": stamps.date, "time": stamps.strftime(layout), "rain_mm": 0.1})
     weather["insolation_kwh_m2"] = 0.25
-    found = site_rain(Targets(HERE), weather, date_field=date_field)
+    found = site_rain(Targets(HERE), weather, date_field=date_field, rain_kind="depth")
     (record,) = found.records
     np.testing.assert_array_equal(record.rain_mm, [2.4, np.nan, 2.4])
     np.testing.assert_array_equal(record.insolation, [6, np.nan, 6])
@@ -132,7 +136,7 @@ def test_a_few_hours_of_every_day_are_no_daily_totals():
     stamps = pd.date_range("2020-01-01", periods=240, freq=HOUR)
     weather = pd.DataFrame({"time": stamps[stamps.hour < 6], "rain_mm": 0.1})
     with pytest.raises(SoilingError, match="90% of its time steps"):
-        rain_from_stations(HERE, weather)
+        rain_from_stations(HERE, weather, rain_kind="depth")
 
 
 def test_weather_with_no_rain_says_so():

@@ -201,7 +201,7 @@ def test_pvgis_hourly_series_equals_pvlib(read, tmp_path, log, slope, ghi):
 
 @pytest.mark.parametrize("name", ["723170TYA.CSV", "703165TY.csv"])
 def test_real_tmy3_equals_pvlib(name):
-    found = read_weather(PVLIB_DATA / name)
+    found = read_weather(PVLIB_DATA / name, "metric")
     expected, about = pvlib.iotools.read_tmy3(PVLIB_DATA / name, coerce_year=1990)
     assert_like_pvlib(found, expected)
     assert (instants(found) + pd.Timedelta(hours=1) == expected.index).all()
@@ -211,10 +211,11 @@ def test_real_tmy3_equals_pvlib(name):
     np.testing.assert_allclose(found.rain_mm[hourly], expected["Lprecip depth (mm)"][hourly])
 
 
-def test_tmy3_rain_in_tenths_is_pointed_out(log):
+def test_tmy3_rain_in_tenths_is_left_out_until_the_unit_is_given(log):
     path = PVLIB_DATA / "723170TYA.CSV"
-    stated = read_weather(path, feedback=log.feedback).rain_mm.sum()
-    assert stated > 8000 and "set NOAA_UNITS to tenths" in log.warnings[0]
+    assert read_weather(path, feedback=log.feedback).rain_mm.isna().all()
+    stated = read_weather(path, units={"RAIN_UNITS": "mm"}).rain_mm.sum()
+    assert stated > 8000 and "Set RAIN_UNITS to tenths" in log.warnings[0]
     assert read_weather(path, "tenths").rain_mm.sum() == pytest.approx(stated / 10)
 
 

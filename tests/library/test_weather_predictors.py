@@ -72,7 +72,7 @@ def test_nearest_station_with_data_in_the_period():
 
 
 def test_hourly_inches_and_conflicting_rows():
-    weather = pd.DataFrame({"time": days(72, "h"), "prcp": 0.01})
+    weather = pd.DataFrame({"time": days(72, "h"), "prcp": [0, 0.02] * 36})
     with pytest.raises(SoilingError, match="RAIN_UNITS"):
         rain_from_stations(HERE, weather, rain_field="prcp")
     doubled = pd.concat([weather, weather])

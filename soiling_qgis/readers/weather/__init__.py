@@ -19,6 +19,7 @@ from ..sheets import Document, sheets
 from ..table import Table, Wanted, find_header, read_each, table_below
 from . import epw, ghcn, gsod, meteostat, nsrdb, open_meteo, own, power, prism, pvgis, tmy3
 from .format import KINDS, Format, WeatherSettings, preamble_text
+from .origin import published_origin, table_origin
 from .rows import as_layer, as_rows, warn_of_unplaced
 from .split_records import with_parts_united
 
@@ -150,14 +151,18 @@ def _read_table(table: Table, settings: WeatherSettings) -> pd.DataFrame:
     overruled = settings.fields and not takes_fields
     if form is None or (overruled and own.recognises(keys, settings)):
         source, readings = "weather", own.read(table, settings)
+        rain_units = settings.units.get("RAIN_UNITS", "auto")
+        origin = table_origin(table.cells, settings.fields.get("RAIN_FIELD"), rain_units)
     else:
         source, readings = form.name, form.read(table, settings)
+        origin = published_origin(form)
         if overruled:
             settings.feedback.warn(
                 f"{table.name} is read as a {source} file, and not by {listed(settings.fields)}."
             )
         _warn_of_unused_choices(table.name, form, settings)
     rows = as_rows(readings, table.name, settings.feedback)
+    rows["source"], rows["unit_known"] = origin["source"], origin["unit_known"]
     settings.feedback.info(f"{table.name}: {counted(len(rows), 'row')} of {source} data.")
     return rows
 

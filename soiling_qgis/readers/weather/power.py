@@ -46,13 +46,6 @@ _NAMES = {
 }
 _PARAMETERS = {name for names in _NAMES.values() for name in names}
 _MISSING = -999
-# How this reader and the download name a place.
-_STATION = re.compile(r"POWER (-?[\d.]+,-?[\d.]+|\().*|POWER_[\d.]+[NS]_[\d.]+[EW]")
-
-
-def is_power(station: str) -> bool:
-    """Whether a station of an imported or downloaded table is a place of NASA POWER."""
-    return bool(_STATION.fullmatch(station))
 
 
 def is_its_rain(name: object) -> bool:

@@ -33,20 +33,27 @@ def hourly_rain(
             "was not recorded. It is taken as missing; get rain from another source."
         )
         return np.full(len(rain), np.nan)
-    return rain / 10 if _in_tenths(rain, file_name, settings) else rain
+    return (rain * _mm_per_unit(rain, file_name, settings)).round(6)
 
 
-def _in_tenths(rain: np.ndarray, file_name: str, settings: WeatherSettings) -> bool:
-    """Some TMY3 files hold tenths of a millimetre under the heading mm. The user confirms it."""
+def _mm_per_unit(rain: np.ndarray, file_name: str, settings: WeatherSettings) -> float:
+    """Some TMY3 files hold tenths of a millimetre under the heading mm. NaN until the user says."""
     wet = rain[rain > 0]
     on_the_steps = np.abs(np.round(wet / _INCH_STEP_IN_TENTHS) * _INCH_STEP_IN_TENTHS - wet) <= 0.5
     if wet.sum() < _WETTER_THAN_MOST_MM or on_the_steps.mean() < 0.95:
-        return False
-    if "tenths" in (settings.noaa_units, settings.units.get("RAIN_UNITS")):
+        return 1
+    given = {settings.noaa_units, settings.units.get("RAIN_UNITS")}
+    if "tenths" in given:
         settings.feedback.info(f"{file_name}: the rain is read as tenths of a millimetre.")
-        return True
-    settings.feedback.warn(
+        return 0.1
+    doubt = (
         f"{file_name} states {wet.sum():,.0f} mm of rain, in steps of 2.54: it is probably in "
-        "tenths of a millimetre, and ten times too high. To read it so, set NOAA_UNITS to tenths."
+        "tenths of a millimetre, and ten times too high."
     )
-    return False
+    if given & {"mm", "metric"}:
+        settings.feedback.warn(doubt)
+        return 1
+    settings.feedback.warn(
+        f"{doubt} It is left out. Set RAIN_UNITS to tenths, or to mm if the file is right."
+    )
+    return np.nan

@@ -9,15 +9,17 @@ import numpy as np
 import pandas as pd
 
 from ...core.columns import needed_column
+from ...core.dates import DAY, Times
 from ...core.errors import SoilingError, counted, listed
 from ...core.files import TableFile
-from ...weather.given import grids_of, needs_import
+from ...readers.rain_column import row_hours
+from ...weather.daily_records import DailyRecord, screened
+from ...weather.rain_rows import RainRows
 from ...weather.rain_source import RainSource
 from ...weather.station_matching import Station, nearest_stations, stations_named
 from . import options
-from .clock import Clock
-from .gauges import Gauge
-from .hourly import hourly, zone_name
+from .clock import HOUR, Clock, nominal_offset
+from .hourly import hourly, site_zone, zone_name
 from .places import Places
 from .record import Record
 from .site_series import UNNAMED, Chunk, Series
@@ -35,40 +37,69 @@ def rain_records(
     """The record that holds each site's rain: its own, unless the source has weather."""
     if source.weather is None:
         return records
-    if grids := grids_of(source.weather):
-        table = _grids_as_table(series, records, replace(source, weather=grids))
-        source = RainSource(table, rain_kind="depth")
-    elif needs_import(source.weather):
-        source = replace(source, date_order=series.date_order).opened(series.feedback)
-    other = second_table(series, source.weather)
-    gauge = Gauge(other, source)
-
-    def channels(chunk: Chunk) -> dict[str, np.ndarray]:
-        rain = gauge.channel(chunk.cells)
-        if not rain:
-            needed_column(chunk.cells, "RAIN_FIELD", None, "rain_mm")
-        return rain
-
-    stations = hourly(other, channels, _second_clock(series, records, clock))
-    gauge.settle(stations)
-    return _linked(series, records, other, stations, "rain")
+    source = replace(source, date_order=series.date_order).opened(series.feedback)
+    if source.is_grid:
+        daily = _rain_in_cells(series, list(records), source)
+    else:
+        daily = _rain_at_stations(series, records, source, clock)
+    for site, record in daily.items():
+        if record.caution:
+            series.note(site, f"The weather of {record.station} {record.caution}.")
+    return {site: Record.of_days("rain", own.days, own.rain_mm) for site, own in daily.items()}
 
 
-def _grids_as_table(series: Series, sites: Iterable[str], source: RainSource) -> pd.DataFrame:
-    """The daily rain in each site's cell, as that of a station with the site's id."""
+def _rain_in_cells(series: Series, sites: list[str], source: RainSource) -> dict[str, DailyRecord]:
     placed = [site for site in sites if np.isfinite(series.places.lonlat(site)).all()]
     if not placed:
         raise SoilingError("WEATHER is a grid, so the sites need positions. Give SITES.")
-    lonlat = np.array([series.places.lonlat(site) for site in placed])
-    days, mm = source.grid_days(lonlat, series.feedback)
-    dates = np.tile(days.astype("datetime64[D]"), len(placed))
-    rain_mm = mm.ravel().astype(float).round(4)
-    table = pd.DataFrame(
-        {"site_id": np.repeat(placed, len(days)), "date": dates, "rain_mm": rain_mm}
+    rain = source.in_cells(
+        np.array([series.places.lonlat(site) for site in placed]), series.feedback
     )
-    if table.rain_mm.isna().all():
+    if not rain.records:
         raise SoilingError("The grid in WEATHER has no rain at any site. Check what it covers.")
-    return table.dropna()
+    daily = {site: rain.records[number] for site, number in zip(placed, rain.index) if number >= 0}
+    if lacking := [site for site in sites if site not in daily]:
+        how_many = counted(len(lacking), "site")
+        series.feedback.warn(
+            f"No rain for {how_many} ({listed(lacking)}): the grid has none there."
+        )
+    return daily
+
+
+def _rain_at_stations(
+    series: Series, records: dict[str, Record], source: RainSource, clock: Clock
+) -> dict[str, DailyRecord]:
+    """A day counts with any of its time steps, since a plant's logger may sleep at night."""
+    stations = {rows.station: rows for rows in source.rows(series.feedback)}
+    known = [rows.by_day(whole_days=False).as_station(rows.lonlat) for rows in stations.values()]
+    chosen = _chosen(series, records, known, "rain")
+    daily, places = [], []
+    for site, name in chosen.items():
+        rows = stations[name]
+        local = _on_the_sites_clock(series, site, records[site], rows, clock)
+        daily.append(replace(rows, clock=local).by_day(whole_days=False))
+        is_placed = np.isfinite(rows.lonlat).all()
+        places.append((rows.lonlat if is_placed else series.places.lonlat(site))[None])
+    return dict(zip(chosen, screened(daily, places)))
+
+
+def _on_the_sites_clock(
+    series: Series, site: str, record: Record, rows: RainRows, clock: Clock
+) -> np.ndarray:
+    """The rows' times in the site's standard time. Dates are never moved."""
+    if not (rows.clock % DAY).any():
+        return rows.clock
+    is_daily = row_hours(rows.clock) == 24
+    offset = record.offset
+    if np.isnan(offset) and (clock.stamps == "utc" or (rows.utc_offset == 0).all()):
+        if not (record.is_zoned or is_daily):
+            series.note(site, TWO_CLOCKS)
+        offset = np.nan if record.is_zoned else nominal_offset(rows.lonlat[0])
+    times = Times(rows.clock, rows.utc_offset, "auto")
+    local = clock.standard(times, site_zone(series, site, clock), offset)
+    if is_daily:  # local midnight, written in UTC, is 23:00 standard time in summer
+        return local + HOUR * (local != rows.clock)
+    return local - clock.marks_end(is_toa5=False)
 
 
 def pm10_records(
@@ -136,11 +167,17 @@ def matched(
 
     Given their records, a station must cover the site's period to be preferred for its nearness.
     """
-    names = list(sites)
     if not (isinstance(sites, Mapping) and isinstance(stations, Mapping)):
-        sites, stations = names, list(stations)
-    periods = np.array([_days(sites, site, what="")[[0, -1]] for site in names]).reshape(-1, 2)
+        sites, stations = list(sites), list(stations)
     known = [Station(name, _days(stations, name, what), places.lonlat(name)) for name in stations]
+    return _chosen(series, sites, known, what)
+
+
+def _chosen(
+    series: Series, sites: Iterable[str] | Mapping[str, Record], known: list[Station], what: str
+) -> dict[str, str]:
+    names = list(sites)
+    periods = np.array([_days(sites, site, what="")[[0, -1]] for site in names]).reshape(-1, 2)
     lonlat = np.reshape([series.places.lonlat(site) for site in names], (-1, 2))
     numbers = stations_named(names, known)
     others = numbers < 0

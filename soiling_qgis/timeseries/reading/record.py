@@ -29,6 +29,23 @@ class Record:
     is_zoned: bool  # the stamps were tied to UTC, by an offset or by STAMPS
     repeated: int  # rows that were left out since they stood twice
 
+    @classmethod
+    def of_days(cls, channel: str, days: np.ndarray, values: np.ndarray) -> Record:
+        """A record of one channel's daily totals, which are NaN where unknown."""
+        hours = days * 24 + 12
+        return cls(
+            sums=pd.DataFrame({channel: np.nan_to_num(values)}, hours),
+            counts=pd.DataFrame({channel: np.isfinite(values).astype(int), "rows": 1}, hours),
+            rows=Rows(np.empty(0, np.int64), {}),
+            is_daily=True,
+            is_timed=False,
+            step_hours=24,
+            row_hours=24,
+            offset=np.nan,
+            is_zoned=False,
+            repeated=0,
+        )
+
     @property
     def days(self) -> np.ndarray:
         """The day of each hour."""
@@ -73,6 +90,28 @@ class Record:
             sums=self.sums.assign(**{channel: sums}),
             counts=self.counts.assign(**{channel: counts}),
             rows=Rows(self.rows.seconds if waiting else np.empty(0, np.int64), waiting),
+        )
+
+    def with_zeros_between(self) -> Record:
+        """A copy with a reading of 0 in every hour or day that has no row."""
+        step = 24 if self.is_daily else 1
+        first_day, last_day = self.days[[0, -1]]
+        first_hour = first_day * 24 + step // 2  # a daily record has each day at noon
+        hours = np.arange(first_hour, (last_day + 1) * 24, step)
+        return replace(
+            self,
+            sums=self.sums.reindex(hours, fill_value=0),
+            counts=self.counts.reindex(hours, fill_value=1),
+            step_hours=step,
+        )
+
+    def without_days(self, channel: str, days: np.ndarray) -> Record:
+        """A copy in which a channel has no reading on some days."""
+        is_kept = ~np.isin(self.days, days)
+        return replace(
+            self,
+            sums=self.sums.assign(**{channel: self.sums[channel] * is_kept}),
+            counts=self.counts.assign(**{channel: self.counts[channel] * is_kept}),
         )
 
     def moved_to(self, offset: float) -> Record:
