@@ -15,9 +15,10 @@ from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.numbers import as_numbers
 from ..core.options import DATE_ORDER
-from .loggers import read_logger_table, unit_in_header
+from .loggers import unit_in_header
 from .points import typed
 from .stamps import dated_headers, read_stamps
+from .table import read_table
 
 _UNLIKE_FACTOR = 10  # between the medians of columns that can hardly be one quantity
 
@@ -52,7 +53,7 @@ def read_series(
     ``columns`` chooses which to stack or, without ``value_name``, which to keep. A ``*`` in one of
     its names matches any text.
     """
-    cells = read_logger_table(path, dated_headers(date_field), sheet, encoding, feedback)
+    cells = read_table(path, dated_headers(date_field), sheet, encoding, feedback).cells
     stamps = read_stamps(cells, date_field, time_field, date_order)
     if count := int(np.isnan(stamps.times.clock).sum()):
         feedback.warn(f"{counted(count, 'row')} with no date.")

@@ -15,8 +15,9 @@ from ..core.feedback import LOGGED, Feedback
 from ..geodesy.positions import positions
 from . import options
 from .emission_amounts import USUAL_AMOUNTS, AmountFields
+from .header import Wanted
 from .points import BY_NAME, Coordinates, as_points, points_at
-from .table import Table, Wanted, read_each
+from .table import Table, read_each
 
 _IDS = (
     "source_id", "eis_facility_id", "eis_facility_site_id", "facility_id", "facilityid",

@@ -18,11 +18,12 @@ from . import options
 from .airdata import UNUSED_COLUMNS, airdata_readings, is_airdata
 from .annual_means import annual_means
 from .concentrations import stated_size
+from .header import Wanted
 from .monitor_columns import USUAL_FIELDS, MonitorFields, is_monitor_table, wide_columns
 from .monitor_tables import screened_values, table_readings
 from .points import BY_NAME, Coordinates, as_points
 from .pollutants import POLLUTANTS
-from .table import Table, Wanted, read_each
+from .table import Table, read_each
 
 
 def read_monitors(

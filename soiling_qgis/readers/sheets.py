@@ -1,30 +1,33 @@
-"""Rows of cells from CSV, TSV and XLSX files, alone, zipped or in a folder."""
+"""The text of CSV, TSV and XLSX files, alone, zipped or in a folder."""
 
 from __future__ import annotations
 
+import codecs
 import csv
 import datetime
 import gzip
 import io
+import locale
 import re
 import unicodedata
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from ..core.dependencies import require
 from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
-from .encoding import STRAY_BYTES, find_encoding
 
 SEPARATORS = ",;\t|"
+NUL = "␀"  # stands for the NUL bytes that a power cut leaves in a logger's file
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".zip", ".epw", ".dat")
-_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
-Rows = Iterator[list[str]]
+_GZIP, _ZIP, _OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError)
+_SAMPLE_BYTES = 4_000_000
 OnError = Callable[[SoilingError], None]
 
 
@@ -32,14 +35,41 @@ class Document(NamedTuple):
     """A file, or a member of a ZIP."""
 
     name: str
-    data: bytes
+    open: Callable[[], IO[bytes]]
+
+    @classmethod
+    def of(cls, name: str, data: bytes) -> Document:
+        """A document that is held in memory."""
+        return cls(name, partial(io.BytesIO, data))
+
+    def start(self, size: int = -1) -> bytes:
+        """Its first bytes, or all of them."""
+        with self.open() as stream:
+            return stream.read(size)
 
 
 class Sheet(NamedTuple):
-    """One way to read a document: a worksheet, or the text with one separator."""
+    """One way to read a document as delimited text: a worksheet, or the file with one separator."""
 
-    title: str | None
-    rows: Callable[[], Rows]
+    document: Document
+    separator: str
+    encoding: str = "utf-8"
+    title: str | None = None
+
+    def open(self) -> io.TextIOWrapper:
+        """The text, with each kind of line end as a newline."""
+        return io.TextIOWrapper(self.document.open(), self.encoding)  # type: ignore[type-var]
+
+    def rows(self, lines: Iterable[str]) -> Iterator[list[str]]:
+        """Some lines as trimmed cells, for looking at the few rows that frame a table."""
+        reader = csv.reader(map(tidy, lines), delimiter=self.separator, skipinitialspace=True)
+        try:
+            yield from ([cell.strip() for cell in row] for row in reader)
+        except csv.Error as error:
+            raise SoilingError(
+                f"{self.document.name} is not readable as CSV ({error}). Look for a quotation "
+                "mark that is not closed."
+            ) from error
 
 
 def _raise(error: SoilingError) -> None:
@@ -58,48 +88,90 @@ def documents(path: str | Path, on_error: OnError = _raise) -> Iterator[Document
     if not files:
         raise SoilingError(f"The folder {path} has no CSV, XLSX or ZIP file. Choose another.")
     for file in files:
-        yield from _unpacked(file.name, partial(_bytes_of, file), on_error)
+        yield from _unpacked(Document(file.name, partial(_opened, file)), on_error)
 
 
 def sheets(
     document: Document, encoding: str | None, feedback: Feedback, settable: bool = True
-) -> Iterator[Sheet]:
-    """The ways to read a document. ``settable`` is as for ``find_encoding``."""
-    name, data = document
-    if not data.strip():
-        raise SoilingError(f"{name} is empty. Export or download it again.")
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+) -> list[Sheet]:
+    """The ways to read a document. ``settable`` says whether the algorithm has ENCODING."""
+    start = document.start(1000)
+    if not start.strip():
+        raise SoilingError(f"{document.name} is empty. Export or download it again.")
+    if start.startswith(_OLD_EXCEL):
         raise SoilingError(
-            f"{name} is an old or protected Excel file. Save it as plain XLSX or CSV."
+            f"{document.name} is an old or protected Excel file. Save it as plain XLSX or CSV."
         )
-    if data.startswith(b"PK\x03\x04"):
-        yield from _worksheets(document)
-        return
-    encoding = find_encoding(data, name, encoding, feedback, settable)
-    text = data.decode(encoding, STRAY_BYTES).replace("\0", "")
-    for separator in SEPARATORS:
-        yield Sheet(None, partial(text_rows, text, separator, name))
+    if start.startswith(_ZIP):
+        return list(_worksheets(document))
+    if encoding:
+        try:
+            "".encode(encoding)
+        except LookupError:
+            raise SoilingError(f"ENCODING '{encoding}' is unknown. Give one like cp1250.") from None
+    if not encoding or start.startswith((codecs.BOM_UTF8, codecs.BOM_LE, codecs.BOM_BE)):
+        encoding = _encoding_of(document, feedback, settable)
+    return [Sheet(document, separator, encoding) for separator in SEPARATORS]
 
 
-def text_rows(text: str, separator: str, name: str) -> Rows:
-    """The cells of delimited text."""
-    lines = (line[0] for line in _LINE.finditer(text))
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    try:
-        yield from reader
-    except csv.Error as error:
+def encoding_remedy(settable: bool) -> str:
+    """What to do about a file in another encoding."""
+    return f"{'set ENCODING or ' if settable else ''}save the file as UTF-8"
+
+
+def tidy(text: str) -> str:
+    """Text without invisible marks, and with its accents in one form.
+
+    NUL bytes before a row are padding. Elsewhere they may have overwritten digits, so they stay in
+    sight, and their cell is no number.
+    """
+    if "\0" in text:
+        text = re.sub("\0+", NUL, re.sub("(?m)^\0+", "", text))
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\ufeff", "")
+
+
+def as_text(rows: Iterable[list[str]], separator: str) -> str:
+    """Rows as delimited text."""
+    text = io.StringIO()
+    csv.writer(text, delimiter=separator, lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+def _encoding_of(document: Document, feedback: Feedback, settable: bool) -> str:
+    """Unicode, Western European or the computer's own code page. Others are easily confused."""
+    allowed = ["utf_8", "utf_16", "utf_32", "cp1252", locale.getpreferredencoding(False)]
+    matches = require("charset_normalizer").from_bytes(
+        _first_beyond_ascii(document),
+        cp_isolation=allowed,
+        threshold=100,  # a table of numbers is never too messy to be text
+        preemptive_behaviour=False,
+    )
+    # They come best first. Valid Unicode is no accident, however little it looks like prose.
+    best = min(matches, key=lambda match: not match.encoding.startswith("utf"), default=None)
+    if best is None:
         raise SoilingError(
-            f"{name} is not readable as CSV near line {reader.line_num} ({error}). "
-            "Look for a quotation mark that is not closed."
-        ) from error
+            f"{document.name} is not text in UTF-8, UTF-16 or cp1252. If it is a table, "
+            f"{encoding_remedy(settable)}."
+        )
+    if not best.encoding.startswith("utf"):
+        example = re.search(r"[\w ]{0,12}[^\x00-\x7f]+[\w ]{0,12}", str(best))
+        feedback.warn(
+            f"{document.name} is not UTF-8, and is read as {best.encoding}: "
+            f"'{example and example[0].strip()}'. If that looks wrong, {encoding_remedy(settable)}."
+        )
+    return best.encoding
 
 
-def tidy_row(row: list[str]) -> list[str]:
-    """Cells without surrounding spaces or invisible marks, and with their accents in one form."""
-    if not "".join(row).isascii():
-        composed = (unicodedata.normalize("NFC", cell) for cell in row)
-        row = [cell.replace("\xa0", " ").replace("\ufeff", "") for cell in composed]
-    return list(map(str.strip, row))
+def _first_beyond_ascii(document: Document) -> bytes:
+    """The first stretch of a file that can show its encoding. It ends with a whole character."""
+    with document.open() as stream:
+        while (sample := stream.read(_SAMPLE_BYTES)) and sample.isascii():
+            continue
+        while not sample[-1:].isascii() and (more := stream.read(4)):
+            sample += more
+    return sample
 
 
 def _is_table(name: str) -> bool:
@@ -108,31 +180,34 @@ def _is_table(name: str) -> bool:
     return unpacked.endswith(_TABLE_ENDINGS) and not name.startswith((".", "~$"))
 
 
-def _bytes_of(file: Path) -> bytes:
+def _opened(file: Path) -> IO[bytes]:
     try:
-        return file.read_bytes()
+        return file.open("rb")
     except OSError as error:
         raise SoilingError(f"Cannot open {file} ({error.strerror}). Check the path.") from error
 
 
-def _unpacked(name: str, read: Callable[[], bytes], on_error: OnError) -> Iterator[Document]:
+def _unpacked(document: Document, on_error: OnError) -> Iterator[Document]:
     """The file itself, or the tables that are packed in it."""
     try:
-        data = read()
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.decompress(data)
-        if data.startswith(b"PK\x03\x04"):
-            yield from _members(Document(name, data), on_error)
+        if document.start(len(_GZIP)) == _GZIP:
+            document = Document.of(document.name, gzip.decompress(document.start()))
+        if document.start(len(_ZIP)) == _ZIP:
+            yield from _members(document, on_error)
         else:
-            yield Document(name, data)
-    except (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError) as error:
-        on_error(SoilingError(f"{name} is damaged ({error}). Download it again."))
+            yield document
+    except _DAMAGE as error:
+        on_error(_damaged(document.name, error))
     except SoilingError as error:
         on_error(error)
 
 
+def _damaged(name: str, error: Exception) -> SoilingError:
+    return SoilingError(f"{name} is damaged ({error}). Download it again.")
+
+
 def _members(document: Document, on_error: OnError) -> Iterator[Document]:
-    with zipfile.ZipFile(io.BytesIO(document.data)) as archive:
+    with document.open() as stream, zipfile.ZipFile(stream) as archive:
         members = sorted(archive.namelist())
         if "[Content_Types].xml" in members:  # a workbook
             yield document
@@ -144,13 +219,16 @@ def _members(document: Document, on_error: OnError) -> Iterator[Document]:
                 "Save the table as one of those."
             )
         for name in tables:
-            yield from _unpacked(name, partial(archive.read, name), on_error)
+            try:
+                yield from _unpacked(Document.of(name, archive.read(name)), on_error)
+            except _DAMAGE as error:
+                on_error(_damaged(name, error))
 
 
 def _worksheets(document: Document) -> Iterator[Sheet]:
     openpyxl = require("openpyxl")
     try:
-        book = openpyxl.load_workbook(io.BytesIO(document.data), read_only=True, data_only=True)
+        book = openpyxl.load_workbook(io.BytesIO(document.start()), read_only=True, data_only=True)
     except Exception as error:  # openpyxl raises many kinds
         raise SoilingError(
             f"{document.name} is not a readable XLSX ({error}). Save it again."
@@ -158,8 +236,8 @@ def _worksheets(document: Document) -> Iterator[Sheet]:
     with closing(book):
         for sheet in book.worksheets:
             sheet.reset_dimensions()  # some programs state a wrong size
-            rows = [[_cell_text(cell) for cell in row] for row in sheet.iter_rows()]
-            yield Sheet(sheet.title, rows.__iter__)
+            text = as_text(([_cell_text(cell) for cell in row] for row in sheet.iter_rows()), ",")
+            yield Sheet(Document.of(document.name, text.encode()), ",", title=sheet.title)
 
 
 def _cell_text(cell: Any) -> str:

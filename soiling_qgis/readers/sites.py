@@ -17,9 +17,10 @@ from ..core.options import UNITS
 from ..core.units import SoilingColumn, midpoints, read_soiling
 from ..geodesy.positions import positions
 from . import options
+from .header import Wanted
 from .points import as_points, coordinate_columns, typed
 from .soiling_column import is_named_as_soiling, say_read_as_candidates, soiling_column, with_unit
-from .table import Table, Wanted, read_table
+from .table import Table, read_table
 
 _IDS = [
     "site_id",

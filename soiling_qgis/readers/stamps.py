@@ -13,7 +13,7 @@ from ..core.columns import chosen_column, column, find_column, key, labels
 from ..core.dates import DAY, MARKED_TIME, Times, parse_times
 from ..core.errors import SoilingError
 from ..core.options import DATE_ORDER
-from .table import Wanted
+from .header import Wanted
 
 TIME_NAMES = (
     *("timestamp", "datetime", "date_time", "time_stamp", "date", "time", "day"),

@@ -8,7 +8,7 @@ from support import points
 
 from soiling_qgis import SoilingError
 from soiling_qgis.core.files import TableFile
-from soiling_qgis.readers import chunks
+from soiling_qgis.readers import body
 from soiling_qgis.readers.dated_tables import read_series
 from soiling_qgis.timeseries.coupons.grouping import Grouping
 from soiling_qgis.timeseries.coupons.weather_fields import WeatherFields
@@ -37,8 +37,7 @@ def only_right_at_noon(minutes=60):
 def saved(request, tmp_path, monkeypatch):
     """Saves text as a file, for either of the two ways in which files are read."""
     if request.param == "in parts":
-        monkeypatch.setattr(chunks, "WHOLE_UP_TO_BYTES", 20_000)
-        monkeypatch.setattr(chunks, "CELLS_IN_A_CHUNK", 2500)
+        monkeypatch.setattr(body, "CHARACTERS_IN_A_PART", 20_000)
 
     def save(text, encoding="utf-8"):
         (tmp_path / "log.dat").write_text(text, encoding)

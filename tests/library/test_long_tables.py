@@ -44,7 +44,7 @@ def test_a_long_messy_file_keeps_every_cell(tmp_path, log, separator, newline):
     read = table.read_table(tmp_path / "t.csv", wanted, feedback=log.feedback)
     assert read.cells.b.tolist() == list(CELLS.values()) * 300
     assert read.cells.index[[0, 9, 10]].tolist() == [3, 12, 17]
-    assert read.rest == below
+    assert read.rest.document.start().decode() == separator.join(below[0])
     assert log.warnings == ["Skipped 1 note or total in t.csv: row 16 ('Total')."]
 
 

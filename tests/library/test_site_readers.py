@@ -32,7 +32,7 @@ def assert_clean(sites):
     [
         *(
             CLEAN.encode(name)
-            for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")
+            for name in ("utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252")
         ),
         CLEAN.replace("\n", "\r"),
         CLEAN.replace(",", "\t"),
@@ -66,11 +66,30 @@ def test_saved_forms_equal_the_clean_file(tmp_path, content):
         ("敦煌电站", "gbk"),
         ("東京ソーラー", "cp932"),
         ("서울 발전소", "cp949"),
+        ("Cañón", "utf-16-be"),
     ],
 )
-def test_code_pages_are_guessed_aloud(tmp_path, log, name, encoding):
-    sites = read(tmp_path, CLEAN.replace("Cañón", name).encode(encoding), feedback=log.feedback)
-    assert sites.site_id[0] == name and "ENCODING" in log.warnings[0]
+def test_another_code_page_asks_for_encoding(tmp_path, log, name, encoding):
+    content = CLEAN.replace("Cañón", name).encode(encoding)
+    try:
+        read(tmp_path, content, feedback=log.feedback)
+        said = log.warnings[0]
+    except SoilingError as error:
+        said = str(error)
+    assert "set ENCODING" in said
+    assert read(tmp_path, content, encoding=encoding).site_id[0] == name
+
+
+def test_the_computers_own_code_page_needs_no_setting(tmp_path, monkeypatch):
+    monkeypatch.setattr("locale.getpreferredencoding", lambda _: "cp1251")
+    content = CLEAN.replace("Cañón", "Москва юг").encode("cp1251")
+    assert read(tmp_path, content).site_id[0] == "Москва юг"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "klingon"])
+def test_a_wrong_encoding_is_named(tmp_path, encoding):
+    with pytest.raises(SoilingError, match="ENCODING"):
+        read(tmp_path, CLEAN.encode("cp1252"), encoding=encoding)
 
 
 def test_workbook_with_notes_a_title_and_percent_cells(tmp_path):

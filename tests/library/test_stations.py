@@ -6,7 +6,7 @@ from support import points
 
 from soiling_qgis import SoilingError
 from soiling_qgis.core.files import TableFile
-from soiling_qgis.readers import chunks
+from soiling_qgis.readers import body
 from soiling_qgis.timeseries.dry_periods import site_rate
 from soiling_qgis.timeseries.reading.clock import Clock, solar_offset
 from soiling_qgis.timeseries.reading.site_series import Series
@@ -265,8 +265,7 @@ def test_a_file_read_in_parts_gives_the_same(tmp_path, monkeypatch, options):
         frac=1, random_state=0
     )
     table.to_csv(tmp_path / "log.csv", index=False, **options)
-    monkeypatch.setattr(chunks, "WHOLE_UP_TO_BYTES", 20_000)
-    monkeypatch.setattr(chunks, "CELLS_IN_A_CHUNK", 6000)
+    monkeypatch.setattr(body, "CHARACTERS_IN_A_PART", 20_000)
     result = metrics(TableFile(str(tmp_path / "log.csv"))).sites
     assert result.site_id.tolist() == ["007", "B"] and result.rows.tolist() == [4320] * 2
     assert result.rate_pct_day.tolist() == pytest.approx([-0.2, -0.1])

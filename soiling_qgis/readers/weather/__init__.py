@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Mapping
 from functools import partial
-from itertools import islice
 from pathlib import Path
 
 import geopandas as gpd
@@ -15,8 +14,9 @@ from ...core.errors import SoilingError, counted, listed
 from ...core.feedback import LOGGED, Feedback
 from ...core.options import DATE_ORDER
 from .. import options
-from ..sheets import Document, sheets
-from ..table import Table, Wanted, find_header, read_each, table_below
+from ..header import Wanted, headers
+from ..sheets import documents, sheets
+from ..table import Table, read_each, table_below
 from . import epw, ghcn, gsod, meteostat, nsrdb, open_meteo, own, power, prism, pvgis, tmy3
 from .format import KINDS, Format, WeatherSettings, preamble_text
 from .origin import published_origin, table_origin
@@ -39,7 +39,6 @@ _PUBLISHED = (
 _FIXED_UNITS = (power.FORMAT, gsod.FORMAT, prism.FORMAT, nsrdb.FORMAT, pvgis.FORMAT)
 RAIN_AND_SUN = ("rain_mm", "ghi_wm2")
 _NOAA_UNITS = {"mm": "metric", "inch": "standard", "tenths": "tenths"}  # by RAIN_UNITS
-_HEAD_BYTES = 100_000
 
 
 def read_weather(
@@ -112,18 +111,11 @@ def read_weather(
 
 def is_published(path: Path) -> bool:
     """Whether a text file has the header of a publisher's format."""
-    with path.open("rb") as file:
-        start = Document(path.name, file.read(_HEAD_BYTES).rpartition(b"\n")[0])
-    wanted = Wanted("", is_header=lambda keys: bool(_published(keys, "")))
+    wanted = Wanted("", lambda keys: bool(_published(keys, "")), implied_header=_implied_header)
     try:
-        for sheet in sheets(start, None, LOGGED.muted()):
-            rows = list(islice(sheet.rows(), 10))
-            has_implied_header = any(_implied_header(path.name, rows[:n]) for n in range(1, 11))
-            if has_implied_header or find_header(sheet.rows(), wanted) is not None:
-                return True
-    except SoilingError:
-        pass  # whoever reads the whole file says what is wrong with it
-    return False
+        return any(headers(sheets(next(documents(path)), None, LOGGED.muted()), wanted))
+    except (SoilingError, UnicodeError):
+        return False  # whoever reads the whole file says what is wrong with it
 
 
 def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:

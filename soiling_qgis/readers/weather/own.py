@@ -14,7 +14,7 @@ from ...core.feedback import Feedback
 from ...core.quantities import quantity
 from ...core.screening import without_flagged
 from ...core.typical_year import as_one_year, is_typical_year
-from ..loggers import described_cells, name_with_unit
+from ..loggers import name_with_unit
 from ..rain_column import is_rain_name, rain_cells, rain_of_rows
 from ..stamps import UNNAMED_FIRST, dated_headers, read_stamps
 from ..table import Table
@@ -92,7 +92,7 @@ def recognises(keys: list[str], settings: WeatherSettings) -> bool:
 
 def read(table: Table, settings: WeatherSettings) -> Readings:
     """The table's weather. The file must state each unit, or the user must give it."""
-    cells = described_cells(table)
+    cells = table.cells
     times = _times(cells, settings)
     step = time_step(times.clock)
     daily = not step < DAY
