@@ -13,6 +13,10 @@ from pyproj.exceptions import ProjError
 from ..core.errors import SoilingError, counted
 from ..core.feedback import LOGGED, Feedback
 from .datums import LONLAT, transformer
+from .ellipsoid import geodesic_km
+
+_EMPTY_CANVAS = 2  # a click on one is within this of the origin, and is no position in degrees
+_ONE_PLACE_KM = 25  # the largest solar parks reach about half as far from their centres
 
 
 def layer_crs(layer: gpd.GeoDataFrame, what: str) -> CRS:
@@ -46,7 +50,8 @@ def positions(layer: gpd.GeoDataFrame, what: str, feedback: Feedback = LOGGED) -
     A polygon, such as a plant's boundary, is placed by a point inside it.
     """
     crs = layer_crs(layer, what)
-    xy = _coordinates(np.asarray(layer.geometry.values), what, feedback)
+    shapes = np.asarray(layer.geometry.values)
+    xy = _coordinates(shapes, what, feedback)
     located = np.isfinite(xy[:, 0]) & np.isfinite(xy[:, 1])
     if not located.all():
         count = counted(int((~located).sum()), "feature")
@@ -55,12 +60,38 @@ def positions(layer: gpd.GeoDataFrame, what: str, feedback: Feedback = LOGGED) -
     if located.any():
         rows = slice(None) if located.all() else located
         lonlat[rows] = to_lonlat(xy[rows], crs, what)
-    if crs.is_projected and located.sum() > 1 and (np.abs(xy[located]) <= (180, 90)).all():
+        _refuse_degrees_in_metres(xy[rows], crs, what)
+    is_scattered = _are_scattered(shapes, lonlat, crs, what)
+    if count := int(is_scattered.sum()):
+        lonlat[is_scattered] = np.nan
         feedback.warn(
-            f"The {what} layer's coordinates look like degrees, but its CRS ({crs.name}) is "
-            "projected. If they are degrees, assign EPSG:4326 and run again."
+            f"The {what} layer has {counted(count, 'feature')} whose points lie over "
+            f"{_ONE_PLACE_KM} km from their centre, which cannot be used as one place. Split "
+            "them with 'Multipart to singleparts'."
         )
     return lonlat
+
+
+def _refuse_degrees_in_metres(xy: np.ndarray, crs: CRS, what: str) -> None:
+    """No layer lies wholly at the origin of a registered CRS, though it may at that of its own."""
+    sizes = np.abs(xy)
+    like_degrees = crs.is_projected and (sizes <= (180, 90)).all() and sizes.max() > _EMPTY_CANVAS
+    if like_degrees and crs.to_authority():
+        raise SoilingError(
+            f"The {what} layer's coordinates look like degrees, but its CRS ({crs.name}) is "
+            "projected. Set EPSG:4326 with 'Assign projection'."
+        )
+
+
+def _are_scattered(shapes: np.ndarray, lonlat: np.ndarray, crs: CRS, what: str) -> np.ndarray:
+    """Which features are several points so far apart that their centre stands for none of them."""
+    is_scattered = np.zeros(len(shapes), bool)
+    rows = np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.MULTIPOINT)
+    xy, owner = shapely.get_coordinates(shapes[rows], return_index=True)
+    if (np.diff(owner) == 0).any():
+        km = geodesic_km(to_lonlat(xy, crs, what), lonlat[rows[owner]])
+        is_scattered[rows[owner[km > _ONE_PLACE_KM]]] = True
+    return is_scattered
 
 
 def _coordinates(shapes: np.ndarray, what: str, feedback: Feedback) -> np.ndarray:
