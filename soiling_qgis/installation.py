@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 from . import __version__
 from .core.dependencies import PACKAGES, UnusablePackage, require, version_of
 from .core.errors import SoilingError
-from .core.install_remedies import NO_REMEDY, Remedy, System, mending_geos
+from .core.install_steps import NO_REMEDY, Remedy, installing, this_system
 from .geodesy.raster_io import library as raster_library
 
 
@@ -87,7 +87,10 @@ def _geos(qgis_geos: str) -> Finding:
             fault = f"shapely fails ({error})."
         else:
             return Finding("ok", "GEOS", versions)
-    remedy = mending_geos(PACKAGES["shapely"].requirement, System.here())
+    text, command = installing(PACKAGES["shapely"].requirement)
+    remedy = Remedy(f"First remove pip's shapely with pip uninstall. {text}", command)
+    if this_system() == "Flatpak":  # which has no headers to build shapely with
+        remedy = Remedy("pip's shapely does not suit this Flatpak. Use QGIS from conda-forge.")
     return Finding("problem", "GEOS", fault, remedy)
 
 

@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from .errors import SoilingError
-from .install_remedies import NO_REMEDY, Remedy, Requirement, System, installing, mending_hdf5
+from .install_steps import NO_REMEDY, Remedy, Requirement, installing
 
 
 class Package(NamedTuple):
@@ -86,6 +86,11 @@ PACKAGES = {
     ),
 }
 FOUNDATION = ("numpy", "scipy", "pandas", "shapely", "pyproj", "geopandas")
+_PIPS_COPY = "If you added it or numpy to QGIS with pip, first remove that with pip uninstall."
+_SECOND_HDF5 = Remedy(
+    "pip's h5py brings a second HDF5 library into QGIS. Remove it with pip uninstall, and install "
+    "python3-h5py from where your QGIS came from."
+)
 
 
 class UnusablePackage(SoilingError):
@@ -107,7 +112,7 @@ def require(name: str) -> ModuleType:
         package.trial(module)
     except Exception as error:
         state = f"the installed one ({version_of(module)}) is too old or incomplete"
-        raise _unusable(package, state, is_broken=True) from error
+        raise _unusable(package, state) from error
     return module
 
 
@@ -123,16 +128,16 @@ def _not_loading(name: str, error: Exception) -> UnusablePackage:
         return _unusable(package, "is not installed")
     state = f"does not load ({' '.join(str(error).split())})"
     if "not a datatype" in str(error).lower():
-        return UnusablePackage(_cause(package, state), mending_hdf5(System.here()))
+        return UnusablePackage(_cause(package, state), _SECOND_HDF5)
     if absent in PACKAGES:  # nothing is wrong with this package, but it needs that one
-        remedy = installing(PACKAGES[absent].requirement, System.here())
+        remedy = installing(PACKAGES[absent].requirement)
         return UnusablePackage(_cause(package, state), remedy)
-    return _unusable(package, state, is_broken=True)
+    text, command = installing(package.requirement)
+    return UnusablePackage(_cause(package, state), Remedy(f"{_PIPS_COPY} {text}", command))
 
 
-def _unusable(package: Package, state: str, is_broken: bool = False) -> UnusablePackage:
-    remedy = installing(package.requirement, System.here(), is_broken=is_broken)
-    return UnusablePackage(_cause(package, state), remedy)
+def _unusable(package: Package, state: str) -> UnusablePackage:
+    return UnusablePackage(_cause(package, state), installing(package.requirement))
 
 
 def _cause(package: Package, state: str) -> str:

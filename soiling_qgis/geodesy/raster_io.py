@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from ..core.errors import SoilingError, check_choice
-from ..core.install_remedies import Requirement, System, installing
+from ..core.install_steps import Requirement, installing
 
 if TYPE_CHECKING:  # the installation check imports this module where numpy is missing
     import numpy as np
@@ -170,7 +170,7 @@ def _first_working(names: tuple[str, ...]) -> Library:
             return candidate
     remedy = f"Unset {CHOICE_VARIABLE}."
     if len(names) > 1:
-        remedy = str(installing(Requirement("rasterio", "1.3"), System.here()))
+        remedy = str(installing(Requirement("rasterio", "1.3")))
     raise SoilingError(
         "Rasters need GDAL's Python bindings, which come with QGIS, or else rasterio. Neither can "
         f"be used ({'; '.join(faults)}). {remedy}"

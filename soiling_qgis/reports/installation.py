@@ -44,5 +44,5 @@ def write_installation_report(path: Path, findings: Sequence[Finding]) -> None:
 
 def _with_remedy(finding: Finding) -> str:
     text = escape(f"{finding.text} {finding.remedy.text}")
-    commands = "".join(f"<pre>{escape(command)}</pre>" for command in finding.remedy.commands)
-    return f"<h3>{escape(finding.subject)}</h3><p>{text}</p>{commands}"
+    command = f"<pre>{escape(finding.remedy.command)}</pre>" if finding.remedy.command else ""
+    return f"<h3>{escape(finding.subject)}</h3><p>{text}</p>{command}"

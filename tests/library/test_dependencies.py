@@ -2,26 +2,19 @@
 
 import importlib
 import sys
-from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 
 import pytest
 
 from soiling_qgis import SoilingError
-from soiling_qgis.core import install_remedies
+from soiling_qgis.core import install_steps
 from soiling_qgis.core.dependencies import PACKAGES, require
-from soiling_qgis.core.install_remedies import System, installing
-
-VERSIONS = {"numpy": "1.24.2", "pandas": "1.5.3", "pyproj": "3.4.1"}
-PINS = "numpy==1.24.2 pandas==1.5.3 pyproj==3.4.1"
-MANAGED = "--user", "--break-system-packages"
-DEBIAN_12 = System("Debian 12", "/usr/bin/python3", MANAGED, VERSIONS)
-DEBIAN_13 = replace(DEBIAN_12, kind="Debian")
+from soiling_qgis.core.install_steps import STEPS, installing, this_system
 
 
-def remedy(name, system, **state):
-    return installing(PACKAGES[name].requirement, system, **state)
+def remedy(name, system=None):
+    return installing(PACKAGES[name].requirement, system)
 
 
 @pytest.mark.parametrize("name", PACKAGES)
@@ -45,7 +38,7 @@ def test_a_package_that_cannot_do_the_job_is_refused_whatever_it_states(monkeypa
     [
         ("raise ModuleNotFoundError(name='pvlib')", 'is not installed.*"pvlib>=0.11"'),
         ("raise ValueError('dtype size changed')", r"does not load \(dtype size changed\)"),
-        ("raise ValueError('Not a datatype')", "second HDF5.*uninstall .*h5py$"),
+        ("raise ValueError('Not a datatype')", "second HDF5.*uninstall.*python3-h5py"),
         ("raise ModuleNotFoundError(name='scipy')", "does not load.*scipy[^ ]*$"),
     ],
 )
@@ -57,105 +50,82 @@ def test_a_package_that_does_not_load(monkeypatch, tmp_path, source, words):
         require("pvlib")
 
 
-def test_windows_takes_what_osgeo4w_has_from_there():
-    windows = System("Windows", versions=VERSIONS)
+@pytest.fixture
+def pins(monkeypatch):
+    for name, version in ("numpy", "1.24.2"), ("scipy", "0+unknown"), ("pandas", "1.5.3"):
+        monkeypatch.setattr(importlib.import_module(name), "__version__", version)
+    return "numpy==1.24.2 pandas==1.5.3"
+
+
+@pytest.mark.parametrize("system", STEPS)
+def test_every_package_has_a_step_on_every_system(system):
+    for name in PACKAGES:
+        step = str(remedy(name, system))
+        assert PACKAGES[name].requirement.name in step or "current QGIS" in step
+        assert "{" not in step and ("--no-binary" not in step or system == "Debian 12")
+
+
+def test_windows_takes_what_osgeo4w_has_from_there(pins):
     for name in "shapely", "geopandas", "openpyxl":
-        text, commands = remedy(name, windows)
-        assert "OSGeo4W Setup" in text and f"python3-{name}" in text and not commands
-    text, commands = remedy("pvlib", windows)
-    assert "python3-h5py" in text and "OSGeo4W Shell" in text
-    assert commands == (f'python -m pip install "pvlib>=0.11" {PINS}',)
+        text, command = remedy(name, "Windows")
+        assert "OSGeo4W Setup" in text and f"python3-{name}" in text and not command
+    text, command = remedy("pvlib", "Windows")
+    assert "OSGeo4W Shell" in text and command == f'python -m pip install "pvlib>=0.11" {pins}'
 
 
 def test_debian_12_builds_shapely_as_the_manual_says():
     manual = (Path(__file__).parents[2] / "docs" / "installation.md").read_text("utf-8")
     manual = " ".join(manual.replace("\\\n", "").split())
-    from_apt, from_pip = remedy("shapely", DEBIAN_12).commands
-    assert "python3-shapely" not in from_apt and "python3-geopandas" not in from_apt
+    from_apt, from_pip = remedy("shapely", "Debian 12").command.split(" && ")
     assert "--no-deps --no-binary shapely" in from_pip
     assert from_apt in manual and from_pip in manual
-    assert remedy("geopandas", DEBIAN_12) == remedy("shapely", DEBIAN_12)
+    assert remedy("geopandas", "Debian 12") == remedy("shapely", "Debian 12")
 
 
-def test_debian_13_takes_the_core_from_apt_and_pins_it_for_the_rest():
-    assert remedy("shapely", DEBIAN_13).commands == ("sudo apt install python3-shapely",)
-    assert remedy("rdtools", DEBIAN_13).commands == (
-        "sudo apt install python3-pip python3-h5py",
-        f'/usr/bin/python3 -m pip install --user --break-system-packages "rdtools>=3.0" {PINS}',
-        "/usr/bin/python3 -m pip uninstall --break-system-packages --yes h5py",
-    )
+def test_debian_takes_the_stack_from_apt_and_pins_it_for_the_rest(pins):
+    assert remedy("shapely", "Debian").command == "sudo apt install python3-shapely"
+    from_apt, from_pip, tidying = remedy("rdtools", "Debian").command.split(" && ")
+    assert from_pip.endswith(f'"rdtools>=3.0" {pins}')
+    assert from_apt.endswith("python3-h5py") and tidying.endswith("--yes h5py")
 
 
-def test_conda_and_flatpak():
-    assert remedy("skgstat", System("conda")).commands == (
-        'conda install --channel conda-forge "scikit-gstat>=1.0"',
-    )
-    assert remedy("pvlib", System("Flatpak", pip_options=("--user",))).commands == (
-        'flatpak run --devel --command=pip3 org.qgis.qgis install --user "pvlib>=0.11"',
-    )
-
-
-def test_pips_numpy_is_removed_if_it_breaks_a_package_of_qgis():
-    system = replace(DEBIAN_13, added_by_pip={"numpy", "pvlib"}, hidden_by_pip={"numpy"})
-    assert remedy("pandas", system, is_broken=True).commands[0].endswith("--yes numpy")
-    assert remedy("pvlib", system, is_broken=True).commands[0].endswith("--yes numpy pvlib")
-    assert remedy("pandas", system).commands == ("sudo apt install python3-pandas",)
+def test_flatpak_takes_wheels_and_never_pins_what_is_wanted(pins):
+    pip = "flatpak run --devel --command=pip3 org.qgis.qgis install --user"
+    assert remedy("shapely", "Flatpak").command == f'{pip} "shapely>=2.0" {pins}'
+    assert remedy("pandas", "Flatpak").command == f'{pip} "pandas>=1.5" numpy==1.24.2'
 
 
 @pytest.fixture
 def in_qgis(monkeypatch, tmp_path):
-    """What ``System.here`` looks at, on a machine that the test describes."""
+    """What ``this_system`` looks at, on a machine that the test describes."""
     monkeypatch.setitem(sys.modules, "qgis.core", sys.modules.get("qgis.core"))
     monkeypatch.setattr(sys, "prefix", str(tmp_path))
-    monkeypatch.setattr(install_remedies.sysconfig, "get_path", lambda _: str(tmp_path))
+    monkeypatch.setattr(install_steps, "_DEBIAN_VERSION", tmp_path / "debian_version")
     return monkeypatch
 
 
-@pytest.mark.parametrize("python", ["python", "bin/python3"])
 @pytest.mark.parametrize("program", ["QGIS", "qgis_process.app/Contents/MacOS/qgis_process"])
-def test_macos_names_the_python_of_the_running_app(in_qgis, tmp_path, python, program):
+def test_an_old_mac_build_is_replaced_and_a_current_one_names_its_python(
+    in_qgis, tmp_path, program
+):
     programs = tmp_path / "QGIS LTR.app" / "Contents" / "MacOS"
     (programs / "bin").mkdir(parents=True)
-    (programs / python).touch()
+    (programs / "bin" / "python3").touch()
     in_qgis.setattr(sys, "platform", "darwin")
     in_qgis.setattr(sys, "executable", str(programs / program))
-    (command,) = remedy("pvlib", System.here()).commands
-    assert command.startswith(f"'{programs / python}' -m pip install")
+    for name in "numpy", "shapely", "pvlib":
+        assert "current QGIS" in remedy(name).text and not remedy(name).command
+    (programs / "python").touch()
+    assert remedy("pvlib").command.startswith(f'"{programs / "python"}" -m pip install')
 
 
 @pytest.mark.parametrize(
-    "release, kind",
-    [
-        ({"ID": "debian", "VERSION_CODENAME": "bookworm"}, "Debian 12"),
-        ({"ID": "debian", "VERSION_CODENAME": "trixie"}, "Debian"),
-        ({"ID": "linuxmint", "ID_LIKE": "ubuntu debian"}, "Debian"),
-        ({"ID": "fedora"}, "other"),
-    ],
+    "debian_version, system",
+    [("12.11", "Debian 12"), ("13.1", "Debian"), ("bookworm/sid", "Debian"), (None, "other")],
 )
-def test_the_kind_of_linux(in_qgis, tmp_path, release, kind):
-    in_qgis.setattr(install_remedies, "_os_release", lambda: release)
-    assert System.here().kind == kind
-    assert "--break-system-packages" not in System.here().pip_options
-    (tmp_path / "EXTERNALLY-MANAGED").touch()
-    assert "--break-system-packages" in System.here().pip_options
+def test_the_kind_of_linux(in_qgis, tmp_path, debian_version, system):
+    if debian_version:
+        (tmp_path / "debian_version").write_text(debian_version)
+    assert this_system() == system
     (tmp_path / "conda-meta").mkdir()
-    assert System.here().kind == "conda"
-
-
-def test_versions_are_those_that_pip_sees(in_qgis, tmp_path):
-    def install(folder, name, version):
-        record = tmp_path / folder / f"{name}-{version}.dist-info"
-        record.mkdir(parents=True)
-        (record / "METADATA").write_text(f"Name: {name}\nVersion: {version}\n")
-
-    install("user", "numpy", "2.3.0")
-    install("system", "numpy", "1.24.2")
-    install("system", "matplotlib", "3.10.1+dfsg1")
-    install("system", "shapely", "0+unknown")
-    System.here()  # imports what it needs while the real path is in place
-    in_qgis.setattr(install_remedies.site, "getusersitepackages", lambda: str(tmp_path / "user"))
-    with in_qgis.context() as patch:
-        patch.setattr(sys, "path", [str(tmp_path / "user"), str(tmp_path / "system")])
-        system = System.here()
-    assert system.versions == {"numpy": "2.3.0", "matplotlib": "3.10.1"}
-    assert system.hidden_by_pip == {"numpy"}
+    assert this_system() == "conda"

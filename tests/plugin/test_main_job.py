@@ -1,6 +1,8 @@
 import configparser
 import json
 import os
+import re
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -138,15 +140,11 @@ def test_provider_loads_with_no_package_installed(tmp_path):
     refused = subprocess.run(
         [*command, "soiling:nrelsites", "--", f"OUTPUT={tmp_path}/a.gpkg"], **place
     )
-    assert refused.returncode and "sudo apt install python3-numpy" in refused.stderr
+    assert refused.returncode and re.search("(apt|conda) install .*numpy", refused.stderr)
 
 
 def binary():
-    return next(
-        path
-        for path in ("/usr/bin/qgis_process.bin", "/usr/bin/qgis_process")
-        if os.path.exists(path)
-    )
+    return shutil.which("qgis_process.bin") or "qgis_process"
 
 
 def test_zip_meets_the_repositorys_rules_and_runs_in_a_clean_profile(tmp_path):

@@ -96,4 +96,4 @@ def test_on_the_command_line_the_check_ends_on_its_verdict(tmp_path):
         "VERDICT:\tSoiling Toolbox is not ready. Follow the remedy given for numpy"
     )
     assert "PROBLEMS:\t7" in done.stdout
-    assert "<pre>sudo apt install python3-numpy</pre>" in report.read_text("utf-8")
+    assert re.search("<pre>(sudo apt|conda) install [^<]*numpy", report.read_text("utf-8"))
