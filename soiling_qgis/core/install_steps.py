@@ -127,4 +127,5 @@ def _pins(but: str) -> list[str]:
     """pip then takes the newest release that suits QGIS's own packages, and cannot replace them."""
     loaded = {name: sys.modules.get(name) for name in ("numpy", "scipy", "pandas") if name != but}
     versions = {name: getattr(module, "__version__", "") for name, module in loaded.items()}
-    return [f"{name}=={version}" for name, version in versions.items() if "." in version]
+    # Without what a distribution appends, as in 2.2.3+dfsg. 0+unknown cannot be pinned.
+    return [f"{name}=={text.partition('+')[0]}" for name, text in versions.items() if "." in text]

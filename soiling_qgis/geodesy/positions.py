@@ -62,10 +62,11 @@ def positions(layer: gpd.GeoDataFrame, what: str, feedback: Feedback = LOGGED) -
         lonlat[rows] = to_lonlat(xy[rows], crs, what)
         _refuse_degrees_in_metres(xy[rows], crs, what)
     is_scattered = _are_scattered(shapes, lonlat, crs, what)
-    if count := int(is_scattered.sum()):
+    if is_scattered.any():
         lonlat[is_scattered] = np.nan
+        count = counted(int(is_scattered.sum()), "feature")
         feedback.warn(
-            f"The {what} layer has {counted(count, 'feature')} whose points lie over "
+            f"The {what} layer has {count} whose points lie over "
             f"{_ONE_PLACE_KM} km from their centre, which cannot be used as one place. Split "
             "them with 'Multipart to singleparts'."
         )

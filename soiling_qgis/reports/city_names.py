@@ -34,6 +34,7 @@ class CityNames(Artist):
     labels settled. So they suit any extent, and give way to everything else.
     """
 
+    axes: Any  # set when they are added to a map
     zorder = 3
 
     def __init__(self, names: np.ndarray, xy: np.ndarray) -> None:
@@ -50,9 +51,10 @@ class CityNames(Artist):
         names, dots, boxes = zip(*placed)
         margin = renderer.points_to_pixels(0.7)
         backings = [box.padded(margin).corners()[[0, 1, 3, 2]] for box in boxes]
-        in_pixels = {"figure": self.figure, "transform": IdentityTransform()}
+        in_pixels: dict[str, Any] = {"figure": self.figure, "transform": IdentityTransform()}
         PolyCollection(backings, fc="white", ec="none", alpha=0.7, **in_pixels).draw(renderer)
-        Line2D(*np.transpose(dots), **_DOT, **in_pixels).draw(renderer)
+        x, y = np.transpose(dots)
+        Line2D(x, y, **_DOT, **in_pixels).draw(renderer)
         label = Text(color=_COLOUR, va="center", fontproperties=self._font, **in_pixels)
         for name, box in zip(names, boxes):
             label.set_text(name)

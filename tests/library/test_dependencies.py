@@ -52,7 +52,7 @@ def test_a_package_that_does_not_load(monkeypatch, tmp_path, source, words):
 
 @pytest.fixture
 def pins(monkeypatch):
-    for name, version in ("numpy", "1.24.2"), ("scipy", "0+unknown"), ("pandas", "1.5.3"):
+    for name, version in ("numpy", "1.24.2"), ("scipy", "0+unknown"), ("pandas", "1.5.3+dfsg"):
         monkeypatch.setattr(importlib.import_module(name), "__version__", version)
     return "numpy==1.24.2 pandas==1.5.3"
 
