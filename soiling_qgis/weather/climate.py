@@ -1,36 +1,68 @@
-"""A record's yearly rain and wet days, and whether any place has such a climate."""
+"""A daily record beside the atlas: whether its unit is likely, and whether its gauge was blocked.
+
+The atlas is coarse and years differ, so being far from it proves nothing alone. A run stops only
+if another unit would fit the atlas, and the depths themselves look like that unit.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from ..atlas.cells import cleaning_chances, usual_rain_mm
 from ..core.dates import MEAN_YEAR_DAYS, as_dates
+from ..core.errors import SoilingError, listed
 from ..core.months import month_of
 from ..core.runs import true_runs
 
 WET_DAY_MM = 1.0
+_YEAR_DAYS = 360  # a few may be missing
+_MONTH_DAYS = MEAN_YEAR_DAYS / 12
 
-# Yearly figures that hardly any place exceeds.
-_MOST_MM = 5000
-_MOST_MONSOON_MM = 13_000
-_MOST_WET_DAYS = 330
-# A monsoon brings most of the year's rain in half of its months, on many days.
-_MONSOON_SHARE = 0.75
-_MONSOON_WET_DAYS = 90
-# A gauge that counts tenths writes whole numbers, so with those a lower figure is suspect.
-_MOST_WHOLE_MM = 3500
-_MOST_WHOLE_MM_A_WET_DAY = 40
-_LIGHTEST_INCHES = 0.04  # of the mean day with rain; in metres it is a heavy one
-_FEWEST_RAINS = 15  # that say anything of the unit
-_MOST_MISSED_WET_DAYS = 25  # by a true drought, of those that its months bring in other years
-_SHORTEST_MONTH_DAYS = 28
+# What a record needs before its unit is judged.
+_FEWEST_DAYS = 60
+_FEWEST_RAINS = 5
+_GAUGE_STEPS_MM = (0.1, 0.25, 0.254)
+_HEAVY_MM = 25  # for the mean day with rain; only the wettest monsoons have more
 
-_TENTHS = "Tenths of a millimetre that are read as mm look like this"
-_NOT_INCHES = "Millimetres that are read as inches look like this, and so do rates and totals"
-_INCHES = "Inches that are read as mm look like this"
-_METRES = "Metres that are read as mm look like this"
+# Far from the atlas for no reason that is known.
+_TOO_WET, _TOO_DRY = 6, 1 / 20  # times its rain
+_FAR_MM = 1000  # a year
+
+# A blocked gauge.
+_MOST_MISSED_WET_DAYS = 25  # by a true drought, of those that its months usually bring
+_NEVER_RAINLESS_MM = 600  # a place with this much a year has no year without a wet day
+_ATLAS_AT_LEAST, _ATLAS_AT_MOST = 0.5, 3  # a place's wet days, as a multiple of the atlas's
+
+
+class UsualRain(NamedTuple):
+    """What the atlas has for each calendar month of one place; NaN if it has nothing."""
+
+    mm: np.ndarray
+    wet_chance: np.ndarray  # of each day
+
+
+def usual_rains(places: Sequence[np.ndarray]) -> list[UsualRain]:
+    """The atlas for each group of longitudes and latitudes, at its place of median rain."""
+    if not places:
+        return []
+    lonlat = np.vstack(places)
+    placed = np.isfinite(lonlat).all(axis=1)
+    mm, chances = np.full((2, len(lonlat), 12), np.nan)
+    if placed.any():
+        mm[placed] = usual_rain_mm(lonlat[placed])
+        chances[placed] = cleaning_chances(lonlat[placed])
+    yearly = mm.sum(axis=1)
+    usual = []
+    for rows in np.split(
+        np.arange(len(lonlat)), np.cumsum([len(group) for group in places[:-1]], dtype=int)
+    ):
+        in_order = rows[yearly[rows].argsort(kind="stable")]  # with NaN last
+        median = in_order[np.isfinite(yearly[rows]).sum() // 2]
+        usual.append(UsualRain(mm[median], chances[median]))
+    return usual
 
 
 def yearly_mm(daily_mm: np.ndarray) -> float:
@@ -43,102 +75,163 @@ def wet_days(daily_mm: np.ndarray) -> float:
     return float(np.mean(daily_mm[np.isfinite(daily_mm)] >= WET_DAY_MM) * MEAN_YEAR_DAYS)
 
 
-def implausibility(days: np.ndarray, daily_mm: np.ndarray, drizzles: bool = False) -> str | None:
-    """What hardly any place has in common with a record, as the end of a sentence about it.
-
-    ``days`` count from 1970. ``drizzles`` is for a weather model's rain, whose deserts have traces
-    on many days. Part of a year is judged by its own total, since it may be the wet season.
-
-    >>> implausibility(np.arange(365), np.zeros(365)) is None
-    True
-    >>> implausibility(np.arange(365), np.resize([0.008, 0, 0, 0, 0], 365))[:44]
-    'has 0.58 mm of rain and 0 wet days a year, w'
-    """
-    known = np.isfinite(daily_mm)
-    days, mm = days[known], daily_mm[known]
-    years = max(len(mm) / MEAN_YEAR_DAYS, 1)
-    total, wet = mm.sum() / years, (mm >= WET_DAY_MM).sum() / years
-    cause = _too_wet(days, mm, total, wet) or (None if drizzles else _too_light(mm, years))
-    if cause is None:
-        return None if drizzles else _stopped_gauge(days, mm)
-    amount = f"{total:,.0f}" if total >= 10 else f"{total:.2g}"
-    period = "a year" if len(mm) >= 360 else f"in {len(mm)} days"
-    return (
-        f"has {amount} mm of rain and {wet:.0f} wet days {period}, which hardly any place has. "
-        f"{cause}: check RAIN_UNITS"
-    )
-
-
-def _too_wet(days: np.ndarray, mm: np.ndarray, total: float, wet: float) -> str | None:
-    if wet > _MOST_WET_DAYS:
-        return "A total that is read as each row's rain looks like this, and so does a wrong unit"
-    rains = mm[mm > 0]
-    counts_tenths = (rains % 1 == 0).all() and len(np.unique(rains)) >= _FEWEST_RAINS
-    most_in_a_monsoon = 2 * _MOST_WHOLE_MM if counts_tenths else _MOST_MONSOON_MM
-    if not wet or (total <= most_in_a_monsoon and _is_monsoon(days, mm, wet)):
-        return None
-    if counts_tenths and (total > _MOST_WHOLE_MM or total / wet > _MOST_WHOLE_MM_A_WET_DAY):
-        return _TENTHS
-    if total <= _MOST_MM:
-        return None
-    return _TENTHS if np.allclose(rains, rains.round()) else _NOT_INCHES
-
-
-def _is_monsoon(days: np.ndarray, mm: np.ndarray, wet: float) -> bool:
-    by_month = np.bincount(month_of(days) % 12, mm, minlength=12)
-    half_years = np.convolve(np.tile(by_month, 2), np.ones(6), "valid")
-    return bool(wet >= _MONSOON_WET_DAYS and half_years.max() >= _MONSOON_SHARE * mm.sum())
-
-
-def _too_light(mm: np.ndarray, years: float) -> str | None:
-    """It rains often, but hardly ever 1 mm, and in steps finer than a gauge's 0.1 mm.
-
-    A true desert has few days with any rain at all, so it passes.
-    """
-    rains = mm[mm > 0]
-    if len(rains) / years < _FEWEST_RAINS or np.allclose(rains, rains.round(1), atol=1e-5):
-        return None
-    mm_per_unit, cause = (1000, _METRES) if rains.mean() < _LIGHTEST_INCHES else (25.4, _INCHES)
-    wet_if_so = (rains * mm_per_unit >= WET_DAY_MM).sum()
-    is_far_more = wet_if_so > 4 * (rains >= WET_DAY_MM).sum()
-    return cause if is_far_more and wet_if_so / years >= _FEWEST_RAINS / 2 else None
-
-
-def _stopped_gauge(days: np.ndarray, mm: np.ndarray) -> str | None:
-    """A run of zeros through months that bring many wet days in the record's other years."""
-    starts, stops = true_runs(mm == 0)
-    if not len(starts):
-        return None
-    months = month_of(days) % 12
-    month_days = np.bincount(months, minlength=12)
-    month_wet_days = np.bincount(months, mm >= WET_DAY_MM, minlength=12)
-    usual_so_far = np.r_[0, np.cumsum(month_wet_days[months] / month_days[months])]
-    driest = (usual_so_far[stops] - usual_so_far[starts]).argmax()
-    run = slice(starts[driest], stops[driest])
-
-    run_days = np.bincount(months[run], minlength=12)
-    other_days = np.maximum(month_days - run_days, _SHORTEST_MONTH_DAYS)
-    missed_wet_days = run_days @ (month_wet_days / other_days)
-    if missed_wet_days <= _MOST_MISSED_WET_DAYS:
-        return None
-    first, last = as_dates(days[run][[0, -1]])
-    return (
-        f"has no rain at all from {first} to {last}, where its other years have about "
-        f"{missed_wet_days:.0f} wet days. A blocked gauge looks like this, and makes the loss too "
-        "high. If it was blocked, leave those days blank"
-    )
-
-
-UsualRain = np.ndarray
-
-
-def usual_rains(places: Sequence[np.ndarray]) -> list[UsualRain]:
-    """What each record is judged at."""
-    return list(places)
-
-
 def screen(
     name: str, days: np.ndarray, daily_mm: np.ndarray, usual: UsualRain, unit_known: bool
 ) -> tuple[np.ndarray, str | None]:
-    """A record, and its ``implausibility``."""
-    return daily_mm, implausibility(days, daily_mm)
+    """A record less a blocked gauge's days; and a caution, as the end of a sentence about it.
+
+    ``days`` count from 1970. An unlikely unit raises an error that begins with ``name``, unless
+    the user or the publisher has stated it.
+    """
+    known = np.flatnonzero(np.isfinite(daily_mm))
+    if len(known) < _FEWEST_DAYS:
+        return daily_mm, None
+    days, mm = days[known], daily_mm[known]
+    months = month_of(days) % 12
+    usual_total = usual.mm[months].sum() / _MONTH_DAYS
+    comparison = _comparison(mm.sum(), usual_total, len(mm))
+    if mistake := _mistaken_unit(mm, usual_total):
+        if not unit_known:
+            raise SoilingError(
+                f"{name} {comparison}. {mistake.looks}. Which unit is it in? Set RAIN_UNITS to "
+                f"{mistake.unit}, or to {mistake.read_as} if the record is right as it is."
+            )
+        return daily_mm, f"{comparison}. {mistake.looks}: check RAIN_UNITS"
+
+    if spells := _blocked_spells(months, mm, usual):
+        daily_mm = daily_mm.copy()
+        for spell in spells:
+            daily_mm[known[spell]] = np.nan
+        dates = (as_dates(days[spell][[0, -1]]) for spell in spells)
+        return daily_mm, (
+            f"has no wet day {listed(f'from {first} to {last}' for first, last in dates)}, "
+            "which is far too long for its climate. A blocked gauge looks like this, so those "
+            "days are taken as missing"
+        )
+    is_far = abs(mm.sum() - usual_total) > _FAR_MM * max(len(mm) / MEAN_YEAR_DAYS, 1)
+    if is_far and not _TOO_DRY * usual_total < mm.sum() < _TOO_WET * usual_total:
+        return daily_mm, f"{comparison}, so it may be misread or of another place"
+    return daily_mm, None
+
+
+def _comparison(total: float, usual_total: float, days: int) -> str:
+    is_whole_year = days >= _YEAR_DAYS
+    years = days / MEAN_YEAR_DAYS if is_whole_year else 1
+    own, usual = (
+        f"{mm:,.0f}" if mm >= 10 else f"{mm:.2g}" for mm in (total / years, usual_total / years)
+    )
+    period = "a year" if is_whole_year else f"in {days} days"
+    return f"has {own} mm of rain {period}, where about {usual} mm is usual"
+
+
+def _are_multiples(rains: np.ndarray, step: float, within: float = 1e-4) -> bool:
+    steps = np.maximum(np.round(rains / step), 1)
+    return bool((np.abs(rains - steps * step) <= within).mean() >= 0.9)
+
+
+def _look_like_metres(rains: np.ndarray) -> bool:
+    return rains.max() < 0.6 and np.median(rains) < 0.03
+
+
+def _look_like_inches(rains: np.ndarray) -> bool:
+    """They are small, and finer than a gauge reads in mm. A desert's few true drops are not."""
+    from_a_gauge = any(_are_multiples(rains, step, within=0.005) for step in _GAUGE_STEPS_MM)
+    return rains.mean() < 1.5 and not from_a_gauge
+
+
+def _look_like_tenths(rains: np.ndarray) -> bool:
+    return rains.mean() > _HEAVY_MM / 1.5 and _are_multiples(rains, 1) and _vary(rains)
+
+
+def _look_multiplied_by_an_inch(rains: np.ndarray) -> bool:
+    return rains.mean() > _HEAVY_MM and _are_multiples(rains, 0.254) and _vary(rains)
+
+
+def _vary(rains: np.ndarray) -> bool:
+    return len(np.unique(rains)) >= _FEWEST_RAINS
+
+
+class _Mistake(NamedTuple):
+    """A unit that is read as another."""
+
+    unit: str
+    read_as: str
+    looks: str
+    least: float  # the record's rain as a multiple of the atlas's, if it is so misread
+    most: float
+    has_its_depths: Callable[[np.ndarray], bool]  # given the days with any rain
+
+
+_MISTAKES = (
+    _Mistake(
+        "m",
+        "mm",
+        "Metres that are read as mm look like this",
+        1 / 20_000,
+        1 / 150,
+        _look_like_metres,
+    ),
+    _Mistake(
+        "inch", "mm", "Inches that are read as mm look like this", 1 / 400, 1 / 7, _look_like_inches
+    ),
+    _Mistake(
+        "tenths",
+        "mm",
+        "Tenths of a millimetre that are read as mm look like this",
+        3.5,
+        60,
+        _look_like_tenths,
+    ),
+    _Mistake(
+        "mm",
+        "inch",
+        "Millimetres that are read as inches look like this",
+        5,
+        150,
+        _look_multiplied_by_an_inch,
+    ),
+)
+
+
+def _mistaken_unit(mm: np.ndarray, usual_total: float) -> _Mistake | None:
+    rains = mm[mm > 0]
+    if len(rains) < _FEWEST_RAINS:
+        return None
+    for mistake in _MISTAKES:
+        would_fit = mistake.least * usual_total < rains.sum() < mistake.most * usual_total
+        if would_fit and mistake.has_its_depths(rains):
+            return mistake
+    return None
+
+
+def _blocked_spells(months: np.ndarray, mm: np.ndarray, usual: UsualRain) -> list[slice]:
+    """The spells without a wet day that no drought explains, in order of time."""
+    is_wet = mm >= WET_DAY_MM
+    spells = [
+        slice(*ends) for ends in zip(*true_runs(~is_wet)) if np.ptp(ends) > _MOST_MISSED_WET_DAYS
+    ]
+    if not spells:
+        return []
+    spell_days = np.array([np.bincount(months[spell], minlength=12) for spell in spells])
+    month_wet_days = np.bincount(months, is_wet, minlength=12)
+    month_days = np.bincount(months, minlength=12)
+    is_blocked = (spell_days.sum(axis=1) >= _YEAR_DAYS) & (usual.mm.sum() > _NEVER_RAINLESS_MM)
+    while True:  # each spell that is found shows the others against a truer climate
+        other_days = month_days - spell_days[is_blocked].sum(axis=0) - spell_days
+        chances = _wet_chances(month_wet_days, np.maximum(other_days, 0), usual.wet_chance)
+        found = ~is_blocked & ((spell_days * chances).sum(axis=1) > _MOST_MISSED_WET_DAYS)
+        if not found.any():
+            return [spell for spell, blocked in zip(spells, is_blocked) if blocked]
+        is_blocked |= found
+
+
+def _wet_chances(wet_days: np.ndarray, days: np.ndarray, atlas_chance: np.ndarray) -> np.ndarray:
+    """A day's chance of rain, by spell and calendar month, from the ``days`` outside that spell.
+
+    The atlas caps it, so that a desert's one wet year does not condemn its others. A month that
+    the record has in no other year takes the atlas's, if the rest of the record bears that out.
+    """
+    own = np.fmin(wet_days / np.maximum(days, _MONTH_DAYS), _ATLAS_AT_MOST * atlas_chance)
+    least = _ATLAS_AT_LEAST * np.nan_to_num(atlas_chance)
+    is_borne_out = wet_days.sum() >= np.maximum(days @ least, _FEWEST_RAINS)
+    return np.where((days == 0) & is_borne_out[:, None], least, own)

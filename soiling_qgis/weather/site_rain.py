@@ -21,6 +21,15 @@ from .station_matching import Station, choose_stations
 from .station_shares import only_the_chosen, station_shares
 
 
+def _usable(record: DailyRecord) -> DailyRecord:
+    if np.isnan(record.rain_mm).all():
+        raise SoilingError(
+            f"The weather of {record.station} {record.caution}. That leaves nothing of it: use "
+            "another source of rain."
+        )
+    return record
+
+
 class StationRecords:
     """The stations of a table that have a whole day's rain."""
 
@@ -51,7 +60,9 @@ class StationRecords:
         used = np.unique(numbers)
         new = [number for number in used if number not in self._screened]
         places = [self._place(number, targets, chosen) for number in new]
-        self._screened.update(zip(new, screened([self._unscreened[n] for n in new], places)))
+        self._screened.update(
+            zip(new, map(_usable, screened([self._unscreened[n] for n in new], places)))
+        )
         return SiteRain(
             records=[self._screened[number] for number in used],
             index=np.where(chosen >= 0, used.searchsorted(chosen), -1),
@@ -106,7 +117,7 @@ class CellRecords:
                 "daily means and single hours look like this. Download its daily sums, or every "
                 "hour. If these are the days' totals, set RAIN_UNITS to m."
             ) from None
-        records = [self._screened[values] for values in numbers]
+        records = [_usable(self._screened[values]) for values in numbers]
         return SiteRain(records, index, np.where(index >= 0, 0.0, np.nan), only_the_chosen(index))
 
     @cached_property

@@ -1,4 +1,4 @@
-"""The check of a record's climate, and what a table says of its rain."""
+"""What a table says of its rain."""
 
 import numpy as np
 import pandas as pd
@@ -9,9 +9,7 @@ from soiling_qgis import SoilingError
 from soiling_qgis.physical.rain import record_caution
 from soiling_qgis.readers.weather import read_weather
 from soiling_qgis.sites.targets import Targets
-from soiling_qgis.weather.climate import implausibility
 from soiling_qgis.weather.given import grids_of
-from soiling_qgis.weather.imported import check_imported_rain
 from soiling_qgis.weather.rain_source import RainSource
 
 DAYS = pd.date_range("2015-01-01", "2019-12-31")
@@ -26,60 +24,9 @@ def climate(yearly_mm, wet_days, months=range(1, 13), seed=0):
     return (mm * 5 * yearly_mm / max(mm.sum(), 1)).round(1)
 
 
-def fault(mm):
-    return implausibility(np.arange(len(mm)) + 16436, mm)
-
-
-def record(weather, log=None, **settings):
-    targets = Targets(points([(10, 10)]), *([log.feedback] if log else []))
+def record(weather, log=None, at=(10, 10), **settings):
+    targets = Targets(points([at]), *([log.feedback] if log else []))
     return RainSource(weather, **settings).at(targets).records[0]
-
-
-@pytest.mark.parametrize(
-    "mm",
-    [
-        climate(0, 0),
-        climate(2, 1),
-        climate(10, 40),  # a fog desert's drizzle
-        climate(2400, 100, range(6, 10)),
-        climate(4000, 120, range(5, 11)).round(),
-        climate(11_000, 170, range(4, 11)),
-        climate(3500, 250),
-        climate(800, 180).round(),
-    ],
-)
-def test_real_extremes_pass(mm):
-    assert fault(mm) is None
-
-
-@pytest.mark.parametrize("mm", [climate(750, 180), climate(280, 45, [11, 12, 1, 2, 3])])
-@pytest.mark.parametrize(
-    "factor, named",
-    [(10, "Tenths"), (25.4, "read as inches"), (1 / 25.4, "Inches that"), (1e-3, "Metres")],
-)
-def test_a_wrong_unit_is_named(mm, factor, named):
-    assert named in fault((mm * factor).round(6))
-
-
-def test_real_gauges_pass_and_their_wrong_units_do_not(shared):
-    gauges = pd.read_csv(shared / "data/weather/ghcnd_us_2008_2017_mm.zip", parse_dates=["DATE"])
-    gauges["day"] = gauges.DATE.to_numpy("datetime64[D]").astype(int)
-    for _, rows in gauges.groupby(["STATION", gauges.DATE.dt.year]):
-        assert implausibility(rows.day.to_numpy(), rows.PRCP.to_numpy()) is None
-    outside_deserts = gauges[gauges.groupby("STATION").PRCP.transform("mean") > 250 / 365]
-    assert outside_deserts.STATION.nunique() > 40
-    for _, rows in outside_deserts.groupby("STATION"):
-        for factor in 10, 25.4, 1 / 25.4, 1e-3:
-            assert implausibility(rows.day.to_numpy(), (factor * rows.PRCP).round(6).to_numpy())
-
-
-def test_the_importer_warns_too(tmp_path, log):
-    table = pd.DataFrame({"date": DAYS, "rain_mm": (10 * climate(750, 180)).round()})
-    table.to_csv(tmp_path / "gauge.csv", index=False)
-    imported = read_weather(tmp_path / "gauge.csv", feedback=log.feedback)
-    check_imported_rain(imported, "auto", log.feedback)
-    assert "Tenths" in log.warnings[-1] and "Tenths" in record(imported).caution
-    assert record(imported, rain_units="tenths").caution is None
 
 
 def test_yearly_figures_leave_out_the_gaps():
@@ -209,23 +156,3 @@ def test_a_list_of_wet_days_may_hold_traces(tmp_path, log):
 def test_a_record_that_is_mostly_gaps_says_so():
     some_days = pd.Series(climate(400, 40), DAYS).sample(frac=0.3, random_state=0)
     assert "no rain value on most of its days" in record_caution(record(some_days))
-
-
-def test_a_blocked_gauge_is_told_from_a_dry_season_and_a_desert():
-    def blocked(mm, first, last):
-        return fault(np.where((first <= DAYS) & (last >= DAYS), 0, mm))
-
-    assert "from 2017-0" in blocked(climate(800, 180), "2017-03-01", "2017-06-30")
-    assert "blocked gauge" in blocked(climate(300, 50, [11, 12, 1, 2]), "2017-01-01", "2017-12-31")
-    assert blocked(climate(300, 50, [11, 12, 1, 2]), "2017-02-15", "2017-11-15") is None
-    assert blocked(climate(10, 3), "2016-01-01", "2018-12-31") is None
-
-
-def test_real_droughts_are_no_blocked_gauges(shared):
-    gauges = pd.read_csv(shared / "data/weather/ghcnd_us_2008_2017_mm.zip", parse_dates=["DATE"])
-    caught = 0
-    for _, rows in gauges.groupby("STATION"):
-        days = rows.DATE.to_numpy("datetime64[D]").astype(int)
-        assert implausibility(days, rows.PRCP.to_numpy()) is None
-        caught += bool(implausibility(days, np.where(rows.DATE.dt.year == 2012, 0, rows.PRCP)))
-    assert caught >= 61  # of 69; the others are in deserts
