@@ -8,6 +8,7 @@ are uneven or a single value, and a wrong one if the file stores longitude first
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from typing import Protocol
 
 import numpy as np
@@ -86,6 +87,13 @@ def placement(dataset: Dataset, file: RasterFile) -> Placement:
             return ListedCoordinates(lon, lat, _rows_are_longitudes(dataset, lon, lat, file))
         # The file says degrees, whichever CRS QGIS gives to layers that name none.
         crs = crs if crs and CRS(crs).is_geographic else LONLAT
+    is_placed = bool(crs) and dataset.transform.places_cells()
+    if not is_placed and _has_a_longitude_per_cell(dataset, file):
+        raise SoilingError(
+            f"{file.name} gives each cell its own longitude and latitude, and such 2-D coordinates "
+            "are not supported. Regrid it first, with gdalwarp -geoloc -t_srs EPSG:4326, or "
+            "download it on a regular grid."
+        )
     if not crs:
         raise SoilingError(
             f"The raster {file.name} names no CRS, and lists no longitudes and latitudes. Add it "
@@ -105,8 +113,21 @@ def _unplaced(file: RasterFile) -> SoilingError:
 
 def _coordinates(dataset: Dataset, file: RasterFile, axis: str) -> np.ndarray | None:
     """A NetCDF file's list of longitudes or latitudes; None if it has none."""
+    for listing in _listings(dataset, file, axis):
+        rows, length = listing.shape
+        if rows == 1 and length in dataset.shape:
+            return _unwrapped(_only_row(listing))
+    return None
+
+
+def _has_a_longitude_per_cell(dataset: Dataset, file: RasterFile) -> bool:
+    return any(own.shape == dataset.shape for own in _listings(dataset, file, "longitude"))
+
+
+def _listings(dataset: Dataset, file: RasterFile, axis: str) -> Iterator[Dataset]:
+    """The variables of a NetCDF file that may hold its longitudes, or its latitudes."""
     if dataset.driver != "netCDF":
-        return None
+        return
     unit_pattern, name_pattern = _AXIS_EVIDENCE[axis]
     attributes = {tag: text for tag, text in dataset.tags().items() if "#" in tag}
     names = [
@@ -122,12 +143,10 @@ def _coordinates(dataset: Dataset, file: RasterFile, axis: str) -> np.ndarray | 
     for name in dict.fromkeys(names):
         try:
             with open_dataset(RasterFile(f'NETCDF:"{path}":{name}')) as listing:
-                rows, length = listing.shape
-                if listing.count and rows == 1 and length in dataset.shape:
-                    return _unwrapped(_only_row(listing))
+                if listing.count:
+                    yield listing
         except SoilingError:
             continue
-    return None
 
 
 def _only_row(listing: Dataset) -> np.ndarray:

@@ -27,7 +27,7 @@ def are_periods(seconds: np.ndarray, rain: np.ndarray | None = None) -> bool:
     gaps = np.diff(seconds // DAY)
     if gaps.min() >= _SHORTEST_MONTH_DAYS:
         dates = pd.DatetimeIndex((seconds // DAY).astype(np.int64).astype("datetime64[D]"))
-        if np.ptp(dates.day.to_numpy()) <= _SLACK_DAYS:
+        if dates.day.nunique() == 1 or dates.is_month_end.all():
             return True
     if rain is not None and np.ptp(rain) == 0:
         return False

@@ -294,7 +294,7 @@ def test_a_suspect_gauge_at_a_measured_site_is_noted_with_what_rests_on_it(log):
     in_metres = WET.assign(rain_mm=WET.rain_mm / 1000)
     weather = pd.concat([station(WET, RIYADH, "sound"), station(in_metres, by_the_sites, "m")])
     measured = points(scatter(by_the_sites, 5, 4), ratio_pct=[97.0, 97.5, 98.0, 96.5])
-    given = {"weather": weather, "monitors": points([RIYADH], pm25=[20.0])}
+    given = {"weather": weather, "monitors": points([RIYADH], pm25=[20.0]), "rain_units": "mm"}
     fault = "Metres that are read as mm"
     assert fault in assess_sites(points([RIYADH]), measured, **given).cautions[0]
     cross_validate(measured, methods="nearest", feedback=log.feedback, **given)

@@ -77,7 +77,7 @@ def hourly():
         (TWO_YEARS.set_index("date").rain_mm.rename(None).rename_axis(None), {}),
         (TWO_YEARS.rain_mm.set_axis(pd.Index(TWO_YEARS.date.astype(str), name="Date")), {}),
         (pd.Series(TWO_YEARS.rain_mm.to_numpy() / 25.4, TWO_YEARS.date), {"rain_units": "inch"}),
-        (hourly(), {}),
+        (hourly(), {"rain_kind": "depth"}),
     ],
 )
 def test_the_dates_may_be_the_index(weather, options):

@@ -126,3 +126,10 @@ def test_the_known_cases(shared, log, name):
     days, mm, *_ = daily_rain(files, np.array([(-111.96, 33.54)]), "mm", log.feedback)
     assert days[mm[0] > 0].tolist() == [day("2024-01-10"), day("2024-01-15")]
     assert mm.sum() == pytest.approx(7, abs=0.02)
+
+
+@pytest.mark.parametrize("crs", [None, "EPSG:4326"])
+def test_coordinates_in_two_dimensions_are_named_as_the_cause(shared, log, crs):
+    file = RasterFile(str(shared / "cases/files/rain_2d_lonlat.nc"), crs=crs)
+    with pytest.raises(SoilingError, match="2-D coordinates are not supported"):
+        daily_rain([file], np.array([(-5.6, 37.3)]), "auto", log.feedback)

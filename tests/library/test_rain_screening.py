@@ -182,7 +182,7 @@ def test_two_blocked_years_in_alabama_leave_the_loss_as_it_was(gauges, years):
     place, rain = nearest(gauges, ALABAMA)
     zeros = rain.mask(rain.index.year.isin(years), 0)
     sound, mended = (
-        soiling_qgis.expected_soiling(points([place]), weather=own, pm25=10).loss_pct[0]
+        soiling_qgis.expected_soiling(points([place]), weather=own, pm25=10).model_loss_pct[0]
         for own in (rain, zeros)
     )
     assert mended == pytest.approx(sound, rel=0.15)

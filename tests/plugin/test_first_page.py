@@ -57,7 +57,7 @@ def test_warnings_about_the_number_stay_and_their_advice_goes_to_the_log(tmp_pat
     log, rain = Log(), rain_every(3).assign(rain_mm=lambda table: table.rain_mm * 2)
     options = {"WEATHER": rain_file(tmp_path, rain), "RAIN_UNITS": "inch", "FIELD": "soiling"}
     table, page, _ = assess(tmp_path, log, **SEVILLE, **options)
-    assert "which hardly any place has" in page and "but it is read in inch" in page
+    assert "mm is usual" in page and "but it is read in inch" in page
     assert not ids_in(page, provider) and "RAIN_UNITS" not in table.cautions[0]
     assert {"RAIN_UNITS", "FIELD"} <= set(ids_in(" ".join(log.warnings), provider))
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from netcdf_support import axes_in_time, in_time, write_netcdf
 from osgeo import gdal
+from qgis.core import QgsProcessingException
 from qgis_support import frame, layer, run
 
 import soiling_qgis
@@ -220,8 +221,11 @@ def test_a_table_as_people_save_it(name, reference, tmp_path):
     assert assessed(str(tmp_path / name)).loss_pct == pytest.approx(reference.loss_pct)
 
 
-def test_a_suspect_record_reaches_the_cautions_and_the_report(tmp_path):
+def test_a_suspect_record_that_is_confirmed_reaches_the_cautions_and_the_report(tmp_path):
     csv(DAILY / 1000)(tmp_path / "era5.csv")
-    found = assessed(str(tmp_path / "era5.csv"), OUTPUT_REPORT=str(tmp_path / "report.html"))
+    with pytest.raises(QgsProcessingException, match="Which unit is it in"):
+        assessed(str(tmp_path / "era5.csv"))
+    report = str(tmp_path / "report.html")
+    found = assessed(str(tmp_path / "era5.csv"), RAIN_UNITS="mm", OUTPUT_REPORT=report)
     assert "Metres that are read as mm" in found.cautions
     assert "Metres that are read as mm" in (tmp_path / "report.html").read_text("utf-8")
