@@ -79,7 +79,7 @@ def gauge_depths(
     reports = reports_to_count(seconds, logged, row_hours, window_hours) if may_overlap else None
     if reports is None:
         return _row_depths(seconds, logged, row_hours, kind, rate_hours)
-    rows = reports.count
+    rows = reports.rows
     counted_rows = _row_depths(seconds[rows], logged[rows], reports.hours, kind, None)
     mm[rows] = counted_rows.mm
     return Depths(mm, [reports.note, *counted_rows.notes], reports=reports)

@@ -18,7 +18,7 @@ _FEWEST_RISES = 12  # within the hour, that tell evenly spaced rows from depths
 class Reports(NamedTuple):
     """The rows that cover the record once."""
 
-    count: np.ndarray  # True on those rows
+    rows: np.ndarray  # True on those rows
     hours: float  # that each of them stands for
     note: str  # ends a sentence that begins "The rain"
 
@@ -48,8 +48,8 @@ def _routine_reports(seconds: np.ndarray, logged: np.ndarray) -> Reports | None:
         return None
     minute = (seconds % HOUR // _MINUTE).astype(int)
     falls_by_minute = np.bincount(minute[known][change < 0], minlength=60)
-    count = (falls_by_minute >= _ROUTINE_SHARE * falls_by_minute.sum())[minute]
-    is_routine = count[known]
+    counts = (falls_by_minute >= _ROUTINE_SHARE * falls_by_minute.sum())[minute]
+    is_routine = counts[known]
     after_specials = change[~is_routine & (mm > 0)]
     if not len(after_specials) or (after_specials >= 0).mean() < _NEARLY_ALL:
         return None
@@ -61,7 +61,7 @@ def _routine_reports(seconds: np.ndarray, logged: np.ndarray) -> Reports | None:
     if not (are_occasional or climbs):
         return None
     note = "has reports that hold the hour so far, so only the last of each hour is counted."
-    return Reports(count, 1, note)
+    return Reports(counts, 1, note)
 
 
 def _occasional_totals(seconds: np.ndarray, logged: np.ndarray, row_hours: float) -> Reports | None:
@@ -94,4 +94,4 @@ def with_other_rows_dry(seconds: np.ndarray, mm: np.ndarray, reports: Reports) -
     """The depths, with 0 in the rows that do not count, on the days that the others cover."""
     _, day = np.unique(seconds // DAY, return_inverse=True)
     hours_known = reports.hours * np.bincount(day, np.isfinite(mm))
-    return np.where(~reports.count & (hours_known[day] >= _NEARLY_ALL * 24), 0, mm)
+    return np.where(~reports.rows & (hours_known[day] >= _NEARLY_ALL * 24), 0, mm)

@@ -129,7 +129,7 @@ def _calendar_resets(seconds: np.ndarray, values: np.ndarray) -> np.ndarray | No
     change = np.diff(values)
     falls = change < 0
     builds = (change > 0) & (values[:-1] > 0)
-    if falls.sum() < _FEWEST_RESETS:
+    if not _FEWEST_RESETS <= falls.sum() <= _days_spanned(seconds) / 6 + 1:
         return None
     for period_start in _month_start, _week_start:
         into_period = seconds[1:][falls] - period_start(seconds[1:][falls])

@@ -56,9 +56,8 @@ def usual_rains(places: Sequence[np.ndarray]) -> list[UsualRain]:
         chances[placed] = cleaning_chances(lonlat[placed])
     yearly = mm.sum(axis=1)
     usual = []
-    for rows in np.split(
-        np.arange(len(lonlat)), np.cumsum([len(group) for group in places[:-1]], dtype=int)
-    ):
+    ends = np.cumsum([len(group) for group in places])
+    for rows in np.split(np.arange(len(lonlat)), ends[:-1]):
         in_order = rows[yearly[rows].argsort(kind="stable")]  # with NaN last
         median = in_order[np.isfinite(yearly[rows]).sum() // 2]
         usual.append(UsualRain(mm[median], chances[median]))

@@ -76,7 +76,7 @@ def screened(records: Sequence[DailyRecord], places: Sequence[np.ndarray]) -> li
     """Each record after ``climate.screen``, at its place or at the sites that it serves."""
     checked = []
     for record, usual in zip(records, climate.usual_rains(places)):
-        name = f"The weather of {record.station}"
+        name = f"The rain record '{record.station}'"
         mm, caution = climate.screen(name, record.days, record.rain_mm, usual, record.unit_known)
         checked.append(replace(record, rain_mm=mm, caution=caution))
     return checked
