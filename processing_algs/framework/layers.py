@@ -22,6 +22,7 @@ from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 
 from ...soiling_qgis.core.errors import SoilingError, listed
 from . import stamps
+from .geometry_collections import with_collections_reduced
 from .geopackage_rows import read_columns
 from .places import is_geopackage, place_of_layer
 from .run import Deferred, Run, is_empty
@@ -59,9 +60,11 @@ def read_source(run: Run, name: str) -> Source:
         for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
             run.check_cancelled()
             features.append(feature)
-        run.layers[name] = Source(
-            source.sourceName(), source.fields(), source.wkbType(), source.sourceCrs(), features
-        )
+        kind, crs = source.wkbType(), source.sourceCrs()
+        if layer is not None and layer.providerType() == "ogr":
+            kind = with_collections_reduced(layer, kind, features)
+            crs = crs if layer.isSpatial() else layer.dataProvider().crs()
+        run.layers[name] = Source(source.sourceName(), source.fields(), kind, crs, features)
     return run.layers[name]
 
 

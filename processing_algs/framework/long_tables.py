@@ -7,13 +7,12 @@ from pathlib import Path
 from qgis import core
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
+from ...soiling_qgis.core.feedback import LOGGED
 from ...soiling_qgis.core.files import TableFile
 from .layers import is_utf16_table, is_whole, read_layer
 from .places import opened_table
 from .run import Deferred, Run
 
-# A smaller layer is read as QGIS shows it, with any types and options that its user has set.
-_LARGE_BYTES = 2_000_000
 _TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".epw")
 
 
@@ -41,9 +40,10 @@ def read_measurements(run: Run, name: str) -> Deferred:
 
 def _as_plain_csv(path: Path) -> str:
     """A temporary copy in UTF-8, under one row of names."""
-    data = path.read_bytes()
-    encoding = "utf-16" if b"\0" in data[:100] else "utf-8-sig"
-    lines = data.decode(encoding, "replace").splitlines(keepends=True)
+    from ...soiling_qgis.readers.sheets import documents, sheets
+
+    with sheets(next(documents(path)), None, LOGGED, settable=False)[0].open() as text:
+        lines = text.readlines()
     if lines and "TOA5" in lines[0][:10]:
         lines = lines[1:2] + lines[4:]
     copy = core.QgsProcessingUtils.generateTempFilename("measurements.csv")
@@ -77,6 +77,20 @@ def _starts_as_toa5(path: Path) -> bool:
         return b"TOA5" in file.read(10)
 
 
+def _has_plain_options(layer: core.QgsVectorLayer) -> bool:
+    """Whether a delimited text layer has no setting that the library would not find for itself."""
+    option = QUrlQuery(QUrl(layer.source())).queryItemValue
+    usual = {
+        "type": ("csv",),
+        "useHeader": ("Yes",),
+        "encoding": ("UTF-8", "System"),
+        "delimiter": (",", ";", "|", "%7C", "\\t", "%5Ct"),
+        "decimalPoint": (),
+        "skipLines": ("0",),
+    }
+    return all(option(name) in ("", *values) for name, values in usual.items())
+
+
 def _file_of(layer: core.QgsVectorLayer) -> TableFile | None:
     provider = layer.providerType()
     parts = core.QgsProviderRegistry.instance().decodeUri(provider, layer.source())
@@ -87,14 +101,10 @@ def _file_of(layer: core.QgsVectorLayer) -> TableFile | None:
         return TableFile(str(path))
     if _starts_as_toa5(path):
         return TableFile(str(path))
-    if layer.isSpatial() or path.stat().st_size < _LARGE_BYTES:
+    if layer.isSpatial():
         return None
     if provider == "delimitedtext":
-        options = QUrlQuery(QUrl(layer.source()))
-        plain = options.queryItemValue("type") in ("", "csv")
-        return (
-            TableFile(str(path)) if plain and options.queryItemValue("useHeader") != "No" else None
-        )
+        return TableFile(str(path)) if _has_plain_options(layer) else None
     if path.suffix.lower() == ".gpkg":
         return TableFile(str(path), opened_table(layer))
     return None

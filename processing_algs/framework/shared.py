@@ -100,7 +100,8 @@ def file_options() -> list[p.Parameter]:
         p.text(
             "ENCODING",
             label="Text encoding",
-            help="Such as cp1250. Empty detects it.",
+            help="Such as cp1250. Leave it empty for UTF-8, UTF-16, Western European (cp1252) or "
+            "your computer's own.",
             advanced=True,
         ),
     ]

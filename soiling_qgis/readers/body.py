@@ -53,7 +53,7 @@ class Body:
         """The rows in order, under their numbers in the file. An empty cell is NaN.
 
         Each part's ``attrs`` have the file's ``decimal`` mark, the columns' ``units``, the text of
-        its ``preamble`` and its ``footnotes``, and whether it is Campbell Scientific's ``toa5``.
+        its ``preamble``, all its ``notes`` with tabs between cells, and whether it is ``toa5``.
         """
         count, next_row = 0, self._header.height + 1
         with self._sheet.open() as text:
@@ -186,7 +186,7 @@ class Body:
             "decimal": self._decimal,
             "units": {name: unit for name, unit in self._header.units.items() if name in part},
             "preamble": "\n".join(map(" ".join, self._header.preamble)),
-            "footnotes": "\n".join(map(" ".join, self._notes.values())),
+            "notes": "\n".join(map("\t".join, [*self._header.preamble, *self._notes.values()])),
             "toa5": any(row[:1] == ["TOA5"] for row in self._preamble[:1]),
         }
         return part

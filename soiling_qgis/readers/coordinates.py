@@ -121,7 +121,8 @@ def _angle(text: str, letters: str, name: object) -> float:
     """One cell in degrees. ``letters`` are the positive hemisphere and then the negative one."""
     if is_missing(text):
         return np.nan
-    match = _ANGLE.fullmatch(text)
+    says_o = re.search(r"[ °'′’\"”]O$", text)  # west in Spanish, but east in German
+    match = None if says_o else _ANGLE.fullmatch(text)
     size = _in_degrees(match.group(3, 4, 5)) if match else None
     if not match or size is None:
         raise SoilingError(

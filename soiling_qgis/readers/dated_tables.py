@@ -18,6 +18,7 @@ from ..core.options import DATE_ORDER
 from .loggers import unit_in_header
 from .points import typed
 from .stamps import dated_headers, read_stamps
+from .stated_places import place_columns, place_of_rows
 from .table import read_table
 
 _UNLIKE_FACTOR = 10  # between the medians of columns that can hardly be one quantity
@@ -53,7 +54,8 @@ def read_series(
     ``columns`` chooses which to stack or, without ``value_name``, which to keep. A ``*`` in one of
     its names matches any text.
     """
-    cells = read_table(path, dated_headers(date_field), sheet, encoding, feedback).cells
+    read = read_table(path, dated_headers(date_field), sheet, encoding, feedback)
+    cells = read.cells
     stamps = read_stamps(cells, date_field, time_field, date_order)
     if count := int(np.isnan(stamps.times.clock).sum()):
         feedback.warn(f"{counted(count, 'row')} with no date.")
@@ -63,13 +65,26 @@ def read_series(
     typed_columns = {new: typed(cells[old]) for old, new in names.items()}
     table = pd.DataFrame(typed_columns, index=cells.index)
     table.insert(0, "date", written(stamps.times.clock, stamps.times.offset))
+    if not place_columns(cells):
+        table = _with_place(table, cells, feedback)
     chosen = _chosen(names, columns) if columns else None
+    kept = [old for old, new in names.items() if value_name or not chosen or new in chosen]
+    read.log_columns([*stamps.used, "site_id", *place_columns(cells), *kept], feedback)
     if value_name:
         raw = cells[list(names)].rename(columns=names)
         return _stacked(table, raw, chosen, value_name, feedback)
     if chosen:
-        return table[[name for name in table if name in ("date", "site_id", *chosen)]]
+        kept_anyway = ["date", "site_id", *place_columns(table)]
+        return table[[name for name in table if name in kept_anyway + chosen]]
     return table
+
+
+def _with_place(table: pd.DataFrame, cells: pd.DataFrame, feedback: Feedback) -> pd.DataFrame:
+    """The table, with any place that the file's notes state as two more columns."""
+    longitude, latitude = place_of_rows(cells, feedback).T
+    if np.isnan(longitude).all():
+        return table
+    return table.assign(longitude=longitude, latitude=latitude)
 
 
 def _named(cells: pd.Series) -> str:
@@ -105,7 +120,7 @@ def _stacked(
     feedback: Feedback,
 ) -> pd.DataFrame:
     """A row per row and series. The other columns are repeated beside each series."""
-    others = [name for name in cells if name != "site_id"]
+    others = [name for name in cells if name not in ("site_id", *place_columns(cells))]
     series = chosen or [name for name in others if table[name].dtype.kind == "f"]
     kept = [name for name in table if name not in series]
     if not series or value_name in [*kept, "series"]:

@@ -79,6 +79,12 @@ class AmountFields(NamedTuple):
             )
         return tons
 
+    def columns_in(self, table: pd.DataFrame) -> list[object]:
+        """The columns that ``tons`` takes the amounts and their pollutants from."""
+        if self.is_long(table):
+            return [self._pollutant_names(table).name, self._long_field(table)]
+        return list(self._wide_fields(table).values())
+
     def _wide_fields(self, table: pd.DataFrame) -> dict[str, str]:
         chosen = {"pm10": self.pm10_field, "pm25": self.pm25_field}
         fields = {name: chosen[name] or _named_like(table, _WIDE[name]) for name in POLLUTANTS}

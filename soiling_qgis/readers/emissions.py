@@ -9,7 +9,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..core.columns import chosen_column, key, labels
+from ..core.columns import chosen_column, find_column, key, labels
 from ..core.errors import SettingNeeded, SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..geodesy.positions import positions
@@ -50,9 +50,11 @@ def read_emissions(
         return describes or amounts.may_name(name) or coordinates.may_name(name)
 
     def convert(table: Table) -> pd.DataFrame:
-        points, _ = as_points(table.cells, *coordinates, feedback)
+        points, xy = as_points(table.cells, *coordinates, feedback)
         lonlat = positions(gpd.GeoDataFrame(geometry=points), "emission sources", feedback)
         sources = _per_source(table.cells, lonlat, amounts, table.units, feedback)
+        described = [find_column(table.cells, *_IDS), *filter(_YEAR.fullmatch, table.cells)]
+        table.log_columns([*xy, *described, *amounts.columns_in(table.cells)], feedback)
         return sources.assign(file=table.name)
 
     wanted = Wanted(

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, takewhile
 
 import pandas as pd
 
@@ -114,7 +113,11 @@ def headers(sheets: Sequence[Sheet], wanted: Wanted) -> Iterator[Header]:
         if (at := _apparent_header(rows)) is not None and not _named_header(sheet, wanted):
             header = _header(sheet, at, rows[at], at + 1)
             cells = pd.DataFrame(header.sample, dtype=object).reindex(columns=range(len(rows[at])))
-            if wanted.holds(cells.set_axis(header.keys, axis=1)):
+            cells.columns, cells.attrs["preamble"] = (
+                header.keys,
+                "\n".join(map(" ".join, rows[:at])),
+            )
+            if wanted.holds(cells):
                 yield header
 
 
@@ -156,17 +159,17 @@ def _named_header(sheet: Sheet, wanted: Wanted) -> Header | None:
 
 def _apparent_header(rows: Rows) -> int | None:
     """The place of the fullest row of words just above the data, whatever the words are."""
-    widths = {at: len(row) for at, row in enumerate(rows) if len(row) > 1 and value_count(row)}
-    if not widths:
+    counts = [value_count(row) if len(row) > 1 else 0 for row in rows]
+    if not any(counts):
         return None
-    [(width, count)] = Counter(widths.values()).most_common(1)
-    data = [at for at in widths if widths[at] == width]
-    first = next((at for at in data if widths.get(at + 1) == width or count == 1), data[0])
-    above = [at for at in range(first) if 1 < sum(map(bool, rows[at])) <= width]
+    first = counts.index(max(counts))
+    while first and (counts[first - 1] or not any(rows[first - 1])):
+        first -= 1
+    above = takewhile(lambda at: sum(map(bool, rows[at])) > 1, reversed(range(first)))
+    width = len(rows[counts.index(max(counts))])
+    fitting = sorted(at for at in islice(above, _MOST_HEADER_ROWS) if len(rows[at]) <= width + 1)
     return max(
-        above[-_MOST_HEADER_ROWS:],
-        key=lambda at: (sum(map(bool, rows[at])), len(rows[at]) == width),
-        default=None,
+        fitting, key=lambda at: (len(rows[at]) == width, sum(map(bool, rows[at]))), default=None
     )
 
 

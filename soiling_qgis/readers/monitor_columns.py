@@ -38,6 +38,10 @@ YEARS = ("year", "reporting_year")
 COVERAGES = ("data_coverage", "data_capture", "coverage", "coverage_pct", "percent_complete")
 STATISTICS = ("data_aggregation_process_id", "data_aggregation_process", "statistic")
 _NAMES_A_MONITOR = re.compile(r"(monitor|sensor|station)(_?(id|code|name))?")
+_OF_AIRDATA = re.compile(
+    r"arithmetic_mean|daily_mean\w*|(aqs_)?parameter_code|poc|(state|county)_code|site_num"
+    r"|observation_(count|percent)|completeness_indicator|event_type|sample_duration"
+)
 _WIDE = {
     name: re.compile(rf"pm_?{size}(_(annual|mean|avg|average|conc|concentration))*(_\w?g_?m_?3)?")
     for name, size in (("pm10", "10"), ("pm25", "2_?5"))
@@ -104,6 +108,19 @@ def wide_columns(table: pd.DataFrame, fields: MonitorFields) -> dict[str, pd.Ser
         if cells is not None:
             columns[pollutant] = cells
     return columns
+
+
+def columns_read(table: pd.DataFrame, fields: MonitorFields) -> list[object]:
+    """The columns that say what was measured, where and when."""
+    values = [cells.name for cells in wide_columns(table, fields).values()] or [
+        fields.pm10 or fields.pm25 or value_name(list(table.columns)),
+        fields.pm25,
+        fields.pollutant,
+        *filter(may_name_pollutants, table.columns),
+    ]
+    kinds = (UNITS, IDS, NAMES, INSTRUMENTS, TIMES, YEARS, COVERAGES, STATISTICS)
+    described = [fields.year, *(name_in(table.columns, names) for names in kinds)]
+    return [*values, *described, *filter(_OF_AIRDATA.fullmatch, table.columns)]
 
 
 def _wide_pollutant(header: str) -> str | None:

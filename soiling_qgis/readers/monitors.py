@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import chain
 from pathlib import Path
 
 import geopandas as gpd
@@ -19,9 +20,15 @@ from .airdata import UNUSED_COLUMNS, airdata_readings, is_airdata
 from .annual_means import annual_means
 from .concentrations import stated_size
 from .header import Wanted
-from .monitor_columns import USUAL_FIELDS, MonitorFields, is_monitor_table, wide_columns
+from .monitor_columns import (
+    USUAL_FIELDS,
+    MonitorFields,
+    columns_read,
+    is_monitor_table,
+    wide_columns,
+)
 from .monitor_tables import screened_values, table_readings
-from .points import BY_NAME, Coordinates, as_points
+from .points import BY_NAME, Coordinates, as_points, coordinate_columns
 from .pollutants import POLLUTANTS
 from .table import Table, read_each
 
@@ -55,6 +62,8 @@ def read_monitors(
     def convert(table: Table) -> pd.DataFrame:
         readings = _readings(_with_units(table), locate, fields, non_regulatory, feedback)
         feedback.info(f"{table.name}: {len(readings):,} values from {len(table.cells):,} rows.")
+        place = coordinate_columns(table.cells, coordinates.x_field, coordinates.y_field)
+        table.log_columns([*chain(*place), *columns_read(table.cells, fields)], feedback)
         return readings
 
     parts = read_each(path, _wanted(fields, coordinates), convert, sheet, encoding, feedback)

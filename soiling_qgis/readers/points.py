@@ -17,10 +17,12 @@ from ..core.numbers import as_numbers, is_missing, not_numbers
 from ..geodesy.positions import LONLAT, as_crs
 from .coordinates import ParsedCoordinates, split_pairs, try_lonlat
 
-_UNIT = r"(_(deg|degrees?|decimal|dd|dms|wgs_?84|[nsew]|north|south|east|west|m|ft|msr))*"
+_UNIT = r"(_(deg|degrees?|decimal|dd|dms|wgs_?84|[nsew]|north|south|east|west|[xym]|ft|msr))*"
+LONGITUDE = "x?lon|lng|x?long|longitude?|longitudine|(?:geo)?l(?:ä|ae)nge|längengrad"
+LATITUDE = "y?lat|latitude?|latitudine|(?:geo)?breite|breitengrad"
 _DEGREES = (
-    re.compile(rf"(\w+_)?(x?lon|lng|x?long|longitude?|länge|längengrad){_UNIT}"),
-    re.compile(rf"(\w+_)?(y?lat|latitude?|breite|breitengrad){_UNIT}"),
+    re.compile(rf"(\w+_)?({LONGITUDE}){_UNIT}"),
+    re.compile(rf"(\w+_)?({LATITUDE}){_UNIT}"),
 )
 _PROJECTED = (
     re.compile(rf"(\w+_)?(x|east|easting)(_?coord(inate)?)?{_UNIT}"),

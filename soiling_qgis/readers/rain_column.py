@@ -24,6 +24,7 @@ from ..core.quantities import (
 )
 from ..core.screening import is_rain_fill, without_flagged
 from .loggers import name_with_unit
+from .meanings import columns_holding
 from .rain_depths import AMBIGUOUS, DROPPED, gauge_depths, lists_only_rain
 from .rain_reports import with_other_rows_dry
 from .rain_totals import HOUR
@@ -74,9 +75,7 @@ def rain_cells(table: pd.DataFrame, field: str | None) -> pd.Series | None:
         name, rate_hours = _described(cells)
         return key(cells.name) != "rain_mm", bool(rate_hours), not stated_unit(name, "RAIN_UNITS")
 
-    return min(
-        (table[name] for name in table.columns if is_rain_name(key(name))), key=rank, default=None
-    )
+    return min(columns_holding(table, "rain_mm", is_rain_name), key=rank, default=None)
 
 
 def logged_rain(

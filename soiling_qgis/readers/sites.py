@@ -168,6 +168,8 @@ def read_sites(
         replaced = (soiling_name, "censored", "loss_pct", "bound_pct")
         others = [name for name in others if name not in replaced]
 
+    if numeric := [name for name in others if name in table.numeric]:
+        feedback.info(f"Kept as they are, and not read as soiling: {listed(numeric, 30)}.")
     for name in others:
         is_taken = name in sites or name == "geometry"
         sites[f"{name}_2" if is_taken else name] = typed(table.cells[name])

@@ -14,6 +14,7 @@ from ..core.dates import DAY, MARKED_TIME, Times, parse_times
 from ..core.errors import SoilingError
 from ..core.options import DATE_ORDER
 from .header import Wanted
+from .loggers import name_with_unit
 
 TIME_NAMES = (
     *("timestamp", "datetime", "date_time", "time_stamp", "date", "time", "day"),
@@ -33,6 +34,7 @@ _ZONE_NAME = re.compile(r"utc|gmt|cet|lst|[ecmp][sd]t")
 _CLOCK_FACE = re.compile(rf"\d\d?:\d\d|\d\d? ?[ap]m|^{MARKED_TIME}$", re.I)
 _COUNT = re.compile(r"\d{1,4}(\.\d+)?$")
 _DAY_OF_YEAR_NAMES = ("doy", "day_of_year", "julian_day", "jday")
+_YEARS = (1800, 2100)
 _SAMPLE_ROWS = 200
 
 
@@ -44,7 +46,7 @@ class Stamps(NamedTuple):
     used: list[str]  # every column that went into the times
 
 
-def dated_table(date_field: str | None) -> Wanted:
+def _dated_table(date_field: str | None) -> Wanted:
     """What the header of a table with dates looks like."""
 
     def is_header(keys: list[str]) -> bool:
@@ -55,7 +57,13 @@ def dated_table(date_field: str | None) -> Wanted:
         return bool(_date_names(keys)) or _has_date_parts(keys)
 
     name = f"'{date_field}'" if date_field else "named date, time or timestamp"
-    return Wanted(f"column {name}. Set DATE_FIELD to the column with the dates.", is_header)
+    description = f"column {name}. Set DATE_FIELD to the column with the dates."
+    return Wanted(description, is_header, holds=lambda rows: bool(date_parts(rows, date_field)))
+
+
+def has_dates(table: pd.DataFrame) -> bool:
+    """Whether ``read_stamps`` can find a table's dates without being told where they are."""
+    return bool(_date_names(map(key, table.columns)) or date_parts(table, None))
 
 
 def dated_headers(date_field: str | None) -> list[Wanted]:
@@ -64,7 +72,7 @@ def dated_headers(date_field: str | None) -> list[Wanted]:
     pandas writes the second kind for an index that has no name. Last comes a list of dates alone,
     such as a log of washes, since a line of a preamble may look like its header.
     """
-    named = dated_table(date_field)
+    named = _dated_table(date_field)
 
     def stands_alone(keys: list[str]) -> bool:
         is_date = keys[:1] == [key(date_field)] if date_field else bool(_date_names(keys))
@@ -98,7 +106,7 @@ def read_stamps(
     >>> read_stamps(table).times.clock.tolist() == [DAY + 12.5 * 3600, DAY + 13 * 3600]
     True
     """
-    stamps = _date_parts(table, date_field, order) or _dates(table, date_field, order, lenient)
+    stamps = _from_parts(table, date_field, order) or _dates(table, date_field, order, lenient)
     if time_field:
         stamps = _with_time_of_day(stamps, table, column(table, time_field), lenient)
     elif not np.nansum(stamps.times.clock % DAY):
@@ -130,32 +138,67 @@ def _dates(table: pd.DataFrame, date_field: str | None, order: str, lenient: boo
         cells = chosen_column(table, date_field, *usual, *UNNAMED_FIRST)
     if cells is None:
         raise SoilingError("No field is named date, time or timestamp. Set DATE_FIELD.")
-    stated = re.search("dd_mm|mm_dd", key(cells.name))
-    if order == "auto" and stated and "yy_mm" not in key(cells.name):
+    stated = re.search("dd_mm|mm_dd", name_with_unit(cells))
+    if order == "auto" and stated and "yy_mm" not in name_with_unit(cells):
         order = "dmy" if stated[0] == "dd_mm" else "mdy"
     return Stamps(parse_times(cells, order, lenient), cells, [cells.name])
 
 
-def _date_parts(table: pd.DataFrame, date_field: str | None, order: str) -> Stamps | None:
-    """Dates from a year with a month and a day, or with a day of the year; else None."""
+def date_parts(table: pd.DataFrame, date_field: str | None) -> list[str]:
+    """The columns that make up the date, if no single one has it.
+
+    They are a year and a day of the year; or a year, a month and a day, which may have any names
+    if they stand side by side.
+    """
     keys = [key(name) for name in table.columns]
+    if _has_date_parts(keys):
+        days = ["month", "day"] if {"month", "day"} <= set(keys) else _DAY_OF_YEAR_NAMES
+        parts = [table.columns[keys.index(name)] for name in ("year", *days) if name in keys]
+        parts = parts if "month" in days else parts[:2]
+    else:
+        parts = _unnamed_parts(table)
     named = [key(date_field)] if date_field else _date_names(keys)
-    if not _has_date_parts(keys) or set(named) - {"year", "day", "time", *_DAY_OF_YEAR_NAMES}:
+    return [] if set(named) - {"day", "time", *map(key, parts)} else parts
+
+
+def _unnamed_parts(table: pd.DataFrame) -> list[str]:
+    first_rows = table.head(5)
+    for at, name in enumerate(table.columns):
+        if not pd.Series(_numbers(first_rows.iloc[:, at])).between(*_YEARS).any():
+            continue
+        for names in (table.columns[at : at + 3], table.columns[max(at - 2, 0) : at + 1]):
+            parts = pd.DataFrame({each: _numbers(table[each]) for each in names})
+            parts = parts.dropna().drop_duplicates()
+            others = parts.drop(columns=name)
+            if len(names) < 3 or parts.empty or (parts % 1).any(axis=None):
+                continue
+            months = [each for each in others if others[each].max() <= 12]
+            in_range = parts[name].between(*_YEARS).all() and others.isin(range(1, 32)).all(
+                axis=None
+            )
+            # A month has several days, where a monthly table has one value of anything.
+            is_daily = any(len(parts) >= 2 * len(parts.groupby([name, each])) for each in months)
+            if in_range and months and (is_daily or len(parts) == 1):
+                return list(names)
+    return []
+
+
+def _from_parts(table: pd.DataFrame, date_field: str | None, order: str) -> Stamps | None:
+    names = date_parts(table, date_field)
+    if not names:
         return None
-    by_month = "month" in keys and "day" in keys
-    names = ["year", "month", "day"] if by_month else ["year"]
-    parts = {name: column(table, name) for name in names}
-    if not by_month:
-        parts["day"] = chosen_column(table, None, *_DAY_OF_YEAR_NAMES)
-    numbers = pd.DataFrame({name: _numbers(cells) for name, cells in parts.items()})
-    calendar = numbers if by_month else numbers.assign(month=1, day=1)
-    dates = pd.to_datetime(calendar, errors="coerce")
-    clock = (dates - pd.Timestamp(0)).dt.total_seconds().to_numpy()
-    if not by_month:
-        day_of_year = numbers.day.where(numbers.day.between(1, 367))
-        clock = clock + (day_of_year.to_numpy() - 1) * DAY
-    times = Times(clock, np.full(len(table), np.nan), order)
-    return Stamps(times, parts["day"], [cells.name for cells in parts.values()])
+    first, second, *third = (_numbers(table[name]) for name in names)
+    if not third:
+        second, third, day_of_year = np.ones(len(table)), [np.ones(len(table))], second
+    codes, distinct = pd.factorize((first * 1e4 + second) * 1e4 + third[0])
+    texts = [f"{n // 10**8}/{n // 10**4 % 10**4}/{n % 10**4}" for n in distinct.astype(np.int64)]
+    written = pd.Series([*texts, None], name=", ".join(map(str, names)), dtype=object)
+    times = parse_times(written, order, lenient=True)
+    clock = times.clock[codes]
+    if len(names) == 2:
+        clock += np.where((day_of_year >= 1) & (day_of_year <= 367), day_of_year - 1, np.nan) * DAY
+    used = sorted(names, key=list(table.columns).index)
+    return Stamps(Times(clock, times.offset[codes], times.order), table[names[-1]], used)
 
 
 def _with_any_time(stamps: Stamps, table: pd.DataFrame, chosen: bool, lenient: bool) -> Stamps:
@@ -173,13 +216,22 @@ def _with_any_time(stamps: Stamps, table: pd.DataFrame, chosen: bool, lenient: b
         sample = [text for text in labels(table[name].head(_SAMPLE_ROWS)) if text]
         if key(name) == "hr" and (_numbers(table[name]) > 24).any():
             continue  # relative humidity, in Spanish and French
-        may_count = name in timed or (name in zoned and name in following)
+        is_hour = name in following and (name in zoned or _runs_round_the_clock(table[name]))
+        may_count = name in timed or is_hour
         if _mostly(sample, _CLOCK_FACE) or (may_count and _mostly(sample, _COUNT)):
             return _with_time_of_day(stamps, table, table[name], lenient)
         if not chosen and key(name) == "time" and _mostly(sample, re.compile(r".+\d:\d\d")):
             whole = parse_times(table[name], stamps.times.order, lenient)
             return Stamps(whole, table[name], [*stamps.used, name])
     return stamps
+
+
+def _runs_round_the_clock(cells: pd.Series) -> bool:
+    """Whether a column holds the hours of the day, each about as often as the others."""
+    counts = pd.Series(_numbers(cells)).value_counts().sort_index()
+    steps = set(np.diff(counts.index))
+    covers_a_day = len(counts) >= 4 and steps == {24 / len(counts)} and counts.index[0] >= 0
+    return covers_a_day and counts.index[-1] <= 24 and counts.min() >= counts.max() / 2
 
 
 def _mostly(texts: list[str], pattern: re.Pattern) -> bool:
@@ -197,7 +249,7 @@ def _with_time_of_day(
     else:
         seconds = _counted_seconds(_numbers(pd.Series(distinct, dtype=object)), cells.name)
         offsets = np.full(len(distinct), np.nan)
-        minute = find_column(table, "minute", "min")
+        minute = find_column(table, "minute", "min", "minuto", "minutos")
     seconds, offsets = (np.append(values, np.nan)[codes] for values in (seconds, offsets))
     if minute:
         used.append(minute)

@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,6 +17,7 @@ import pandas as pd
 from ..core.columns import key
 from ..core.errors import SettingNeeded, SoilingError, listed
 from ..core.feedback import LOGGED, Feedback
+from ..core.numbers import is_missing, is_number
 from .body import Body
 from .header import Header, NoHeader, Wanted, headers, no_header
 from .sheets import Document, Sheet, documents, encoding_remedy, sheets
@@ -32,7 +33,19 @@ class Table:
     cells: pd.DataFrame  # with the index and the ``attrs`` of ``Body.parts``
     preamble: list[list[str]]
     units: dict[str, str]  # from a row of units under the header
+    numeric: list[str]  # the columns that begin with a number, kept or not
     rest: Sheet | None = None  # what follows from ``Wanted.end_mark`` on
+
+    def log_columns(self, used: Iterable[object], feedback: Feedback) -> list[str]:
+        """Say which columns were used, and which numeric ones were not. Returns the latter."""
+        keys = {key(name) for name in used}
+        taken = [name for name in self.cells if name in keys]
+        passed = [name for name in self.numeric if name not in keys]
+        feedback.info(
+            f"{self.name}: used the columns {listed(taken, len(taken))}."
+            + f" Passed over {listed(passed, 30)}." * bool(passed)
+        )
+        return passed
 
 
 def read_each(
@@ -184,9 +197,13 @@ def _table(header: Header, wanted: Wanted, feedback: Feedback) -> Table:
     names = [name for name in header.keys if name in whole]
     cells = pd.DataFrame({name: _trimmed(whole[name]) for name in names}, whole.index, dtype=object)
     cells.attrs = parts[-1].attrs
-    return Table(
-        header.sheet.document.name, cells, header.preamble, cells.attrs["units"], body.rest
-    )
+    numeric = []
+    for at, name in enumerate(header.keys):
+        texts = cells[name] if name in cells else (row[at] for row in header.sample if row[at:])
+        if is_number(next((text for text in texts if text and not is_missing(text)), "")):
+            numeric.append(name)
+    name = header.sheet.document.name
+    return Table(name, cells, header.preamble, cells.attrs["units"], numeric, body.rest)
 
 
 def _trimmed(cells: pd.Series) -> np.ndarray:

@@ -8,7 +8,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..core.columns import chosen_column, find_column, flags, key, labels, needed_column, own_column
+from ..core.columns import chosen_column, find_column, flags, labels, needed_column, own_column
 from ..core.dates import Times, parse_times
 from ..core.errors import counted
 from ..core.feedback import Feedback
@@ -16,8 +16,8 @@ from ..core.quantities import quantity
 from ..core.screening import without_flagged
 from ..core.typical_year import as_one_year, is_typical_year
 from ..geodesy.positions import positions
-from ..readers.stamps import dated_table, read_stamps
-from ..readers.weather.own import STATION_NAMES
+from ..readers.stamps import has_dates, read_stamps
+from ..readers.stated_places import STATION_NAMES
 
 _TIME_NAMES = ("date", "time", "timestamp", "datetime", "date_time", "time_utc")
 _HAS_A_DATE = re.compile(r"\d[-/.]\d+[-/.]\d|[a-z]{3}\W+\d|\d{8}", re.I)
@@ -55,12 +55,7 @@ def record_times(weather: pd.DataFrame, parameter: str, field: str | None, order
 
     An imported table has ``time`` for short steps, and only ``date`` for daily ones.
     """
-    headers = [key(name) for name in weather.columns]
-    if (
-        not field
-        and not find_column(weather, *_TIME_NAMES)
-        and dated_table(None).is_header(headers)
-    ):
+    if not field and not find_column(weather, *_TIME_NAMES) and has_dates(weather):
         return read_stamps(weather, order=order).times
     chosen = needed_column(weather, parameter, field, *_TIME_NAMES).name
     date, stamp = find_column(weather, "date"), find_column(weather, *_TIME_NAMES[1:])

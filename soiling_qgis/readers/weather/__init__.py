@@ -16,9 +16,10 @@ from ...core.options import DATE_ORDER
 from .. import options
 from ..header import Wanted, headers
 from ..sheets import documents, sheets
+from ..stated_places import STATION_NAMES, place_columns
 from ..table import Table, read_each, table_below
 from . import epw, ghcn, gsod, meteostat, nsrdb, open_meteo, own, power, prism, pvgis, tmy3
-from .format import KINDS, Format, WeatherSettings, preamble_text
+from .format import KINDS, Format, Readings, WeatherSettings, is_imported, preamble_text
 from .origin import published_origin, table_origin
 from .rows import as_layer, as_rows, warn_of_unplaced
 from .split_records import with_parts_united
@@ -37,6 +38,13 @@ _PUBLISHED = (
     prism.FORMAT,
 )
 _FIXED_UNITS = (power.FORMAT, gsod.FORMAT, prism.FORMAT, nsrdb.FORMAT, pvgis.FORMAT)
+_CLOCK = (  # the columns of the published formats' times
+    *("date", "time", "time_utc", "date_mm_dd_yyyy", "time_hh_mm"),
+    *("year", "month", "mo", "day", "dy", "doy", "hour", "hr", "minute"),
+)
+_NO_WEATHER = re.compile(
+    r"(^|_)(f?id|souid|record|elev(ation)?|alt(itude)?|flag|q|qc|quality)(_|$)"
+)
 RAIN_AND_SUN = ("rain_mm", "ghi_wm2")
 _NOAA_UNITS = {"mm": "metric", "inch": "standard", "tenths": "tenths"}  # by RAIN_UNITS
 
@@ -97,6 +105,7 @@ def read_weather(
     wanted = Wanted(
         own.what_is_missing(settings),
         is_header=lambda keys: bool(_published(keys, "") or own.recognises(keys, settings)),
+        holds=partial(own.holds, settings=settings),
         implied_header=_implied_header,
         end_mark=_end_mark,
     )
@@ -156,7 +165,21 @@ def _read_table(table: Table, settings: WeatherSettings) -> pd.DataFrame:
     rows = as_rows(readings, table.name, settings.feedback)
     rows["source"], rows["unit_known"] = origin["source"], origin["unit_known"]
     settings.feedback.info(f"{table.name}: {counted(len(rows), 'row')} of {source} data.")
+    _log_columns(table, readings, source == "weather", settings)
     return rows
+
+
+def _log_columns(table: Table, readings: Readings, is_own: bool, settings: WeatherSettings) -> None:
+    """In a table of the user's own, weather under an unusual name may have been passed over."""
+    cells = table.cells
+    framing = [*place_columns(cells), *settings.fields.values(), *STATION_NAMES, *_CLOCK]
+    passed = table.log_columns([*readings.columns, *framing], settings.feedback)
+    unknown = [name for name in passed if not _NO_WEATHER.search(name)]
+    if unknown and is_own and len(settings.only) == len(KINDS) and not is_imported(cells):
+        settings.feedback.warn(
+            f"{table.name}: not imported: {listed(unknown, 30)}. If one is weather, set "
+            "RAIN_FIELD, TEMP_FIELD, GHI_FIELD or another of the fields to it."
+        )
 
 
 def _warn_of_unused_choices(file_name: str, form: Format, settings: WeatherSettings) -> None:

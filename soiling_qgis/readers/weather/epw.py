@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...core.numbers import as_numbers
 from ...core.typical_year import as_one_year, is_typical_year
+from ..stated_places import place
 from ..table import Table
 from .format import (
     HOUR,
@@ -20,7 +21,6 @@ from .format import (
     in_si,
     named_by_place,
     number,
-    place,
     without_codes,
 )
 from .reported_rain import hourly_rain
@@ -81,6 +81,7 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
         daily=False,
         utc_offset=number(zone, "time zone") * HOUR,
         typical_year=typical,
+        columns=names.values(),
     )
 
 

@@ -15,7 +15,6 @@ from ...core.errors import SoilingError
 from ...core.feedback import Feedback
 from ...core.numbers import as_numbers, plain_text
 from ...core.quantities import quantity
-from ..coordinates import parse_lonlat
 from ..points import distinct_places
 from ..table import Table
 
@@ -37,7 +36,6 @@ KINDS = {
 _IMPORTED_FIELDS = {"station_id", "date", "time", "rain_mm", "insolation_kwh_m2", "typical_year"}
 SI = {"RAIN_UNITS": "mm", "TEMP_UNITS": "C", "WIND_UNITS": "m/s"}
 HOUR = 3600
-NOWHERE = np.full(2, np.nan)
 
 
 @dataclass(frozen=True)
@@ -63,6 +61,7 @@ class Readings:
     daily: bool
     utc_offset: float | np.ndarray = np.nan  # seconds that the clock is ahead of UTC
     typical_year: bool = False
+    columns: Collection[object] = ()  # those that the values are from
 
 
 @dataclass(frozen=True)
@@ -83,29 +82,6 @@ def is_imported(table: pd.DataFrame) -> bool:
 def preamble_text(table: Table) -> str:
     """The lines above the header."""
     return "\n".join(plain_text(" ".join(row)) for row in table.preamble)
-
-
-def place(longitude: str, latitude: str) -> np.ndarray:
-    """Longitude and latitude in degrees, from the text of each."""
-    longitudes = pd.Series([longitude], index=[1], name="longitude")
-    return parse_lonlat(longitudes, pd.Series([latitude], index=[1], name="latitude"))[0]
-
-
-def place_in_text(text: str) -> np.ndarray:
-    """The place in words such as ``Lat: 33.6 Lon: -111.8``, or ``NOWHERE``."""
-    number = r"(?: \([^)]*\))?[:\s]+([-+]?\d+(?:[.,]\d+)?)"
-    latitude = re.search(rf"\blat(?:itude)?{number}", text, re.I)
-    longitude = re.search(rf"\blon(?:gitude)?{number}", text, re.I)
-    return place(longitude[1], latitude[1]) if latitude and longitude else NOWHERE
-
-
-def place_of_rows(cells: pd.DataFrame, otherwise: np.ndarray = NOWHERE) -> np.ndarray:
-    """Each row's longitude and latitude, from its own columns if it has them."""
-    longitude = find_column(cells, "longitude", "lon", "lng", "long")
-    latitude = find_column(cells, "latitude", "lat")
-    if longitude and latitude:
-        return parse_lonlat(cells[longitude], cells[latitude])
-    return np.tile(otherwise, (len(cells), 1))
 
 
 def named_by_place(lonlat: np.ndarray, source: str, otherwise: str) -> np.ndarray:

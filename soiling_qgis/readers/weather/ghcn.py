@@ -10,17 +10,9 @@ from ...core.errors import SettingNeeded, SoilingError
 from ...core.numbers import as_numbers
 from ...core.quantities import stated_unit
 from ...core.screening import without_flagged
+from ..stated_places import place_of_rows
 from ..table import Table
-from .format import (
-    KINDS,
-    SI,
-    Format,
-    Readings,
-    WeatherSettings,
-    in_si,
-    place_of_rows,
-    refuse_months,
-)
+from .format import KINDS, SI, Format, Readings, WeatherSettings, in_si, refuse_months
 
 _NAMES = {
     "rain_mm": "prcp",
@@ -64,10 +56,11 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
     units = _STANDARD if settings.noaa_units == "standard" else SI
     return Readings(
         station=labels(cells.station),
-        lonlat=place_of_rows(cells),
+        lonlat=place_of_rows(cells, settings.feedback),
         clock=parse_times(cells.date, settings.date_order).clock,
         values=in_si(pd.DataFrame(checked), present, units, settings.feedback),
         daily=True,
+        columns=present.values(),
     )
 
 

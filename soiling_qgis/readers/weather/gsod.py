@@ -9,8 +9,9 @@ from ...core.dates import parse_times
 from ...core.errors import counted
 from ...core.feedback import Feedback
 from ...core.screening import without_flagged
+from ..stated_places import place_of_rows
 from ..table import Table
-from .format import Format, Readings, WeatherSettings, in_si, place_of_rows, without_codes
+from .format import Format, Readings, WeatherSettings, in_si, without_codes
 
 _NAMES = {
     "rain_mm": "prcp",
@@ -43,10 +44,11 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
         _warn_of_thin_rain(cells, table.name, settings.feedback)
     return Readings(
         station=labels(cells.station),
-        lonlat=place_of_rows(cells),
+        lonlat=place_of_rows(cells, settings.feedback),
         clock=parse_times(cells.date, settings.date_order).clock,
         values=in_si(cells, _NAMES, _UNITS, settings.feedback),
         daily=True,
+        columns=_NAMES.values(),
     )
 
 

@@ -9,17 +9,9 @@ import numpy as np
 from ...core.columns import find_column, labels
 from ...core.dates import DAY, parse_times
 from ...core.numbers import as_numbers
+from ..stated_places import place_of_rows
 from ..table import Table
-from .format import (
-    HOUR,
-    Format,
-    Readings,
-    WeatherSettings,
-    clock_from_parts,
-    in_si,
-    place_of_rows,
-    refuse_months,
-)
+from .format import HOUR, Format, Readings, WeatherSettings, clock_from_parts, in_si, refuse_months
 
 _NAMES = {
     "rain_mm": "prcp",
@@ -79,11 +71,12 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
     named_after = bulk_name[1] if bulk_name else table.name
     return Readings(
         station=labels(cells.station) if "station" in cells else named_after,
-        lonlat=place_of_rows(cells),
+        lonlat=place_of_rows(cells, settings.feedback),
         clock=clock,
         values=in_si(cells, _NAMES, units, settings.feedback),
         daily=not np.nansum(clock % DAY),
         utc_offset=offset,
+        columns=" ".join(_NAMES.values()).split(),
     )
 
 

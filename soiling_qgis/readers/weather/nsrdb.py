@@ -8,18 +8,9 @@ from ...core.columns import find_column, key
 from ...core.errors import SoilingError
 from ...core.quantities import quantity
 from ...core.typical_year import as_one_year, is_typical_year
+from ..stated_places import place
 from ..table import Table
-from .format import (
-    HOUR,
-    KINDS,
-    SI,
-    Format,
-    Readings,
-    WeatherSettings,
-    clock_from_parts,
-    number,
-    place,
-)
+from .format import HOUR, KINDS, SI, Format, Readings, WeatherSettings, clock_from_parts, number
 
 _CLOCK = ("year", "month", "day", "hour", "minute")
 _TYPICAL_NAME = re.compile(r"_t[mgd]y(-\d{4})?\.\w+$", re.I)  # as NREL names such downloads
@@ -64,6 +55,7 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
         daily=False,
         utc_offset=local_zone * HOUR,
         typical_year=typical,
+        columns=[find_column(cells, *names) for names in _NAMES.values()],
     )
 
 

@@ -12,18 +12,16 @@ from ...core.columns import chosen_column, key, labels
 from ...core.dates import DAY, parse_times, time_step
 from ...core.errors import SoilingError, listed
 from ...core.quantities import quantity
+from ..stated_places import NOWHERE, place, place_columns, place_of_rows
 from ..table import Table
 from .format import (
     KINDS,
-    NOWHERE,
     Format,
     Readings,
     WeatherSettings,
     mean_irradiance,
     named_by_place,
     number,
-    place,
-    place_of_rows,
 )
 from .own import FIELDS
 
@@ -69,8 +67,8 @@ def _recognises(keys: list[str], preamble: str) -> bool:
 def _read(table: Table, settings: WeatherSettings) -> Readings:
     cells = table.cells
     lonlat, utc_offset = _locations(table)
-    if "latitude" in cells or "lat" in cells:  # downloads that someone has joined
-        lonlat = place_of_rows(cells)
+    if place_columns(cells) or np.isnan(lonlat).all():  # downloads that someone has edited
+        lonlat = place_of_rows(cells, settings.feedback)
     times = parse_times(cells.time, settings.date_order)
     # Unix time is in UTC, and any other on the location's clock.
     shift = np.nan_to_num(utc_offset - times.offset)
@@ -81,14 +79,16 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
     ids = chosen_column(cells, None, "station_id", "station", "city", "location_id")
     if ids is not None and np.isnan(lonlat).all():
         stations = labels(ids)
-    values = _values(cells, step, settings)
-    return Readings(
-        stations, lonlat, clock, values, daily, np.fmax(utc_offset, times.offset + shift)
-    )
+    values, used = _values(cells, step, settings)
+    offset = np.fmax(utc_offset, times.offset + shift)
+    return Readings(stations, lonlat, clock, values, daily, offset, columns=used)
 
 
-def _values(cells: pd.DataFrame, step: float, settings: WeatherSettings) -> dict[str, np.ndarray]:
-    feedback, values = settings.feedback, {}
+def _values(
+    cells: pd.DataFrame, step: float, settings: WeatherSettings
+) -> tuple[dict[str, np.ndarray], list[str]]:
+    """The fields, and the columns that they are from."""
+    feedback, values, used = settings.feedback, {}, []
     chosen = {key(name) for name in settings.fields.values()}
     cells = _of_one_model(cells, chosen, settings)
     for field, variables in _NAMES.items():
@@ -96,6 +96,7 @@ def _values(cells: pd.DataFrame, step: float, settings: WeatherSettings) -> dict
         if header is None:
             continue
         name, kind = header[0], KINDS[field]
+        used.append(name)
         if kind == "irradiance":
             values[field] = mean_irradiance(cells[name], header["unit"] or "", step, feedback)
         else:
@@ -104,7 +105,8 @@ def _values(cells: pd.DataFrame, step: float, settings: WeatherSettings) -> dict
         # A forecast's "rain" leaves out showers, which its "precipitation" includes.
         if name.startswith("rain") and (showers := _column(cells, "showers(?:_sum)?")):
             values[field] = values[field] + quantity(cells[showers[0]], kind, feedback, given)
-    return values
+            used.append(showers[0])
+    return values, used
 
 
 def _of_one_model(cells: pd.DataFrame, chosen: set[str], settings: WeatherSettings) -> pd.DataFrame:

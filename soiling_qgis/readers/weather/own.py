@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,8 +16,10 @@ from ...core.quantities import quantity
 from ...core.screening import without_flagged
 from ...core.typical_year import as_one_year, is_typical_year
 from ..loggers import name_with_unit
-from ..rain_column import is_rain_name, rain_cells, rain_of_rows
-from ..stamps import UNNAMED_FIRST, dated_headers, read_stamps
+from ..meanings import columns_holding
+from ..rain_column import rain_cells, rain_of_rows
+from ..stamps import UNNAMED_FIRST, date_parts, dated_headers, has_dates, read_stamps
+from ..stated_places import STATION_NAMES, place_of_rows
 from ..table import Table
 from .format import (
     KINDS,
@@ -25,9 +28,6 @@ from .format import (
     is_imported,
     mean_irradiance,
     named_by_place,
-    place_in_text,
-    place_of_rows,
-    preamble_text,
     refuse_months,
 )
 
@@ -64,8 +64,6 @@ _USUAL = {
     field: re.compile(f"({'|'.join(names)})(_avg|_mean)?{_UNIT}(_avg)?")
     for field, (_, names) in FIELDS.items()
 }
-STATION_NAMES = ("station_id", "station", "site_id", "site", "location_id", "staid", "stn", "name")
-_NOT_WEATHER = {"DATE_FIELD", "TIME_FIELD", "STATION_FIELD"}
 
 
 def what_is_missing(settings: WeatherSettings) -> str:
@@ -81,24 +79,32 @@ def what_is_missing(settings: WeatherSettings) -> str:
 
 def recognises(keys: list[str], settings: WeatherSettings) -> bool:
     """Whether a header has the chosen fields, a date, and some weather."""
-    chosen = settings.fields
-    if not {key(name) for name in chosen.values()} <= {*keys, *UNNAMED_FIRST}:
+    headers = dated_headers(settings.fields.get("DATE_FIELD"))
+    is_dated = any(header.is_header(keys) for header in headers)
+    return is_dated and _has_weather(pd.DataFrame(columns=list(dict.fromkeys(keys))), settings)
+
+
+def holds(rows: pd.DataFrame, settings: WeatherSettings) -> bool:
+    """As ``recognises``, for a table whose legend or values say more than its header."""
+    chosen = settings.fields.get("DATE_FIELD")
+    return bool(chosen or has_dates(rows)) and _has_weather(rows, settings)
+
+
+def _has_weather(rows: pd.DataFrame, settings: WeatherSettings) -> bool:
+    if not {key(name) for name in settings.fields.values()} <= {*rows.columns, *UNNAMED_FIRST}:
         return False
-    if not any(header.is_header(keys) for header in dated_headers(chosen.get("DATE_FIELD"))):
-        return False
-    usual = any(pattern.fullmatch(name) for pattern in _USUAL.values() for name in keys)
-    return usual or bool(set(chosen) - _NOT_WEATHER) or any(map(is_rain_name, keys))
+    return bool(_columns(rows, replace(settings, only=KINDS)))
 
 
 def read(table: Table, settings: WeatherSettings) -> Readings:
     """The table's weather. The file must state each unit, or the user must give it."""
     cells = table.cells
-    times = _times(cells, settings)
+    times, time_columns = _times(cells, settings)
     step = time_step(times.clock)
     daily = not step < DAY
     if cells.attrs["toa5"]:  # its stamps end their intervals
         times = times._replace(clock=times.clock - (DAY if daily else step))
-    lonlat = place_of_rows(cells, otherwise=place_in_text(preamble_text(table)))
+    lonlat = place_of_rows(cells, settings.feedback)
     ids = chosen_column(cells, settings.fields.get("STATION_FIELD"), *STATION_NAMES)
     stations = named_by_place(lonlat, "", table.name) if ids is None else labels(ids)
     marked = "typical_year" in cells and bool(flags(cells.typical_year).all())
@@ -135,13 +141,13 @@ def read(table: Table, settings: WeatherSettings) -> Readings:
         daily=daily,
         utc_offset=times.offset,
         typical_year=typical,
+        columns=[*time_columns, *(columns[field].name for field in values)],
     )
 
 
 def usual_column(table: pd.DataFrame, field: str) -> pd.Series | None:
-    """The column that holds one of ``FIELDS`` under a usual name."""
-    names = (name for name in table.columns if _USUAL[field].fullmatch(key(name)))
-    return next((table[name] for name in names), None)
+    """The column that holds one of ``FIELDS`` under a usual name, or by its legend."""
+    return next(iter(columns_holding(table, field, _USUAL[field].fullmatch)), None)
 
 
 def irradiance(
@@ -167,13 +173,16 @@ def _columns(cells: pd.DataFrame, settings: WeatherSettings) -> dict[str, pd.Ser
     }
 
 
-def _times(cells: pd.DataFrame, settings: WeatherSettings) -> Times:
+def _times(cells: pd.DataFrame, settings: WeatherSettings) -> tuple[Times, list[str]]:
+    """The rows' times, and the columns that they are from."""
     chosen = settings.fields.get("DATE_FIELD")
     dates = None if key(chosen) in UNNAMED_FIRST else chosen_column(cells, chosen, "date")
-    if dates is not None and key(dates.name) != "year":
+    if dates is not None and dates.name not in date_parts(cells, chosen):
         refuse_months(dates)
-    times = read_stamps(cells, chosen, settings.fields.get("TIME_FIELD"), settings.date_order).times
+    times, _, used = read_stamps(
+        cells, chosen, settings.fields.get("TIME_FIELD"), settings.date_order
+    )
     if is_imported(cells) and np.isnan(times.clock).any():  # its daily rows have no time
         days = parse_times(cells.date, settings.date_order).clock
-        return times._replace(clock=np.where(np.isnan(times.clock), days, times.clock))
-    return times
+        times = times._replace(clock=np.where(np.isnan(times.clock), days, times.clock))
+    return times, used

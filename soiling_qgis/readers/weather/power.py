@@ -13,6 +13,7 @@ from ...core.errors import SoilingError
 from ...core.feedback import Feedback
 from ...core.numbers import as_numbers
 from ...core.quantities import quantity
+from ..stated_places import place_of_rows
 from ..table import Table
 from .format import (
     HOUR,
@@ -24,8 +25,6 @@ from .format import (
     clock_from_parts,
     mean_irradiance,
     named_by_place,
-    place_in_text,
-    place_of_rows,
     preamble_text,
     without_codes,
 )
@@ -72,7 +71,7 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
             values[field] = _converted(cells[name], KINDS[field], unit, step, settings.feedback)
     if "ws2m" in cells and "ws10m" not in cells:
         settings.feedback.info(f"{table.name}: the wind is that at 2 m, not the usual 10 m.")
-    lonlat = place_of_rows(cells, otherwise=place_in_text(header))
+    lonlat = place_of_rows(cells, settings.feedback)
     return Readings(
         station=named_by_place(lonlat, "POWER", f"POWER ({table.name})"),
         lonlat=lonlat,
@@ -80,6 +79,7 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
         values=values,
         daily=not hourly,
         utc_offset=_utc_offset(header, lonlat[:, 0]),
+        columns=[find_column(cells, *names) for names in _NAMES.values()],
     )
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from ...core.columns import labels
 from ...core.dates import DAY, parse_times
 from ...core.quantities import quantity
+from ..stated_places import place_of_rows
 from ..table import Table
 from .format import (
     KINDS,
@@ -18,9 +19,6 @@ from .format import (
     WeatherSettings,
     mean_irradiance,
     named_by_place,
-    place_in_text,
-    place_of_rows,
-    preamble_text,
     refuse_months,
 )
 
@@ -45,7 +43,7 @@ def _recognises(keys: list[str], preamble: str) -> bool:
 def _read(table: Table, settings: WeatherSettings) -> Readings:
     cells = table.cells
     refuse_months(cells.date)
-    lonlat = place_of_rows(cells, otherwise=place_in_text(preamble_text(table)))
+    lonlat = place_of_rows(cells, settings.feedback)
     stations = named_by_place(lonlat, "", table.name)
     if "name" in cells:
         names = labels(cells["name"])
@@ -62,7 +60,8 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
             named = cells[name].rename(f"{word} {unit}".strip())
             values[field] = quantity(named, KINDS[field], settings.feedback, given)
     clock = parse_times(cells.date, settings.date_order).clock
-    return Readings(stations, lonlat, clock, values, daily=True)
+    used = [name for name in cells if name.partition("_")[0] in _FIELDS]
+    return Readings(stations, lonlat, clock, values, daily=True, columns=used)
 
 
 FORMAT = Format("PRISM", _recognises, _read, end_mark="PRISM Time Series")

@@ -10,17 +10,9 @@ from ...core.columns import find_column
 from ...core.dates import parse_times
 from ...core.numbers import as_numbers
 from ...core.typical_year import as_one_year, is_typical_year
+from ..stated_places import place_of_rows
 from ..table import Table
-from .format import (
-    SI,
-    Format,
-    Readings,
-    WeatherSettings,
-    in_si,
-    named_by_place,
-    place_in_text,
-    preamble_text,
-)
+from .format import SI, Format, Readings, WeatherSettings, in_si, named_by_place, preamble_text
 
 _NAMES = {
     "temp_c": "t2m",
@@ -56,7 +48,7 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
                 f"{table.name}: left out the irradiance, which is not on a horizontal plane. "
                 "Download it with a slope of 0."
             )
-    lonlat = place_in_text(about)
+    lonlat = place_of_rows(cells, settings.feedback)
     return Readings(
         station=named_by_place(lonlat, "PVGIS", table.name),
         lonlat=lonlat,
@@ -65,6 +57,7 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
         daily=False,
         utc_offset=0,
         typical_year=typical,
+        columns=[*_NAMES.values(), *(_IN_PLANE if "ghi_wm2" in values else ())],
     )
 
 

@@ -10,8 +10,9 @@ from ...core.dates import DAY, day_number, parse_times
 from ...core.errors import SoilingError
 from ...core.numbers import as_numbers, is_number
 from ...core.typical_year import as_one_year, is_typical_year
+from ..stated_places import place
 from ..table import Table
-from .format import HOUR, SI, Format, Readings, WeatherSettings, in_si, number, place, without_codes
+from .format import HOUR, SI, Format, Readings, WeatherSettings, in_si, number, without_codes
 from .reported_rain import hourly_rain
 
 _DATE, _TIME, _RAIN_HOURS = "date_mm_dd_yyyy", "time_hh_mm", "lprecip_quantity_hr"
@@ -53,6 +54,7 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
         daily=False,
         utc_offset=number(zone, "time zone") * HOUR,
         typical_year=typical,
+        columns=_NAMES.values(),
     )
 
 

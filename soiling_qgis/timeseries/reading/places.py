@@ -8,19 +8,19 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ...core.columns import chosen_column, find_column, key, labels, needed_column
+from ...core.columns import find_column, key, labels, needed_column
 from ...core.errors import SoilingError, counted, listed
 from ...core.feedback import Feedback
 from ...core.numbers import as_numbers
 from ...geodesy.positions import LONLAT, positions, transformer
-from ...readers.coordinates import parse_lonlat
 from ...readers.points import points_at
+from ...readers.stated_places import place_of_rows
 
 SITE_NAMES = ("site_id", "site", "station_id", "station", "plant")
 
 
 class Places:
-    """Positions come from the site layer, else from the series' own geometry or columns."""
+    """Positions come from the site layer, else from the series' own geometry, columns or notes."""
 
     def __init__(
         self, sites: gpd.GeoDataFrame | None, id_field: str | None, feedback: Feedback
@@ -57,16 +57,15 @@ class Places:
             return
         first = np.flatnonzero(~pd.Series(sites.codes).duplicated())
         rows = rows.iloc[first]
-        columns = [
-            chosen_column(rows, None, *n) for n in (("longitude", "lon"), ("latitude", "lat"))
-        ]
         if isinstance(rows, gpd.GeoDataFrame) and rows.geometry.notna().any():
             lonlat = positions(rows, "series", self._feedback.muted())
             self._crs = self._crs if self.listed else rows.crs
-        elif columns[0] is not None and columns[1] is not None:
-            lonlat = parse_lonlat(*columns)
         else:
-            return
+            try:
+                lonlat = place_of_rows(rows, self._feedback)
+            except SoilingError as error:  # a result needs no position, and says that it has none
+                self._feedback.warn(str(error))
+                lonlat = np.full((len(rows), 2), np.nan)
         self._lonlat = {**dict(zip(sites[first], lonlat)), **self._lonlat}
 
     def lonlat(self, site: str) -> np.ndarray:
