@@ -27,6 +27,7 @@ NUL = "␀"  # stands for the NUL bytes that a power cut leaves in a logger's fi
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".zip", ".epw", ".dat")
 _GZIP, _ZIP, _OLD_EXCEL = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, EOFError, RuntimeError)
+_PADDING = re.compile(r'(?m)(^|\b[^\W\d]\w*(?=\0+(?:[,;|\t"]|$)))\0+')
 _SAMPLE_BYTES = 4_000_000
 OnError = Callable[[SoilingError], None]
 
@@ -122,11 +123,11 @@ def encoding_remedy(settable: bool) -> str:
 def tidy(text: str) -> str:
     """Text without invisible marks, and with its accents in one form.
 
-    NUL bytes before a row are padding. Elsewhere they may have overwritten digits, so they stay in
-    sight, and their cell is no number.
+    NUL bytes before a row or after a name are padding. Elsewhere they may have overwritten digits,
+    so they stay in sight, and their cell is no number.
     """
     if "\0" in text:
-        text = re.sub("\0+", NUL, re.sub("(?m)^\0+", "", text))
+        text = re.sub("\0+", NUL, _PADDING.sub(r"\1", text))
     if text.isascii():
         return text
     return unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\ufeff", "")

@@ -32,6 +32,7 @@ def assert_clean(sites):
     [
         *(CLEAN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252")),
         CLEAN.replace("\n", "\r"),
+        CLEAN.replace("ñón", "ñón\0\0") + "\0" * 9,
         CLEAN.replace(",", "\t"),
         CLEAN.replace(",", " , "),
         CLEAN.replace("\n", ",\n"),
