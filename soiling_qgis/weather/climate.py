@@ -206,9 +206,9 @@ def _mistaken_unit(mm: np.ndarray, usual_total: float) -> _Mistake | None:
 def _blocked_spells(months: np.ndarray, mm: np.ndarray, usual: UsualRain) -> list[slice]:
     """The spells without a wet day that no drought explains, in order of time."""
     is_wet = mm >= WET_DAY_MM
-    spells = [
-        slice(*ends) for ends in zip(*true_runs(~is_wet)) if np.ptp(ends) > _MOST_MISSED_WET_DAYS
-    ]
+    starts, stops = true_runs(~is_wet)
+    is_long = stops - starts > _MOST_MISSED_WET_DAYS
+    spells = [slice(start, stop) for start, stop in zip(starts[is_long], stops[is_long])]
     if not spells:
         return []
     spell_days = np.array([np.bincount(months[spell], minlength=12) for spell in spells])

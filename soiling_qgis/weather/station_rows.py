@@ -18,7 +18,9 @@ from ..core.typical_year import as_one_year, is_typical_year
 from ..geodesy.positions import positions
 from ..readers.stamps import has_dates, read_stamps
 from ..readers.stated_places import STATION_NAMES
+from ..readers.weather.format import named_by_place
 
+UNNAMED = "unnamed"  # the station of a table that has neither ids nor places
 _TIME_NAMES = ("date", "time", "timestamp", "datetime", "date_time", "time_utc")
 _HAS_A_DATE = re.compile(r"\d[-/.]\d+[-/.]\d|[a-z]{3}\W+\d|\d{8}", re.I)
 
@@ -31,8 +33,8 @@ def weather_records(
 ) -> pd.DataFrame:
     """Each row's ``station``, ``lon``, ``lat``, ``clock``, ``utc_offset`` and ``typical``.
 
-    Without ids, each place is a station. ``clock`` is in seconds since 1970. A station whose
-    months come from different years is ``typical``, and its rows are moved into one year.
+    Without ids, each place is a station, named as in a file. ``clock`` is in seconds since 1970.
+    A station whose months come from different years is ``typical``, and is moved into one year.
     """
     records = _stations(weather, station_field, feedback)
     marks = chosen_column(weather, own_column(weather, "typical_year"))
@@ -85,8 +87,7 @@ def _stations(weather: pd.DataFrame, field: str | None, feedback: Feedback) -> p
     table = pd.DataFrame(lonlat, columns=["lon", "lat"])
     ids = chosen_column(weather, field, *STATION_NAMES)
     if ids is None:
-        places = table.groupby(["lon", "lat"], dropna=False).ngroup()
-        ids = places + 1
+        ids = pd.Series(named_by_place(lonlat, "", UNNAMED))
     table["station"] = _as_categories(ids)
     if count := int(table.station.isna().sum()):
         feedback.warn(f"Left out {counted(count, 'weather row')} with no station id.")

@@ -146,3 +146,11 @@ def test_overlapping_downloads_do_not_double_the_rain():
     table = station()
     rounded_otherwise = table[1000:3000].assign(poa_wm2=table.poa_wm2.round())
     assert analysed(pd.concat([table, table[:2000], rounded_otherwise])).days.rain_mm.sum() == 32
+
+
+def test_a_gauge_with_no_id_serves_sites_whose_ids_are_numbers():
+    table = station()
+    rain = table.groupby(table.timestamp.dt.date.rename("date")).rain_mm.sum().reset_index()
+    both = pd.concat([table.drop(columns="rain_mm").assign(site_id=name) for name in "12"])
+    days = analysed(both, rain=RainSource(rain)).days
+    assert days.groupby("site_id").rain_mm.sum().tolist() == [32, 32]

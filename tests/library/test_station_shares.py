@@ -52,13 +52,8 @@ def test_an_opened_source_reads_and_warns_once(log):
     sites = Targets(points([CENTRE], gauge=["gauge"]), log.feedback)
     assert source.at(sites).records[0] is replace(source, join_field=None).at(sites).records[0]
     assert len(log.warnings) == 1 and source.has_places
-    assert (
-        replace(source, weather=YEAR)
-        .at(Targets(points([CENTRE], gauge=["1"])))
-        .records[0]
-        .rain_mm[0]
-        == 5
-    )
+    other = replace(source, weather=station(YEAR.assign(rain_mm=2 * YEAR.rain_mm), CENTRE))
+    assert other.at(sites).records[0].rain_mm[0] == 10
     assert not RainSource(YEAR).opened(log.feedback).has_places
 
 
