@@ -64,11 +64,6 @@ def has_geometry(table: pd.DataFrame) -> bool:
     return isinstance(table, gpd.GeoDataFrame) and hasattr(table, "geometry")
 
 
-def has_coordinates(table: pd.DataFrame) -> bool:
-    """Whether a table has columns that are named as coordinates."""
-    return bool(coordinate_columns(map(key, table.columns)))
-
-
 def _points_from_columns(table: pd.DataFrame, what: str, feedback: Feedback) -> gpd.GeoSeries:
     keys = [key(name) for name in table.columns]
     possible = coordinate_columns(keys)

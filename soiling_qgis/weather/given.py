@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
 import pandas as pd
 
 from ..core.columns import find_column, key
@@ -19,8 +20,10 @@ from ..core.files import RasterFile, TableFile
 from ..core.options import DATE_ORDER
 from ..core.parameter_ids import replace_ids
 from ..readers.chunks import read_chunks
-from ..readers.frames import as_places, check_is_table, has_coordinates, has_geometry
+from ..readers.frames import check_is_table, has_geometry
+from ..readers.points import points_at
 from ..readers.stamps import TIME_NAMES
+from ..readers.stated_places import place_columns, place_of_rows
 from ..readers.weather import is_published, read_weather
 
 _GRID_STARTS = (b"CDF\1", b"CDF\2", b"\x89HDF", b"II*\0", b"II+\0", b"MM\0*", b"MM\0+")
@@ -179,13 +182,13 @@ def as_weather_table(table: Any, date_field: str | None, feedback: Feedback) -> 
     check_is_table(table, "weather records")
     table = _with_dates_as_a_column(table, date_field)
     is_placed = has_geometry(table) and not table.geometry.isna().all()
-    if is_placed or not has_coordinates(table):
+    if is_placed or not place_columns(table):
         return table
-    try:
-        return as_places(pd.DataFrame(table), "weather records", feedback)
-    except SoilingError as error:  # the weather needs no coordinates
-        feedback.warn(f"The weather's coordinates are not used. {error}")
-        return table
+    points = points_at(place_of_rows(table, feedback), index=table.index)
+    cells = pd.DataFrame(table).drop(columns="geometry", errors="ignore")
+    placed = gpd.GeoDataFrame(cells, geometry=points)
+    placed.attrs = table.attrs
+    return placed
 
 
 def _with_dates_as_a_column(table: pd.DataFrame, date_field: str | None) -> pd.DataFrame:

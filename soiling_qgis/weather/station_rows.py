@@ -63,7 +63,7 @@ def record_times(weather: pd.DataFrame, parameter: str, field: str | None, order
     date, stamp = find_column(weather, "date"), find_column(weather, *_TIME_NAMES[1:])
     if date is None or stamp is None or chosen not in (date, stamp):
         return read_stamps(weather, chosen, order=order).times
-    example = next(filter(None, labels(weather[stamp].dropna())), "")
+    example = next((text for cell in weather[stamp].dropna() if (text := str(cell).strip())), "")
     if not _HAS_A_DATE.search(example):  # it is empty, or holds the time of day
         return read_stamps(weather, date, order=order).times
     stamps = parse_times(weather[stamp], order)

@@ -94,11 +94,9 @@ def test_stations_and_monitors_are_placed_by_their_columns():
     assert expected.model_pm25.tolist() == pytest.approx([8, 12])
 
 
-def test_weather_with_projected_columns_still_serves_every_site(log):
-    weather = TWO_YEARS.assign(x=360e3, y=4e6)
-    expected = soiling.expected_soiling(SITE, weather, pm25=9, feedback=log.feedback)
-    assert expected.days_since_rain[0] == pytest.approx(4.5)
-    assert "coordinates are not used" in log.warnings[0]
+def test_weather_with_projected_columns_does_not_serve_sites_at_any_distance():
+    with pytest.raises(soiling.SoilingError, match="longitude and latitude, in degrees"):
+        soiling.expected_soiling(SITE, TWO_YEARS.assign(x=360_000, y=4e6), pm25=9)
 
 
 def test_weather_and_monitors_may_be_files(tmp_path):

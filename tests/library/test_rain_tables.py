@@ -156,3 +156,11 @@ def test_a_list_of_wet_days_may_hold_traces(tmp_path, log):
 def test_a_record_that_is_mostly_gaps_says_so():
     some_days = pd.Series(climate(400, 40), DAYS).sample(frac=0.3, random_state=0)
     assert "no rain value on most of its days" in record_caution(record(some_days))
+
+
+def test_a_place_that_cannot_be_read_stops_a_table_as_it_does_a_file(tmp_path):
+    table = rain_every(10).assign(lon=10, lat="north")
+    table.to_csv(tmp_path / "rain.csv", index=False)
+    for given in table, tmp_path / "rain.csv":
+        with pytest.raises(SoilingError, match="cannot be read as degrees"):
+            record(given)
