@@ -3,7 +3,6 @@
 It gives the loss to expect without a measurement, the twelve monthly losses and the cleaning plan.
 """
 
-# Points of loss a day per µg/m³ of PM2.5, as scripts/fit_model.py prints it.
-RATE_PER_PM25 = 0.0081
-FARTHEST_KM = 200.0  # to a rain station or a monitor; the fit used ones up to 176 km away
+FARTHEST_KM = 200.0  # a monitor counts for nothing beyond this
+FULL_WEIGHT_KM = 25.0  # a gauge or a monitor this near replaces the atlas
 FAR_STATION_KM = 50.0  # a rain station beyond this gets a warning

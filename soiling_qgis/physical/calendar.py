@@ -63,12 +63,8 @@ class Calendar:
     def month_length(self) -> np.ndarray:
         """The number of days in each day's month."""
         first = self._months.astype("datetime64[D]")
-        first_of_next = (self._months + 1).astype("datetime64[D]")
+        first_of_next = (self._months + np.timedelta64(1, "M")).astype("datetime64[D]")
         return (first_of_next - first).astype(int)
-
-    def with_year_before(self) -> Calendar:
-        """The same days, and the 365 before them."""
-        return Calendar(self.first_day - 365, self.length + 365)
 
     def monthly_means(self, values: np.ndarray, known: np.ndarray) -> np.ndarray:
         """The mean of the known values in each calendar month; NaN where there is none."""
@@ -78,7 +74,7 @@ class Calendar:
         return sums / np.where(days, days, np.nan)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=16)
 def calendar_of(first_day: int, length: int) -> Calendar:
     """A ``Calendar`` that records of the same days share, since its months are slow to work out."""
     return Calendar(first_day, length)

@@ -6,16 +6,21 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..core.errors import counted
+from ..atlas.cells import covers
+from ..core.cautions import Caution, texts_by_row
 from ..core.feedback import Feedback
+from ..sites.measured import site_names
 from ..sites.targets import Targets
-from ..weather.daily_records import SiteRain
 from ..weather.rain_source import RainSource
-from . import RATE_PER_PM25
-from .air import FITTED_PM25, AirSource
-from .kimber import Cleaning, RainHistory
-from .rain import each_record, record_columns, warn_of_records
-from .weighting import Weighting
+from .air import Air, AirSource, soiling_rate
+from .climates import Climates
+from .kimber import Cleaning
+from .rain import OFF_THE_ATLAS, LocalRain
+
+FITTED_PM25 = (4.0, 20.0)  # µg/m³: about what NREL's sites span
+OUTSIDE_THE_FIT = "PM2.5 is outside the {:g} to {:g} µg/m³ that the model was fitted to.".format(
+    *FITTED_PM25
+)
 
 
 def expected_table(
@@ -23,35 +28,31 @@ def expected_table(
 ) -> pd.DataFrame:
     """The table that ``expected_soiling`` returns, with its rows numbered from 0."""
     targets = Targets(sites, feedback)
-    pm25 = air.at(targets)
-    records = rain.at(targets)
-    warn_of_records(targets, records, "model_loss_pct")
-    columns = _model_columns(pm25, records, Cleaning(cap_pct=cap_pct), feedback)
+    local_air, local_rain = air.at(targets), LocalRain.at(targets, rain, Cleaning(cap_pct=cap_pct))
+    table = pd.DataFrame(model_columns(local_air.pm25, local_rain.climates))
+    table = table.where(pd.Series(can_be_modelled(local_air, local_rain)), axis=0)
+    targets.warn_unknown(table.model_loss_pct, "model_loss_pct", OFF_THE_ATLAS)
     low, high = FITTED_PM25
-    is_outside = (pm25 < low) | (pm25 > high)
-    if count := int(is_outside.sum()):
-        feedback.warn(
-            f"PM2.5 at {counted(count, 'site')} is outside the {low:g} to {high:g} µg/m³ that the "
-            "model was fitted to. It is unvalidated there, and may be several times off."
-        )
+    is_outside = Caution(
+        (table.model_pm25 < low) | (table.model_pm25 > high),
+        f"{OUTSIDE_THE_FIT} It is unvalidated there, and may be several times off.",
+    )
+    texts_by_row([*local_rain.cautions(), is_outside], targets.rows, site_names(sites), feedback)
     feedback.info("The model is fitted to US sites, and unvalidated elsewhere.")
-    return targets.table({**columns, **record_columns(records)})
+    return targets.table(table.assign(**local_rain.columns()))
 
 
-def _model_columns(
-    pm25: np.ndarray, rain: SiteRain, cleaning: Cleaning, feedback: Feedback
-) -> dict[str, np.ndarray]:
-    """Means over each site's rain record, with every day alike. NaN where it has no record."""
-    rates = RATE_PER_PM25 * pm25
-    loss_pct, days_since_rain = np.full((2, len(rates)), np.nan)
-    for record, rows in feedback.each(list(each_record(rain))):
-        history = RainHistory.of(record, cleaning)
-        weights = Weighting.even(history).year
-        loss_pct[rows] = history.mean_losses(rates[rows], weights)
-        days_since_rain[rows] = history.dirt_days @ weights
+def model_columns(pm25: np.ndarray, climates: Climates) -> dict[str, np.ndarray]:
+    """The model's own figures, before any measurement corrects them."""
+    rates = soiling_rate(pm25)
     return {
-        "model_loss_pct": loss_pct,
+        "model_loss_pct": climates.year_losses(rates),
         "model_rate_pct_day": 0 - rates,  # where -rates would give -0.0
         "model_pm25": pm25,
-        "days_since_rain": days_since_rain,
+        "days_since_rain": climates.days_since_rain,
     }
+
+
+def can_be_modelled(air: Air, rain: LocalRain) -> np.ndarray:
+    """Whether each place lies on the atlas, or has the user's own rain and air."""
+    return covers(rain.lonlat) | (rain.has_station & (air.own_share > 0))

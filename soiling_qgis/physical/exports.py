@@ -13,7 +13,7 @@ import pandas as pd
 from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
 from ..core.files import write_text
-from ..core.spreadsheets import as_plain_text
+from ..core.spreadsheets import as_one_cell
 from .forms import SEPARATORS, form
 from .monthly import MONTH_FIELDS
 
@@ -38,8 +38,8 @@ class MonthlyProfiles:
         whole = np.isfinite(losses).all(axis=1)
         if not whole.any():
             raise SoilingError(
-                "No site has all twelve losses, so there is nothing for a yield tool. Give a rate "
-                "and a year or more of rain within MAX_KM, or skip the files for yield tools."
+                "No site has all twelve losses, so there is nothing for a yield tool. Check the "
+                "sites' rates and positions, or skip the files for yield tools."
             )
         if count := int((~whole).sum()):
             feedback.warn(f"The yield tools' files leave out {counted(count, 'site')} with a NULL.")
@@ -62,7 +62,7 @@ class MonthlyProfiles:
     def write_rows(self, path: str | Path, tool: str = "PVsyst") -> None:
         """A line of twelve for each site. With several sites, a tab and its name follow."""
         lines = [
-            form(tool, losses) if self.is_single else f"{form(tool, losses)}\t{_one_cell(name)}"
+            form(tool, losses) if self.is_single else f"{form(tool, losses)}\t{as_one_cell(name)}"
             for name, losses in self.losses.items()
         ]
         write_text(path, "\n".join(lines) + "\n")
@@ -70,7 +70,8 @@ class MonthlyProfiles:
     def write_columns(self, path: str | Path) -> None:
         """A column of twelve for each site. With several sites, each ends in its name."""
         columns = [
-            form("SAM", losses).split(SEPARATORS["SAM"]) + [_one_cell(name)] * (not self.is_single)
+            form("SAM", losses).split(SEPARATORS["SAM"])
+            + [as_one_cell(name)] * (not self.is_single)
             for name, losses in self.losses.items()
         ]
         write_text(path, "".join("\t".join(row) + "\n" for row in zip(*columns)))
@@ -98,8 +99,3 @@ def write_for_yield_tools(
     for tool, path in ("PVsyst", pvsyst), ("SAM", sam), ("PVWatts API", pvwatts):
         if path:
             profiles.write(path, tool)
-
-
-def _one_cell(name: str) -> str:
-    """A name that stays in its cell, and that no spreadsheet runs as a formula."""
-    return as_plain_text(" ".join(name.split()))

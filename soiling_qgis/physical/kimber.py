@@ -2,18 +2,21 @@
 
 The loss grows by the same amount each day, up to a cap. A day with more rain than a threshold
 cleans the modules, and so does a wash. With full cleaning and no gaps, this is
-``pvlib.soiling.kimber``. As there, the modules are clean on the record's first day.
+``pvlib.soiling.kimber``, but for two rules that keep a long-term mean from depending on where the
+record starts or on how long it is. The record's end runs into its start, and a year with no
+cleaning ends in a wash.
 """
 
 from __future__ import annotations
 
 import itertools
 import weakref
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from ..core.dates import MEAN_YEAR_DAYS
 from ..core.products import product
 from ..weather.daily_records import DailyRecord
 from . import options
@@ -24,8 +27,10 @@ LONG_GAP_DAYS = 30
 # With its threshold this much higher, its mean days since rain were 1.04 of a gauge's at El Paso
 # and 0.90 at De Bilt, in place of 0.75 and 0.76.
 POWER_THRESHOLD_FACTOR = 1.5
+LONGEST_DROUGHT_DAYS = 365  # then the modules are washed
+_NEARLY_A_YEAR_DAYS = 345  # a shorter record lacks a month, and starts clean
+_RUN_IN_YEARS = 10  # where rain leaves some dirt; one is enough where it does not
 _RATES_AT_ONCE = 500
-_HALVINGS = 30
 _HISTORIES: dict[tuple[int, Cleaning], RainHistory] = {}  # by the id of their record
 
 
@@ -64,16 +69,19 @@ class RainHistory:
     ----------
     calendar
         The days.
-    kept
-        The share of the dirt that each day leaves.
+    kept_by_rain
+        The share of the dirt that each day's rain leaves.
+    is_washed
+        Whether each day has a wash: one that was given, or one that ends a year with no cleaning.
     counts
         Whether the day's loss is known, and so enters the means.
     cleaning
-        The settings behind ``kept``.
+        The settings behind ``kept_by_rain``.
     """
 
     calendar: Calendar
-    kept: np.ndarray
+    kept_by_rain: np.ndarray
+    is_washed: np.ndarray
     counts: np.ndarray
     cleaning: Cleaning
 
@@ -90,8 +98,8 @@ class RainHistory:
     def _worked_out(cls, record: DailyRecord, cleaning: Cleaning) -> RainHistory:
         """A gap is no drought: its days do not count, and clean as often as their month does.
 
-        After a long gap the dirt is unknown, so no day counts until the next cleaning rain. A
-        typical year follows on itself, so it is run once beforehand to carry its dirt over.
+        After a long gap the dirt is unknown, so no day counts until the next cleaning. The days
+        that come before the record are its own last ones, and do not count either.
         """
         rain_mm = record.rain_mm
         calendar = calendar_of(record.first_day, len(rain_mm))
@@ -99,20 +107,33 @@ class RainHistory:
         threshold_mm = cleaning.threshold_mm * (POWER_THRESHOLD_FACTOR if record.from_power else 1)
         cleans = np.where(recorded, rain_mm, 0) > threshold_mm
         chance = np.where(recorded, cleans, _usual_chance(cleans, recorded, calendar))
-        kept = 1 - cleaning.rain_removes * chance
-        counts = recorded & ~_after_long_gaps(recorded, cleans)
-        if record.typical_year:
-            calendar = calendar.with_year_before()
-            run_in_days = len(calendar) - len(rain_mm)
-            run_in = np.arange(-run_in_days, 0) % len(rain_mm)  # the record's own last days
-            kept = np.concatenate([kept[run_in], kept])
-            counts = np.concatenate([np.zeros(run_in_days, bool), counts])
-        return cls(calendar, kept, counts, cleaning)
+        cleans &= cleaning.rain_removes > 0
+        cycle = _whole_years(calendar)
+        is_washed = _ends_of_droughts(cleans, cycle, calendar)
+        counts = recorded & ~_after_long_gaps(recorded, cleans | is_washed)
+
+        run_in_days = LONGEST_DROUGHT_DAYS * (1 if cleaning.rain_removes == 1 else _RUN_IN_YEARS)
+        run_in = np.arange(-run_in_days, 0) % cycle if cycle else np.empty(0, int)
+        days = np.concatenate([run_in, np.arange(len(rain_mm))])
+        return cls(
+            calendar=calendar_of(record.first_day - len(run_in), len(days)),
+            kept_by_rain=1 - cleaning.rain_removes * chance[days],
+            is_washed=is_washed[days],
+            counts=np.pad(counts, (len(run_in), 0)),
+            cleaning=cleaning,
+        )
 
     def washed(self, washes: Washes) -> RainHistory:
-        """The same history, with all dirt removed on the days of the washes."""
-        kept = np.where(washes.on(self.calendar), 0, self.kept)
-        return RainHistory(self.calendar, kept, self.counts, self.cleaning)
+        """The same history with these washes. With a wash in every year, no other is needed."""
+        if not washes:
+            return self
+        is_washed = washes.on(self.calendar) | (self.is_washed & (not washes.slots))
+        return replace(self, is_washed=is_washed)
+
+    @cached_property
+    def kept(self) -> np.ndarray:
+        """The share of the dirt that each day leaves."""
+        return np.where(self.is_washed, 0, self.kept_by_rain)
 
     @cached_property
     def dirt_days(self) -> np.ndarray:
@@ -181,36 +202,25 @@ class RainHistory:
         rates = np.append(0, self.cleaning.cap_pct / dirt_days[::-1])
         return rates, self.mean_losses(rates, weights)
 
-    def rates_for(self, losses: np.ndarray, weights: np.ndarray) -> np.ndarray:
-        """The rates, in points a day, that give these mean losses, in points.
 
-        Below the cap, the loss is the rate times the mean of ``dirt_days``. A rate is NaN where
-        the rain and the cap allow no such loss.
-        """
-        mean_dirt_days = self.dirt_days @ weights
-        with np.errstate(divide="ignore", invalid="ignore"):
-            rates = np.where(losses == 0, 0, losses / mean_dirt_days)
-        fastest = np.array([self.cleaning.cap_pct])  # it reaches the cap in one day
-        greatest_loss = self.mean_losses(fastest, weights)
-        rates[(losses < 0) | (losses > greatest_loss)] = np.nan
-        capped = self.reaches_cap(rates)
-        if capped.any() and self.cleaning.rain_removes == 1:
-            curve_rates, curve_losses = self.loss_curve(weights)
-            rates[capped] = np.interp(losses[capped], curve_losses, curve_rates)
-        elif capped.any():
-            rates[capped] = self._bisected(losses[capped], weights, slowest=rates[capped])
-        return rates
+def _whole_years(calendar: Calendar) -> int:
+    """The days after which a record follows on from itself; 0 if it lacks a season."""
+    if len(calendar) < _NEARLY_A_YEAR_DAYS:
+        return 0
+    years = max((len(calendar) + 1) // MEAN_YEAR_DAYS, 1)
+    return min(round(years * MEAN_YEAR_DAYS), len(calendar))
 
-    def _bisected(self, losses: np.ndarray, weights: np.ndarray, slowest: np.ndarray) -> np.ndarray:
-        """The rates for losses that the cap lowers, by bisection on a logarithmic scale."""
-        low = slowest
-        high = np.full(len(losses), self.cleaning.cap_pct)
-        for _ in range(_HALVINGS):
-            middle = np.sqrt(low * high)
-            is_too_slow = self.mean_losses(middle, weights) < losses
-            low = np.where(is_too_slow, middle, low)
-            high = np.where(is_too_slow, high, middle)
-        return np.sqrt(low * high)
+
+def _ends_of_droughts(cleans: np.ndarray, cycle: int, calendar: Calendar) -> np.ndarray:
+    """The days that complete a year since the last cleaning; each 1 January, if nothing cleans."""
+    if not cleans.any():
+        return calendar.days_into_year == 0
+    earlier = np.flatnonzero(cleans[:cycle])
+    last_before_the_record = earlier[-1] - cycle if len(earlier) else 0
+    last_cleaning = _latest(cleans)
+    last_cleaning[last_cleaning < 0] = last_before_the_record
+    dry_days = np.arange(len(cleans)) - last_cleaning
+    return (dry_days > 0) & (dry_days % LONGEST_DROUGHT_DAYS == 0)
 
 
 def _dirt_a_day_later(dirt_days: float, kept: float) -> float:

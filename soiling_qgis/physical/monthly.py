@@ -2,49 +2,45 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ..core.cautions import Caution, texts_by_row
 from ..core.columns import find_column
 from ..core.errors import SoilingError, check_limit, counted
 from ..core.feedback import Feedback
 from ..core.notes import note_warnings, row_notes
 from ..sites.measured import site_names
 from ..sites.targets import Targets
-from ..timeseries.seasonality.variability import svi, svi_class
-from ..weather.daily_records import SiteRain
 from ..weather.rain_source import RainSource
-from . import FAR_STATION_KM
 from .calendar import Washes
-from .kimber import Cleaning, RainHistory
-from .rain import each_record, record_caution, record_columns, warn_of_records
-from .rates import Climate, RatesOrLosses, RateSource, climates
-from .weighting import Weighting
+from .climates import Climates
+from .kimber import Cleaning
+from .rain import OFF_THE_ATLAS, LocalRain
+from .rates import RateSource
+from .variability import svi, svi_class
 
 MONTH_FIELDS = [f"loss_{month:02}_pct" for month in range(1, 13)]
 MOST_DAILY_ROWS = 5_000_000
 _RANKS = ("best", "median", "worst")
-_NUMBERS = [
-    *MONTH_FIELDS,
-    "loss_pct",
-    "used_rate_pct_day",
-    *(name for rank in _RANKS for name in (f"{rank}_year", f"{rank}_year_loss_pct")),
-    "svi",
-]
+_YEAR_FIELDS = [name for rank in _RANKS for name in (f"{rank}_year", f"{rank}_year_loss_pct")]
+_NOTABLE_POINTS = 0.05
 
 
 @dataclass(frozen=True)
 class Portfolio:
-    """Sites with their rain and their soiling, ready to be run through the years on record."""
+    """Sites with their rain and their soiling.
+
+    ``rates`` has a row per placed site, in points a day: the best value, and then the low and the
+    high end of its interval.
+    """
 
     targets: Targets
-    rain: SiteRain
-    soiling: RatesOrLosses
-    cleaning: Cleaning
+    rain: LocalRain
+    rates: np.ndarray
     cautions: list[str] | None = None  # about each row of the layer, for the output
 
     @classmethod
@@ -56,75 +52,94 @@ class Portfolio:
         cleaning: Cleaning,
         feedback: Feedback,
         *,
-        with_interval: bool = False,
+        for_a_plan: bool = False,
     ) -> Portfolio:
-        """Read each site's rate and rain; ``with_interval``, the ends of its interval too."""
+        """Read each site's rate and rain. A plan needs the interval's ends, and whole years."""
         targets = Targets(sites, feedback)
         _check_not_weather(targets)
         source = source.for_layer(sites, feedback)
-        soiling = source.at(targets, with_interval=with_interval)
-        records = rain.at(targets)
-        warn_of_records(targets, records, "loss_pct")
-        return cls(targets, records, soiling, cleaning, _cautions(targets, source, records))
+        given = source.at(targets, with_interval=for_a_plan)
+        part_years = not (for_a_plan or source.loss_field)
+        local = LocalRain.at(targets, rain, cleaning, part_years=part_years)
+        targets.warn_unknown(np.where(local.is_known, 0, np.nan), "loss_pct", OFF_THE_ATLAS)
+        given[~local.is_known] = np.nan
+        rates, cautions = given, list(local.cautions())
+        if source.loss_field:
+            climates = local.climates
+            # An assessed loss goes with the usual cleaning. Under another, the site keeps its rate.
+            if source.is_assessed(sites) and cleaning != Cleaning():
+                climates = Climates.of(targets.lonlat, Cleaning(), local.stations, rain.max_km)
+            rates = _rates_for(given, climates, targets)
+            cautions.append(_of_unreached_losses(given[:, 0], climates.year_losses(rates[:, 0])))
+        return cls(targets, local, rates, _texts(targets, source, cautions))
+
+    @property
+    def cleaning(self) -> Cleaning:
+        return self.rain.climates.cleaning
 
     def as_output(self, table: pd.DataFrame) -> pd.DataFrame:
         """A row per placed site as a row per row of the layer, with its rain and its cautions."""
-        output = self.targets.table(table.assign(**record_columns(self.rain)))
+        output = self.targets.table(table.assign(**self.rain.columns()))
         if self.cautions is not None:
             output["cautions"] = pd.Series([text or None for text in self.cautions], dtype=object)
         return output
 
-    def climates(self) -> Iterator[Climate]:
-        """The sites that have a rain record, in groups that share it and their sun."""
-        return climates(self.targets, self.rain, self.cleaning)
-
     def monthly(self, washes: Washes) -> pd.DataFrame:
         """The table that ``monthly_soiling`` returns."""
-        values = np.full((len(self.targets), len(_NUMBERS)), np.nan)
-        weighted_by = np.full(len(self.targets), None)
-        for climate in self.climates():
-            rates = self.soiling.rates(climate)[:, 0]
-            history = climate.history.washed(washes) if washes else climate.history
-            values[climate.rows] = _monthly_values(climate, history, rates)
-            weighted_by[climate.rows] = "insolation" if climate.has_insolation else "sun geometry"
-        table = pd.DataFrame(values, columns=_NUMBERS)
+        rates, climates = self.rates[:, 0], self.rain.climates.washed(washes)
+        by_month, monthly_sums = climates.month_losses(rates)
+        year = climates.year_losses(rates)
+        ranked_years = np.full((len(rates), len(_YEAR_FIELDS)), np.nan)
+        weighted_by = np.full(len(rates), None)
+        weighted_by[self.rain.is_known] = "sun geometry"
+        for gauge, rows in self.targets.feedback.each(list(climates.nearest_gauges())):
+            years, losses = gauge.single_years(rates[rows])
+            # The nearest gauge's years are scaled to the mean of all the rain that the site has.
+            of_gauge = gauge.year_losses(rates[rows])
+            scale = np.nan_to_num(year[rows] / np.where(of_gauge > 0, of_gauge, np.nan), nan=1)
+            losses = np.minimum(losses * scale[:, None], self.cleaning.cap_pct)
+            ranked_years[rows] = _ranked_years(years, losses)
+            if gauge.has_insolation:
+                weighted_by[rows] = "insolation"
+        table = pd.DataFrame(by_month, columns=MONTH_FIELDS)
+        table["loss_pct"], table["used_rate_pct_day"] = year, 0 - rates  # -rates would give -0.0
+        table[_YEAR_FIELDS] = ranked_years
         table = table.astype({f"{rank}_year": "Int64" for rank in _RANKS})
+        # The index compares each month's plain sum of daily losses, as 'Seasonality' does.
+        table["svi"] = svi(monthly_sums)
         table["svi_class"] = table.svi.map(svi_class, na_action="ignore").astype(object)
-        table["weighted_by"] = weighted_by
-        self.warn_of_unknown(table.loss_pct)
+        table["weighted_by"] = pd.Series(weighted_by, dtype=object)
+        why = "the rain record lacks a calendar month"
+        self.targets.warn_unknown(year[np.isfinite(rates)], "loss_pct", why)
         self._warn_of_unused(washes)
         return self.as_output(table)
 
     def daily(self, washes: Washes, ids: np.ndarray) -> pd.DataFrame:
-        """A row per site and day that counts, in the sites' order. ``ids`` are the layer's."""
-        record_days = np.array([len(record.rain_mm) for record in self.rain.records])
-        row_count = record_days[self.rain.index[self.rain.index >= 0]].sum()
+        """A row per site and day of its nearest gauge that counts. ``ids`` are the layer's."""
+        gauges = list(self.rain.climates.washed(washes).nearest_gauges())
+        row_count = sum(len(gauge.record.rain_mm) * len(rows) for gauge, rows in gauges)
         remedy = "Skip OUTPUT_DAILY, or select fewer sites."
         check_limit("daily rows", row_count, MOST_DAILY_ROWS, remedy)
+        if count := int((~self.rain.has_station).sum()):
+            self.targets.feedback.warn(
+                f"The daily losses leave out {counted(count, 'site')} with no rain record, since "
+                "the atlas has no single days. Give WEATHER from near them."
+            )
         parts = {}
-        for climate in self.climates():
-            history = climate.history.washed(washes)
+        for gauge, rows in self.targets.feedback.each(gauges):
+            history = gauge.history
             dates = history.calendar.dates[history.counts].astype(object)
-            rates = self.soiling.rates(climate)[:, 0]
-            losses = history.losses(rates)[:, history.counts]
-            for row, loss in zip(self.targets.rows[climate.rows], losses):
+            losses = history.losses(self.rates[rows, 0])[:, history.counts]
+            for row, loss in zip(self.targets.rows[rows], losses):
                 parts[row] = pd.DataFrame({"site_id": ids[row], "date": dates, "loss_pct": loss})
         if not parts:
             return pd.DataFrame(columns=["site_id", "date", "loss_pct"])
         return pd.concat([parts[row] for row in sorted(parts)], ignore_index=True)
 
-    def warn_of_unknown(self, losses: pd.Series) -> None:
-        """Count the sites that have a record and a value, and yet no loss for the year."""
-        expected = (self.rain.index >= 0) & np.isfinite(self.soiling.values[:, 0])
-        why = "the rain record lacks a calendar month"
-        if self.soiling.are_losses:
-            why += ", or no rate gives so high a loss with this rain and cap"
-        self.targets.warn_unknown(losses[expected], "loss_pct", why)
-
     def _warn_of_unused(self, washes: Washes) -> None:
         outside = set(washes.days)
-        for record in self.rain.records:
-            outside &= washes.days_outside(record)
+        for gauge, _ in self.rain.climates.nearest_gauges():
+            outside &= washes.days_outside(gauge.record)
         if outside:
             self.targets.feedback.warn(
                 f"{counted(len(outside), 'date')} in WASH_DATES outside the rain record, and so of "
@@ -142,51 +157,38 @@ def _check_not_weather(targets: Targets) -> None:
         )
 
 
-def _cautions(targets: Targets, source: RateSource, rain: SiteRain) -> list[str]:
-    """What each row came with, and what this run adds. Those on its soiling are warned of."""
-    layer = targets.layer
+def _rates_for(losses: np.ndarray, climates: Climates, targets: Targets) -> np.ndarray:
+    """The rates that give each column of losses. No rate gives one that is over the cap."""
+    is_possible = losses <= climates.cleaning.cap_pct
+    rates = np.column_stack([climates.rates_for(column) for column in losses.T.copy()])
+    rates[~is_possible] = np.nan
+    why = "no rate gives so high a loss with this rain and cap"
+    targets.warn_unknown(rates[np.isfinite(losses[:, 0]), 0], "loss_pct", why)
+    return rates
+
+
+def _of_unreached_losses(given: np.ndarray, reached: np.ndarray) -> Caution:
+    return Caution(
+        given - reached > _NOTABLE_POINTS,
+        "Its loss is so near the cap that it shows only that the soiling rate is high. The highest "
+        "credible rate is used, which gives a lower loss without washes.",
+    )
+
+
+def _texts(targets: Targets, source: RateSource, cautions: list[Caution]) -> list[str]:
+    """What each row came with, and what this run adds."""
+    layer, names = targets.layer, site_names(targets.layer)
     texts = list(map(_with, row_notes(layer), source.cautions(layer)))
-    for warning in note_warnings(site_names(layer), texts):
+    for warning in note_warnings(names, texts):
         targets.feedback.warn(warning)
-    for record, sites in each_record(rain):
-        if caution := record_caution(record):
-            for row in targets.rows[sites]:
-                texts[row] = _with(texts[row], f"The weather {caution}.")
-    for row in targets.rows[(rain.index >= 0) & (rain.km > FAR_STATION_KM)]:
-        texts[row] = _with(texts[row], f"The rain station is over {FAR_STATION_KM:g} km away.")
+    for row, added in enumerate(texts_by_row(cautions, targets.rows, names, targets.feedback)):
+        for sentence in added:
+            texts[row] = _with(texts[row], sentence)
     return texts
 
 
 def _with(text: str, sentence: str) -> str:
     return text if sentence in text else f"{text} {sentence}".strip()
-
-
-def _monthly_values(climate: Climate, history: RainHistory, rates: np.ndarray) -> np.ndarray:
-    """A row of ``_NUMBERS`` per rate."""
-    weighting = climate.weighting
-    years, year_weights = weighting.single_years()
-    if climate.record.typical_year:  # it is no year in particular
-        years, year_weights = years[:0], year_weights[:, :0]
-    # The index compares each month's plain sum of daily losses, as 'Seasonality' does.
-    even = Weighting.even(history)
-    sum_weights = even.months * even.month_totals
-
-    # One pass over the days gives all the means, which are then taken apart again.
-    weights = np.column_stack([weighting.months, weighting.year, sum_weights, year_weights])
-    means = history.mean_losses(rates, weights)
-    by_month, whole_year, monthly_sums, by_year = np.split(means, np.cumsum([12, 1, 12]), axis=1)
-
-    has_every_month = weighting.has_month.all()
-    unknown = np.full(len(rates), np.nan)
-    return np.column_stack(
-        [
-            np.where(weighting.has_month, by_month, np.nan),
-            whole_year if has_every_month else unknown,
-            0 - rates,  # where -rates would give -0.0
-            _ranked_years(years, by_year),
-            svi(monthly_sums) if has_every_month else unknown,
-        ]
-    )
 
 
 def _ranked_years(years: np.ndarray, losses: np.ndarray) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The number and dates of washes that earn most over the years on record."""
+"""The number and dates of washes that earn most in the long run."""
 
 from __future__ import annotations
 
@@ -10,13 +10,17 @@ import pandas as pd
 
 from ..core.errors import SoilingError, counted
 from . import options
+from .atlas_rain import AtlasSpans
 from .calendar import SLOTS, slot_text
+from .climates import Climates
+from .gauge_rain import GaugeRain
 from .monthly import Portfolio
-from .rates import Climate
 from .schedule import Scheduler, Spans
 
 MOST_WASHES = 122  # a year: every third day
 _SHOWN_PAST_THE_BEST = 3
+_AS_GOOD = 0.99  # of the best gain; the fewest washes that earn this much are advised
+_KEPT_GAUGES = 6  # whose spans stay in memory
 _ENDS = ("low", "high")
 
 
@@ -76,59 +80,80 @@ class Plans(NamedTuple):
 
 
 def best_plans(portfolio: Portfolio, prices: Prices) -> Plans:
-    """Plan the washes of every site that has a rate, and rain in every calendar month."""
-    targets = portfolio.targets
+    """Plan the washes of every site that has a rate."""
+    targets, climates = portfolio.targets, portfolio.rain.climates
     fields_by_site: list[dict] = [{} for _ in range(len(targets))]
     all_tried: list[tuple] = []
-    for climate in portfolio.climates():
-        if not climate.weighting.has_month.all():
-            continue
-        planner = _Planner(climate, prices)
-        for site, (rate, *end_rates) in zip(climate.rows, portfolio.soiling.rates(climate)):
+    gauge_spans = _GaugeSpans()
+    for sites in targets.feedback.each(climates.alike(np.isfinite(portfolio.rates[:, 0]))):
+        planner = _Planner(climates.take(sites[:1]), gauge_spans, prices)
+        for site in sites:
             targets.feedback.check()
-            if not np.isfinite(rate):
-                continue
+            rate, *end_rates = portfolio.rates[site]
             tried = planner.plans(rate, past_the_best=_SHOWN_PAST_THE_BEST)
             all_tried += [(targets.rows[site], *plan) for plan in tried]
             fields_by_site[site] = {
-                **_best(tried)._asdict(),
+                **_advised(tried)._asdict(),
                 "unwashed_loss_pct": tried[0].loss_pct,
                 "used_rate_pct_day": 0 - rate,
                 **planner.at_the_ends(end_rates),
             }
     table = _as_table(fields_by_site)
-    portfolio.warn_of_unknown(table.loss_pct)
-    if count := int((table.washes == MOST_WASHES).sum()):
+    tried_table = pd.DataFrame(all_tried, columns=["row", *WashPlan._fields])
+    best_washes = tried_table.washes[tried_table.groupby("row").net_gain_per_kw.idxmax()]
+    if count := int((best_washes == MOST_WASHES).sum()):
         targets.feedback.warn(
             f"At {counted(count, 'site')} the search stops at {MOST_WASHES} washes a year, and "
             "more might earn more. Check the units of COST_PER_KW and PRICE_PER_KWH."
         )
-    tried_table = pd.DataFrame(all_tried, columns=["row", *WashPlan._fields])
     return Plans(
         sites=portfolio.as_output(table),
         tried=tried_table.sort_values(["row", "washes"], ignore_index=True),
     )
 
 
+class _GaugeSpans:
+    """The ``Spans`` of the gauges that were last used, which neighbouring sites share."""
+
+    def __init__(self) -> None:
+        self._spans: dict[int, Spans] = {}
+
+    def of(self, gauge: GaugeRain) -> Spans:
+        spans = self._spans.pop(id(gauge), None) or Spans(gauge.history, gauge.weighting.year)
+        self._spans[id(gauge)] = spans
+        if len(self._spans) > _KEPT_GAUGES:
+            del self._spans[next(iter(self._spans))]
+        return spans
+
+
 class _Planner:
     """Plans for the sites of one climate. Below the cap, the best dates suit every rate."""
 
-    def __init__(self, climate: Climate, prices: Prices) -> None:
-        self._history = climate.history
-        self._weights = climate.weighting.year
-        self._spans = Spans(self._history, self._weights)
-        self._prices = prices
+    def __init__(self, climate: Climates, gauge_spans: _GaugeSpans, prices: Prices) -> None:
+        self._climate, self._prices = climate, prices
+        self._spans: list[tuple[float, Spans | AtlasSpans]] = [
+            (served.shares[0], gauge_spans.of(served.gauge)) for served in climate.gauges
+        ]
+        # Dirt builds up for no longer than the longest drought, or the year between two washes.
+        droughts = [served.gauge.history.dirt_days.max() + 1 for served in climate.gauges]
+        if climate.atlas_share[0] > 0:
+            cells, weights = climate.corners.nodes[0], climate.corners.weights[0]
+            self._spans.append((1.0, AtlasSpans(climate.atlas.take(cells), weights)))
+            droughts.append(SLOTS)
+        self._longest_build_up = min(max(droughts), SLOTS)
         # Each scheduler is large, so beside the uncapped one only the latest is kept.
-        self._uncapped: Scheduler | None = None
-        self._capped: tuple[float, Scheduler] | None = None
+        self._schedulers: dict[float, Scheduler] = {}
 
     def plans(self, rate: float, past_the_best: int) -> list[WashPlan]:
-        """From no wash upwards. Each further wash saves less, so the first peak is the best."""
-        unwashed_loss = self._history.mean_losses(np.array([rate]), self._weights).item()
+        """From no wash upwards. Each further wash saves less, so the first peak is the best.
+
+        The first wash is the exception: where it seldom rains, the year ends in a wash anyway.
+        """
+        unwashed_loss = self._climate.year_losses(np.array([rate])).item()
         scheduler = self._scheduler(rate)
         tried = [WashPlan(washes=0, wash_dates="", loss_pct=unwashed_loss, net_gain_per_kw=0.0)]
         for washes in range(1, MOST_WASHES + 1):
-            if washes > _best(tried).washes + past_the_best:
+            if washes > max(_best(tried).washes + past_the_best, 2):
                 break
             schedule = scheduler.best(washes)
             loss = rate * schedule.loss
@@ -146,25 +171,30 @@ class _Planner:
         fields = {}
         for end, rate in zip(_ENDS, rates):
             if np.isfinite(rate):
-                plan = _best(self.plans(rate, past_the_best=1))
+                plan = _advised(self.plans(rate, past_the_best=1))
                 fields.update({f"{end}_{name}": value for name, value in plan._asdict().items()})
         return fields
 
     def _scheduler(self, rate: float) -> Scheduler:
-        days_to_cap = self._history.cleaning.cap_pct / rate if rate else np.inf
-        # Dirt builds up for no longer than the longest drought, or the year between two washes.
-        longest_build_up = min(self._history.dirt_days.max() + 1, SLOTS)
-        if days_to_cap > longest_build_up:
-            self._uncapped = self._uncapped or Scheduler(self._spans.losses(np.inf))
-            return self._uncapped
-        if self._capped is None or self._capped[0] != days_to_cap:
-            self._capped = days_to_cap, Scheduler(self._spans.losses(days_to_cap))
-        return self._capped[1]
+        days_to_cap = self._climate.cleaning.cap_pct / rate if rate else np.inf
+        if days_to_cap > self._longest_build_up:
+            days_to_cap = np.inf
+        if days_to_cap not in self._schedulers:
+            losses = np.sum([share * spans.losses(days_to_cap) for share, spans in self._spans], 0)
+            uncapped = {days: one for days, one in self._schedulers.items() if days == np.inf}
+            self._schedulers = {**uncapped, days_to_cap: Scheduler(losses)}
+        return self._schedulers[days_to_cap]
 
 
 def _best(plans: list[WashPlan]) -> WashPlan:
     """Of equal gains, the one with the fewest washes."""
     return max(plans, key=lambda plan: round(plan.net_gain_per_kw, 9))
+
+
+def _advised(plans: list[WashPlan]) -> WashPlan:
+    """The fewest washes that earn nearly as much as the best."""
+    enough = _AS_GOOD * _best(plans).net_gain_per_kw
+    return next(plan for plan in plans if plan.net_gain_per_kw >= enough)
 
 
 def _as_table(fields_by_site: list[dict]) -> pd.DataFrame:

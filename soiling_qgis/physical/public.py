@@ -26,7 +26,7 @@ from .rates import RateSource
 
 def expected_soiling(
     sites: pd.DataFrame,
-    weather: pd.DataFrame | pd.Series | FilePath,
+    weather: pd.DataFrame | pd.Series | FilePath | None = None,
     *,
     monitors: pd.DataFrame | FilePath | None = None,
     pm_raster: FilePath | RasterFile | None = None,
@@ -46,20 +46,22 @@ def expected_soiling(
 ) -> pd.DataFrame:
     """Each site's soiling rate and mean loss from its air and its rain, with no measurement.
 
-    The loss grows each day by 0.0081 percentage points per µg/m³ of PM2.5, and returns to 0 on a
-    day with over 1 mm of rain. That is Kimber's model [1]_ with no grace period, and a rate set by
-    the air. Give exactly one of ``monitors``, ``pm_raster``, ``pm_field`` and ``pm25``.
+    The loss grows each day by 0.0086 percentage points per µg/m³ of PM2.5, up to 45 µg/m³, and
+    returns to 0 on a day with over 1 mm of rain. That is Kimber's model [1]_ with no grace period,
+    and a rate set by the air. It needs only positions. Your own rain and PM2.5 refine the bundled
+    atlas: monitors come first, and then ``pm_raster``, ``pm_field`` and ``pm25``.
 
     Parameters
     ----------
     sites : DataFrame or GeoDataFrame
         Points or polygons in any CRS, or a table with ``longitude`` and ``latitude`` in degrees.
-    weather : DataFrame, GeoDataFrame, Series or path
+    weather : DataFrame, GeoDataFrame, Series or path, optional
         Daily or shorter totals of rain, in the columns ``date`` and ``rain_mm`` [mm]. The dates
         may be the index, so pvlib's Series of rainfall will do. Several stations need their
         coordinates and ``station_id``; one station with no coordinates serves every site. A path
         is a file, ZIP or folder from NASA POWER, NOAA, Open-Meteo, PRISM or the like, or daily
-        grids of rain, such as a NetCDF file.
+        grids of rain, such as a NetCDF file. Without it, or far from its stations, the rain is
+        that of the bundled atlas.
     monitors : DataFrame, GeoDataFrame or path, optional
         Places with an annual mean in ``pm25`` [µg/m³]; or a file, ZIP or folder from EPA AirData,
         OpenAQ, the EEA or the CPCB. Monitors up to 200 km away count.
@@ -72,7 +74,7 @@ def expected_soiling(
     cap_pct : float, default 30
         The loss stops growing here. [%]
     max_km : float, default 200
-        Each site takes the nearest station with an adequate record, up to this far away. [km]
+        A station counts fully within 25 km, and gives way to the atlas up to this far away. [km]
     join_field : str, optional
         A column of ``sites`` with the id of each one's station, to use instead of the nearest.
     station_field, date_field, rain_field : str, optional
@@ -94,11 +96,12 @@ def expected_soiling(
     DataFrame
         A row per site, with the index of ``sites``. What is unknown is NaN, with a warning.
 
-        - ``model_loss_pct``: the mean of the daily losses, with every day alike. [%]
+        - ``model_loss_pct``: the share of a year's light that is lost. [%]
         - ``model_rate_pct_day``: the rate, which is negative. [percentage points a day]
         - ``model_pm25``: the PM2.5 behind it. [µg/m³]
         - ``days_since_rain``: the mean time since a cleaning rain. [days]
-        - ``rain_station``, ``rain_station_km`` and ``rain_years``: the rain record that was used.
+        - ``rain_station``, ``rain_station_km`` and ``rain_years``: the nearest rain record that
+          was used; missing where the rain is the atlas's.
 
     Notes
     -----
@@ -106,8 +109,8 @@ def expected_soiling(
     the model is unvalidated, and may be several times off. It has no error bar: for one, use
     ``assess_sites``.
 
-    A gap in the rain record is not taken as a drought. The modules are clean on the record's first
-    day, so give three years or more.
+    A gap in the rain record is not taken as a drought. Dry spells differ much between years, so
+    give three years or more. A year with no cleaning rain is taken to end in a wash.
 
     References
     ----------
@@ -121,7 +124,7 @@ def expected_soiling(
     Examples
     --------
     With rain on every tenth day, the modules hold 0 to 9 days of dirt, or 4.5 on average. At
-    20 µg/m³ each day adds 20 × 0.0081 = 0.162 points, so the mean loss is 4.5 × 0.162 = 0.73%.
+    20 µg/m³ each day adds 20 × 0.0086 = 0.172 points, so the mean loss is 4.5 × 0.172 = 0.77%.
 
     >>> import pandas as pd
     >>> import soiling_qgis as soiling
@@ -129,8 +132,8 @@ def expected_soiling(
     >>> rain = pd.Series(0.0, index=pd.date_range("2021-01-01", "2024-12-31"))
     >>> rain.iloc[::10] = 5.0
     >>> expected = soiling.expected_soiling(site, rain, pm25=20)
-    >>> expected[["model_rate_pct_day", "model_loss_pct"]].round(3).values.tolist()
-    [[-0.162, 0.729]]
+    >>> expected[["model_rate_pct_day", "model_loss_pct"]].round(2).values.tolist()
+    [[-0.17, 0.77]]
     """
     air = AirSource(
         monitors=as_monitors(monitors, feedback),
@@ -150,14 +153,15 @@ def expected_soiling(
         date_order=date_order,
     )
     places = as_places(sites, "sites", feedback)
-    rain = rain.opened(feedback, noaa_units=noaa_units)
+    if weather is not None:
+        rain = rain.opened(feedback, noaa_units=noaa_units)
     table = expected_table(places, air, rain, cap_pct=cap_pct, feedback=feedback)
     return table.set_axis(sites.index)
 
 
 def monthly_soiling(
     sites: pd.DataFrame,
-    weather: pd.DataFrame | pd.Series | FilePath,
+    weather: pd.DataFrame | pd.Series | FilePath | None = None,
     *,
     rate: float | None = None,
     rate_field: str | None = None,
@@ -181,18 +185,20 @@ def monthly_soiling(
 
     Kimber's model [1]_ runs over the site's daily rain record: the loss grows at a steady rate,
     and a rainy day or a wash takes it off. With no gaps, the daily losses are those of
-    ``pvlib.soiling.kimber`` with ``grace_period=1``.
+    ``pvlib.soiling.kimber`` with ``grace_period=1``, but that the record's end runs into its
+    start, and that a year with no cleaning ends in a wash.
 
     Parameters
     ----------
     sites : DataFrame or GeoDataFrame
         Points or polygons in any CRS, or a table with ``longitude`` and ``latitude`` in degrees.
-    weather : DataFrame, GeoDataFrame, Series or path
+    weather : DataFrame, GeoDataFrame, Series or path, optional
         Daily or shorter totals of rain, in the columns ``date`` and ``rain_mm`` [mm]. The dates
         may be the index, so pvlib's Series of rainfall will do. Several stations need their
         coordinates and ``station_id``; one station with no coordinates serves every site. A path
         is a file, ZIP or folder from NASA POWER, NOAA, Open-Meteo, PRISM or the like, or daily
-        grids of rain, such as a NetCDF file.
+        grids of rain, such as a NetCDF file. Without it, or far from its stations, the rain is
+        that of the bundled atlas.
         Days are weighted by its ``insolation_kwh_m2`` [kWh/m²], or else by the sun's geometry.
     rate : float, optional
         The soiling rate of all sites, of either sign. pvlib's 0.0015 is 0.15 here. Give one of
@@ -213,7 +219,7 @@ def monthly_soiling(
         Days on which a wash removes all dirt: ``"06-15,08-15"`` (month and day) for every year, or
         ``"2020-06-15"`` for once.
     max_km : float, default 200
-        Each site takes the nearest station with an adequate record, up to this far away. [km]
+        A station counts fully within 25 km, and gives way to the atlas up to this far away. [km]
     join_field : str, optional
         A column of ``sites`` with the id of each one's station, to use instead of the nearest.
     station_field, date_field, rain_field : str, optional
@@ -243,7 +249,8 @@ def monthly_soiling(
         - ``svi`` and ``svi_class``: the Soiling Variability Index [2]_, which is 0 if all months
           lose the same, and its class.
         - ``weighted_by``: "insolation" or "sun geometry".
-        - ``rain_station``, ``rain_station_km`` and ``rain_years``: the rain record that was used.
+        - ``rain_station``, ``rain_station_km`` and ``rain_years``: the nearest rain record that
+          was used; missing where the rain is the atlas's.
         - ``cautions``: the sites' own ``notes`` and ``cautions``, and those of this run.
 
     Notes
@@ -293,14 +300,15 @@ def monthly_soiling(
         date_order=date_order,
     )
     places = as_places(sites, "sites", feedback)
-    rain = rain.opened(feedback, noaa_units=noaa_units)
+    if weather is not None:
+        rain = rain.opened(feedback, noaa_units=noaa_units)
     portfolio = Portfolio.of(places, rain, rates, cleaning, feedback)
     return portfolio.monthly(washes).set_axis(sites.index)
 
 
 def cleaning_plan(
     sites: pd.DataFrame,
-    weather: pd.DataFrame | pd.Series | FilePath,
+    weather: pd.DataFrame | pd.Series | FilePath | None = None,
     *,
     cost_per_kw: float,
     price_per_kwh: float,
@@ -326,19 +334,21 @@ def cleaning_plan(
 ) -> pd.DataFrame:
     """How often, and on which dates, washing earns most at each site. It may be never.
 
-    The washes fall on the same dates every year. For each number of washes, the dates are the
-    exact optimum over the years on record, under the model of ``monthly_soiling`` [1]_.
+    The advice is the fewest washes that earn within 1% of the best. They fall on the same dates
+    every year. For each number of washes, the dates are the exact optimum under the model of
+    ``monthly_soiling`` [1]_.
 
     Parameters
     ----------
     sites : DataFrame or GeoDataFrame
         Points or polygons in any CRS, or a table with ``longitude`` and ``latitude`` in degrees.
-    weather : DataFrame, GeoDataFrame, Series or path
+    weather : DataFrame, GeoDataFrame, Series or path, optional
         Daily or shorter totals of rain, in the columns ``date`` and ``rain_mm`` [mm]. The dates
         may be the index, so pvlib's Series of rainfall will do. Several stations need their
         coordinates and ``station_id``; one station with no coordinates serves every site. A path
         is a file, ZIP or folder from NASA POWER, NOAA, Open-Meteo, PRISM or the like, or daily
-        grids of rain, such as a NetCDF file.
+        grids of rain, such as a NetCDF file. Without it, or far from its stations, the rain is
+        that of the bundled atlas.
         Days are weighted by its ``insolation_kwh_m2`` [kWh/m²], or else by the sun's geometry.
     cost_per_kw : float
         The cost of one wash. [any currency per kW of modules]
@@ -365,7 +375,7 @@ def cleaning_plan(
     cap_pct : float, default 30
         The loss stops growing here. [%]
     max_km : float, default 200
-        Each site takes the nearest station with an adequate record, up to this far away. [km]
+        A station counts fully within 25 km, and gives way to the atlas up to this far away. [km]
     join_field : str, optional
         A column of ``sites`` with the id of each one's station, to use instead of the nearest.
     station_field, date_field, rain_field : str, optional
@@ -396,7 +406,8 @@ def cleaning_plan(
           at the low end of the interval, if there is one.
         - ``high_washes``, ``high_wash_dates``, ``high_loss_pct`` and ``high_net_gain_per_kw``: the
           plan at its high end.
-        - ``rain_station``, ``rain_station_km`` and ``rain_years``: the rain record that was used.
+        - ``rain_station``, ``rain_station_km`` and ``rain_years``: the nearest rain record that
+          was used; missing where the rain is the atlas's.
         - ``cautions``: the sites' own ``notes`` and ``cautions``, and those of this run.
 
     Notes
@@ -450,6 +461,7 @@ def cleaning_plan(
         date_order=date_order,
     )
     places = as_places(sites, "sites", feedback)
-    rain = rain.opened(feedback, noaa_units=noaa_units)
-    portfolio = Portfolio.of(places, rain, rates, cleaning, feedback, with_interval=True)
+    if weather is not None:
+        rain = rain.opened(feedback, noaa_units=noaa_units)
+    portfolio = Portfolio.of(places, rain, rates, cleaning, feedback, for_a_plan=True)
     return best_plans(portfolio, prices).sites.set_axis(sites.index)

@@ -1,10 +1,8 @@
-"""Where each site's daily rate comes from, and the sites that share their weather and sun."""
+"""Where each site's daily rate, or its annual loss, comes from."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,10 +13,6 @@ from ..core.feedback import Feedback
 from ..core.numbers import numbers, parse_numbers
 from ..core.units import midpoints, read_soiling
 from ..sites.targets import Targets
-from ..weather.daily_records import DailyRecord, SiteRain
-from .kimber import Cleaning, RainHistory
-from .rain import each_record
-from .weighting import Weighting, recorded_insolation, top_of_atmosphere
 
 _FASTEST_PCT_DAY = 10.0  # a higher rate is a no-data code, or no rate at all
 _SLOWEST_USUAL_PCT_DAY = 0.01  # rates all under this look like fractions
@@ -28,53 +22,6 @@ _ONE_SOURCE = (
     "Give one of RATE, RATE_FIELD and LOSS_FIELD. The outputs of 'Site assessment', 'Expected "
     "soiling' and 'Station metrics' need none of them."
 )
-
-
-class Climate(NamedTuple):
-    """Sites that share a rain record and a latitude's sun, and so differ only in their rates."""
-
-    rows: np.ndarray  # among the placed sites
-    record: DailyRecord
-    history: RainHistory
-    weighting: Weighting
-    has_insolation: bool  # if not, the weights are those of the sun's geometry
-
-
-def climates(targets: Targets, rain: SiteRain, cleaning: Cleaning) -> Iterator[Climate]:
-    """The sites that have a record, in groups. The sun's geometry is that of whole degrees."""
-    for record, rows in targets.feedback.each(list(each_record(rain))):
-        history = RainHistory.of(record, cleaning)
-        if (insolation := recorded_insolation(record)) is not None:
-            weighting = Weighting.by_sun(history, insolation)
-            yield Climate(rows, record, history, weighting, has_insolation=True)
-            continue
-        latitudes = targets.lonlat[rows, 1].round()
-        for latitude in np.unique(latitudes):
-            targets.feedback.check()
-            weighting = Weighting.by_sun(history, top_of_atmosphere(history.calendar, latitude))
-            rows_there = rows[latitudes == latitude]
-            yield Climate(rows_there, record, history, weighting, has_insolation=False)
-
-
-@dataclass(frozen=True)
-class RatesOrLosses:
-    """How fast each placed site soils: rates in points a day, or else annual losses in points.
-
-    ``values`` has a row per site: the best value, then the low and high ends of its interval.
-    """
-
-    values: np.ndarray
-    are_losses: bool
-
-    def rates(self, climate: Climate) -> np.ndarray:
-        """``values`` as rates for the sites of a climate. A loss is the year's, with no wash."""
-        values = self.values[climate.rows]
-        if not self.are_losses:
-            return values
-        if not climate.weighting.has_month.all():
-            return np.full(values.shape, np.nan)
-        rates = climate.history.rates_for(values.ravel(), climate.weighting.year)
-        return rates.reshape(values.shape)
 
 
 @dataclass(frozen=True)
@@ -113,25 +60,24 @@ class RateSource:
     def cautions(self, layer: pd.DataFrame) -> np.ndarray:
         """For each row, what is wrong with taking its soiling from this field; or empty text."""
         texts = np.full(len(layer), "", dtype=object)
-        washes_field = own_column(layer, "washes_per_year")
         if key(self.rate_field or self.loss_field).startswith(("model_rate", "model_loss")):
             texts[:] = (
                 "The soiling is the physical model's, and was not measured. Outside the US that "
                 "model is unvalidated, and may be several times off."
             )
-        elif washes_field and self.loss_field and not self._is_assessed(layer):
-            texts[numbers(layer, washes_field) > 0] = (
-                "The loss was measured with washes, but is taken as that of unwashed modules, so "
-                "the results are too low. Use the measured rate instead."
-            )
         return texts
 
-    def at(self, targets: Targets, with_interval: bool = False) -> RatesOrLosses:
-        """Each placed site's rate or loss. The interval's ends are NaN unless asked for."""
+    def at(self, targets: Targets, with_interval: bool = False) -> np.ndarray:
+        """Each placed site's rate or loss, and its interval's ends, which are NaN unless asked for.
+
+        Rates are in points a day, and losses in points.
+        """
         layer, feedback = targets.layer, targets.feedback
         field = self.loss_field or self.rate_field or ""
+        if self.loss_field and not self.is_assessed(layer):
+            _refuse_washed_losses(layer, self.loss_field)
         if self.rate is not None:
-            best = as_rates(np.full(len(layer), self.rate, float), "RATE", feedback)
+            best = as_rates(np.full(len(layer), self.rate, float), "RATE")
         else:
             best = self._read(layer, field, feedback)
         ends = self._ends(layer, field, feedback) if with_interval else _no_ends(layer)
@@ -139,15 +85,15 @@ class RateSource:
         if count := int(np.isnan(values[:, 0]).sum()):
             source = f"'{field}'" if field else "RATE"
             feedback.warn(f"{counted(count, 'site')} with no value in {source}, and so no result.")
-        return RatesOrLosses(values, are_losses=self.loss_field is not None)
+        return values
 
-    def _is_assessed(self, layer: pd.DataFrame) -> bool:
+    def is_assessed(self, layer: pd.DataFrame) -> bool:
         assessed = assessed_field(layer, "loss_pct")
         return assessed is not None and key(self.loss_field) == key(assessed)
 
     def _read(self, layer: pd.DataFrame, name: str, feedback: Feedback) -> np.ndarray:
         if self.loss_field is None:
-            return as_rates(numbers(layer, name), f"'{name}'", feedback)
+            return as_rates(numbers(layer, name), f"'{name}'")
         return _as_losses(column(layer, name), feedback)
 
     def _ends(self, layer: pd.DataFrame, field: str, feedback: Feedback) -> np.ndarray:
@@ -160,7 +106,7 @@ class RateSource:
             signed = np.column_stack([numbers(layer, name) for name in names])
             best = numbers(layer, field) if field else np.zeros(len(layer))
             return np.where(_is_past_zero(signed, best), 0, sizes)
-        find = assessed_field if self._is_assessed(layer) else own_column
+        find = assessed_field if self.is_assessed(layer) else own_column
         for own_field, own_ends, clean, sign in _OWN_INTERVALS:
             low, high = (find(layer, name) for name in own_ends)
             if low and high and key(field) == key(find(layer, own_field)):
@@ -176,6 +122,16 @@ def assessed_field(layer: pd.DataFrame, name: str) -> str | None:
     Candidates may bring a ``loss_pct`` of their own, measured or from an earlier assessment.
     """
     return latest_column(layer, name, after="rmse_pct") if "evidence" in layer else None
+
+
+def _refuse_washed_losses(layer: pd.DataFrame, loss_field: str) -> None:
+    washes_field = own_column(layer, "washes_per_year")
+    if washes_field and (numbers(layer, washes_field) > 0).any():
+        raise SoilingError(
+            f"Some losses in '{loss_field}' were measured with washes, and would be taken for "
+            "those of unwashed modules. Clear LOSS_FIELD to use the measured rates, or run 'Site "
+            "assessment' first, which allows for the washes."
+        )
 
 
 def _no_ends(layer: pd.DataFrame) -> np.ndarray:
@@ -210,7 +166,7 @@ def _in_order(ends: np.ndarray, best: np.ndarray) -> np.ndarray:
     return np.where(is_lone_high[:, None], ordered[:, ::-1], ordered)
 
 
-def as_rates(values: np.ndarray, name: str, feedback: Feedback) -> np.ndarray:
+def as_rates(values: np.ndarray, name: str) -> np.ndarray:
     """Rates of either sign, as points a day of 0 or more."""
     rates = np.abs(values)
     if (rates > _FASTEST_PCT_DAY).any():
@@ -218,12 +174,17 @@ def as_rates(values: np.ndarray, name: str, feedback: Feedback) -> np.ndarray:
             f"{name} has {values[rates > _FASTEST_PCT_DAY][0]:g}, which cannot be a soiling rate. "
             "Give points a day, such as 0.1, and NULL instead of a no-data code."
         )
-    if 0 < np.nanmax(rates, initial=0) < _SLOWEST_USUAL_PCT_DAY:
-        feedback.warn(
-            f"{name} is at most {np.nanmax(rates):g}, and is read as points a day. If it is a "
-            "fraction a day, as in pvlib, multiply it by 100."
+    if 0 < np.nanmax(rates, initial=0) < _SLOWEST_USUAL_PCT_DAY and not _says_percent(name):
+        raise SoilingError(
+            f"{name} is at most {np.nanmax(rates):g}, which is very little in points a day. If it "
+            "is a fraction a day, as in pvlib, multiply it by 100. If it is in points, give it in "
+            "a field whose name says so, such as rate_pct_day."
         )
     return rates
+
+
+def _says_percent(name: object) -> bool:
+    return any(word in str(name).lower() for word in ("pct", "perc", "%", "point"))
 
 
 def _as_losses(cells: pd.Series, feedback: Feedback) -> np.ndarray:
@@ -233,10 +194,11 @@ def _as_losses(cells: pd.Series, feedback: Feedback) -> np.ndarray:
         return values
     is_ratio = np.nanmedian(values) > _LEAST_RATIO_PCT or "ratio" in key(cells.name)
     soiling = read_soiling(cells, "auto" if is_ratio else "loss_pct", feedback)
-    says_percent = any(word in str(cells.name).lower() for word in ("pct", "perc", "%"))
-    if not (is_ratio or says_percent) and 0 < np.nanmax(values) <= _LEAST_USUAL_LOSS_PCT:
-        feedback.warn(
-            f"'{cells.name}' is at most {np.nanmax(values):g}, and is read as a loss in percent. "
-            "If it is a fraction, multiply it by 100."
+    may_be_fractions = not (is_ratio or _says_percent(cells.name))
+    if may_be_fractions and 0 < np.nanmax(values) <= _LEAST_USUAL_LOSS_PCT:
+        raise SoilingError(
+            f"'{cells.name}' is at most {np.nanmax(values):g}, which is very little for a loss in "
+            "percent. If it is a fraction, multiply it by 100. If it is in percent, rename it to "
+            "say so, such as loss_pct."
         )
     return np.maximum(100 - midpoints(soiling), 0)

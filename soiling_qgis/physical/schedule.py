@@ -41,7 +41,7 @@ class Spans:
         size = (year[-1] + 2) * SLOTS
         # A slot that is no day of the record adds no dirt, removes none, and has no weight.
         self._kept = np.ones(size)
-        self._kept[place] = history.kept
+        self._kept[place] = history.kept_by_rain
         self._weights = np.zeros(size)
         self._weights[place] = weights
         self._added = np.zeros(size)

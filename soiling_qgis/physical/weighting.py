@@ -13,7 +13,7 @@ from .kimber import RainHistory
 
 ENOUGH_DAYS_IN_A_MONTH = 7  # over the whole record
 _ENOUGH_OF_A_YEAR = 0.8
-_FAINTEST = 1e-6  # so that a month of polar night still has a mean
+FAINTEST = 1e-6  # so that a month of polar night still has a mean
 _SOLAR_CONSTANT_KW_M2 = 1.361
 _EARTHS_TILT = np.radians(23.45)
 _MARCH_EQUINOX = 80  # days after 1 January
@@ -39,9 +39,9 @@ class Weighting:
     @classmethod
     def by_sun(cls, history: RainHistory, energy: np.ndarray) -> Weighting:
         """By the insolation on each of the record's days."""
-        run_in = len(history.calendar) - len(energy)  # a typical year's first run does not count
+        run_in = len(history.calendar) - len(energy)  # the days before it do not count
         energy = np.pad(energy, (run_in, 0))
-        return cls(history.calendar, history.counts, np.maximum(energy, _FAINTEST))
+        return cls(history.calendar, history.counts, np.maximum(energy, FAINTEST))
 
     @cached_property
     def has_month(self) -> np.ndarray:
@@ -129,7 +129,7 @@ def recorded_insolation(record: DailyRecord) -> np.ndarray | None:
     return filled if np.isfinite(filled).all() and filled.any() else None
 
 
-def top_of_atmosphere(calendar: Calendar, latitude: float) -> np.ndarray:
+def top_of_atmosphere(calendar: Calendar, latitude: np.ndarray | float) -> np.ndarray:
     """Each day's insolation on a level plane above the atmosphere, in kWh/m².
 
     ``latitude`` is in degrees north. With φ the latitude, δ the sun's declination, ω the hour

@@ -15,7 +15,7 @@ from ..core.feedback import LOGGED, Feedback
 from ..geodesy.ellipsoid import arc_km
 from ..geodesy.neighbours import Neighbours
 from ..geodesy.weights import MOST_NEAR, radius_weights
-from ..readers.annual_means import ENOUGH_PCT
+from ..readers.complete_means import complete_means, without_thin
 from ..readers.monitor_columns import MonitorFields
 from ..readers.monitors import layer_means
 from ..readers.pollutants import POLLUTANTS
@@ -69,7 +69,7 @@ def pm_predictors(
     )
     readings = layer_means(monitors, fields, feedback)
     if not use_thin:
-        readings = _without_thin(readings, feedback)
+        readings = without_thin(readings, feedback)
     years = _years(targets.periods(period), readings, fields, feedback)
     columns: dict[str, np.ndarray] = {}
     for step, name in enumerate(("pm10", "pm25")):
@@ -103,9 +103,7 @@ def best_pm(targets: Targets, monitors: gpd.GeoDataFrame, farthest_km: float) ->
     There is a row per placed site. The best value is NaN if the nearest monitor is too far.
     """
     feedback = targets.feedback
-    readings = _without_thin(
-        layer_means(monitors, MonitorFields(settable=False), feedback), feedback
-    )
+    readings = complete_means(monitors, feedback)
     all_years = np.tile([-np.inf, np.inf], (len(targets), 1))
     columns = {}
     for name in POLLUTANTS:
@@ -117,28 +115,6 @@ def best_pm(targets: Targets, monitors: gpd.GeoDataFrame, farthest_km: float) ->
         columns[f"{name}_best"] = np.where(statistics["nearest_km"] <= farthest_km, best, np.nan)
         columns[f"{name}_nearest_km"] = statistics["nearest_km"]
     return pd.DataFrame(columns)
-
-
-def _without_thin(readings: pd.DataFrame, feedback: Feedback) -> pd.DataFrame:
-    """Blank the means of incomplete records, unless a pollutant has nothing else."""
-    readings = readings.copy()
-    for name, title in POLLUTANTS.items():
-        measured = readings[name].notna()
-        thin = measured & readings[f"{name}_thin"]
-        if not thin.any():
-            continue
-        if thin.sum() == measured.sum():
-            feedback.warn(
-                f"Every {title} value is from an incomplete record, with under {ENOUGH_PCT}% of "
-                "a year. They are used, but a year's mean may be very different."
-            )
-        else:
-            feedback.info(
-                f"Not using {counted(int(thin.sum()), f'{title} mean')} from under {ENOUGH_PCT}% "
-                "of a year."
-            )
-            readings.loc[thin, name] = np.nan
-    return readings
 
 
 def _warn_of_far(targets: Targets, nearest_km: np.ndarray, name: str) -> None:

@@ -11,9 +11,9 @@ from ...core import MONTHS
 from ...core.dates import as_dates
 from ...core.errors import SoilingError, counted, listed
 from ...core.months import first_day
+from ...physical.variability import svi, svi_class, svi_uncertainty
 from ..reading.site_series import Series, failure
 from .losses import days_per_value, monthly_losses
-from .variability import svi, svi_class, svi_uncertainty
 
 _WORST_SPANS = {"worst_month": 1, "worst3": 3, "worst6": 6}  # field -> months
 _COLUMNS = {
