@@ -12,7 +12,7 @@ from harness import cells, rms, table, verdict
 
 from soiling_qgis import assess_sites
 from soiling_qgis.core.feedback import LOGGED
-from soiling_qgis.physical import RATE_PER_PM25
+from soiling_qgis.physical.air import RATE_PER_PM25
 from soiling_qgis.physical.monthly import MONTH_FIELDS
 from soiling_qgis.timeseries.reading.site_series import Series
 from soiling_qgis.timeseries.stations.metrics import StationAnalysis

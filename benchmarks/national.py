@@ -13,7 +13,7 @@ from soiling_qgis import expected_soiling, nrel_sites
 from soiling_qgis.assessment import correction
 from soiling_qgis.assessment.conditions import NO_RECORD, Cap
 from soiling_qgis.core.feedback import LOGGED
-from soiling_qgis.physical import RATE_PER_PM25
+from soiling_qgis.physical.air import RATE_PER_PM25
 from soiling_qgis.readers.monitors import read_monitors
 from soiling_qgis.readers.weather import read_weather
 

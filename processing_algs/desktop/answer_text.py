@@ -73,7 +73,7 @@ def _warnings(values: dict[str, Any]) -> str:
 
 def _month_table(values: dict[str, Any]) -> str:
     if not (losses := months_of(values)):
-        remedy = tr("The twelve months need the site's rain. Download it, or give a rain file.")
+        remedy = tr("This answer has no months. Assess the site again to get them.")
         return remedy if "loss_pct" in values else ""
     cells = [
         f"<td align='center'><small>{tr(month.title())}</small><br><b>{loss:.1f}</b></td>"

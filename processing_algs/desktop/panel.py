@@ -11,7 +11,7 @@ from qgis import core, gui
 from qgis.PyQt import QtWidgets as widgets
 from qgis.PyQt.QtCore import QTimer
 
-from ..framework.downloads import WHAT_IS_SENT
+from ..framework.downloads import WHAT_POWER_IS_SENT
 from ..framework.parameters import tr
 from . import coordinates
 from .answer_pane import AnswerPane
@@ -98,12 +98,14 @@ class Panel(gui.QgsDockWidget):
         layout.addLayout(grid)
 
     def _add_consent(self, layout: widgets.QVBoxLayout) -> None:
-        self._consent = widgets.QCheckBox(tr("Download rain and PM2.5"), objectName="consent")
+        self._consent = widgets.QCheckBox(
+            tr("Refine the atlas with downloaded daily rain"), objectName="consent"
+        )
         self._consent.setChecked(core.QgsSettings().value(_CONSENT, False, type=bool))
         self._consent.toggled.connect(self._remember_consent)
         layout.addWidget(self._consent)
         layout.addWidget(
-            widgets.QLabel(f"<small>{escape(tr(WHAT_IS_SENT))}</small>", wordWrap=True)
+            widgets.QLabel(f"<small>{escape(tr(WHAT_POWER_IS_SENT))}</small>", wordWrap=True)
         )
 
     def _add_run(self, layout: widgets.QVBoxLayout) -> None:

@@ -27,9 +27,9 @@ FIELDS = {
 class CleaningPlan(FollowUp):
     """Finds how often, and on which dates, washing earns most at each site. It may be never.
 
-    The washes fall on the same dates every year, and are the best for the years on record under
-    the model of 'Monthly soiling losses'. The gain of 0, 1, 2, … washes shows how flat the optimum
-    is.
+    The washes fall on the same dates every year, and are the best under the model of 'Monthly
+    soiling losses'. The advice is the fewest that earn within 1% of the best, and the gain of 0, 1,
+    2, … washes shows how flat the optimum is.
 
     If the rate or loss has an interval, there is also a plan for each end. The intervals of 'Site
     assessment' and 'Station metrics' are found without being named, and so is their loss or rate.
@@ -93,7 +93,7 @@ class CleaningPlan(FollowUp):
         )
         ids = site_ids(inputs.INPUT, inputs.ID_FIELD)
         planning = feedback.part(0, 0.9)
-        portfolio = model_parameters.portfolio_given(inputs, planning, with_interval=True)
+        portfolio = model_parameters.portfolio_given(inputs, planning, for_a_plan=True)
         plans = best_plans(portfolio, prices)
         if path := inputs.OUTPUT_REPORT:
             names = site_names(inputs.INPUT, inputs.ID_FIELD)

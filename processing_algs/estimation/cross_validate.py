@@ -53,7 +53,7 @@ class CrossValidate(Algorithm):
     estimate with an honest interval, and it chooses the best method. The row drift is kriging that
     follows the trend of 'Predictors', and so needs them.
 
-    Rain and PM2.5 add the row assessment, which tests the model of 'Site assessment' blind on your
+    Rain or PM2.5 adds the row assessment, which tests the model of 'Site assessment' blind on your
     own sites.
 
     The row linear2023 borrows the nearest site's value, and reads the 0.10% per km of Micheli and

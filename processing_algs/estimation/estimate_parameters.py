@@ -47,12 +47,12 @@ def method() -> p.Parameter:
 def rain_and_air() -> list[p.Parameter]:
     """WEATHER with its options, MONITORS and PM_RASTER, which bring in the assessment's model."""
     return [
-        model_parameters.weather(optional=True),
+        model_parameters.weather(),
         p.layer(
             "MONITORS",
             label="PM monitors",
-            help="Use the output of 'Import PM monitors'. Where both serve, they are preferred to "
-            "the 'PM2.5 raster'.",
+            help="Use the output of 'Import PM monitors'. They refine the atlas and the "
+            "'PM2.5 raster' nearby. In the US, each of their years counts a tenth of the atlas.",
             optional=True,
         ),
         model_parameters.pm_raster(),

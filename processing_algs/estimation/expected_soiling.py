@@ -13,9 +13,9 @@ from . import model_parameters
 class ExpectedSoiling(Algorithm):
     """Gives any site a soiling rate from its PM2.5, and the mean loss that follows from its rain.
 
-    It needs no measurement of soiling. The loss grows each day in proportion to PM2.5, up to a
+    It needs only positions. The loss grows each day in proportion to PM2.5, up to a
     cap, and returns to 0 on a day with over 1 mm of rain. Gaps in the rain record are not taken as
-    dry. Give one source of PM2.5.
+    dry. Your own rain and PM2.5 refine those of the bundled atlas.
 
     The constant is fitted to NREL's US sites, where PM2.5 is about 4 to 20 µg/m³. Elsewhere the
     model is unvalidated, and may be several times off. For an error bar, use 'Site assessment'.
@@ -32,8 +32,8 @@ class ExpectedSoiling(Algorithm):
             p.layer(
                 "MONITORS",
                 label="PM monitors",
-                help="Use the output of 'Import PM monitors'. All years count, from monitors up to "
-                f"{FARTHEST_KM:g} km away.",
+                help="Use the output of 'Import PM monitors'. Their median year counts, and gives "
+                f"way to the atlas by {FARTHEST_KM:g} km.",
                 optional=True,
             ),
             model_parameters.pm_raster(),

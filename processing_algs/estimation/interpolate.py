@@ -21,7 +21,7 @@ class Interpolate(Algorithm):
     Each cell has what 'Estimate soiling at points' gives at its centre. The estimate and its error
     are bands of one file, so they always line up.
 
-    With rain and PM2.5, each cell has what 'Site assessment' gives instead: the physical model,
+    With rain or PM2.5, each cell has what 'Site assessment' gives instead: the physical model,
     corrected by the measured sites. That is the map for choosing a site.
     """
 
@@ -60,9 +60,10 @@ class Interpolate(Algorithm):
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
-        from ...soiling_qgis.assessment.conditions import sources_given
+        from ...soiling_qgis.assessment.conditions import ConditionSources
         from ...soiling_qgis.assessment.mapping import map_assessment
         from ...soiling_qgis.estimation.estimates import interpolate
+        from ...soiling_qgis.physical.air import AirSource
         from ...soiling_qgis.reports.finished_maps import write_estimate_map
 
         settings = replace(
@@ -79,8 +80,8 @@ class Interpolate(Algorithm):
         }
         method, rasters = inputs.METHOD, inputs.RASTERS
         rain = model_parameters.rain_given(inputs)
-        sources = sources_given(inputs.INPUT, rain, inputs.MONITORS, inputs.PM_RASTER, feedback)
-        if sources is None:
+        sources = ConditionSources(rain, AirSource(inputs.MONITORS, inputs.PM_RASTER))
+        if not sources.has_rain_or_air:
             interpolate(inputs.INPUT, inputs.OUTPUT, method, settings, rasters=rasters, **grid)
         elif rasters or method != METHOD.default:
             raise SoilingError(

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from ...soiling_qgis.weather.rain_source import RainSource
 
 MODEL_FIELDS = {
-    "model_loss_pct": "Model's mean loss (%)",
+    "model_loss_pct": "Model's loss (%)",
     "model_rate_pct_day": "Model's soiling rate (points a day)",
     "model_pm25": "PM2.5 behind it (µg/m³)",
     "days_since_rain": "Mean days since a cleaning rain",
@@ -44,9 +44,9 @@ PLAN_FIELDS = {
 }
 
 
-def weather(**flags: bool) -> p.Parameter:
-    help = f"It must have daily or shorter rain. {weather_input.ACCEPTS_GRIDS}"
-    return weather_input.parameter(label="Weather", help=help, **flags)
+def weather() -> p.Parameter:
+    help = f"Daily or shorter rain refines the bundled atlas's. {weather_input.ACCEPTS_GRIDS}"
+    return weather_input.parameter(label="Weather", help=help, optional=True)
 
 
 def weather_name(weather: Any) -> str:
@@ -66,7 +66,7 @@ def rain_options(
         p.number(
             RAIN_MAX_KM,
             label="Farthest rain station (km)",
-            help="A site that has no station within this distance gets no rain record.",
+            help="A station counts fully within 25 km, and gives way to the atlas up to this far.",
             advanced=advanced,
             optional=optional,
         ),
@@ -108,7 +108,7 @@ def rain_given(inputs: Inputs) -> RainSource:
 
 
 def pm_raster() -> p.Parameter:
-    help = "A raster of annual mean PM2.5, such as ACAG's satellite NetCDF file, serves anywhere."
+    help = "A raster of annual mean PM2.5, such as ACAG's satellite NetCDF file, refines the atlas."
     return p.raster("PM_RASTER", label="PM2.5 raster", help=help, optional=True)
 
 
@@ -191,8 +191,8 @@ def prices(*, optional: bool) -> list[p.Parameter]:
     ]
 
 
-def portfolio_given(inputs: Inputs, feedback: Feedback, *, with_interval: bool) -> Portfolio:
-    """INPUT with its rain and its rates; ``with_interval``, LOWER_FIELD and UPPER_FIELD too."""
+def portfolio_given(inputs: Inputs, feedback: Feedback, *, for_a_plan: bool) -> Portfolio:
+    """INPUT with its rain and its rates; ``for_a_plan``, LOWER_FIELD and UPPER_FIELD too."""
     from ...soiling_qgis.physical.kimber import Cleaning
     from ...soiling_qgis.physical.monthly import Portfolio
     from ...soiling_qgis.physical.rates import RateSource
@@ -201,11 +201,11 @@ def portfolio_given(inputs: Inputs, feedback: Feedback, *, with_interval: bool) 
         rate=inputs.RATE,
         rate_field=inputs.RATE_FIELD,
         loss_field=inputs.LOSS_FIELD,
-        lower_field=inputs.LOWER_FIELD if with_interval else None,
-        upper_field=inputs.UPPER_FIELD if with_interval else None,
+        lower_field=inputs.LOWER_FIELD if for_a_plan else None,
+        upper_field=inputs.UPPER_FIELD if for_a_plan else None,
     )
     limits = Cleaning(
         threshold_mm=inputs.THRESHOLD_MM, rain_removes=inputs.RAIN_REMOVES, cap_pct=inputs.CAP_PCT
     )
     rain = rain_given(inputs)
-    return Portfolio.of(inputs.INPUT, rain, rates, limits, feedback, with_interval=with_interval)
+    return Portfolio.of(inputs.INPUT, rain, rates, limits, feedback, for_a_plan=for_a_plan)

@@ -34,7 +34,7 @@ DAILY_FIELDS = {"site_id": "Site", "date": "Date", "loss_pct": "Loss (%)"}
 class MonthlySoiling(FollowUp):
     """Gives each site the twelve monthly soiling losses that PVsyst, SAM and PVWatts ask for.
 
-    Kimber's model runs over the site's daily rain record. Type the rate, take it from a field, or
+    Kimber's model runs on the bundled atlas's rain, or on your own. Type the rate, take a field, or
     have it solved so that the year matches a given loss. Losses are weighted by the weather's
     insolation, or else by the sun's geometry.
 
@@ -44,7 +44,7 @@ class MonthlySoiling(FollowUp):
 
     The report shows the losses as each yield tool takes them. With one site, the three files go
     into the tools as they are; with several, they name each site. The monthly shape follows the
-    rain alone, and has been compared with only one measured year.
+    rain alone, and has been compared with only two measured years.
     """
 
     ID = "monthlysoiling"
@@ -92,7 +92,7 @@ class MonthlySoiling(FollowUp):
 
         washes = Washes.parse(inputs.WASH_DATES)
         names = site_names(inputs.INPUT, inputs.ID_FIELD)
-        portfolio = model_parameters.portfolio_given(inputs, feedback, with_interval=False)
+        portfolio = model_parameters.portfolio_given(inputs, feedback, for_a_plan=False)
         table = portfolio.monthly(washes)
         yield_tools.write(inputs, table, names, feedback)
         if path := inputs.OUTPUT_REPORT:

@@ -2,35 +2,35 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 from qgis.core import Qgis
 
 from ...soiling_qgis.assessment import options
 from ...soiling_qgis.core.errors import SoilingError, counted, listed
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.core.files import RasterFile
 from ...soiling_qgis.core.options import FIELD, UNITS
 from ..data import import_sites
 from ..framework import geostatistics, shared, styles
 from ..framework import parameters as p
 from ..framework.algorithm import Algorithm, Inputs, Results
-from ..framework.downloads import WHAT_IS_SENT, download_clients
+from ..framework.downloads import WHAT_POWER_IS_SENT, download_clients
 from ..framework.outputs import File, Sink
 from ..predictors import distances
-from . import estimate_parameters, model_parameters, yield_tools
+from . import context_parameters, estimate_parameters, model_parameters, yield_tools
 from .point import point
-
-if TYPE_CHECKING:
-    from ...soiling_qgis.assessment.conditions import ConditionSources
 
 FIELDS = {
     **estimate_parameters.ESTIMATE_FIELDS,
     "loss_low_pct": "Loss's 95% interval, from (%)",
     "loss_high_pct": "Loss's 95% interval, to (%)",
     "rate_pct_day": "Soiling rate that gives the loss (points a day)",
+    "rank": "Rank, from the least loss",
     "method": "Method used",
-    "predictors": "Its predictors",
+    "predictors": "What it uses",
     "nearest_loss_pct": "Nearest site's loss (%)",
+    "bias_pct": "Estimated loss less the borrowed one (points)",
     "borrow_rmse_pct": "RMSE of borrowing it (points)",
     "borrow": "Borrowing is justified",
     "pm25_best": "PM2.5 (µg/m³)",
@@ -51,29 +51,30 @@ _LAYERS = {
     "TARGETS": "Candidate sites",
     "INPUT": "Measured sites",
     "MONITORS": "PM monitors",
-    "HIGHWAYS": "Highways",
-    "UNPAVED": "Unpaved roads",
-    "COASTLINE": "Coastline",
+    **context_parameters.LINES,
 }
 
 
 class SiteAssessment(Algorithm):
     """Assesses candidate sites, and writes a printable report to attach to a yield study.
 
-    Each site gets its soiling loss without washes, its 95% interval and P90. With daily rain and
-    PM2.5 there is a figure anywhere: any number of measurements then correct the physical model.
-    Rain also adds twelve monthly losses, with files for PVsyst, SAM and PVWatts, and prices add a
-    cleaning plan. Without measurements of your own it uses NREL's, from the United States.
+    It needs only positions, on land from 60° S to 70° N. Each site gets its soiling loss without
+    washes, its 95% interval and P90, and twelve monthly losses, with files for PVsyst, SAM and
+    PVWatts. Prices add a cleaning plan. The figures come from a physical model on a bundled atlas
+    of rain and air, which measurements correct: NREL's from the United States, or your own. Your
+    own weather, PM2.5 and context layers refine them.
 
     The outputs of 'Station metrics' and 'Plant soiling' need no setting. A washed or part-year
-    record gives a soiling rate, and the rain record turns that into a year.
+    record gives a soiling rate, and the rain turns that into a year. A candidate with the id and
+    the place of a measured site gets that plant's own loss.
 
     The field evidence says what a figure rests on. 'measured': a measured site is within 50 km.
     'similar': it rests on farther ones. 'model_only': the physical model, which is unvalidated
-    there. 'none': there is no figure.
+    there. 'none': there is no figure, as at sea.
 
-    The verdict on borrowing the nearest measurement is 'yes' if that beats the regional mean, 'no'
-    beyond the practical range, and 'marginal' between.
+    The verdict on borrowing the nearest measurement is 'yes' if that is close to the estimate, 'no'
+    if it is far from it or beyond the practical range, and 'marginal' between. bias_pct says which
+    way it errs.
     """
 
     ID = "siteassessment"
@@ -104,7 +105,7 @@ class SiteAssessment(Algorithm):
             measured=inputs.INPUT,
             candidates=inputs.TARGETS,
             settings=estimate_parameters.settings(inputs),
-            sources=_sources_given(inputs),
+            sources=context_parameters.sources_given(inputs, inputs.PM25),
             rate_field=inputs.RATE_FIELD,
             washes_field=inputs.WASHES_FIELD,
             add_nrel=inputs.ADD_NREL,
@@ -114,26 +115,20 @@ class SiteAssessment(Algorithm):
             prices=prices,
             feedback=feedback,
         )
-        has_gaps = (assessment.table.evidence == "none").any()
-        if has_gaps and inputs.WEATHER is None and not inputs.DOWNLOAD:
-            feedback.warn("Turn on DOWNLOAD to fetch the rain and the PM2.5 for any place.")
         if assessment.has_months:
             yield_tools.write(inputs, assessment.table, assessment.names, feedback)
         elif yield_tools.are_wanted(inputs):
-            feedback.warn(
-                "No site has twelve monthly losses for a yield tool. Those need a figure, and a "
-                "year or more of rain in WEATHER."
-            )
+            feedback.warn("No site has a figure, so there are no files for the yield tools.")
         if path := inputs.OUTPUT_MODEL:
-            model = assessment.assessor.model
-            variogram_of(model, assessment.sites, inputs.FIT, feedback).save(path)
+            assessor = assessment.assessor
+            variogram_of(assessor.model, assessor.variogram_sites, inputs.FIT, feedback).save(path)
         if path := inputs.OUTPUT_REPORT:
             record = _record(inputs)
             write_assessment_report(path, assessment, title, record, feedback.part(0.7, 1))
         style = styles.Loss(role=styles.CANDIDATE, name_field=inputs.NAME_FIELD)
         return {
             "OUTPUT": styles.Styled(assessment.table, style),
-            "OUTPUT_MEASURED": assessment.assessor.measured.layer(),
+            "OUTPUT_MEASURED": assessment.measured_layer(),
         }
 
 
@@ -174,14 +169,14 @@ def _sites() -> list[p.Parameter]:
             "RATE_FIELD",
             label="Field of soiling rates",
             help="A measured site with a rate in this field, in points a day, needs no loss. The "
-            "rain record turns its rate into a year.",
+            "rain turns its rate into a year.",
             optional=True,
             advanced=True,
         ),
         p.field(
             "WASHES_FIELD",
             label="Field of washes a year",
-            help="With rain, a washed site's loss is turned into that of an unwashed plant. By "
+            help="A washed site's loss is turned into that of an unwashed plant. By "
             "default the field is washes_per_year, if there is one.",
             optional=True,
             advanced=True,
@@ -206,9 +201,10 @@ def _conditions() -> list[p.Parameter]:
         model_parameters.typed_pm(),
         p.flag(
             "DOWNLOAD",
-            label="Download rain and PM2.5",
-            help="What you do not give is fetched for the candidates and your own measured sites. "
-            + WHAT_IS_SENT,
+            label="Download daily rain",
+            help="If you give no weather, ten recent years refine the atlas at the candidates and "
+            "your own measured sites. If that fails, the run goes on with the atlas. "
+            + WHAT_POWER_IS_SENT,
         ),
         p.text(
             "WASH_DATES",
@@ -217,18 +213,7 @@ def _conditions() -> list[p.Parameter]:
             "year. The months and washed_loss_pct include them, and loss_pct does not.",
         ),
         *model_parameters.prices(optional=True),
-        *(
-            p.layer(
-                name,
-                label=_LAYERS[name],
-                help="The report compares each candidate's distance to it with the measured "
-                "sites'.",
-                kinds="line polygon",
-                optional=True,
-                advanced=True,
-            )
-            for name in ("HIGHWAYS", "UNPAVED", "COASTLINE")
-        ),
+        *context_parameters.context_layers(),
     ]
 
 
@@ -237,8 +222,8 @@ def _settings() -> list[p.Parameter]:
         p.field(
             "PREDICTORS",
             label="Predictors",
-            help="Choose fields of both layers to try instead of the physical model and PM2.5. "
-            "They are used only if they help in cross-validation.",
+            help="Choose numeric fields of both layers. Each moves the figure only as far as the "
+            "measured sites show that it matters.",
             multiple=True,
             optional=True,
             advanced=True,
@@ -280,7 +265,7 @@ def _outputs() -> list:
         File(
             "OUTPUT_MODEL",
             label="Fitted variogram",
-            help="This is the variogram without predictors, which the uncertainty maps can use.",
+            help="This is the variogram of the measured losses, for the uncertainty maps.",
             extension="json",
             by_default=False,
         ),
@@ -304,7 +289,7 @@ def _complete_candidates(inputs: Inputs) -> None:
 
 def _check_measured_sites(inputs: Inputs, feedback: Feedback) -> None:
     """Check that INPUT has measurements, and that the settings about it can take effect."""
-    from ...soiling_qgis.assessment.measurements import has_only_rates
+    from ...soiling_qgis.assessment.measurements import has_only_rates, soiling_field
     from ...soiling_qgis.core.columns import find_column
 
     layer, field, units = inputs.INPUT, inputs.FIELD, inputs.UNITS
@@ -314,7 +299,11 @@ def _check_measured_sites(inputs: Inputs, feedback: Feedback) -> None:
         inputs.UNITS = "ratio_pct"
     elif inputs.STATE and not inputs.ADD_NREL:
         raise SoilingError("STATE chooses among NREL's sites. Clear it, or turn on ADD_NREL.")
-    elif not (inputs.RATE_FIELD or find_column(layer, field) or has_only_rates(layer, field)):
+    elif not (
+        inputs.RATE_FIELD
+        or find_column(layer, soiling_field(layer, field))
+        or has_only_rates(layer, field)
+    ):
         names = listed(layer.columns.drop(layer.geometry.name), 30)
         raise SoilingError(
             f"The layer in INPUT has no field '{field}'. If it holds no measurements, clear INPUT "
@@ -323,27 +312,20 @@ def _check_measured_sites(inputs: Inputs, feedback: Feedback) -> None:
 
 
 def _download(inputs: Inputs, feedback: Feedback) -> None:
-    """Fetch what the candidates and the user's own measured sites lack."""
-    from ...soiling_qgis.downloads.for_assessment import RainAndAir, completed
+    """Fetch the weather of the candidates and the user's own measured sites, if none is given."""
+    from ...soiling_qgis.downloads.for_assessment import downloaded_weather
 
-    given = RainAndAir(inputs.WEATHER, inputs.MONITORS, inputs.PM_RASTER, inputs.PM25)
-    found = completed(given, inputs.TARGETS, inputs.INPUT, download_clients(), feedback)
-    inputs.WEATHER, inputs.MONITORS, inputs.PM_RASTER, _ = found
-
-
-def _sources_given(inputs: Inputs) -> ConditionSources:
-    from ...soiling_qgis.assessment.conditions import ConditionSources
-
-    rain = model_parameters.rain_given(inputs)
-    return ConditionSources(
-        rain=None if rain.weather is None else rain,
-        monitors=inputs.MONITORS,
-        pm_raster=inputs.PM_RASTER,
-        pm25=inputs.PM25,
-        highways=inputs.HIGHWAYS,
-        unpaved=inputs.UNPAVED,
-        coastline=inputs.COASTLINE,
+    if inputs.WEATHER is not None:
+        feedback.info("Nothing is downloaded, since the weather is given.")
+        return
+    has_own_air = any(air is not None for air in (inputs.MONITORS, inputs.PM_RASTER, inputs.PM25))
+    inputs.WEATHER = downloaded_weather(
+        inputs.TARGETS, inputs.INPUT, download_clients().power, feedback, has_own_air=has_own_air
     )
+
+
+def _name_of(layer: Any) -> str:
+    return layer.name if isinstance(layer, RasterFile) else layer.attrs["name"]
 
 
 def _record(inputs: Inputs) -> dict[str, str]:
@@ -364,6 +346,8 @@ def _record(inputs: Inputs) -> dict[str, str]:
         "Weather": inputs.WEATHER is not None and model_parameters.weather_name(inputs.WEATHER),
         "PM2.5 raster": inputs.PM_RASTER and inputs.PM_RASTER.name,
         "Typed PM2.5": inputs.PM25 is not None and f"{inputs.PM25:g} µg/m³",
+        "Land cover": inputs.LAND_COVER and inputs.LAND_COVER.name,
+        "Wildfire hazard": inputs.WILDFIRE is not None and _name_of(inputs.WILDFIRE),
         "States": inputs.STATE,
         "Variogram": inputs.VARIOGRAM.name if inputs.VARIOGRAM else f"fitted ({inputs.FIT})",
         "QGIS": Qgis.QGIS_VERSION,

@@ -21,12 +21,15 @@ from .worker import on_qgis_thread
 if TYPE_CHECKING:
     from ...soiling_qgis.downloads.for_sites import Downloaded
 
-WHAT_IS_SENT = (
+WHAT_POWER_IS_SENT = (
     "NASA POWER (power.larc.nasa.gov) is sent the years, and the centre of each grid cell that "
-    "holds a site. A cell is about 55 km across, and no site's own position or name is sent. If "
-    "a site is in the US, EPA AirData (aqs.epa.gov) is asked for its national files, by year "
-    "alone. For satellite PM2.5, ACAG's store at Amazon (satpmdata.s3.amazonaws.com) is asked for "
-    "one file of the whole world. Each sees your network address."
+    "holds a site. A cell is about 55 km across, and no site's own position or name is sent."
+)
+WHAT_IS_SENT = (
+    f"{WHAT_POWER_IS_SENT} If a site is in the US, EPA AirData (aqs.epa.gov) is asked for its "
+    "national files, by year alone. For satellite PM2.5, ACAG's store at Amazon "
+    "(satpmdata.s3.amazonaws.com) is asked for one file of the whole world. Each sees your network "
+    "address."
 )
 _POLL_MS = 50
 # QGIS cancels a reply that has been silent for as long as its timeout.

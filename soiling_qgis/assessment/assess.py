@@ -3,27 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ..core.cautions import texts_by_row
 from ..core.errors import SoilingError
 from ..core.feedback import LOGGED, Feedback
 from ..estimation.study import EstimationSettings
 from ..physical.calendar import Washes
-from ..physical.kimber import Cleaning
 from ..physical.monthly import Portfolio
 from ..physical.plan import Prices, best_plans
-from ..physical.rates import RatesOrLosses
-from ..sites.measured import site_names
+from ..sites.measured import site_names, stated_ids
 from ..sites.targets import Targets
-from ..weather.daily_records import DailyRecord, SiteRain
 from . import fields
-from .answers import Assessor
-from .cautions import cautions_by_row
-from .conditions import DRYNESS, ConditionSources
-from .measurements import read_measurements, with_own_predictors
+from .assessor import Assessor
+from .cautions import cautions_of
+from .conditions import ConditionSources
+from .effects import layer_effects
+from .measurements import read_measurements, with_predictors
 from .result import Assessment
 
 
@@ -47,11 +47,11 @@ def assess(
     Parameters
     ----------
     measured, candidates
-        Points or polygons, in any CRS. Without ``measured``, NREL's sites are used.
+        Points or polygons, in any CRS. Without ``measured``, the bundled sites are used.
     settings
         How the measurements are read, and their variogram is fitted.
     sources
-        The rain, the air and the surroundings, as far as they are known.
+        The user's own rain, air and context layers, which refine the atlas.
     rate_field, washes_field, add_nrel, state
         See ``read_measurements``.
     name_field
@@ -59,10 +59,10 @@ def assess(
     wash_dates
         The candidates' washes, which the months and ``washed_loss_pct`` include.
     prices
-        They add a cleaning plan, where there is rain.
+        They add a cleaning plan.
     """
     washes = Washes.parse(wash_dates)
-    targets = Targets(candidates, feedback.part(0.2, 0.6), "candidates")
+    targets = Targets(candidates, feedback.part(0.3, 0.6), "candidates")
     if not len(targets):
         raise SoilingError(
             "No candidate site has a position. Check their coordinates, and any filter or "
@@ -70,6 +70,8 @@ def assess(
         )
     names = site_names(candidates, name_field)
     sources = sources.opened(feedback)
+    conditions, rain = sources.with_rain_at(targets)
+    conditions = with_predictors(conditions, targets, sources, settings, "candidates")
     measurements = read_measurements(
         measured,
         settings,
@@ -81,35 +83,29 @@ def assess(
         state=state,
     )
     assessor = Assessor(measurements, settings, feedback.part(0.1, 0.2))
-    conditions = sources.at(targets)
-    conditions = with_own_predictors(conditions, candidates, targets.rows, settings, "candidates")
-    known = fields.all_that_is_known(assessor, targets.lonlat, conditions)
-    general_warnings = list(feedback.warnings)
-    cautions = cautions_by_row(
-        assessor,
-        known,
-        targets,
-        names,
-        rain=conditions.rain,
-        washes=washes,
-        may_add_nrel=measured is not None and not add_nrel,
+    ids = stated_ids(candidates, name_field)[targets.rows]
+    same_site = measurements.same_sites(targets.lonlat, ids)
+    answers = assessor.corrected.answers(targets.lonlat, conditions, feedback.muted(), same_site)
+    found = fields.findings(assessor, answers, conditions, rain).assign(same_site=same_site)
+    effects = layer_effects(
+        assessor.corrected, targets.lonlat, conditions, same_site, feedback.part(0.2, 0.3)
     )
-    table = targets.table(fields.answer_fields(known, conditions))
+    general_warnings = list(feedback.warnings)
+    may_add_nrel = measured is not None and not add_nrel
+    cautions = cautions_of(assessor, found, rain, washes=washes, may_add_nrel=may_add_nrel)
+    texts = texts_by_row(cautions, targets.rows, names, feedback, "candidate")
 
-    months = plans = None
-    if conditions.rain is not None:
-        portfolio = _portfolio(targets, conditions.rain, known)
-        months = portfolio.monthly(washes)
-        table = table.assign(rate_pct_day=months.used_rate_pct_day)
-        table = table.join(fields.month_fields(months))
-        if prices:
-            plans = best_plans(portfolio, prices)
-            table = table.join(fields.plan_fields(plans))
-    elif prices:
-        feedback.warn("There is no cleaning plan, since that needs daily rain. Give WEATHER.")
+    interval = (100 - found[end].to_numpy() for end in ("high_pct", "low_pct"))
+    rates = np.column_stack([found.rate, *map(rain.climates.rates_for, interval)])
+    portfolio = Portfolio(targets, rain, rates)
+    months = replace(portfolio, targets=targets.muted()).monthly(washes)
+    plans = best_plans(portfolio, prices) if prices else None
+    table = targets.table(fields.answer_fields(found)).join(fields.month_fields(months))
+    if plans:
+        table = table.join(fields.plan_fields(plans))
     if washes:
-        table["washed_loss_pct"] = np.nan if months is None else months.loss_pct
-    table["cautions"] = pd.Series([" ".join(texts) or None for texts in cautions], dtype=object)
+        table["washed_loss_pct"] = months.loss_pct
+    table["cautions"] = pd.Series([" ".join(own) or None for own in texts], dtype=object)
 
     lonlat = np.full((len(candidates), 2), np.nan)
     lonlat[targets.rows] = targets.lonlat
@@ -117,27 +113,13 @@ def assess(
         table=table,
         names=names,
         lonlat=lonlat,
-        cautions=cautions,
+        cautions=texts,
         general_warnings=general_warnings,
         assessor=assessor,
-        sources=targets.table(known[["source"]]).source,
-        rain_records=_records_by_row(targets, conditions.rain),
+        portfolio=portfolio,
+        effects=effects,
         washes=washes,
         months=months,
         plans=plans,
         prices=prices,
     )
-
-
-def _portfolio(targets: Targets, rain: SiteRain, known: pd.DataFrame) -> Portfolio:
-    """The candidates' years on record, at the rates that give their estimated losses."""
-    lowest_loss, highest_loss = 100 - known.high_pct, 100 - known.low_pct
-    losses = np.column_stack([known.loss_pct, lowest_loss, highest_loss])
-    losses[known[DRYNESS].isna()] = np.nan
-    return Portfolio(targets, rain, RatesOrLosses(losses, are_losses=True), Cleaning())
-
-
-def _records_by_row(targets: Targets, rain: SiteRain | None) -> dict[int, DailyRecord]:
-    if rain is None:
-        return {}
-    return {int(row): rain.records[n] for row, n in zip(targets.rows, rain.index) if n >= 0}

@@ -4,22 +4,30 @@ With L a place's loss and M the model's, both in points and before the cap,
 
     z = ln(L + 1) − ln(M + 1)
 
-is a Gaussian field of known mean and covariance, which simple kriging estimates from the measured
-sites. Near many sites that is ordinary kriging's answer. One site scales the model, and shrinks
-towards it. The mean of z is minus half the local sill, so that with no site on the continent the
-mean loss is the model's own.
+is the sum of the context's terms and a Gaussian field, which simple kriging estimates from the
+measured sites. One site scales the model in its district, and shrinks towards it. The field's mean
+is minus half its local sill, so that far from any site the mean loss is the model's own.
 
-The covariance has three parts: each plant's own (the nugget), a local one, and a continental one.
-The first two are fitted to NREL's sites by scripts/fit_model.py. The third is what remains of the
-model's error at twelve published rates from abroad, and its range is a guess.
+The field's covariance has four parts.
+
+- Each plant has its own, the nugget.
+- Plants of one district share a local part. These two are fitted to NREL's sites by
+  scripts/fit_model.py.
+- Where the model is untested, the local part is larger. That excess is what remains of the model's
+  error at sixteen published rates from abroad.
+- A small regional part lets many sites that agree set their region's level.
+
+A site's error is heavy-tailed. Beyond ``_OUTLYING_SD`` from what the others predict, its value
+pulls no further. That is Huber's loss, and it keeps a dirtier site from ever giving a cleaner map.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, solve_triangular
@@ -28,178 +36,329 @@ from scipy.spatial.distance import cdist
 
 from ..core.errors import check_limit
 from ..core.feedback import Feedback
+from ..core.products import product
 from ..core.threads import blocks
 from ..estimation.folds import Fold
 from ..estimation.kriging import MOST_AT_ONCE, squared_lengths
 from ..geodesy.ellipsoid import cartesian_km
 from ..sites.targets import distinct_rows
-from ..variogram.forecast import Forecast
 from ..variogram.models import Model
-from ..variogram.transform import Transform
-from .conditions import Cap
+from . import nrel
+from .terms import Effects
 
-LOCAL = Model("exponential", range_km=120.0, nugget=0.0455, sill=0.1405)
-CONTINENTAL_VARIANCE = 0.5
-CONTINENTAL_KM = 5000  # sites this far apart share nothing
+LOCAL = Model("exponential", range_km=120.0, nugget=0.055, sill=0.155)
+UNTESTED_VARIANCE = 0.35
+REGIONAL_VARIANCE = 0.08
+REGIONAL_KM = 1600  # sites this far apart share nothing
+# The model is untested this far from NREL's sites, and at losses well above theirs.
+_UNTESTED_KM, _UNTESTED_LOSS_PCT = 600, (7, 20)
+_OUTLYING_SD, _LONE_SD = 2, 1.5  # a site with no neighbours may lie that much farther out
 _PRIOR_SITES = 4  # NREL's scatter counts as this many of the user's sites
 _ALL_SITES_UP_TO = 2000  # of more, each degree square uses the nearest ``_SITES_PER_SQUARE``
 _SITES_PER_SQUARE = 500
+_MOST_TO_LEARN_FROM, _LEARNING_ROUNDS = 800, 10
+_MOST_SWEEPS = 200
 
 
-def continental_correlation(chord_km: np.ndarray) -> np.ndarray:
+def regional_correlation(chord_km: np.ndarray) -> np.ndarray:
     """Wendland's C² function. It is smooth like a Gaussian, but ends at its range.
 
     It is valid in three dimensions, and so for chords.
     """
-    reach = np.minimum(chord_km / CONTINENTAL_KM, 1)
+    reach = np.minimum(chord_km / REGIONAL_KM, 1)
     return np.square(np.square(1 - reach)) * (4 * reach + 1)
 
 
-def covariance(chord_km: np.ndarray, local: Model = LOCAL, widening: float = 1) -> np.ndarray:
-    """The covariance of z between two different plants."""
-    continental = CONTINENTAL_VARIANCE * continental_correlation(chord_km)
-    return widening * local.covariance(chord_km) + continental
+class Places(NamedTuple):
+    """What the correction needs to know of sites, and of the places that it is wanted at."""
+
+    lonlat: np.ndarray
+    xyz: np.ndarray
+    untested_sd: np.ndarray  # the root of the excess local variance
+    context: np.ndarray  # the ``design`` of the terms
+
+    @classmethod
+    def of(cls, lonlat: np.ndarray, model_pct: np.ndarray, context: np.ndarray) -> Places:
+        xyz = cartesian_km(lonlat)
+        is_near = np.exp(-np.square(nrel.index().tree.query(xyz)[0] / _UNTESTED_KM))
+        is_alike = np.interp(model_pct, _UNTESTED_LOSS_PCT, (1, 0))
+        # An error in the rate matters less to ln(L + 1) where rain keeps the loss small.
+        variance = UNTESTED_VARIANCE * (1 - is_near * is_alike) * model_pct / (model_pct + 1)
+        return cls(lonlat, xyz, np.sqrt(variance), context)
+
+    def take(self, rows: np.ndarray | slice) -> Places:
+        return Places(*(values[rows] for values in self))
+
+
+class Scatter(NamedTuple):
+    """How much some sites vary, as factors on three parts of the covariance."""
+
+    nugget: Any = 1.0
+    local: Any = 1.0
+    untested: Any = 1.0
+
+    @property
+    def local_sill(self) -> Any:
+        return self.nugget * LOCAL.nugget + self.local * (LOCAL.sill - LOCAL.nugget)
+
+
+AS_EXPECTED = Scatter()
+
+
+def covariance(
+    places: Places, sites: Places, scatter: Scatter = AS_EXPECTED, local: Model = LOCAL
+) -> np.ndarray:
+    """The covariance of z between different plants."""
+    chord_km = cdist(places.xyz, sites.xyz)
+    shared = np.multiply.outer(scatter.untested * places.untested_sd, sites.untested_sd)
+    shared += scatter.local * (local.sill - local.nugget)
+    shared *= _local_correlation(chord_km, local)
+    shared += REGIONAL_VARIANCE * regional_correlation(chord_km)
+    return shared
+
+
+def _local_correlation(chord_km: np.ndarray, local: Model = LOCAL) -> np.ndarray:
+    return np.exp(chord_km * (-3 / local.range_km))
 
 
 class Deviation(NamedTuple):
-    """The distribution of z for a new plant at each place."""
+    """The distribution of z at each place."""
 
     mean: np.ndarray
     variance: np.ndarray
-    local_sill: np.ndarray  # the most of that variance that can be the plants', not the region's
-
-
-@dataclass(frozen=True)
-class _LogScale(Transform):
-    """Minus ln(uncapped loss + 1), which like every modelled scale rises with the ratio."""
-
-    cap: Cap = field(default_factory=lambda: Cap([], np.empty(0, int)))
-
-    def __post_init__(self) -> None:
-        """Its name is none of TRANSFORM's words."""
-
-    def forward(self, values: np.ndarray) -> np.ndarray:
-        return -np.log1p(self.cap.removed(100 - values))
-
-    def backward(self, modelled: np.ndarray) -> np.ndarray:
-        return 100 - self.cap.applied(np.expm1(-modelled))
+    local_sill: np.ndarray  # the most of that variance that can be the plants', not the model's
+    dry_spell_sd: np.ndarray  # what it inherits of the sites' ``dry_spell_sd``
 
 
 @dataclass(frozen=True)
 class Correction:
-    """Measured sites' deviations from the model, which may be none at all.
+    """Measured sites' deviations from the model.
 
     Attributes
     ----------
-    xyz
-        The sites, from ``cartesian_km``.
     deviation, error_variance
         Each site's z, and the variance of its measurement on that scale.
+    dry_spell_sd
+        The error that z has where the atlas's dry spells turned a rate into a loss. The model has
+        the same error there, so it does not lessen the site's weight, but it widens the interval.
+    widths
+        How many columns of the sites' context each term has.
+    has_new_sites
+        Whether there are any but the bundled ones, which the covariance is fitted to already.
     """
 
-    xyz: np.ndarray
+    sites: Places
     deviation: np.ndarray
     error_variance: np.ndarray
-
-    @classmethod
-    def of(
-        cls,
-        lonlat: np.ndarray,
-        *,
-        loss_pct: np.ndarray,
-        model_pct: np.ndarray,
-        error_variance: np.ndarray,
-    ) -> Correction:
-        """From the sites' uncapped losses, measured and modelled, and their errors in points²."""
-        on_log_scale = error_variance / (loss_pct + 1) ** 2
-        return cls(cartesian_km(lonlat), np.log1p(loss_pct) - np.log1p(model_pct), on_log_scale)
+    dry_spell_sd: np.ndarray
+    widths: Sequence[int] = ()
+    has_new_sites: bool = True
 
     def take(self, rows: np.ndarray) -> Correction:
-        return Correction(self.xyz[rows], self.deviation[rows], self.error_variance[rows])
+        values = self.deviation[rows], self.error_variance[rows], self.dry_spell_sd[rows]
+        return Correction(self.sites.take(rows), *values, self.widths, self.has_new_sites)
 
-    def at(self, lonlat: np.ndarray, feedback: Feedback) -> Deviation:
+    def at(self, places: Places, feedback: Feedback) -> Deviation:
         """The deviation of a new plant at each place."""
-        local_sill = np.full(len(lonlat), LOCAL.sill)
-        kriged, explained = np.zeros((2, len(lonlat)))
-        xyz = cartesian_km(lonlat)
-        in_reach = np.flatnonzero(cKDTree(self.xyz).query(xyz)[0] < CONTINENTAL_KM)
-        for sites, places in self._neighbourhoods(lonlat[in_reach]):
-            lower, widening = sites._factor
-            whitened = solve_triangular(lower, sites._centred(widening), lower=True)
-            for block in feedback.each(blocks(len(places), 500_000 // len(lower))):
-                rows = in_reach[places[block]]
-                shared = covariance(cdist(xyz[rows], sites.xyz), widening=widening)
-                known = solve_triangular(lower, shared.T, lower=True, check_finite=False).T
-                kriged[rows], explained[rows] = known @ whitened, squared_lengths(known)
-                local_sill[rows] *= widening
-        variance = local_sill + CONTINENTAL_VARIANCE - explained
-        return Deviation(kriged - local_sill / 2, variance, local_sill)
+        kriged, explained, dry_spell_sd = np.zeros((3, len(places.xyz)))
+        km = self._tree.query(places.xyz)[0]
+        in_reach = np.flatnonzero(km < REGIONAL_KM)
+        for field, _, own_places in self._neighbourhoods(places.lonlat[in_reach]):
+            for block in feedback.each(blocks(len(own_places), 200_000 // len(field.lower))):
+                rows = in_reach[own_places[block]]
+                kriged[rows], explained[rows], dry_spell_sd[rows] = field.kriged(places.take(rows))
+        # What the sites show of their scatter holds for their own region.
+        scatter = Scatter(*(1 + (factor - 1) * regional_correlation(km) for factor in self.scatter))
+        local_sill, untested = scatter.local_sill, scatter.untested * places.untested_sd**2
+        variance = local_sill + untested + REGIONAL_VARIANCE - explained
+        return Deviation(
+            mean=kriged - local_sill / 2 + product(places.context, self.effects.mean),
+            variance=variance + self.effects.variance(places.context),
+            local_sill=local_sill,
+            dry_spell_sd=dry_spell_sd,
+        )
 
     def held_out(self, folds: Sequence[Fold], feedback: Feedback) -> Deviation:
         """``at`` for each tested site, from the sites that its fold leaves; NaN for the others.
 
         With P the sites' precision, hiding the sites H gives errors of (P_HH)⁻¹(Pz)_H, whose
-        covariance is (P_HH)⁻¹.
+        covariance is (P_HH)⁻¹. Each fold fits the terms anew. The scatter and the outliers are
+        found once, from all sites.
         """
-        check_limit("sites to test", len(self.xyz), MOST_AT_ONCE, "Select fewer sites.")
-        lower, widening = self._factor
-        precision = cho_solve((lower, True), np.eye(len(lower)))
-        weighted = precision @ self._centred(widening)
-        error, variance = np.full((2, len(self.xyz)), np.nan)
+        check_limit("sites to test", len(self.deviation), MOST_AT_ONCE, "Select fewer sites.")
+        field, context = self._field, self.sites.context
+        precision = field.precision
+        values = np.column_stack([field.values + field.terms, context])
+        weighted = product(precision, values)
+        products = product(values.T, weighted)
+        error, variance = np.full((2, len(values)), np.nan)
         for tested, hidden in feedback.each(folds):
-            is_tested = (hidden[:, None] == tested).astype(float)
-            of_errors = np.linalg.solve(precision[np.ix_(hidden, hidden)], is_tested)
-            error[tested] = weighted[hidden] @ of_errors
-            variance[tested] = (of_errors * is_tested).sum(axis=0)
-        local_sill = np.full(len(lower), widening * LOCAL.sill)
-        return Deviation(self.deviation - error, variance - self.error_variance, local_sill)
+            of_errors = np.linalg.inv(precision[np.ix_(hidden, hidden)])
+            errors = of_errors @ weighted[hidden]
+            own = hidden.searchsorted(tested)
+            error[tested], variance[tested] = errors[own, 0], of_errors[own, own]
+            if self.widths:
+                left = products - weighted[hidden].T @ errors
+                effects = Effects.of(self.widths, left[1:, 1:], left[1:, 0])
+                error[tested] -= errors[own, 1:] @ effects.mean
+                variance[tested] += effects.variance(context[tested])
+        local_sill = np.full(len(values), self.scatter.local_sill)
+        mean = values[:, 0] - error - local_sill / 2
+        return Deviation(mean, variance - self.error_variance, local_sill, np.zeros(len(values)))
 
-    def _centred(self, widening: float) -> np.ndarray:
-        return self.deviation + widening * LOCAL.sill / 2
+    def excess(self, rows: np.ndarray) -> np.ndarray:
+        """How much of these sites' deviations lies beyond what they may pull."""
+        excess = np.zeros(len(rows))
+        for field, its_sites, own in self._neighbourhoods(self.sites.lonlat[rows]):
+            by_site = dict(zip(its_sites.tolist(), field.excess))
+            excess[own] = [by_site.get(row, 0) for row in rows[own].tolist()]
+        return excess
 
-    def _neighbourhoods(self, lonlat: np.ndarray) -> Iterator[tuple[Correction, np.ndarray]]:
-        """Sets of sites, each with the rows of the places that use it."""
-        if not len(lonlat):
-            return
-        if len(self.xyz) <= _ALL_SITES_UP_TO:
-            yield self, np.arange(len(lonlat))
-            return
-        tree = cKDTree(self.xyz)
-        for corner, rows in distinct_rows(np.floor(lonlat)):
-            centre = cartesian_km(np.minimum(corner + 0.5, (np.inf, 90))[None])[0]
-            yield self.take(tree.query(centre, _SITES_PER_SQUARE)[1]), rows
+    @property
+    def effects(self) -> Effects:
+        return self._learnt[0]
+
+    @property
+    def scatter(self) -> Scatter:
+        return self._learnt[1]
 
     @cached_property
-    def _factor(self) -> tuple[np.ndarray, float]:
-        """The Cholesky factor of the sites' covariances, and the widening of its local parts.
+    def _learnt(self) -> tuple[Effects, Scatter]:
+        """The terms, the scatter and the outliers each alter the others, and are fitted in turn."""
+        count = self.sites.context.shape[1]
+        effects, scatter = Effects(np.zeros(count), np.zeros((count, count))), AS_EXPECTED
+        if not (count or self.has_new_sites):
+            return effects, scatter
+        in_order = np.lexsort([self.deviation, *self.sites.lonlat.round(7).T])
+        sample = self.take(in_order[:: math.ceil(len(in_order) / _MOST_TO_LEARN_FROM)])
+        context = sample.sites.context
+        for attempt in range(_LEARNING_ROUNDS):
+            field = _Field(sample, scatter, context @ effects.mean)
+            if self.has_new_sites and (attempt or not count):
+                scatter = field.likelier_scatter()
+            # At first, the sites that a strong effect sets apart would pass for outliers.
+            values = field.terms + (field.values if attempt else field.centred)
+            weighted = product(field.precision, context)
+            effects = Effects.of(self.widths, context.T @ weighted, values @ weighted)
+        return effects, scatter
 
-        Sites that stray farther from the model, or from each other, than the covariance expects
-        show a region that varies more than NREL's. Intervals then widen, and each site's reach
-        shrinks.
+    @cached_property
+    def _tree(self) -> cKDTree:
+        return cKDTree(self.sites.xyz)
+
+    @cached_property
+    def _field(self) -> _Field:
+        return _Field(self, self.scatter, self.sites.context @ self.effects.mean)
+
+    def _neighbourhoods(
+        self, lonlat: np.ndarray
+    ) -> Iterator[tuple[_Field, np.ndarray, np.ndarray]]:
+        """Fields, each with the rows of its sites, and of the places that use it."""
+        if not len(lonlat):
+            return
+        if len(self.deviation) <= _ALL_SITES_UP_TO:
+            yield self._field, np.arange(len(self.deviation)), np.arange(len(lonlat))
+            return
+        for corner, rows in distinct_rows(np.floor(lonlat)):
+            centre = cartesian_km(np.minimum(corner + 0.5, (np.inf, 90))[None])[0]
+            nearest = self._tree.query(centre, _SITES_PER_SQUARE)[1]
+            near = self.take(nearest)
+            yield _Field(near, self.scatter, near.sites.context @ self.effects.mean), nearest, rows
+
+
+@dataclass(frozen=True)
+class _Field:
+    """What the terms leave of some sites' deviations, ready to be kriged."""
+
+    measured: Correction
+    scatter: Scatter
+    terms: np.ndarray  # their sum at each site
+
+    @cached_property
+    def centred(self) -> np.ndarray:
+        """The deviations, less the terms and the field's mean."""
+        return self.measured.deviation - self.terms + self.scatter.local_sill / 2
+
+    def likelier_scatter(self) -> Scatter:
+        """One step of MacKay's iteration towards the likeliest factors, with NREL's as the prior.
+
+        Plants that stray from the model, or from each other, widen the intervals, and each one's
+        reach shrinks. Many that agree narrow them, but never below the nugget of NREL's sites.
         """
-        chord_km = cdist(self.xyz, self.xyz)
+        sites = self.measured.sites
+        correlation = _local_correlation(cdist(sites.xyz, sites.xyz))
+        parts = (
+            LOCAL.nugget * np.eye(len(correlation)),
+            (LOCAL.sill - LOCAL.nugget) * correlation,
+            np.outer(sites.untested_sd, sites.untested_sd) * correlation,
+        )
+        weighted, factors = product(self.precision, self.values), []
+        for factor, part in zip(self.scatter, parts):
+            shown = factor**2 * (weighted @ product(part, weighted))
+            sites_worth = factor * (self.precision * part).sum()
+            factors.append((_PRIOR_SITES + shown) / (_PRIOR_SITES + sites_worth))
+        nugget, local, untested = factors
+        return Scatter(max(nugget, 1), local, untested)
 
-        def factor(widening: float) -> np.ndarray:
-            own = np.diag(widening * LOCAL.nugget + self.error_variance)
-            return cholesky(covariance(chord_km, widening=widening) + own, lower=True)
+    @cached_property
+    def lower(self) -> np.ndarray:
+        """The Cholesky factor of the sites' covariances."""
+        sites = self.measured.sites
+        own = np.diag(self.scatter.nugget * LOCAL.nugget + self.measured.error_variance)
+        return cholesky(covariance(sites, sites, self.scatter) + own, lower=True)
 
-        whitened = solve_triangular(factor(1), self._centred(1), lower=True)
-        widening = max((_PRIOR_SITES + whitened @ whitened) / (_PRIOR_SITES + len(whitened)), 1)
-        return factor(widening), widening
+    @cached_property
+    def precision(self) -> np.ndarray:
+        return cho_solve((self.lower, True), np.eye(len(self.lower)))
 
+    @cached_property
+    def values(self) -> np.ndarray:
+        """``centred``, with the outliers moved in.
 
-def uncapped_estimate(model_pct: np.ndarray, deviation: Deviation) -> np.ndarray:
-    """The mean loss of a region's plants, before the cap.
+        Among sites that agree closely, a site is an outlier sooner. One with no neighbours has only
+        the model against it, and is believed further.
+        """
+        precisions = self.precision.diagonal().copy()
+        unexplained = 1 / (precisions * squared_lengths(self.lower))  # by the others, from 0 to 1
+        limits = (_OUTLYING_SD + _LONE_SD * unexplained**4) / np.sqrt(precisions)
+        squares = product(self.precision, self._within(limits)) ** 2 / precisions
+        of_the_others = (1 + squares.sum() - squares) / len(squares)
+        return self._within(limits * np.sqrt(np.minimum(of_the_others, 1)))
 
-    The variance beyond the local sill is that of the region's level, which is taken at its median.
-    Counting it would raise every figure abroad by a quarter, where the model already runs high.
-    """
-    shift = deviation.mean + np.minimum(deviation.variance, deviation.local_sill) / 2
-    return np.maximum(model_pct + (model_pct + 1) * np.expm1(shift), 0)
+    def _within(self, limits: np.ndarray) -> np.ndarray:
+        """``centred``, each moved to within its limit of what the others predict.
 
+        That is a convex problem, which moving one site at a time solves, in any order.
+        """
+        values, diagonal = self.centred.copy(), self.precision.diagonal()
+        weighted = product(self.precision, values)
 
-def forecast(model_pct: np.ndarray, deviation: Deviation, cap: Cap) -> Forecast:
-    """The distribution of each place's ratio, from its uncapped model and its deviation."""
-    centre = -(np.log1p(model_pct) + deviation.mean)
-    estimate = 100 - cap.applied(uncapped_estimate(model_pct, deviation))
-    return Forecast(centre, deviation.variance, _LogScale("log", True, cap=cap), estimate)
+        def moves(sites: np.ndarray | slice | int) -> np.ndarray:
+            predicted = values[sites] - weighted[sites] / diagonal[sites]
+            allowed = np.clip(self.centred[sites] - predicted, -limits[sites], limits[sites])
+            return predicted + allowed - values[sites]
+
+        for _ in range(_MOST_SWEEPS):
+            unsettled = np.flatnonzero(np.abs(moves(slice(None))) > 1e-9)
+            if not len(unsettled):
+                break
+            for site in unsettled.tolist():
+                move = moves(site)
+                values[site] += move
+                weighted += move * self.precision[site]
+        return values
+
+    @property
+    def excess(self) -> np.ndarray:
+        return self.centred - self.values
+
+    def kriged(self, places: Places) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The field at some places, the variance that the sites explain, and ``dry_spell_sd``."""
+        shared = covariance(places, self.measured.sites, self.scatter)
+        mean, dry_spell_sd = product(shared, self._weights).T
+        known = solve_triangular(self.lower, shared.T, lower=True, check_finite=False).T
+        return mean, squared_lengths(known), dry_spell_sd
+
+    @cached_property
+    def _weights(self) -> np.ndarray:
+        return product(self.precision, np.column_stack([self.values, self.measured.dry_spell_sd]))

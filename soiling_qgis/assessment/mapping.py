@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 
+from ..core.columns import column
 from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
 from ..core.notes import note_warnings
@@ -19,18 +19,15 @@ from ..estimation.study import EstimationSettings
 from ..geodesy.grid import Extent, plan_grid, write_raster
 from ..geodesy.neighbours import Neighbours
 from ..geodesy.positions import as_crs
-from ..physical import FAR_STATION_KM
-from ..physical.rain import each_record, record_caution
+from ..physical.rain import OFF_THE_ATLAS
 from ..sites.targets import Targets
-from .answers import Assessor
-from .conditions import ConditionSources, points_at
+from .assessor import Assessor
+from .conditions import ConditionSources
 from .measurements import read_measurements
 
-_UNVALIDATED = "the figure is that of the physical model, which is unvalidated there."
-_EXTRAPOLATED = "rain or air lies outside the measured sites' range, so the figure is extrapolated."
-_FAR_FROM_RAIN = f"the rain station is over {FAR_STATION_KM:g} km away."
-_KRIGED = "rain or PM2.5 is missing, so the measured losses are kriged without the model."
-_NO_FIGURE = "there is no figure: no site is in range, and rain or PM2.5 is missing."
+_UNVALIDATED = "The figure is that of the physical model, which is unvalidated there."
+_EXTRAPOLATED = "Rain or air lies outside the measured sites' range, so the figure is extrapolated."
+_NO_FIGURE = f"There is no figure: {OFF_THE_ATLAS}."
 
 
 def map_assessment(
@@ -46,6 +43,9 @@ def map_assessment(
     feedback: Feedback,
 ) -> None:
     """Write what ``assess`` gives at each cell's centre, in the bands of ``interpolate``."""
+    if sources.rain.join_field and sources.rain.weather is not None:
+        column(layer, sources.rain.join_field)
+    sources = sources.opened(feedback)
     measured = read_measurements(layer, settings, sources, feedback.part(0, 0.05))
     if (measured.about.layer_row < 0).any():
         raise SoilingError("None of the measured sites can be used. Clear INPUT to map NREL's.")
@@ -55,28 +55,23 @@ def map_assessment(
     assessor = Assessor(measured, settings, feedback.part(0.05, 0.1))
     spots, _ = measured.sites.merged()
     index, layer_rows = Neighbours(spots.lonlat), measured.about.layer_row.to_numpy()[spots.rows]
-    # A cell has no field to name its rain station, and takes the nearest.
-    for_cells = replace(sources, rain=sources.rain and replace(sources.rain, join_field=None))
     counts: Counter[str] = Counter()  # of the cells that each warning concerns
 
     def bands(lonlat: np.ndarray) -> np.ndarray:
-        conditions = for_cells.at(Targets(points_at(lonlat), feedback.muted()))
-        answers = assessor.answers(lonlat, conditions)
+        cells = Targets.at(lonlat, feedback.muted())
+        conditions, rain = sources.for_layer(cells.layer).with_rain_at(cells)
+        answers = assessor.corrected.answers(lonlat, conditions, feedback.muted())
         nearest, km = index.nearest(lonlat)
         answers["nearest_km"], answers["nearest_row"] = km, layer_rows[nearest] + 1
         answers["in_range"] = km <= assessor.model.practical_range_km
         counts[_UNVALIDATED] += int((answers.evidence == MODEL_ONLY).sum())
         counts[_EXTRAPOLATED] += int(answers.extrapolated.sum())
         counts[_NO_FIGURE] += int((answers.evidence == NO_EVIDENCE).sum())
-        counts[_KRIGED] += int(answers.method.isin(["drift", "kriging"]).sum())
-        if rain := conditions.rain:
-            counts[_FAR_FROM_RAIN] += int((rain.km > FAR_STATION_KM).sum())
-            for record, rows in each_record(rain):
-                if caution := record_caution(record):
-                    counts[f"the weather {caution}."] += len(rows)
+        for caution in rain.cautions():
+            counts[caution.text] += int(caution.concerned.sum())
         return answers[list(BANDS)].to_numpy(float).T
 
     write_raster(path, grid, BANDS, bands, feedback.part(0.1, 1))
     for warning, count in counts.items():
         if count:
-            feedback.warn(f"At {counted(count, 'cell')}, {warning}")
+            feedback.warn(f"At {counted(count, 'cell')}: {warning}")

@@ -1,4 +1,4 @@
-"""The measured sites that an assessment rests on: the user's, NREL's or both."""
+"""The measured sites that an assessment rests on: the user's, the bundled ones or both."""
 
 from __future__ import annotations
 
@@ -14,24 +14,24 @@ from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
 from ..core.numbers import numbers
 from ..core.options import FIELD
-from ..core.parameter_ids import without_advice
 from ..estimation import study
 from ..estimation.study import EstimationSettings
+from ..geodesy.ellipsoid import geodesic_km
 from ..geodesy.positions import LONLAT
-from ..physical.rain import each_record
 from ..physical.rates import as_rates
-from ..predictors.particulates import FAR_KM
 from ..readers.nrel import nrel_sites
-from ..sites.measured import Sites, measured_sites, site_ids
+from ..sites.measured import Sites, measured_sites, site_ids, stated_ids
 from ..sites.targets import Targets
 from ..variogram.models import Z95
-from ..weather.daily_records import SiteRain
-from . import nrel, records
-from .conditions import DRYNESS, NO_RECORD, PM_COLUMNS, Cap, Conditions, ConditionSources, points_at
+from . import nrel, published, records
+from .conditions import Conditions, ConditionSources, points_at
+from .context import CLASSES, DISTANCES
+from .correction import REGIONAL_KM
 
 OWN_RATE = "rate_pct_day"
-_MOST_OF_THEM = 0.8
-_RATE_INTERVAL = ("rate_low_pct_day", "rate_high_pct_day")
+NO_SITE = -1
+_SAME_PLANT_KM = 2  # a plant's station may lie this far from the centre of its boundary
+_STATION_LOG_VARIANCE = 0.03  # of a published rate, whose series was not seen whole
 
 
 @dataclass(frozen=True)
@@ -42,23 +42,60 @@ class Measurements:
     ----------
     sites
         Their ``rows`` count from 0, and so are those of ``conditions`` and ``about``.
-    conditions
-        NREL's sites have the rain and PM2.5 that ship with them, and the others the user's.
     about
-        Each site's ``layer_row`` among the user's (-1 if it was added), its ``nrel_row``, its
-        ``remark`` on how it was read, and its ``geometry``.
+        Each site's ``layer_row`` among the user's (-1 if it was added), its ``nrel_row``, whether
+        it ``is_published``, its ``stated_id``, its ``dry_spell_sd`` and ``remark`` from
+        ``records.yearly_losses``, and its ``geometry``.
     left_out
         The ``name``, ``remark``, ``lon`` and ``lat`` of each of the user's sites that cannot serve.
+    predictors
+        The user's own, among the columns of the conditions.
     """
 
     sites: Sites
     conditions: Conditions
     about: gpd.GeoDataFrame
     left_out: pd.DataFrame
+    predictors: tuple[str, ...] = ()
 
     @property
     def is_nrel(self) -> np.ndarray:
         return self.about.nrel_row.to_numpy() != nrel.NOT_NREL
+
+    @property
+    def is_published(self) -> np.ndarray:
+        """Whether each site is one of the bundled stations outside the US."""
+        return self.about.is_published.to_numpy(bool)
+
+    @property
+    def is_own(self) -> np.ndarray:
+        """Whether each site is the user's, and none of the bundled ones."""
+        return ~(self.is_nrel | self.is_published)
+
+    @property
+    def term_names(self) -> list[str]:
+        """The columns of the conditions that may add a term to the model."""
+        layers = [name for name in (*DISTANCES, *CLASSES) if name in self.conditions.table]
+        return list(dict.fromkeys([*layers, *sorted(self.predictors)]))
+
+    def same_sites(self, lonlat: np.ndarray, ids: np.ndarray) -> np.ndarray:
+        """The row of the site that each place is, by its id and position; else ``NO_SITE``."""
+        places = pd.DataFrame({"place": range(len(ids)), "stated_id": ids}).dropna()
+        pairs = places.merge(self.about[["stated_id"]].dropna().reset_index(), on="stated_id")
+        place, site = pairs.place.to_numpy(int), pairs["index"].to_numpy(int)
+        km = geodesic_km(lonlat[place], self.sites.lonlat[site])
+        farthest_first = np.argsort(-km)
+        near = farthest_first[km[farthest_first] <= _SAME_PLANT_KM]
+        same = np.full(len(ids), NO_SITE)
+        same[place[near]] = site[near]
+        return same
+
+    def bearing_on(self, lonlat: np.ndarray) -> np.ndarray:
+        """Whether each site is worth showing beside these places. A far station is not."""
+        is_shown = ~self.is_published
+        for row in np.flatnonzero(self.is_published):
+            is_shown[row] = (geodesic_km(lonlat, self.sites.lonlat[row]) < REGIONAL_KM).any()
+        return is_shown
 
     def layer(self) -> gpd.GeoDataFrame:
         """A point per site, with the figure that was used."""
@@ -84,19 +121,24 @@ def read_measurements(
     add_nrel: bool = False,
     state: str | None = None,
 ) -> Measurements:
-    """The user's sites, with NREL's of some ``state`` if ``add_nrel``, or if the user has none."""
+    """The user's sites; and the bundled ones too if ``add_nrel``, or if the user has none.
+
+    Those are NREL's of some ``state``, and the published stations outside the US.
+    """
     if settings.units == "other":
         raise SoilingError(
             "An assessment needs soiling. For other values, use 'Estimate soiling at points'."
         )
+    if layer is None and (rate_field or washes_field):
+        raise SoilingError(
+            "RATE_FIELD and WASHES_FIELD are fields of your own measured sites. Give those, "
+            "or clear the fields."
+        )
+    quiet = feedback.muted()
     if layer is None:
-        if rate_field or washes_field:
-            raise SoilingError(
-                "RATE_FIELD and WASHES_FIELD are fields of your own measured sites. Give those, "
-                "or clear the fields."
-            )
-        layer = nrel_sites(state, feedback=feedback.muted())
-        settings, add_nrel = replace(settings, field="ratio_pct", units="ratio_pct"), False
+        settings = replace(settings, field="ratio_pct", units="ratio_pct")
+        found = _measurements_in(nrel_sites(state, feedback=quiet), settings, sources, feedback)
+        return _with_stations(found, sources, quiet)
     own = _measurements_in(layer, settings, sources, feedback, rate_field, washes_field)
     for remark, names in own.left_out.groupby("remark").name:
         feedback.warn(f"Left out {listed(names)}: {remark}")
@@ -104,15 +146,14 @@ def read_measurements(
         return own
     if not add_nrel:
         feedback.warn("None of the measured sites remains, so NREL's are used.")
-    others = nrel_sites(state, feedback=feedback.muted())
-    is_new = ~others.site_id.isin(nrel.all_sites().ids[own.about.nrel_row[own.is_nrel]])
-    if not is_new.any():
-        return own
-    others = others[is_new]
-    lacking = [name for name in settings.predictors or () if name not in others]
-    others = others.assign(**dict.fromkeys(lacking, np.nan))
-    of_nrel = EstimationSettings(predictors=settings.predictors)
-    return _pooled(own, _measurements_in(others, of_nrel, sources, feedback.muted()))
+    others = nrel_sites(state, feedback=quiet)
+    others = others[~others.site_id.isin(nrel.all_sites().ids[own.about.nrel_row[own.is_nrel]])]
+    if len(others):
+        lacking = [name for name in own.predictors if name not in others]
+        others = others.assign(**dict.fromkeys(lacking, np.nan))
+        of_nrel = EstimationSettings(predictors=own.predictors)
+        own = _pooled(own, _measurements_in(others, of_nrel, sources, quiet))
+    return _with_stations(own, sources, quiet)
 
 
 def has_only_rates(layer: pd.DataFrame, field: str) -> bool:
@@ -122,17 +163,28 @@ def has_only_rates(layer: pd.DataFrame, field: str) -> bool:
     return is_usual and not has_losses and find_column(layer, OWN_RATE) is not None
 
 
-def with_own_predictors(
+def soiling_field(layer: pd.DataFrame, field: str) -> str:
+    """FIELD; or if that is left at its default and the layer lacks it, our own field of losses."""
+    if field == FIELD.default and find_column(layer, field) is None:
+        return find_column(layer, "loss_pct") or field
+    return field
+
+
+def with_predictors(
     conditions: Conditions,
-    layer: pd.DataFrame,
-    rows: np.ndarray,
+    places: Targets,
+    sources: ConditionSources,
     settings: EstimationSettings,
     what: str,
 ) -> Conditions:
-    """The conditions of some rows of a layer, with those PREDICTORS that are its fields."""
-    names = [name for name in settings.predictors or () if name not in conditions.table]
-    values = study.predictor_values(layer, replace(settings, predictors=names), what)[rows]
-    return replace(conditions, table=conditions.table.join(pd.DataFrame(values, columns=names)))
+    """The conditions with the monitors' own means, and the places' fields in PREDICTORS."""
+    table = conditions.table.join(sources.monitored(places))
+    names = [name for name in settings.predictors or () if name not in table]
+    if "days_since_rain" in names and find_column(places.layer, "days_since_rain") is None:
+        table["days_since_rain"] = conditions.climates.days_since_rain
+        names.remove("days_since_rain")
+    values = study.predictor_values(places.layer, replace(settings, predictors=names), what)
+    return replace(conditions, table=table.join(pd.DataFrame(values[places.rows], columns=names)))
 
 
 def _measurements_in(
@@ -143,49 +195,98 @@ def _measurements_in(
     rate_field: str | None = None,
     washes_field: str | None = None,
 ) -> Measurements:
+    settings = replace(settings, field=soiling_field(layer, settings.field))
     sites, rates = _losses_and_rates(layer, settings, rate_field, feedback)
     nrel_rows = np.where(np.isnan(rates), nrel.recognised(sites), nrel.NOT_NREL)
-    points = gpd.GeoSeries(sites.points(layer), crs=layer.crs)
-    places = _places(layer, sites, sources, feedback.muted())
-    conditions = _conditions(places, nrel_rows, sources)
-    conditions = with_own_predictors(conditions, layer, sites.rows, settings, "measured sites")
+    is_nrel = nrel_rows != nrel.NOT_NREL
+    places = Targets(layer.iloc[sites.rows], feedback.muted())
+    conditions, rain_notes = _conditions(places, is_nrel, sources)
+    conditions = with_predictors(conditions, places, sources, settings, "measured sites")
 
     as_made = records.described(layer, washes_field, feedback).iloc[sites.rows]
     as_made = as_made.reset_index(drop=True).assign(
         rate=rates, loss_pct=100 - sites.values, error_variance=sites.error_variance
     )
-    yearly = records.yearly_losses(as_made, places, conditions.rain)
+    yearly = records.yearly_losses(as_made, conditions.climates)
     is_kept = yearly.loss_pct.notna().to_numpy()
     is_as_given = (yearly.loss_pct == as_made.loss_pct).to_numpy() & np.isnan(rates)
-    about = {"layer_row": sites.rows, "nrel_row": nrel_rows, "remark": yearly.remark}
+    about = yearly[["remark", "dry_spell_sd"]].assign(
+        layer_row=sites.rows,
+        nrel_row=nrel_rows,
+        is_published=False,
+        stated_id=pd.Series(stated_ids(layer, settings.id_field)[sites.rows], dtype=object),
+    )
+    points = gpd.GeoSeries(sites.points(layer), crs=layer.crs)
     left_out = {"name": sites.ids.astype(str), "remark": yearly.remark}
     left_out.update(lon=sites.lonlat[:, 0], lat=sites.lonlat[:, 1])
+    notes = np.full(len(sites), "") if sites.notes is None else sites.notes
     sites = replace(
         sites,
         values=np.where(is_as_given, sites.values, 100 - yearly.loss_pct),
         bounds=np.where(is_as_given, sites.bounds, np.nan),
         error_variance=yearly.error_variance.to_numpy(),
-        notes=_notes_with_suspect_rain(sites, conditions.rain, nrel_rows),
+        notes=np.array([" ".join(filter(None, pair)) for pair in zip(notes, rain_notes)], object),
     )
     return Measurements(
         sites=replace(sites.take(is_kept), rows=np.arange(is_kept.sum())),
-        conditions=conditions.take(is_kept),
+        conditions=conditions.take(np.flatnonzero(is_kept)),
         about=gpd.GeoDataFrame(about, geometry=points)[is_kept].reset_index(drop=True),
         left_out=pd.DataFrame(left_out)[~is_kept],
+        predictors=tuple(settings.predictors or ()),
     )
 
 
-def _notes_with_suspect_rain(
-    sites: Sites, rain: SiteRain | None, nrel_rows: np.ndarray
-) -> np.ndarray:
-    """Each site's notes, and why its rain may be misread. NREL's sites do not use that rain."""
-    notes = np.full(len(sites), "", object) if sites.notes is None else sites.notes.copy()
-    for record, rows in each_record(rain) if rain else ():
+def _conditions(
+    places: Targets, is_nrel: np.ndarray, sources: ConditionSources
+) -> tuple[Conditions, np.ndarray]:
+    """The sites' conditions, and for the user's own a note on any fault of their rain record."""
+    notes = np.full(len(places), "", object)
+    if is_nrel.all():
+        return sources.for_bundled_sites().at(places), notes
+    own_rows, nrel_rows = np.flatnonzero(~is_nrel), np.flatnonzero(is_nrel)
+    own = Targets(places.layer.iloc[own_rows], places.feedback)
+    conditions, rain = sources.for_layer(own.layer).with_rain_at(own)
+    for row, record in rain.records.items():
         if record.caution:
-            text = without_advice(f"The rain record there {record.caution}.")
-            for row in rows[nrel_rows[rows] == nrel.NOT_NREL]:
-                notes[row] = f"{notes[row]} {text}".strip()
-    return notes
+            notes[own_rows[row]] = f"The rain record there {record.caution}."
+    if len(nrel_rows):
+        of_nrel = Targets.at(places.lonlat[nrel_rows], places.feedback)
+        conditions = conditions.followed_by(sources.for_bundled_sites().at(of_nrel))
+    return conditions.take(np.concatenate([own_rows, nrel_rows]).argsort()), notes
+
+
+def _with_stations(
+    measured: Measurements, sources: ConditionSources, feedback: Feedback
+) -> Measurements:
+    """The sites, and then the published stations that are not among them."""
+    stations = published.stations()
+    lonlat = stations[["longitude", "latitude"]].to_numpy()
+    km = geodesic_km(lonlat[:, None], measured.sites.lonlat).min(axis=1, initial=np.inf)
+    stations, lonlat = stations[km > _SAME_PLANT_KM], lonlat[km > _SAME_PLANT_KM]
+    if not (count := len(stations)):
+        return measured
+    conditions = sources.for_bundled_sites().at(Targets.at(lonlat, feedback))
+    rates = stations.rate_pct_day.to_numpy()
+    loss_pct = conditions.climates.year_losses(rates)
+    season_variance = records.season_variance(stations.year_covered_pct.to_numpy() / 100)
+    sites = Sites(
+        ids=stations.name.to_numpy(object),
+        lonlat=lonlat,
+        values=100 - loss_pct,
+        bounds=np.full(count, np.nan),
+        rows=np.arange(count),
+        error_variance=(loss_pct + 1) ** 2 * (_STATION_LOG_VARIANCE + season_variance),
+        bound_variance=np.zeros(count),
+        drift=np.empty((count, 0)),
+        notes=np.full(count, "", object),
+    )
+    about = {
+        "remark": [f"Its rate, {rate:.2g} points a day, gives its yearly loss." for rate in rates],
+        "dry_spell_sd": records.ATLAS_DAYS_SD * conditions.climates.atlas_share,
+        "nrel_row": nrel.NOT_NREL,
+        "is_published": True,
+    }
+    return _pooled(measured, Measurements(sites, conditions, pd.DataFrame(about), pd.DataFrame()))
 
 
 def _losses_and_rates(
@@ -205,7 +306,7 @@ def _losses_and_rates(
         rate_field = OWN_RATE
     rates = np.full(len(layer), np.nan)
     if rate_field:
-        rates = as_rates(numbers(layer, rate_field), f"'{rate_field}'", feedback)
+        rates = as_rates(numbers(layer, rate_field), f"'{rate_field}'")
     has_rate = np.isfinite(rates)
     if not has_rate.any():
         sites = study.study_sites(layer, settings, feedback)
@@ -220,8 +321,10 @@ def _losses_and_rates(
         by_rate.iloc[rows], "ratio_pct", "ratio_pct", settings.id_field, feedback
     )
     sites = replace(sites, rows=rows[sites.rows], source={**sites.source, "field": rate_field})
-    if key(rate_field) == OWN_RATE and all(find_column(layer, end) for end in _RATE_INTERVAL):
-        low, high = (numbers(layer, end)[sites.rows] for end in _RATE_INTERVAL)
+    if key(rate_field) == OWN_RATE and all(
+        find_column(layer, end) for end in records.RATE_INTERVAL
+    ):
+        low, high = (numbers(layer, end)[sites.rows] for end in records.RATE_INTERVAL)
         sites = replace(sites, error_variance=np.nan_to_num((high - low) / (2 * Z95)) ** 2)
     if may_give_loss:
         rows = np.flatnonzero(~has_rate)
@@ -231,58 +334,18 @@ def _losses_and_rates(
     return replace(sites, ids=site_ids(layer, settings.id_field)[sites.rows]), rates[sites.rows]
 
 
-def _places(
-    layer: gpd.GeoDataFrame, sites: Sites, sources: ConditionSources, feedback: Feedback
-) -> Targets:
-    """The sites as points, with the field that names their rain stations if they have it."""
-    points = points_at(sites.lonlat)
-    join_field = sources.rain and sources.rain.join_field
-    if join_field and (name := find_column(layer, join_field)):
-        points[join_field] = layer[name].to_numpy()[sites.rows]
-    return Targets(points, feedback)
-
-
-def _conditions(places: Targets, nrel_rows: np.ndarray, sources: ConditionSources) -> Conditions:
-    """The user's rain and air, or at NREL's sites those that ship.
-
-    Monitors or a raster that cover NREL's sites serve there too, since PM2.5 differs between years
-    and between sources, and the candidates' should be of the same kind.
-    """
-    is_nrel = nrel_rows != nrel.NOT_NREL
-    rain = None if is_nrel.all() else sources.rain
-    if rain and rain.join_field not in places.layer:
-        rain = replace(rain, join_field=None)
-    conditions = replace(sources, rain=rain).at(places)
-    table = conditions.table.copy()
-    if sources.rain:
-        table[DRYNESS] = conditions.values(DRYNESS)
-    for name, column in nrel.shipped_conditions().filter(table.columns).items():
-        given, shipped = conditions.values(name), column.to_numpy()[nrel_rows]
-        if is_nrel.any() and _is_covered(conditions, name)[is_nrel].mean() >= _MOST_OF_THEM:
-            shipped = np.where(np.isnan(given), shipped, given.round(nrel.DECIMALS))
-        table[name] = np.where(is_nrel, shipped, given)
-    cap = Cap(conditions.cap.curves, np.where(is_nrel, NO_RECORD, conditions.cap.index))
-    return Conditions(table, cap, conditions.rain)
-
-
-def _is_covered(conditions: Conditions, name: str) -> np.ndarray:
-    """Whether a column holds each place's own PM2.5, from a raster or a monitor nearby."""
-    if name == PM_COLUMNS["monitors"]:
-        return conditions.values("pm25_nearest_km") <= FAR_KM
-    return np.isfinite(conditions.values(name)) & (name == PM_COLUMNS["raster"])
-
-
 def _pooled(own: Measurements, added: Measurements) -> Measurements:
-    """The user's sites, and then some of NREL's."""
+    """Some sites, and then bundled ones."""
     sites = _joined(own.sites, added.sites)
     sites = replace(sites, rows=np.arange(len(sites)), crs=LONLAT)
-    table = pd.concat([own.conditions.table, added.conditions.table], ignore_index=True)
-    cap = own.conditions.cap
-    cap = Cap(cap.curves, np.concatenate([cap.index, added.conditions.cap.index]))
-    parts = own.about, added.about.assign(layer_row=-1)
-    about = pd.concat([pd.DataFrame(part).drop(columns="geometry") for part in parts])
+    parts = own.about, added.about.assign(layer_row=NO_SITE)
+    about = pd.concat(
+        [pd.DataFrame(part).drop(columns="geometry", errors="ignore") for part in parts]
+    )
     about = points_at(sites.lonlat).join(about.reset_index(drop=True))
-    return Measurements(sites, Conditions(table, cap), about, own.left_out)
+    return replace(
+        own, sites=sites, conditions=own.conditions.followed_by(added.conditions), about=about
+    )
 
 
 def _joined(first: Sites, second: Sites) -> Sites:

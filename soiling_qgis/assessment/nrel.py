@@ -1,7 +1,4 @@
-"""What ships about NREL's sites beside their losses: their rain and air, and their fits.
-
-scripts/fit_model.py writes both files.
-"""
+"""NREL's sites: how to recognise them, and their fits, which scripts/fit_model.py writes."""
 
 from __future__ import annotations
 
@@ -10,7 +7,6 @@ import json
 from functools import cache
 
 import numpy as np
-import pandas as pd
 
 from ..core.feedback import LOGGED
 from ..core.files import bundled
@@ -21,10 +17,8 @@ from ..geodesy.neighbours import Neighbours
 from ..readers.nrel import nrel_sites
 from ..sites.measured import Sites, measured_sites
 from ..variogram.ensemble import Ensemble
-from .conditions import DRYNESS, PM_COLUMNS
 
-CONDITIONS_FILE, FITS_FILE = "nrel_conditions.csv", "nrel_fits.json"
-DECIMALS = 3  # of the shipped conditions
+FITS_FILE = "nrel_fits.json"
 NOT_NREL = -1
 _SAME_PLACE_KM = 1  # NREL rounds its coordinates to about this
 _SAME_RATIO_PCT = 0.05
@@ -36,13 +30,18 @@ def all_sites(state: str | None = None) -> Sites:
     return measured_sites(nrel_sites(state, feedback=quiet), "ratio_pct", feedback=quiet)
 
 
+@cache
+def index() -> Neighbours:
+    return Neighbours(all_sites().lonlat)
+
+
 def recognised(sites: Sites) -> np.ndarray:
     """Each site's row in NREL's table, or ``NOT_NREL``.
 
     A site is NREL's if it has that site's place, and its id or its ratio. No row is given twice.
     """
     nrel = all_sites()
-    near = Neighbours(nrel.lonlat).tree.query_ball_point(cartesian_km(sites.lonlat), _SAME_PLACE_KM)
+    near = index().tree.query_ball_point(cartesian_km(sites.lonlat), _SAME_PLACE_KM)
     found = np.full(len(sites), NOT_NREL)
     pairs = [(site, row) for site, rows in enumerate(near) for row in sorted(rows)]
     by_id = [(site, row) for site, row in pairs if sites.ids[site] == nrel.ids[row]]
@@ -60,22 +59,10 @@ def _has_ratio(ratio_pct: float, nrel: Sites, row: int) -> bool:
     return bool((np.abs(stated - ratio_pct) < _SAME_RATIO_PCT).any())
 
 
-def shipped_conditions() -> pd.DataFrame:
-    """A row per NREL site. A typed PM2.5 is taken to be like a monitor's."""
-    table = pd.read_csv(bundled(CONDITIONS_FILE))
-    columns = {
-        DRYNESS: table.days_since_rain,
-        PM_COLUMNS["monitors"]: table.pm25_monitors,
-        PM_COLUMNS["raster"]: table.pm25_satellite,
-        PM_COLUMNS["typed value"]: table.pm25_monitors,
-    }
-    return pd.DataFrame(columns)
-
-
 def fingerprint(sites: Sites) -> str:
     """A text that only these sites, with these values, errors and predictors, have."""
     figures = [sites.lonlat, sites.values, sites.bounds, sites.error_variance, sites.drift]
-    rows = np.nan_to_num(np.column_stack(figures)).round(6) + 0.0  # which turns -0.0 into 0.0
+    rows = np.nan_to_num(np.column_stack(figures)).round(4) + 0.0  # which turns -0.0 into 0.0
     checksum = hashlib.sha256(rows[np.lexsort(rows.T)].astype("<f8").tobytes()).hexdigest()[:16]
     # The scan of plugins.qgis.org takes a bare checksum for a secret.
     return f"sites with checksum {checksum}"
@@ -83,19 +70,15 @@ def fingerprint(sites: Sites) -> str:
 
 def shipped_ensemble(sites: Sites, settings: EstimationSettings) -> Ensemble | None:
     """The variogram of these sites, if it was fitted in advance with these settings."""
-    content = _shipped(sites, settings).get("ensemble")
-    return content and Ensemble.from_json(content, is_soiling=True)
+    content = _fits().get(fingerprint(sites), {}).get("ensemble")
+    is_default = settings.model_choice == DEFAULTS.model_choice
+    return Ensemble.from_json(content, is_soiling=True) if content and is_default else None
 
 
-def shipped_tests(sites: Sites, settings: EstimationSettings) -> dict[float, TrackRecord]:
-    """Likewise their cross-validation, by the distance that was hidden."""
-    return {row[0]: TrackRecord(*row) for row in _shipped(sites, settings).get("tests", [])}
-
-
-def _shipped(sites: Sites, settings: EstimationSettings) -> dict:
-    if settings.model_choice != DEFAULTS.model_choice:
-        return {}
-    return _fits().get(fingerprint(sites), {})
+def shipped_tests(sites: Sites) -> dict[float, TrackRecord]:
+    """Likewise the assessment's blind tests, by the distance that was hidden."""
+    tests = _fits().get(fingerprint(sites), {}).get("tests", [])
+    return {row[0]: TrackRecord(*row) for row in tests}
 
 
 @cache

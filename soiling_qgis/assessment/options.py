@@ -10,7 +10,7 @@ EVIDENCE_WORDS = {
     "measured": f"Measured: a measured site is within {MEASURED_KM} km.",
     "similar": f"Similar: no measurement is near (within {MEASURED_KM} km), so the figure rests on "
     "sites farther away.",
-    "model_only": "Model only: the figure comes from rain and PM2.5, and no measurement confirms "
-    "it here.",
-    "none": "None: no measurement is in range, and rain or PM2.5 is missing.",
+    "model_only": "Model only: the figure comes from the rain and the air, and no measurement "
+    "confirms it here.",
+    "none": "None: the site lies off the atlas, and no measurement is near.",
 }

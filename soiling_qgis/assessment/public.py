@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
+import geopandas as gpd
 import pandas as pd
 
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
 from ..core.options import DATE_ORDER, FIELD, RAIN_KIND, RAIN_UNITS, UNITS
 from ..estimation.study import EstimationSettings
+from ..physical.air import AirSource
 from ..physical.arguments import FilePath, as_monitors, as_raster
 from ..physical.options import MAX_KM
 from ..physical.plan import Prices
@@ -21,6 +23,7 @@ from ..variogram.result import Variogram
 from ..weather.rain_source import RainSource
 from .assess import assess
 from .conditions import ConditionSources
+from .context import ContextLayers
 from .options import ADD_NREL
 
 
@@ -32,6 +35,11 @@ def assess_sites(
     monitors: pd.DataFrame | FilePath | None = None,
     pm_raster: FilePath | RasterFile | None = None,
     pm25: float | None = None,
+    highways: gpd.GeoDataFrame | None = None,
+    unpaved: gpd.GeoDataFrame | None = None,
+    coastline: gpd.GeoDataFrame | None = None,
+    land_cover: FilePath | RasterFile | None = None,
+    wildfire: FilePath | RasterFile | gpd.GeoDataFrame | None = None,
     cost_per_kw: float | None = None,
     price_per_kwh: float | None = None,
     yield_kwh_kw: float | None = None,
@@ -49,9 +57,6 @@ def assess_sites(
     model: str = MODEL.default,
     fit: str = FIT.default,
     transform: str = TRANSFORM.default,
-    neighbours: int | None = None,
-    similar: Sequence[str] | None = None,
-    radius_km: float | None = None,
     max_km: float = MAX_KM.default,
     join_field: str | None = None,
     station_field: str | None = None,
@@ -65,49 +70,56 @@ def assess_sites(
 ) -> pd.DataFrame:
     """Each candidate's soiling loss, with its 95% interval, its P90 and what it rests on.
 
-    Choose this over ``estimate`` for new plants. Where there are rain and PM2.5 [1]_, any number of
-    measurements correct the physical model of ``expected_soiling``. Elsewhere it kriges the
-    measured sites, and gives no figure where nothing supports one.
+    It needs only positions. The physical model of ``expected_soiling`` [1]_ gives every place a
+    loss from a bundled atlas of rain and air, and any number of measurements correct it. Your own
+    weather and PM2.5 refine the atlas. Choose this over ``estimate`` for new plants.
 
     Parameters
     ----------
     candidates : DataFrame or GeoDataFrame
         Points or polygons in any CRS, or a table with ``longitude`` and ``latitude`` in degrees.
     measured : DataFrame or GeoDataFrame, optional
-        Places with a measured soiling ratio, loss or rate. By default, NREL's 255 US sites [2]_,
-        whose rain and PM2.5 are bundled.
+        Places with a measured soiling ratio, loss or rate. By default, NREL's 255 US sites [2]_
+        and three stations abroad. A candidate with a measured site's id and place is that plant.
     weather : DataFrame, GeoDataFrame, Series or path, optional
         Daily or shorter totals of rain, in the columns ``date`` and ``rain_mm`` [mm]. The dates
         may be the index, so pvlib's Series of rainfall will do. Several stations need their
         coordinates and ``station_id``; one station with no coordinates serves every site. A path
         is a file, ZIP or folder from NASA POWER, NOAA, PRISM or the like, or of daily grids.
-        Rain adds the monthly losses. Your own measured sites take their rain from it too.
+        Your own measured sites take their rain from it too.
     monitors : DataFrame, GeoDataFrame or path, optional
         Places with an annual mean in ``pm25`` [µg/m³]; or a file, ZIP or folder from EPA AirData,
-        OpenAQ, the EEA or the CPCB. Monitors up to 200 km away count.
+        OpenAQ, the EEA or the CPCB. They give way to the atlas by 200 km.
     pm_raster : path, optional
         A GeoTIFF or NetCDF file of annual mean PM2.5. [µg/m³]
     pm25 : float, optional
         One annual mean of PM2.5 for all sites. [µg/m³]
         Of several sources, the monitors come first and this last.
+    highways, unpaved, coastline : GeoDataFrame, optional
+        Lines, or the outlines of polygons. The distance to each is a term of the model, which moves
+        the figure only as far as the measured sites support it.
+    land_cover : path, optional
+        A raster of land cover classes, in any scheme. It adds such a term too.
+    wildfire : path or GeoDataFrame, optional
+        Likewise a raster of hazard classes, or hazard zones.
     cost_per_kw : float, optional
         The cost of one wash. [any currency per kW of modules]
     price_per_kwh : float, optional
         The price of energy. [the same currency per kWh]
     yield_kwh_kw : float, optional
         What clean modules yield. [kWh per kW and year]
-        All three prices together add a cleaning plan, which needs ``weather``.
+        All three prices together add a cleaning plan.
     wash_dates : str or list, optional
         The candidates' washes: "06-15" for one in every year, or "2020-06-15" for a single one.
-        The months and ``washed_loss_pct`` include them. They need ``weather``.
+        The months and ``washed_loss_pct`` include them.
     add_nrel : bool, default False
-        Whether NREL's sites join ``measured``. None counts twice.
+        Whether the bundled sites join ``measured``. None counts twice.
     rate_field : str, optional
         The column of ``measured`` with soiling rates, of either sign. A site that has one needs no
-        loss, but needs rain. [points a day]
+        loss. [points a day]
     washes_field : str, optional
         Its column with each site's washes a year; by default ``washes_per_year``, if there is one.
-        With rain, a washed site's loss is turned into that of an unwashed plant.
+        A washed site's loss is turned into that of an unwashed plant.
     field : str, default "ratio_pct"
         The column of ``measured`` with the soiling ratio or loss.
     units : {"auto", "ratio", "ratio_pct", "loss", "loss_pct"}, default "auto"
@@ -119,25 +131,18 @@ def assess_sites(
         Columns with the ends of each measurement's own 95% interval, in the unit of ``field``.
         Precise sites then count for more.
     predictors : str or list of str, optional
-        Columns of both tables, in any unit, to try in place of the physical model and PM2.5. They
-        are used only if they help in cross-validation.
+        Numeric columns of both tables, in any unit. Each adds a term, as the layers do.
     variogram : Variogram or path, optional
-        A variogram from ``fit_variogram``, to use instead of one that is fitted on the spot.
+        A variogram from ``fit_variogram``, to use instead of one that is fitted on the spot. It
+        gives the practical range, and no figure rests on it.
     model : str, default "exponential"
         The shape of the fitted variogram, as in ``estimate``.
     fit : {"reml", "weighted", "paper"}, default "reml"
         How it is fitted: to the sites themselves, or by least squares to their lags.
     transform : {"auto", "none", "sqrt", "cbrt"}, default "auto"
-        The scale on which losses are kriged. "auto" takes their square root, so that intervals are
-        narrow at clean sites and wide at dirty ones.
-    neighbours : int, optional
-        How many measured sites each estimate uses. By default all, or 32 if there are over 1,000.
-    similar : list of str, optional
-        Belongs to ``estimate``. Here it has no effect, and gives a warning.
-    radius_km : float, optional
-        Likewise. [km]
+        The scale of that variogram. "auto" takes the square root of the losses.
     max_km : float, default 200
-        Each site takes the nearest station with an adequate record, up to this far away. [km]
+        A station counts fully within 25 km, and gives way to the atlas up to this far away. [km]
     join_field : str, optional
         A column of ``candidates`` with the id of each one's station, to use instead of the nearest.
     station_field, date_field, rain_field : str, optional
@@ -166,15 +171,19 @@ def assess_sites(
           loss, and its 95% interval. [%]
         - ``rmse_pct``: the typical error. [percentage points]
         - ``evidence``: "measured" if a measured site is within 50 km; "similar" if the figure
-          rests on farther ones; "model_only" for the unvalidated physical model; or "none".
+          rests on farther ones; "model_only" for the unvalidated physical model; or "none" off
+          the atlas, as at sea.
+        - ``rank``: 1 for the candidate that loses least.
         - ``method``, ``predictors`` and ``cautions``: how the figure was made, and any warnings.
         - ``nearest_id``, ``nearest_km``, ``in_range`` and ``nearest_loss_pct``: the nearest
           measurement. ``borrow`` says whether taking its value is justified ("yes", "marginal" or
-          "no"), and ``borrow_rmse_pct`` is the typical error of doing so [3]_.
-        - With PM2.5: ``model_loss_pct``, ``model_rate_pct_day`` and ``model_pm25`` as in
-          ``expected_soiling``, and ``model_factor``, by which the measurements scale its rate.
-          Monitors add ``pm25_best`` and ``pm10_best``. [µg/m³]
-        - With rain: ``loss_01_pct`` to ``loss_12_pct`` and ``svi`` as in ``monthly_soiling``,
+          "no"), ``borrow_rmse_pct`` is the typical error of doing so [3]_, and ``bias_pct`` is the
+          estimated loss less the borrowed one.
+        - ``model_loss_pct``, ``model_rate_pct_day`` and ``model_pm25`` as in ``expected_soiling``,
+          and ``model_factor``, by which the measurements scale its rate. Monitors add
+          ``pm25_best`` and ``pm10_best`` [µg/m³], and the lines ``highway_km``, ``unpaved_km`` and
+          ``coast_km``.
+        - ``loss_01_pct`` to ``loss_12_pct`` and ``svi`` as in ``monthly_soiling``,
           ``days_since_rain``, ``rain_station``, ``rain_station_km``, ``rain_years``, and the
           ``rate_pct_day`` that gives the loss. [points a day, negative]
         - With prices: ``washes``, ``wash_dates``, ``washed_loss_pct`` and ``net_gain_per_kw``, as
@@ -184,7 +193,7 @@ def assess_sites(
     -----
     A figure is for a plant with the same technology as the measured ones, in years like theirs. No
     loss passes 30%. The physical model is unvalidated outside the United States, where its interval
-    rests on twelve published rates. Read ``evidence`` and ``cautions`` before you use a figure.
+    rests on sixteen published rates. Read ``evidence`` and ``cautions`` before you use a figure.
 
     References
     ----------
@@ -197,7 +206,7 @@ def assess_sites(
 
     Examples
     --------
-    Fresno lies among NREL's sites. Nothing is known of Seville, so it gets no figure.
+    Fresno lies among NREL's sites. Seville has only the model.
 
     >>> import pandas as pd
     >>> import soiling_qgis as soiling
@@ -205,16 +214,12 @@ def assess_sites(
     ...     {"longitude": [-119.8, -6.0], "latitude": [36.7, 37.4]}, index=["Fresno", "Seville"]
     ... )
     >>> soiling.assess_sites(places).evidence.to_dict()
-    {'Fresno': 'measured', 'Seville': 'none'}
+    {'Fresno': 'measured', 'Seville': 'model_only'}
 
-    Two plants near Seville lose 3% and 5%. With the same rain and air, it gets about their mean.
+    Two plants near Seville lose 3% and 5%. It then gets about their mean.
 
     >>> plants = pd.DataFrame({"lon": [-6.1, -5.9], "lat": [37.4, 37.5], "loss_pct": [3.0, 5.0]})
-    >>> rain = pd.Series(0.0, index=pd.date_range("2021-01-01", "2023-12-31"))
-    >>> rain.iloc[::30] = 5.0
-    >>> seville = soiling.assess_sites(
-    ...     places.loc[["Seville"]], plants, field="loss_pct", weather=rain, pm25=12
-    ... )
+    >>> seville = soiling.assess_sites(places.loc[["Seville"]], plants)
     >>> seville.loss_pct.round().to_dict()
     {'Seville': 4.0}
     """
@@ -222,8 +227,6 @@ def assess_sites(
     prices = Prices.if_given(
         cost_per_kw=cost_per_kw, price_per_kwh=price_per_kwh, yield_kwh_kw=yield_kwh_kw
     )
-    if similar or radius_km is not None:
-        feedback.warn("'similar' and 'radius_km' have no effect on an assessment. Use 'estimate'.")
     settings = EstimationSettings(
         field=field,
         units=UNITS.check(units),
@@ -235,27 +238,30 @@ def assess_sites(
         model=model,
         fit=fit,
         transform=transform,
-        neighbours=neighbours,
     )
-    rain = None
+    rain = RainSource(
+        weather,
+        max_km=max_km,
+        join_field=join_field,
+        station_field=station_field,
+        date_field=date_field,
+        rain_field=rain_field,
+        rain_units=rain_units,
+        rain_kind=rain_kind,
+        date_order=date_order,
+    )
     if weather is not None:
-        rain = RainSource(
-            weather,
-            max_km=max_km,
-            join_field=join_field,
-            station_field=station_field,
-            date_field=date_field,
-            rain_field=rain_field,
-            rain_units=rain_units,
-            rain_kind=rain_kind,
-            date_order=date_order,
-        )
         rain = rain.opened(feedback, noaa_units=noaa_units)
     sources = ConditionSources(
-        rain=rain,
-        monitors=as_monitors(monitors, feedback),
-        pm_raster=as_raster(pm_raster),
-        pm25=pm25,
+        rain,
+        AirSource(as_monitors(monitors, feedback), as_raster(pm_raster), pm25=pm25),
+        ContextLayers(
+            highways=highways,
+            unpaved=unpaved,
+            coastline=coastline,
+            land_cover=as_raster(land_cover),
+            wildfire=wildfire if isinstance(wildfire, pd.DataFrame) else as_raster(wildfire),
+        ),
     )
     if measured is not None:
         measured = as_places(measured, "measured sites", feedback)

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from ..geodesy.ellipsoid import geodesic_km
 from ..physical.calendar import Washes
+from ..physical.expected import model_columns
+from ..physical.monthly import Portfolio
 from ..physical.plan import Plans, Prices
 from ..sites.measured import Sites
 from ..weather.daily_records import DailyRecord
-from .answers import Assessor
+from .assessor import Assessor
+from .effects import LayerEffect
 
 
 @dataclass(frozen=True)
@@ -25,10 +30,10 @@ class Assessment:
     cautions: list[list[str]]  # for each candidate
     general_warnings: list[str]  # those that concern no candidate in particular
     assessor: Assessor
-    sources: pd.Series  # of each candidate's PM2.5
-    rain_records: dict[int, DailyRecord]  # of the candidates that have one, by their row
+    portfolio: Portfolio  # the placed candidates' rain and rates
+    effects: list[LayerEffect]  # for the placed candidates
     washes: Washes  # of the candidates
-    months: pd.DataFrame | None  # ``monthly_soiling``'s table, with those washes
+    months: pd.DataFrame  # ``monthly_soiling``'s table, with those washes
     plans: Plans | None
     prices: Prices | None
 
@@ -37,10 +42,24 @@ class Assessment:
         """The measurements that were used."""
         return self.assessor.measured.sites
 
+    @cached_property
+    def is_shown(self) -> np.ndarray:
+        """Whether each of those bears on the candidates."""
+        return self.assessor.measured.bearing_on(self.portfolio.targets.lonlat)
+
+    def measured_layer(self) -> gpd.GeoDataFrame:
+        return self.assessor.measured.layer()[self.is_shown].reset_index(drop=True)
+
+    @cached_property
+    def rain_records(self) -> dict[int, DailyRecord]:
+        """The records of the candidates that have one, by their row."""
+        rows = self.portfolio.targets.rows
+        return {int(rows[site]): record for site, record in self.portfolio.rain.records.items()}
+
     @property
     def has_months(self) -> bool:
         """Whether any candidate has all twelve monthly losses."""
-        return self.months is not None and bool(self.months.loss_pct.notna().any())
+        return bool(self.months.loss_pct.notna().any())
 
     def nearest(self, candidate: int, count: int) -> tuple[np.ndarray, np.ndarray]:
         """The measured sites nearest to a candidate, and their distances."""
@@ -49,9 +68,8 @@ class Assessment:
         rows = by_distance_then_id[:count]
         return rows, km[rows]
 
-    def measured_conditions(self, candidate: int) -> pd.DataFrame:
-        """The measured sites' conditions, with PM2.5 and the model from a candidate's source."""
-        known, source = self.assessor.measured.conditions, self.sources[candidate]
-        pm25 = known.pm25(source if pd.notna(source) else None)
-        loss_pct = known.cap.applied(known.uncapped_model(pm25))
-        return known.table.assign(model_pm25=pm25, model_loss_pct=loss_pct)
+    @cached_property
+    def measured_conditions(self) -> pd.DataFrame:
+        """The measured sites' conditions, with the model's own figures there."""
+        conditions = self.assessor.measured.conditions
+        return conditions.table.assign(**model_columns(conditions.pm25, conditions.climates))

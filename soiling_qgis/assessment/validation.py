@@ -10,6 +10,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from ..core.columns import column
 from ..core.errors import counted
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
@@ -18,15 +19,17 @@ from ..estimation import options, study
 from ..estimation.folds import folds_of
 from ..estimation.study import EstimationSettings
 from ..estimation.validation import NothingToTest, Validation, validate
-from ..physical.arguments import FilePath
+from ..physical.air import AirSource
+from ..physical.arguments import FilePath, as_monitors, as_raster
 from ..readers.frames import as_places
+from ..sites.targets import Targets
 from ..variogram.diagnosis import warn_of_notes
 from ..variogram.options import FIT, MODEL, TRANSFORM
 from ..variogram.result import Variogram
 from ..weather.rain_source import RainSource
-from .conditions import ConditionSources, sources_given
-from .estimators import CorrectedModel
-from .measurements import read_measurements
+from .conditions import ConditionSources
+from .corrected_model import CorrectedModel
+from .measurements import read_measurements, with_predictors
 
 
 def cross_validate(
@@ -125,7 +128,7 @@ def cross_validate(
         Columns with the ends of each site's own 95% interval, in the unit of ``field``. Precise
         sites then count more.
     weather, monitors, pm_raster : optional
-        Daily rain and PM2.5, as in ``assess_sites``. Rain with either source of PM2.5 adds the
+        Daily rain and PM2.5, as in ``assess_sites``. Any of them adds the
         method ``"assessment"``: the physical model, corrected by the sites that are not hidden.
     max_km : float, default 200
         Each site takes the nearest rain station with an adequate record, up to this far away. [km]
@@ -211,7 +214,10 @@ def cross_validate(
         rain_kind=rain_kind,
         date_order=date_order,
     )
-    sources = sources_given(measured, rain, monitors, pm_raster, feedback)
+    if join_field and weather is not None:
+        column(measured, join_field)
+    air = AirSource(as_monitors(monitors, feedback), as_raster(pm_raster))
+    sources = ConditionSources(rain, air).opened(feedback)
     sites = study.study_sites(measured, settings, feedback)
     validation = validate(
         sites,
@@ -224,7 +230,7 @@ def cross_validate(
         seed=seed,
         feedback=feedback,
     )
-    if sources is None:
+    if not sources.has_rain_or_air:
         return validation
     residuals = _blind_test(
         measured, settings, sources, scheme=scheme, km=distance_km, seed=seed, feedback=feedback
@@ -246,26 +252,25 @@ def _blind_test(
     feedback: Feedback,
 ) -> pd.DataFrame:
     """The corrected model's residuals, with each one's row of the layer as its ``site``."""
-    settings = replace(settings, predictors=None)
-    measured = read_measurements(layer, settings, sources, feedback.muted())
-    corrected = CorrectedModel(measured, measured.conditions.sources[0], settings, range_km=0)
-    sites = corrected.sites
-    layer_rows = measured.about.layer_row.to_numpy()[sites.rows]
+    quiet = feedback.muted()
+    measured = read_measurements(layer, settings, sources, quiet)
+    sites, layer_rows = measured.sites, measured.about.layer_row.to_numpy()
     residuals = pd.DataFrame()
     if len(sites) > 1 and (layer_rows >= 0).all():
-        one_kind, quiet = np.zeros(len(sites), int), feedback.muted()
+        places = Targets(layer.iloc[layer_rows], quiet)
+        as_candidates = with_predictors(sources.at(places), places, sources, settings, "sites")
+        one_kind = np.zeros(len(sites), int)
         folds = folds_of(sites, one_kind, scheme=scheme, km=km, seed=seed, feedback=quiet)
-        residuals = corrected.residuals(sites, folds, quiet)
+        residuals = CorrectedModel(measured).residuals(sites, folds, quiet, as_candidates)
     if residuals.empty:
         raise NothingToTest(
-            "Too few sites have both a year of rain and PM2.5 to test the assessment. Give WEATHER "
-            "and PM2.5 that reach them, or clear those inputs."
+            "Too few sites have a record that gives a year's loss to test the assessment. Clear "
+            "WEATHER, MONITORS and PM_RASTER."
         )
     warn_of_notes(measured.sites, feedback)
-    if count := len(measured.sites) + len(measured.left_out) - len(sites):
+    if count := len(measured.left_out):
         feedback.warn(
-            f"The assessment is not tested at {counted(count, 'site')} with too short a record, "
-            "or without a year of rain or PM2.5."
+            f"The assessment is not tested at {counted(count, 'site')} with too short a record."
         )
     if count := int((measured.about.remark != "").sum()):
         feedback.warn(

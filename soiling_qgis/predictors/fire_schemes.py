@@ -46,6 +46,15 @@ def scheme_of(given: str, fields: list[str], feedback: Feedback) -> str:
     return scheme
 
 
+def class_field(fields: list[str]) -> str | None:
+    """The field that holds the zones' classes, by a publisher's name for it or a plain one."""
+    for pattern in *_FIELDS.values(), r".*(hazard|severity|class|risk).*":
+        for field in fields:
+            if re.fullmatch(pattern, key(field)):
+                return field
+    return None
+
+
 def fire_class(label: str | None, scheme: str) -> RatedClass | None:
     """The class with this code or name; None for no data. KeyError if the scheme lacks it.
 

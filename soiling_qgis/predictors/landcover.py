@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -61,6 +63,13 @@ def landcover_predictors(
         table.cover_numeric[~pd.isna(codes)], "cover_numeric", "the class has no rating"
     )
     return targets.table(table)
+
+
+def cover_codes(raster: RasterFile, targets: Targets) -> list[str | None]:
+    """Each site's pixel value as text, whatever the scheme."""
+    file = variables(raster).get(_MODIS_LAYER, raster)
+    with open_class_band(file, None, _BAND_NAMES, targets.feedback) as cover:
+        return classes_in_raster(cover, targets, functools.cache("{:g}".format), targets.feedback)
 
 
 def _own_classes(table: pd.DataFrame) -> dict[int, RatedClass]:

@@ -70,6 +70,16 @@ def wildfire_predictors(
     return targets.table(table)
 
 
+def fire_codes(file: RasterFile, targets: Targets) -> list[str | None]:
+    """Each site's class as text, whatever the scheme: LANDFIRE's regime, or the pixel value."""
+    feedback = targets.feedback
+    with open_class_band(file, None, sum(_BAND_NAMES.values(), []), feedback) as raster:
+        table = attribute_table(raster.file, feedback, raster.band)
+        regimes = None if table is None else regimes_in(table)
+        class_of = functools.cache("{:g}".format) if regimes is None else regimes.get
+        return classes_in_raster(raster, targets, class_of, feedback)
+
+
 def _from_raster(
     raster: Raster, attributes: pd.DataFrame | None, scheme: str, targets: Targets
 ) -> list[RatedClass | None]:

@@ -14,7 +14,6 @@ from ..physical.forms import form
 from ..physical.kimber import POWER_THRESHOLD_FACTOR
 from ..physical.monthly import MONTH_FIELDS, Portfolio
 from ..physical.rain import years_on_record
-from ..weather.daily_records import DailyRecord
 from .figures import literal, new_figure
 from .page import Page
 
@@ -71,7 +70,7 @@ def write_monthly_report(
     page.heading("Method")
     washes = f"The modules are washed on {wash_dates}." if wash_dates else "Nobody washes."
     page.paragraph(f"{describe(portfolio)} {washes} {UNTESTED_SHAPE}")
-    add_rain_records(page, portfolio.rain.records)
+    add_rain_records(page, portfolio)
     page.write(path)
 
 
@@ -79,11 +78,17 @@ def describe(portfolio: Portfolio) -> str:
     """The model and its settings, in words."""
     cleaning = portfolio.cleaning
     text = (
-        "Kimber's model runs over each site's daily rain record, with no grace period. The loss "
+        "Kimber's model runs on each site's rain, with no grace period. The loss "
         f"grows at a steady rate up to {cleaning.cap_pct:g}%, and a day with over "
-        f"{cleaning.threshold_mm:g} mm of rain removes {cleaning.rain_removes:.0%} of it."
+        f"{cleaning.threshold_mm:g} mm of rain removes {cleaning.rain_removes:.0%} of it. A year "
+        "with no cleaning ends in a wash."
     )
-    if any(record.from_power for record in portfolio.rain.records):
+    if (portfolio.rain.climates.atlas_share > 0).any():
+        text += (
+            " Away from a rain station, the rain is that of the bundled atlas, which rests on the "
+            "monthly means of 1961 to 1990."
+        )
+    if any(record.from_power for record in portfolio.rain.records.values()):
         text += (
             " NASA POWER has more days of light rain than a gauge, so its rain must exceed "
             f"{cleaning.threshold_mm * POWER_THRESHOLD_FACTOR:g} mm."
@@ -91,8 +96,11 @@ def describe(portfolio: Portfolio) -> str:
     return text
 
 
-def add_rain_records(page: Page, records: Sequence[DailyRecord]) -> None:
+def add_rain_records(page: Page, portfolio: Portfolio) -> None:
     """How much it rains in each record, for a reader who knows the place to check."""
+    records = {id(record): record for record in portfolio.rain.records.values()}.values()
+    if not records:
+        return
     rows = [
         (record.station or None, years_on_record(record), record.yearly_mm, record.wet_days)
         for record in records
@@ -150,4 +158,8 @@ def add_years(page: Page, table: pd.DataFrame) -> None:
         ]
         for rank in ("best", "median", "worst")
     }
-    page.table(table.assign(**years), _YEARS, {"used_rate_pct_day": 3, "rain_years": 1})
+    headers = dict(_YEARS)
+    if table.rain_years.isna().all():  # the atlas has no years of its own
+        for name in *years, "rain_years":
+            del headers[name]
+    page.table(table.assign(**years), headers, {"used_rate_pct_day": 3, "rain_years": 1})

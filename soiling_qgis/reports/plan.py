@@ -57,9 +57,9 @@ def write_plan_report(
     page.heading("Method")
     page.paragraph(
         f"{describe(portfolio)} Washes fall on the same dates every year, and remove all dirt. The "
-        f"dates earn most over the years on record, and future rain will differ. {UNTESTED_SHAPE}"
+        f"dates earn most under past rain, and future rain will differ. {UNTESTED_SHAPE}"
     )
-    add_rain_records(page, portfolio.rain.records)
+    add_rain_records(page, portfolio)
     page.write(path)
 
 

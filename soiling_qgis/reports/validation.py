@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import bdtr
 
-from ..assessment.estimators import ASSESSMENT
+from ..assessment.corrected_model import ASSESSMENT
 from ..estimation.trial import PAPER_RULE
 from ..estimation.validation import Validation
 from ..uncertainty.source import CALIFORNIA_COVERAGE_PCT

@@ -15,7 +15,7 @@ from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.notes import note_warnings, row_notes
 from ..core.numbers import numbers
-from ..core.parameter_ids import without_advice
+from ..core.parameter_ids import verbatim
 from ..core.units import SoilingColumn, midpoints, read_soiling
 from ..geodesy.neighbours import same_spot
 from ..geodesy.positions import positions
@@ -173,7 +173,7 @@ def _why_missing(layer: gpd.GeoDataFrame, field: str) -> str:
         site_names(layer), labels(layer[name]), column(layer, field).isna()
     ):
         if reason and is_missing:
-            return f" The step before gave none for {site}: {without_advice(reason)}"
+            return f" The step before gave none for {site}: {verbatim(reason)}"
     return ""
 
 
@@ -230,6 +230,15 @@ def site_ids(layer: gpd.GeoDataFrame, id_field: str | None = None) -> np.ndarray
     name = id_field or find_column(layer, *_ID_NAMES, "fid")
     ids = column(layer, name) if name else np.arange(1, len(layer) + 1)
     return np.asarray(ids, dtype=object)
+
+
+def stated_ids(layer: gpd.GeoDataFrame, id_field: str | None = None) -> np.ndarray:
+    """The ids that the rows were given, as text to compare; None where there is none."""
+    name = id_field or find_column(layer, *_ID_NAMES)
+    row_numbers = [str(row) for row in range(1, len(layer) + 1)]  # as the importers fill them in
+    if name is None or column(layer, name).tolist() == row_numbers:
+        return np.full(len(layer), None)
+    return np.array([text and text.casefold() for text in labels(column(layer, name))], object)
 
 
 def site_names(layer: gpd.GeoDataFrame, id_field: str | None = None) -> list[str]:

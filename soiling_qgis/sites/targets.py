@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -74,11 +75,27 @@ class Targets:
         self.rows = np.flatnonzero(np.isfinite(everywhere[:, 0]))
         self.lonlat = everywhere[self.rows]
 
+    @classmethod
+    def at(cls, lonlat: np.ndarray, feedback: Feedback) -> Targets:
+        """Bare positions in degrees, such as a map's cells. They have no fields or boundaries."""
+        targets = cls.__new__(cls)
+        targets.layer, targets.feedback = pd.DataFrame(index=range(len(lonlat))), feedback
+        targets.rows, targets.lonlat = np.arange(len(lonlat)), lonlat
+        return targets
+
     def __len__(self) -> int:
         return len(self.rows)
 
+    def muted(self) -> Targets:
+        """The same sites, for a step whose warnings have been given already."""
+        quiet = copy(self)
+        quiet.feedback = self.feedback.muted()
+        return quiet
+
     def boundaries(self) -> dict[int, Any]:
         """The sites that are polygons, in longitude and latitude, by their place in ``lonlat``."""
+        if not isinstance(self.layer, gpd.GeoDataFrame):
+            return {}
         shapes = np.asarray(self.layer.geometry.values)[self.rows]
         sites = np.flatnonzero(shapely.get_dimensions(shapes) == 2)
         if not len(sites):

@@ -18,7 +18,7 @@ from soiling_qgis.commands.assess.arguments import parser
 from soiling_qgis.commands.assess.main import main
 from soiling_qgis.commands.console import Console
 from soiling_qgis.commands.messages import Wording
-from soiling_qgis.physical import RATE_PER_PM25
+from soiling_qgis.physical.air import RATE_PER_PM25
 
 FILES = {
     "sites.csv": "Name,Latitude,Longitude,MW\nFresno,36.7,-119.8,20\nSeville,37.4,-6.0,7.5\n",

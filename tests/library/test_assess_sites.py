@@ -8,7 +8,7 @@ from support import field, lonlat_of, points, rain_every, scatter, station, writ
 from soiling_qgis import assess_sites, estimate, expected_soiling, nrel_sites
 from soiling_qgis.assessment.validation import cross_validate
 from soiling_qgis.core.files import bundled
-from soiling_qgis.physical import RATE_PER_PM25
+from soiling_qgis.physical.air import RATE_PER_PM25
 from soiling_qgis.physical.monthly import MONTH_FIELDS
 from soiling_qgis.readers.monitors import read_monitors
 from soiling_qgis.readers.weather import read_weather

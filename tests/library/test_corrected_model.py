@@ -16,7 +16,7 @@ from soiling_qgis.assessment.validation import cross_validate
 from soiling_qgis.core.feedback import LOGGED
 from soiling_qgis.core.files import bundled
 from soiling_qgis.estimation.evidence import DistanceTests
-from soiling_qgis.physical import RATE_PER_PM25
+from soiling_qgis.physical.air import RATE_PER_PM25
 from soiling_qgis.sites.measured import measured_sites
 from soiling_qgis.variogram.ensemble import Ensemble
 from soiling_qgis.variogram.models import Model

@@ -16,7 +16,7 @@ from support import points, rain_every, station, write_raster
 from soiling_qgis import SoilingError, expected_soiling, monthly_soiling
 from soiling_qgis.assessment.correction import LOCAL
 from soiling_qgis.core.feedback import LOGGED
-from soiling_qgis.physical import RATE_PER_PM25
+from soiling_qgis.physical.air import RATE_PER_PM25
 from soiling_qgis.physical.calendar import Calendar, Washes
 from soiling_qgis.physical.exports import PVWATTS_INPUT, SAM_INPUT, MonthlyProfiles
 from soiling_qgis.physical.kimber import Cleaning

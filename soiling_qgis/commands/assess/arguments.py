@@ -16,10 +16,10 @@ PROGRAM = "soiling-assess"
 _SOILING_UNITS = [word for word in UNITS.words if word != "other"]
 _DESCRIPTION = (
     "Give each candidate site its soiling loss, 95% interval and P90, with what they rest on. It "
-    "writes assessment.csv and the report assessment.html, and with rain the monthly losses for "
-    "PVsyst, SAM and PVWatts. It uses no network."
+    "writes assessment.csv and the report assessment.html, and the monthly losses for PVsyst, "
+    "SAM and PVWatts. It needs only positions, and uses no network."
 )
-_EXAMPLE = f"example: {PROGRAM} candidates.csv --weather rain.csv --pm25 12 --out results"
+_EXAMPLE = f"example: {PROGRAM} candidates.csv --out results"
 
 
 def parser() -> argparse.ArgumentParser:
@@ -40,9 +40,12 @@ def parser() -> argparse.ArgumentParser:
     command.add_argument("--version", action="version", version=__version__)
     _add_outputs(command.add_argument_group("outputs"))
     _add_measurements(command.add_argument_group("measurements (by default, NREL's US sites)"))
-    _add_rain(command.add_argument_group("rain, which adds twelve monthly losses"))
-    _add_air(command.add_argument_group("PM2.5, which with rain gives a figure anywhere"))
-    _add_prices(command.add_argument_group("prices, which with rain add a cleaning plan"))
+    _add_rain(command.add_argument_group("your own rain, which refines the atlas's"))
+    _add_air(command.add_argument_group("your own PM2.5, which refines the atlas's"))
+    _add_context(
+        command.add_argument_group("surroundings, which count if measurements bear them out")
+    )
+    _add_prices(command.add_argument_group("washes, and the prices that add a cleaning plan"))
     _add_reading(command.add_argument_group("how to read the files, if a message asks"))
     return command
 
@@ -77,7 +80,7 @@ def _add_measurements(group: Any) -> None:
         help="its unit: a 4%% loss is 0.96 as ratio, 96 as ratio_pct, 0.04 as loss and 4 as "
         "loss_pct",
     )
-    _add_column(group, "--rate-field", "their soiling rates in points a day, which need rain")
+    _add_column(group, "--rate-field", "their soiling rates in points a day")
     _add_column(group, "--washes-field", "their washes a year")
 
 
@@ -95,11 +98,6 @@ def _add_rain(group: Any) -> None:
         default=MAX_KM.default,
         metavar="KM",
         help="the farthest rain station that a site may use (default: %(default)g)",
-    )
-    group.add_argument(
-        "--wash-dates",
-        metavar="DATES",
-        help="the candidates' washes in every year, as month and day: 06-15,08-15",
     )
     _add_column(group, "--join-field", "each site's station id, to use instead of the nearest")
     _add_choice(group, "--noaa-units", NOAA_UNITS, "the units that NOAA's file was ordered in")
@@ -126,7 +124,23 @@ def _add_air(group: Any) -> None:
     )
 
 
+def _add_context(group: Any) -> None:
+    for flag, help in [
+        ("--highways", "a GeoPackage, Shapefile or GeoJSON file of highways"),
+        ("--unpaved", "the same of unpaved roads"),
+        ("--coastline", "the same of the coast"),
+        ("--land-cover", "a GeoTIFF of land cover classes, in any scheme"),
+        ("--wildfire", "a GeoTIFF of wildfire hazard classes, or a file of hazard zones"),
+    ]:
+        group.add_argument(flag, type=Path, metavar="FILE", help=help)
+
+
 def _add_prices(group: Any) -> None:
+    group.add_argument(
+        "--wash-dates",
+        metavar="DATES",
+        help="the candidates' washes in every year, as month and day: 06-15,08-15",
+    )
     for flag, metavar, help in [
         ("--cost-per-kw", "COST", "the cost of one wash per kW, in any currency"),
         ("--price-per-kwh", "PRICE", "the price of a kWh, in the same currency"),

@@ -18,13 +18,14 @@ _YIELD_TOOLS = {
     "pvwatts.txt": "PVWatts API",
     "pvwatts.json": "PVWatts API",
 }
-_INPUTS = ("candidates", "measured", "weather", "monitors", "pm_raster")
+_INPUTS = ("candidates", "measured", "weather", "monitors", "pm_raster", "land_cover", "wildfire")
+_LINES = ("highways", "unpaved", "coastline")
 # Beside those that start with its name, the flags that only say how to read an optional file.
 _READING = {
     "measured": ("field", "units", "rate_field", "washes_field", "add_nrel"),
     "weather": (
         *("max_km", "join_field", "noaa_units", "date_field", "rain_field", "station_field"),
-        *("rain_units", "rain_kind", "date_order", "wash_dates"),
+        *("rain_units", "rain_kind", "date_order"),
     ),
     "monitors": (),
 }
@@ -71,13 +72,13 @@ def check_files(given: Namespace, outputs: OutputFiles) -> None:
     """Refuse an input that is missing, and an output that would destroy something."""
     if given.out.exists() and not given.out.is_dir():
         raise SoilingError(f"--out is {given.out}, which is a file. Give a folder.")
-    for name in _INPUTS:
+    for name in *_INPUTS, *_LINES:
         source = getattr(given, name)
         if source is None:
             continue
         if not source.exists():
             raise SoilingError(f"{_flag(name)}: {source} does not exist. Check the path.")
-        for output in outputs.paths(given.gpkg, given.weather is not None):
+        for output in outputs.paths(given.gpkg):
             if _is_part_of(output, source):
                 raise SoilingError(
                     f"The output {output} would be written over or into the input {source}. "

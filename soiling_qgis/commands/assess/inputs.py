@@ -8,9 +8,11 @@ from pathlib import Path
 import geopandas as gpd
 
 from ...assessment.conditions import ConditionSources
+from ...assessment.context import ContextLayers
 from ...core.errors import SoilingError, counted
 from ...core.files import RasterFile
 from ...core.options import UNITS
+from ...physical.air import AirSource
 from ...physical.arguments import as_raster
 from ...readers.monitors import read_monitors
 from ...readers.nrel import NREL_NAME
@@ -19,6 +21,8 @@ from ...weather.rain_source import RainSource
 from ..console import Console
 from ..messages import Wording, file_flags
 
+# How each file of shapes starts. GDAL goes by the content, and would follow a VRT of any name.
+_VECTOR_ENDINGS = {".gpkg": b"SQLite", ".shp": b"\0\0\x27\x0a", ".geojson": b"{", ".json": b"{"}
 _TABLE = ("SHEET", "ENCODING")
 _PLACES = ("X_FIELD", "Y_FIELD", "CRS", *_TABLE)
 _CANDIDATES = Wording({**file_flags("", *_PLACES), "ID_FIELD": "--name-field"})
@@ -71,13 +75,21 @@ def read_measured(given: Namespace, console: Console) -> gpd.GeoDataFrame | None
 
 
 def read_sources(given: Namespace, console: Console) -> ConditionSources:
-    """The rain and the air."""
+    """The rain, the air and the surroundings."""
     with console.step(Wording()):
         raster = _local_raster(given.pm_raster)
-    rain = None if given.weather is None else _read_weather(given, console)
+    rain = RainSource() if given.weather is None else _read_weather(given, console)
     monitors = None if given.monitors is None else _read_monitors(given, console)
     with console.step(Wording()):
-        return ConditionSources(rain=rain, monitors=monitors, pm_raster=raster, pm25=given.pm25)
+        has_zones = given.wildfire and given.wildfire.suffix.lower() in _VECTOR_ENDINGS
+        context = ContextLayers(
+            highways=_local_shapes(given.highways),
+            unpaved=_local_shapes(given.unpaved),
+            coastline=_local_shapes(given.coastline),
+            land_cover=_local_raster(given.land_cover),
+            wildfire=(_local_shapes if has_zones else _local_raster)(given.wildfire),
+        )
+        return ConditionSources(rain, AirSource(monitors, raster, pm25=given.pm25), context)
 
 
 def record_of(
@@ -94,6 +106,11 @@ def record_of(
         "PM monitors": given.monitors and given.monitors.resolve().name,
         "PM2.5 raster": given.pm_raster and given.pm_raster.name,
         "Typed PM2.5": given.pm25 is not None and f"{given.pm25:g} µg/m³",
+        "Highways": given.highways and given.highways.name,
+        "Unpaved roads": given.unpaved and given.unpaved.name,
+        "Coastline": given.coastline and given.coastline.name,
+        "Land cover": given.land_cover and given.land_cover.name,
+        "Wildfire hazard": given.wildfire and given.wildfire.name,
     }
     return {label: text for label, text in record.items() if text}
 
@@ -129,6 +146,21 @@ def _read_monitors(given: Namespace, console: Console) -> gpd.GeoDataFrame:
         )
 
 
+def _local_shapes(path: Path | None) -> gpd.GeoDataFrame | None:
+    if path is None:
+        return None
+    with path.open("rb") as file:
+        start = file.read(64).lstrip(b"\xef\xbb\xbf \t\r\n")
+    if not start.startswith(_VECTOR_ENDINGS.get(path.suffix.lower(), ())):
+        raise SoilingError(
+            f"{path.name} is no GeoPackage, Shapefile or GeoJSON file. Convert it to one."
+        )
+    try:
+        return gpd.read_file(path.resolve())
+    except (RuntimeError, ValueError) as error:  # as pyogrio and Fiona raise them
+        raise SoilingError(f"{path.name} cannot be read ({error}). Save it anew.") from error
+
+
 def _local_raster(path: Path | None) -> RasterFile | None:
     """GDAL would follow a VRT or a service's description onto the network."""
     if path is None:
@@ -138,7 +170,5 @@ def _local_raster(path: Path | None) -> RasterFile | None:
     is_tiff = start[:2] in (b"II", b"MM")
     is_netcdf = start.startswith((b"CDF", b"\x89HDF"))
     if not (is_tiff or is_netcdf):
-        raise SoilingError(
-            f"{path.name} is no GeoTIFF or NetCDF file. Convert it to one, or give PM25 instead."
-        )
+        raise SoilingError(f"{path.name} is no GeoTIFF or NetCDF file. Convert it to one.")
     return as_raster(path.resolve())

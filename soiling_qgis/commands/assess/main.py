@@ -30,8 +30,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return 1
     for path in outputs.paths():
         if path not in written and path.exists():
-            remedy = "--gpkg renews it" if path == outputs.package else "This one has no months"
-            say(f"Warning: {path} is from an earlier run. {remedy}.", sys.stderr)
+            say(
+                f"Warning: {path} does not belong to this report. It is kept, as it was changed, "
+                "is an input, or is not ours.",
+                sys.stderr,
+            )
     for line in [*lines, "", *(f"Wrote {path}" for path in written)]:
         say(line, sys.stdout)
     return 0
@@ -39,15 +42,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _assess(given: Namespace, outputs: OutputFiles) -> tuple[list[str], list[Path]]:
     """Read, assess and write; returns the summary and the files. It imports the science."""
-    from pyproj.network import set_network_enabled
-
     from ...assessment.assess import assess
     from ...estimation.study import EstimationSettings
     from ...physical.plan import Prices
     from . import inputs
     from .outputs import summary, write_files
 
-    set_network_enabled(False)  # PROJ may be set up to fetch its grids
     console = Console(is_verbose=given.verbose)
     with console.step(Wording()):
         prices = Prices.if_given(

@@ -8,19 +8,21 @@ import math
 import numpy as np
 import pandas as pd
 
+from ...assessment.correction import REGIONAL_KM
 from ...assessment.options import EVIDENCE_WORDS
 from ...assessment.result import Assessment
 from ...core.errors import counted, listed
 from ...core.notes import NOTED_AT
 from ...core.parameter_ids import is_about_a_setting, without_advice
 from ...estimation.evidence import SUPPORTED
+from ...geodesy.neighbours import Neighbours
 from ...physical.calendar import slot_text
 from ..figures import new_figure
 from ..monthly import add_months, draw_months
 from ..page import Page
 from ..plan import day_and_month
 from .site_map import site_map
-from .summary import FEW, add_summary, answers, months_heading, months_of, rain_in_words
+from .summary import FEW, add_summary, answers, months_heading, months_of, rain_in_words, ranked
 
 _MOST_SHOWN = 20
 _NAME_LETTERS = 28
@@ -31,7 +33,7 @@ _LINES_PER_ROW = 1.4
 
 
 def add_first_page(page: Page, assessment: Assessment) -> None:
-    table = answers(assessment)
+    table = ranked(answers(assessment))
     are_few = len(table) <= FEW
     shown = table.head(_MOST_SHOWN)
     shown = shown.assign(name=shown.name.map(_shortened))
@@ -42,7 +44,7 @@ def add_first_page(page: Page, assessment: Assessment) -> None:
     page.paragraph(_opening(assessment, shown))
     add_summary(page, shown if are_few else shown.drop(columns=_PLAN, errors="ignore"), assessment)
     if len(table) > len(shown):
-        page.note(f"These are the first {len(shown)} of {len(table):,} candidates; all follow.")
+        page.note(f"These are the cleanest {len(shown)} of {len(table):,} candidates; all follow.")
     page.note(
         " ".join(text for word, text in EVIDENCE_WORDS.items() if word in set(shown.evidence))
     )
@@ -65,8 +67,8 @@ def _add_months_and_map(
     site_map(assessment, table, 5.6, right)
     page.figure(
         figure,
-        "Left: the year's loss spread over the months by the rain record, a shape that has been "
-        f"checked at one station only. Right: {_mapped(table)}.",
+        "Left: the year's loss spread over the months by the rain, a shape that has been "
+        f"checked at two stations only. Right: {_mapped(table)}.",
     )
 
 
@@ -106,11 +108,16 @@ def _opening(assessment: Assessment, shown: pd.DataFrame) -> str:
         dates += [str(np.datetime64(day, "D")) for day in washes.days]
         sentences.append(f"The washed loss includes washes on {listed(dates, 12)}.")
     if shown.evidence.isin(SUPPORTED).any():
-        measured = counted(len(assessment.sites), "measured site")
+        measured = counted(_sites_in_reach(assessment), "measured site")
         sentences.append(f"The figures rest on {measured}, and assume like years and technology.")
     if len(shown) == 1:
         sentences += _rain_and_air(assessment, shown.iloc[0])
     return " ".join(sentences)
+
+
+def _sites_in_reach(assessment: Assessment) -> int:
+    index = Neighbours(assessment.portfolio.targets.lonlat)
+    return int((index.nearest(assessment.sites.lonlat)[1] < REGIONAL_KM).sum())
 
 
 def _rain_and_air(assessment: Assessment, site: pd.Series) -> list[str]:
@@ -118,8 +125,13 @@ def _rain_and_air(assessment: Assessment, site: pd.Series) -> list[str]:
     sentences = []
     if record := assessment.rain_records.get(0):
         sentences.append(rain_in_words(record))
-    if pd.notna(pm25 := site.get("model_pm25")):
-        sentences.append(f"Its fine dust (PM2.5) is {pm25:.3g} µg/m³.")
+    elif pd.notna(site.days_since_rain):
+        sentences.append(
+            f"By the atlas, its last cleaning rain lies {site.days_since_rain:.0f} days back on "
+            "average."
+        )
+    if pd.notna(site.model_pm25):
+        sentences.append(f"Its fine dust (PM2.5) counts as {site.model_pm25:.3g} µg/m³.")
     return sentences
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...assessment.corrected_model import SIMILAR_KM
 from ...assessment.result import Assessment
 from ...estimation.evidence import SUPPORTED
 from ...geodesy.ellipsoid import geodesic_km
@@ -31,8 +32,8 @@ def site_map(assessment: Assessment, table: pd.DataFrame, height: float, axes: A
     # Measured sites that are out of reach would only shrink the map.
     around = []
     for row in labelled.index[labelled.evidence.isin(SUPPORTED)]:
-        nearest, _ = assessment.nearest(row, _LOCAL)
-        around.append(assessment.sites.lonlat[nearest])
+        nearest, km = assessment.nearest(row, _LOCAL)
+        around.append(assessment.sites.lonlat[nearest[km <= SIMILAR_KM]])
     places = np.vstack([lonlat, *around])
     is_one_spot = geodesic_km(places[0], places).max() < _ONE_SPOT_KM
     margin_km = _LOCATOR_KM if is_one_spot else 0 if around else _MARGIN_KM

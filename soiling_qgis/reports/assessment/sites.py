@@ -7,15 +7,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...assessment import published
+from ...assessment.correction import REGIONAL_KM
 from ...assessment.result import Assessment
 from ...core.errors import counted
 from ...core.feedback import Feedback
 from ...core.parameter_ids import without_advice
-from ...estimation.evidence import FEWEST_TESTS, SUPPORTED
+from ...estimation.evidence import FEWEST_TESTS
 from ..monthly import add_forms, add_months, add_years
 from ..page import Page
 from ..plan import add_plan, describe_prices
-from .summary import FEW, add_summary, answers, months_heading, months_of, rain_in_words
+from .summary import (
+    FEW,
+    add_summary,
+    answers,
+    has_blind_test,
+    months_heading,
+    months_of,
+    rain_in_words,
+    ranked,
+)
 
 MOST_DETAILED = 50
 _NEAREST = 5
@@ -28,17 +39,18 @@ _CONDITIONS = {
     "unpaved_km": "Unpaved road (km)",
     "coast_km": "Coast (km)",
 }
-_VERDICTS = {
-    "yes": "is justified: it beats the regional mean",
-    "marginal": (
-        "is marginal: it is within the practical range, but not shown to beat the regional mean"
-    ),
-    "no": "is not justified: it is beyond the practical range",
+_VERDICTS = {"yes": "is justified", "marginal": "is marginal", "no": "is not justified"}
+_PUBLISHED = {
+    "name": "Published for",
+    "km": "Distance (km)",
+    "rate_pct_day": "Rate (points a day)",
+    "basis": "What it is",
+    "source": "Source",
 }
 
 
 def add_sites(page: Page, assessment: Assessment, feedback: Feedback) -> None:
-    table = answers(assessment)
+    table = ranked(answers(assessment))
     if assessment.general_warnings:
         page.heading("Warnings about the inputs")
         page.warnings(map(without_advice, assessment.general_warnings))
@@ -52,11 +64,11 @@ def add_sites(page: Page, assessment: Assessment, feedback: Feedback) -> None:
     page.heading("Site by site")
     if assessment.prices and assessment.plans:
         page.paragraph(describe_prices(assessment.prices))
-    placed = table[np.isfinite(assessment.lonlat[:, 0])]
+    placed = table[table.position.notna()]
     for site in feedback.each(list(placed.head(MOST_DETAILED).itertuples())):
         _add_site(page, assessment, site, feedback)
     if len(placed) > MOST_DETAILED:
-        page.paragraph(f"The first {MOST_DETAILED} of {len(placed):,} sites; the layer has all.")
+        page.paragraph(f"The cleanest {MOST_DETAILED} of {len(placed):,} sites; the layer has all.")
     if len(months):
         page.heading("For yield tools")
         add_forms(page, table)
@@ -77,7 +89,8 @@ def _add_site(page: Page, assessment: Assessment, site: Any, feedback: Feedback)
     page.warnings(assessment.cautions[row])
     if site.evidence != "none":
         _add_comparison(page, assessment, site)
-    if assessment.months is not None and pd.notna(assessment.months.loss_pct[row]):
+    _add_published(page, assessment, site)
+    if pd.notna(assessment.months.loss_pct[row]):
         months = assessment.months.loc[[row]].assign(name=site.name)
         add_months(page, months)
         add_years(page, months)
@@ -88,13 +101,9 @@ def _add_site(page: Page, assessment: Assessment, site: Any, feedback: Feedback)
 def _figure(site: Any) -> str:
     if site.evidence == "none":
         return "There is no figure for this site."
-    physical_model = str(site.predictors).replace("the model", "The physical model")
-    how = {
-        "kriging": "Ordinary kriging",
-        "drift": f"Kriging with drift on {site.predictors}",
-        "scaled": f"{physical_model}, corrected by the measurements,",
-        "model": physical_model,
-    }[site.method]
+    how = f"With {site.predictors}, the physical model"
+    if site.method == "scaled":
+        how += ", corrected by the measurements,"
     text = (
         f"{how} gives a loss of {site.loss_pct:.1f}% (95% interval {site.interval}%, P90 "
         f"{site.p90_loss_pct:.1f}%)"
@@ -117,19 +126,29 @@ def _distance(site: Any) -> str:
     text = f"The nearest measurement, {site.nearest_id}, is {site.nearest_km:,.0f} km away."
     if np.isnan(site.borrow_rmse_pct):
         return text
+    way = "understate" if site.bias_pct > 0 else "overstate"
     return (
-        f"{text} Borrowing its loss of {site.nearest_loss_pct:.1f}%, with a typical error of "
-        f"{site.borrow_rmse_pct:.2f} points, {_VERDICTS[site.borrow]}."
+        f"{text} Borrowing its loss of {site.nearest_loss_pct:.1f}% {_VERDICTS[site.borrow]}. That "
+        f"would {way} the loss by about {abs(site.bias_pct):.1f} points, and be typically off by "
+        f"{site.borrow_rmse_pct:.1f}."
     )
+
+
+def _add_published(page: Page, assessment: Assessment, site: Any) -> None:
+    rates = published.others_near(assessment.lonlat[site.Index])
+    if len(rates):
+        page.table(rates, _PUBLISHED, {"km": 0, "rate_pct_day": 2})
+        page.note(
+            "These rates are only a comparison, and do not enter the figure. Most are "
+            "model-labelled from abstracts, and their seasons and tilts differ."
+        )
 
 
 def _track_record(assessment: Assessment, site: Any, feedback: Feedback) -> str:
     """Cross-validation at this candidate's own distance from the measurements."""
-    if site.evidence not in SUPPORTED or assessment.assessor.borrows_variogram:
+    if not has_blind_test(assessment, site.Index):
         return ""
-    label = site.predictors if pd.notna(site.predictors) else ""
-    tests = next(used.tests for way, used in assessment.assessor.used.items() if way.label == label)
-    record = tests.track_record(site.nearest_km, feedback)
+    record = assessment.assessor.corrected.tests.track_record(site.nearest_km, feedback)
     hidden = "one at a time"
     if record.hidden_km:
         hidden = f"with all others within {record.hidden_km:,g} km"
@@ -150,12 +169,13 @@ def _track_record(assessment: Assessment, site: Any, feedback: Feedback) -> str:
 def _add_comparison(page: Page, assessment: Assessment, site: Any) -> None:
     """The candidate's conditions, and those of the nearest measurements that it rests on."""
     rows, km = assessment.nearest(site.Index, 0 if site.method == "model" else _NEAREST)
+    rows, km = rows[km < REGIONAL_KM], km[km < REGIONAL_KM]
     sites = assessment.sites.take(rows)
     losses = [
         f"{100 - value:.1f}" if np.isnan(bound) else f"under {100 - bound:g}"
         for value, bound in zip(sites.values, sites.bounds)
     ]
-    near = assessment.measured_conditions(site.Index).iloc[rows]
+    near = assessment.measured_conditions.iloc[rows]
     own = assessment.table.loc[[site.Index]]
     conditions = {name: text for name, text in _CONDITIONS.items() if name in near and name in own}
     columns = {
@@ -165,7 +185,5 @@ def _add_comparison(page: Page, assessment: Assessment, site: Any) -> None:
         **{name: np.concatenate([own[name], near[name]]) for name in conditions},
     }
     table = pd.DataFrame(columns)
-    if not conditions:  # then the candidate's own row would be empty
-        table = table[1:]
     headers = {"name": "Site", "km": "Distance (km)", "loss": "Its yearly loss (%)", **conditions}
     page.table(table, headers, decimals=dict.fromkeys(headers, 1))

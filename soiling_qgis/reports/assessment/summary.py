@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from ...assessment.result import Assessment
+from ...estimation.evidence import SUPPORTED
 from ...geodesy.compass import position_text
 from ...weather.daily_records import DailyRecord
 from ..page import Page
 
 FEW = 6  # candidates, whose names and months fit on one sheet; more go by their numbers
 _HEADERS = {
+    "rank": "Rank",
     "number": "No.",
     "name": "Site",
     "position": "Position",
@@ -52,6 +54,11 @@ def answers(assessment: Assessment) -> pd.DataFrame:
     )
 
 
+def ranked(table: pd.DataFrame) -> pd.DataFrame:
+    """Many candidates from the cleanest on, and a few in their own order."""
+    return table.sort_values("rank", kind="stable") if len(table) > FEW else table
+
+
 def _for_a_reader(names: list[str]) -> list[str]:
     """A candidate with no name has its row's number, which must not pass for a figure."""
     if names == ["1"]:
@@ -61,13 +68,19 @@ def _for_a_reader(names: list[str]) -> list[str]:
 
 def months_of(assessment: Assessment, table: pd.DataFrame) -> pd.DataFrame:
     """The monthly losses of those rows of ``answers`` that have them, with their names."""
-    if assessment.months is None:
-        return pd.DataFrame()
     return assessment.months.loc[table.index].assign(name=table.name).dropna(subset=["loss_pct"])
 
 
 def months_heading(assessment: Assessment) -> str:
     return f"Loss in each month (%), {'with the' if assessment.washes else 'without'} washes"
+
+
+def has_blind_test(assessment: Assessment, row: int) -> bool:
+    """Whether tests on the measured sites speak for a candidate. They do not by a lone station."""
+    if assessment.table.evidence[row] not in SUPPORTED or assessment.assessor.borrows_variogram:
+        return False
+    nearest, _ = assessment.nearest(row, 1)
+    return not assessment.assessor.measured.is_published[nearest[0]]
 
 
 def rain_in_words(record: DailyRecord) -> str:
@@ -82,7 +95,7 @@ def add_summary(page: Page, table: pd.DataFrame, assessment: Assessment) -> None
     if not assessment.washes:  # a plan's washed loss stands with the plan
         headers.pop("washed_loss_pct", None)
     if len(assessment.table) <= FEW:
-        del headers["number"]
+        del headers["number"], headers["rank"]
     if len(assessment.table) == 1:  # the heading names it
         del headers["name"], headers["position"]
     page.table(table, headers, _DECIMALS)
