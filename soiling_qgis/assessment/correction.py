@@ -322,7 +322,9 @@ class _Field:
         unexplained = 1 / (precisions * squared_lengths(self.lower))  # by the others, from 0 to 1
         limits = (_OUTLYING_SD + _LONE_SD * unexplained**4) / np.sqrt(precisions)
         squares = product(self.precision, self._within(limits)) ** 2 / precisions
-        of_the_others = (1 + squares.sum() - squares) / len(squares)
+        xyz = self.measured.sites.xyz
+        in_region = regional_correlation(cdist(xyz, xyz))
+        of_the_others = (1 + product(in_region, squares) - squares) / in_region.sum(axis=1)
         return self._within(limits * np.sqrt(np.minimum(of_the_others, 1)))
 
     def _within(self, limits: np.ndarray) -> np.ndarray:
