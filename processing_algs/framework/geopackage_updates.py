@@ -90,6 +90,7 @@ def _transaction(file: Path) -> Iterator[Any]:
             gdal.ErrorReset()
             _done(target.StartTransaction())
             try:
+                _wait_for_other_writers(target)
                 yield target
                 _done(target.CommitTransaction())
             except BaseException:
@@ -105,6 +106,12 @@ def _transaction(file: Path) -> Iterator[Any]:
                 f"Cannot write into {as_shown(file)} ({reason}), so it is left as it was. Close "
                 "whatever is editing it, or choose another file or layer name."
             ) from None
+
+
+def _wait_for_other_writers(target: Any) -> None:
+    """SQLite waits some seconds for its turn, but only if a transaction begins with a change."""
+    target.ExecuteSQL("UPDATE gpkg_contents SET description = description WHERE 0")
+    _done(target)
 
 
 def _roll_back(target: Any) -> None:
