@@ -14,6 +14,8 @@ from ..geodesy.positions import positions
 from ..sites.targets import Targets, named_radii
 from . import options
 
+_COVERED_KM = 500  # an inventory with no source this near is of another region
+
 
 def emission_predictors(
     sites: gpd.GeoDataFrame,
@@ -44,6 +46,13 @@ def emission_predictors(
             counts[step, rows] = in_reach @ (emitted > 0)
             totals[step, rows] = in_reach @ emitted
         done += len(rows)
+    is_covered = index.nearest(targets.lonlat)[1] <= max(widest_km, _COVERED_KM)
+    counts[:, ~is_covered] = totals[:, ~is_covered] = np.nan
+    if count := int((~is_covered).sum()):
+        feedback.warn(
+            f"The counts are NULL at {count:,} of the sites: no source is within "
+            f"{max(widest_km, _COVERED_KM):g} km, so the inventory does not cover their region."
+        )
     if count := int((counts[-1].sum(axis=1) == 0).sum()):
         feedback.warn(
             f"No source is within {widest_km:g} km of {count:,} of the sites. Their "

@@ -57,7 +57,8 @@ class Regression:
         """Predictions with 95% prediction intervals; a soiling ratio stops at 100%.
 
         A site is ``extrapolated`` if a predictor is outside the fitted range, or their
-        combination is more unusual than any fitted site's.
+        combination is more unusual than any fitted site's. It gets no figure if a predictor lies
+        further outside than the range is wide, or if the line has fallen below a ratio of 0.
         """
         fit = self.fit
         x = np.column_stack([numbers(sites, name) for name in fit.predictors])
@@ -81,12 +82,21 @@ class Regression:
                 f"{counted(count, 'site')} unlike any fitted one; see the field extrapolated."
             )
         top = np.inf if self.provenance["units"] == "other" else 100
+        flag = pd.Series(outside, dtype="boolean").mask(np.isnan(value))
+        width = np.subtract(self.highest, self.lowest)
+        is_far_out = ((x < self.lowest - width) | (x > self.highest + width)).any(axis=1)
+        is_far_out |= (value < 0) & (top == 100)
+        if count := int(is_far_out.sum()):
+            feedback.warn(
+                f"predicted_pct is NULL at {counted(count, 'site')}: a predictor is so far outside "
+                "the fitted range that the line says nothing there."
+            )
+        value = np.where(is_far_out, np.nan, value)
         columns = {
             "predicted_pct": value,
             "predicted_low_pct": value - half_width,
             "predicted_high_pct": value + half_width,
         }
-        flag = pd.Series(outside, dtype="boolean").mask(np.isnan(value))
         return pd.DataFrame(columns).clip(upper=top).assign(extrapolated=flag)
 
     def save(self, path: str | Path) -> None:

@@ -68,7 +68,7 @@ def test_saved_model_predicts_as_statsmodels(sites, tmp_path):
     )
     new = pd.DataFrame(
         {
-            "pm25": [10, 30, sites.pm25.max(), -20, None],
+            "pm25": [10, 1.1 * sites.pm25.max(), sites.pm25.max(), -20, None],
             "dry_mean_days": [10, 10, sites.dry_mean_days.max(), 0, 1],
         }
     )
@@ -78,7 +78,12 @@ def test_saved_model_predicts_as_statsmodels(sites, tmp_path):
     ]
     np.testing.assert_allclose(found.iloc[:3, :3], expected)
     assert found.extrapolated[:4].tolist() == [False, True, True, True]
-    assert found.predicted_high_pct[3] == 100 and found.iloc[4].isna().all()
+    assert found.iloc[3, :3].isna().all() and found.iloc[4].isna().all()
+    lowest, width = sites.pm25.min(), np.ptp(sites.pm25.dropna().to_numpy())
+    pm25 = lowest + width * np.array([-0.99, 1.99, 2.01])
+    edges = model.predict(pd.DataFrame({"pm25": pm25, "dry_mean_days": sites.dry_mean_days.min()}))
+    assert edges.predicted_high_pct[0] == 100
+    assert edges.predicted_pct.isna().tolist() == [False, False, True]
 
 
 @pytest.mark.parametrize(

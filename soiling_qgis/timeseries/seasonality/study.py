@@ -16,7 +16,7 @@ from ..reading.clock import Clock
 from ..reading.gauges import Gauge
 from ..reading.hourly import hourly
 from ..reading.linked import PM10_NAMES, pm10_records, rain_records
-from ..reading.ratios import Ratios
+from ..reading.ratios import USE_PLANT_SOILING, Ratios, names_performance
 from ..reading.record import Record
 from ..reading.site_series import Chunk, Series
 from . import options
@@ -91,6 +91,11 @@ def study_seasonality(
     def channels(chunk: Chunk) -> dict[str, np.ndarray]:
         """The ratios, with the PM10 and rain that are to come from the same table."""
         readings = {"ratio": ratios.raw(chunk.cells)}
+        if names_performance(ratios.name) and units == "auto":
+            raise SoilingError(
+                f"'{ratios.name}' is a performance index. {USE_PLANT_SOILING} If it is a soiling "
+                "ratio after all, set UNITS."
+            )
         if pm10 is None:
             cells = chosen_column(chunk.cells, pm10_field, *PM10_NAMES)
             if cells is not None:
