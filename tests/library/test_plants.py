@@ -184,3 +184,29 @@ def test_the_draws_can_be_cancelled():
     feedback = Feedback(on_progress=progress.append, is_cancelled=lambda: bool(progress))
     with pytest.raises(Cancelled):
         soiling(plant(), SrrMethod("perfect_clean", draws=20_000), feedback=feedback)
+
+
+TOOTH = 0.1 * np.arange(61)
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        [np.zeros(180), *[TOOTH] * 6, np.zeros(180)],
+        [*[TOOTH] * 3, np.zeros(365), *[TOOTH] * 3],
+        [TOOTH, np.zeros(40)] * 4,
+    ],
+    ids=["at the ends", "in the middle", "after each cleaning"],
+)
+def test_flat_spells_of_an_index_are_no_soiling(parts):
+    loss_pct = np.concatenate(parts)
+    index = 0.8 * np.random.default_rng(1).normal(100 - loss_pct, 0.3) / 100
+    table = pd.DataFrame({"date": pd.date_range(START, periods=len(index)), "pi": index})
+    site = soiling(table, SrrMethod(draws=10)).sites.iloc[0]
+    assert site.loss_pct == pytest.approx(loss_pct.mean(), abs=0.3)
+    assert site.loss_pct / site.days_since_cleaning == pytest.approx(0.1, abs=0.015)
+
+
+def test_the_shared_index_with_flat_ends(shared):
+    table = pd.read_csv(shared / "cases/defaults/index_flat_ends.csv")
+    assert soiling(table, SrrMethod(draws=20)).sites.loss_pct[0] == pytest.approx(1.5, abs=0.3)

@@ -10,6 +10,7 @@ import pandas as pd
 from ...core.dates import YEAR_DAYS, as_dates
 from ...core.errors import SoilingError, counted
 from ...core.feedback import Feedback
+from .clean_spells import clean_spells
 from .cleanings import daily_noise, find_cleanings, level_with_plateaus, slow_scatter
 from .seasons import seasonal_swing, without_cloud_effect, without_degradation
 from .srr import SrrMethod, SrrResult, rate_and_recovery, without_soiling
@@ -46,13 +47,18 @@ def _trimmed(daily: pd.DataFrame, step_hours: float = 24) -> pd.DataFrame:
 def fit_index(
     daily: pd.DataFrame, method: SrrMethod, feedback: Feedback, note: Callable[[str], None]
 ) -> tuple[pd.DataFrame, SrrResult]:
-    """RdTools on a ready index, as it is."""
-    srr = rate_and_recovery(daily.performance, daily.insolation, method, feedback)
+    """RdTools on a ready index, but for the spells in which that stays flat and clean."""
+    is_clean = clean_spells(daily.performance, method.window_days)
+    srr = rate_and_recovery(
+        daily.performance, daily.insolation, method, feedback, is_clean=is_clean
+    )
     if srr is None:
         raise SoilingError(
             "The performance has no interval of steady decline, so no soiling can be told "
             "from its noise. The plant may be clean; or give a longer or steadier record."
         )
+    if count := int(is_clean.sum()):
+        note(f"The index stays flat at its best level on {count:,} days, which lose nothing.")
     if (swing := unexplained_swing(srr, daily)) > _LOOKS_SEASONAL:
         note(
             f"The index looks seasonal: it swings by {swing:.0%} over the year, beyond what the "

@@ -19,6 +19,7 @@ from ..reading.site_series import Chunk, Series
 from . import options
 from .expected import CLEAR_DAY, clean_yield
 from .layout import Layout
+from .meter_totals import refuse_totals
 from .weather import AIR_NAMES, HORIZONTAL_NAMES, QUANTITIES, whole_days
 
 _INDEX_NAMES = ("performance_index", "performance_ratio", "pi", "pr", "normalized_energy")
@@ -147,10 +148,7 @@ def daily_performance(
 
     The text says what the performance is. ``weather`` is as ``daily_weather`` gives it.
     """
-    if _only_ever_rises(record.mean("energy")):
-        raise SoilingError(
-            "The energy only ever rises, like a meter's reading. Give the energy of each row."
-        )
+    refuse_totals(record)
     weather = weather.reindex(np.unique(record.days))
     needed = weather_needed(record)
     _check_weather(series, site, weather[needed])
@@ -261,11 +259,3 @@ def _in_proportion(first: pd.Series, second: pd.Series) -> bool:
     a, b = (pd.to_numeric(cells, errors="coerce").astype(float) for cells in (first, second))
     ratios = (a / b)[b > b.quantile(0.5)].dropna()
     return len(ratios) > 20 and ratios.std() < 0.002 * ratios.mean()
-
-
-def _only_ever_rises(energy: pd.Series) -> bool:
-    steps = energy.dropna().diff().dropna()
-    if len(steps) <= 20:
-        return False
-    hardly_falls = (steps >= 0).mean() > 0.98
-    return hardly_falls and (steps > 0).mean() > 0.2

@@ -109,7 +109,7 @@ def _site_row(srr: SrrResult, daily: pd.DataFrame) -> dict:
         **site_rate(slopes.to_dict("records")),
         "dry_periods": len(fitted),
         "days": daily.performance.count(),
-        "fitted_pct": 100 * fitted_days / len(daily),
+        "fitted_pct": 100 * (fitted_days + srr.is_clean.sum()) / len(daily),
         "noise_pct": 100 * daily_noise(daily.performance),
         "seasonal_pct": 100 * unexplained_swing(srr, daily),
         "recovery": srr.recovery,
@@ -118,7 +118,8 @@ def _site_row(srr: SrrResult, daily: pd.DataFrame) -> dict:
     loss_pct = (100 - 100 * srr.profile[0]).set_axis(daily.day)[
         daily.performance.notna().to_numpy()
     ]
-    exposed = exposure(loss_pct, daily.day[srr.intervals.start].to_numpy(), None, np.nan)
+    clean_days = np.union1d(daily.day[srr.intervals.start], daily.day[srr.is_clean])
+    exposed = exposure(loss_pct, clean_days, None, np.nan)
     row["year_covered_pct"] = exposed["year_covered_pct"]
     # Where the dirt is too slight to show its cleanings, their number is unknown.
     if row["fitted_pct"] > _LEAST_FITTED_PCT and row["ratio_high_pct"] < 100 and len(fitted) > 1:

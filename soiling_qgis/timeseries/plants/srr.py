@@ -11,8 +11,8 @@ from __future__ import annotations
 import importlib
 import threading
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any, NamedTuple
@@ -24,7 +24,9 @@ from ...core.dependencies import require
 from ...core.errors import SoilingError
 from ...core.feedback import Feedback
 from ...core.options import SEED
+from ...core.runs import true_runs
 from . import options
+from .clean_spells import clean_level
 
 CONFIDENCE_PCT = 95
 _PERCENTILES = (50, 50 - CONFIDENCE_PCT / 2, 50 + CONFIDENCE_PCT / 2)
@@ -81,6 +83,7 @@ class SrrResult(NamedTuple):
     if_perfect: float  # its weighted mean
     intervals: pd.DataFrame  # RdTools' soiling_interval_summary
     monthly: pd.DataFrame  # RdTools' monthly_soiling_rates
+    is_clean: np.ndarray  # on the days of the spells that were not given to RdTools
 
 
 def rate_and_recovery(
@@ -89,6 +92,7 @@ def rate_and_recovery(
     method: SrrMethod,
     feedback: Feedback,
     cleanings: pd.Series | None = None,
+    is_clean: np.ndarray | None = None,
 ) -> SrrResult | None:
     """The soiling in a daily performance index, or None if it has no interval of decline.
 
@@ -96,7 +100,8 @@ def rate_and_recovery(
     result is that of ``rdtools.soiling.soiling_srr`` after ``numpy.random.seed(method.seed)``.
 
     If ``cleanings`` marks their days, RdTools does not look for others, and the index must be 1
-    where the plant is clean.
+    where the plant is clean. The days that ``is_clean`` marks lose nothing, and RdTools takes each
+    stretch between them as a record of its own.
     """
     settings: dict[str, Any] = {
         "day_scale": method.window_days,
@@ -113,32 +118,38 @@ def rate_and_recovery(
     if chosen == "auto":
         chosen = "half_norm_clean" if cleanings is None else "perfect_clean"
 
+    is_clean = np.zeros(len(index), bool) if is_clean is None else is_clean
+    if is_clean.any():
+        # RdTools would take the median for clean, and so see less of each recovery than there is.
+        index = index / clean_level(index, is_clean)
+        settings.update(recenter=False)
+    stretches = [index.iloc[start:stop] for start, stop in zip(*true_runs(~is_clean))]
+    dates = index.index
+
     drawn = {}  # by recovery, draw and day
     for recovery in options.RECOVERIES:
         is_chosen = recovery == chosen
         count = method.draws if is_chosen else int(np.clip(method.draws / 10, *_DRAWS_TO_COMPARE))
-        profiles: list[pd.Series] = []
+        profiles: list[np.ndarray] = []
         with _rdtools(method.seed) as soiling:
             # The draws are independent and use one stream of random numbers, so parts add up.
             starts = range(0, count, _DRAWS_AT_A_TIME)
             for done in feedback.each(starts) if is_chosen else starts:
                 feedback.check()
                 reps = min(_DRAWS_AT_A_TIME, count - done)
-                try:
-                    *_, details = soiling.soiling_srr(
-                        index, insolation, reps, method=recovery, **settings
-                    )
-                except soiling.NoValidIntervalError:
+                fits = _fits(soiling, stretches, insolation, reps=reps, method=recovery, **settings)
+                if not fits:
                     return None
-                profiles += details["stochastic_soiling_profiles"]
+                for parts in zip(*(fit["stochastic_soiling_profiles"] for fit in fits)):
+                    profiles.append(_on_every_day(parts, dates).to_numpy())
             if is_chosen:
-                intervals = details["soiling_interval_summary"]
+                summaries = [fit["soiling_interval_summary"] for fit in fits]
+                intervals = pd.concat(summaries, ignore_index=True)
                 monthly = soiling.monthly_soiling_rates(intervals, confidence_level=CONFIDENCE_PCT)
         drawn[recovery] = np.array(profiles)
 
-    dates = profiles[0].index
     weights = insolation.reindex(dates).fillna(0).to_numpy()
-    perfect = details["soiling_ratio_perfect_clean"].reindex(dates).fillna(1)
+    perfect = _on_every_day([fit["soiling_ratio_perfect_clean"] for fit in fits], dates)
     if cleanings is not None:
         dirt = _dirt_at_start(intervals, dates)
         perfect, drawn = perfect - dirt, {name: days - dirt for name, days in drawn.items()}
@@ -155,7 +166,26 @@ def rate_and_recovery(
         if_perfect=if_perfect,
         intervals=intervals,
         monthly=monthly,
+        is_clean=is_clean,
     )
+
+
+def _fits(
+    soiling: ModuleType, stretches: list[pd.Series], insolation: pd.Series, **settings: Any
+) -> list[dict]:
+    """RdTools' details of each stretch of the index that has an interval of decline."""
+    fits = []
+    for index in stretches:
+        if index.count() > settings["min_interval_length"]:
+            with suppress(soiling.NoValidIntervalError):
+                light = insolation.loc[index.index[0] : index.index[-1]]
+                fits.append(soiling.soiling_srr(index, light, **settings)[2])
+    return fits
+
+
+def _on_every_day(profiles: Iterable[pd.Series], dates: pd.DatetimeIndex) -> pd.Series:
+    """The stretches' ratios, and 1 between them."""
+    return pd.concat(profiles).reindex(dates).fillna(1)
 
 
 def _dirt_at_start(intervals: pd.DataFrame, dates: pd.DatetimeIndex) -> np.ndarray:
@@ -183,6 +213,7 @@ def without_soiling(dates: pd.DatetimeIndex, method: SrrMethod) -> SrrResult:
         if_perfect=1.0,
         intervals=pd.DataFrame({**interval, **dict.fromkeys(["soiling_rate", *ends], np.nan)}),
         monthly=pd.DataFrame({**months, **dict.fromkeys(["soiling_rate_median", *ends], np.nan)}),
+        is_clean=np.zeros(len(dates), bool),
     )
 
 
