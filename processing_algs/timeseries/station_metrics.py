@@ -13,6 +13,7 @@ from . import series_parameters
 FIELDS = {
     "ratio_pct": "Mean soiling ratio (%)",
     "loss_pct": "Mean soiling loss (%)",
+    "latest_loss_pct": "Loss on the last day measured (%)",
     "weighted_ratio_pct": "Insolation-weighted ratio (%)",
     **series_parameters.RATE,
     **series_parameters.SPAN,
@@ -69,7 +70,7 @@ class StationMetrics(series_parameters.SeriesAlgorithm):
     plant's performance index, use 'Plant soiling'.
 
     The rate is the median Theil–Sen slope of the dry periods, so it is negative. Periods end at
-    rain and at cleanings, which are detected if there is no log. With a site layer, the output
+    rain and at cleanings, which are detected if no log has them. With a site layer, the output
     goes straight into 'Semi-variogram'.
 
     A whole CSV file or GeoPackage table is read in parts, so it may have many millions of rows.
@@ -208,14 +209,16 @@ def _periods() -> list[p.Parameter]:
             options.DETECT,
             label="Detect cleanings",
             help="A step up in the daily ratio can count as a cleaning. With 'auto' it does at "
-            "sites with no logged cleaning, and elsewhere only while the rain gauge is dead.",
+            "sites with no logged cleaning, and elsewhere only if it halves the loss or the rain "
+            "gauge is dead.",
             advanced=True,
         ),
         p.number(
             options.DRY_DAYS,
             label="Longest dry period to skip (days)",
             help="Only dry periods longer than this give a soiling rate. The default is the "
-            "paper's.",
+            "paper's. Unless you raise it, a site that has none may get its rate from six or more "
+            "shorter ones.",
             advanced=True,
         ),
     ]

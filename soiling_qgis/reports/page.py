@@ -33,7 +33,7 @@ td.number{white-space:nowrap}.number{text-align:right;font-variant-numeric:tabul
 .lead{display:flex;justify-content:space-between;align-items:baseline;gap:1em;
 border-bottom:2px solid #999}.lead strong{font-size:1.3em}.lead span{white-space:nowrap}
 .sheet table{width:100%}.number+:not(.number){padding-left:1.5em}
-figure{margin:1em 0}img{max-width:100%}figure,tr{break-inside:avoid}
+figure{margin:1em 0}img{max-width:100%}figure,tr,.ending{break-inside:avoid}
 figcaption,footer{color:#555;font-size:.87em}footer{margin-top:3em}
 .warning{border-left:4px solid #d55e00;background:#fdf3ec;padding:.5em .9em}
 .small{font-size:.87em;margin:.4em 0}.warning.small{padding:.15em .6em}.sheet{break-after:page}
@@ -41,6 +41,7 @@ figcaption,footer{color:#555;font-size:.87em}footer{margin-top:3em}
 width:fit-content;font-size:.85em;line-height:1.2;tab-size:6;-webkit-user-select:all;user-select:all}
 @page{margin:14mm}
 @media print{body{margin:0;max-width:none;font-size:10pt}.wide{overflow:visible}
+footer{margin-top:.5em;break-before:avoid}
 h1{margin:0 0 .3em}.sheet{font-size:9pt;line-height:1.3}.sheet th,.sheet td{padding:.15em .5em}
 .sheet table,.sheet figure,.sheet p{margin:.45em 0}.sheet h3{margin-top:.9em}}
 """
@@ -137,14 +138,17 @@ class Page:
         )
 
     def write(self, path: str | Path) -> None:
-        body = "\n".join(self._parts)
+        parts = [*self._parts, f"<footer>Soiling Toolbox {__version__}</footer>"]
+        # Not every browser obeys break-before, and the footer must not print on a page of its own.
+        if self._parts and self._parts[-1].startswith(("<figure", "<p")):
+            parts[-2:] = ['<div class="ending">', *parts[-2:], "</div>"]
+        body = "\n".join(parts)
         write_text(
             path,
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
             '<meta name="viewport" content="width=device-width,initial-scale=1">'
             f"<title>{self._title}</title><style>{_STYLE}</style></head>\n"
-            f"<body><h1>{self._title}</h1>\n{body}\n"
-            f"<footer>Soiling Toolbox {__version__}</footer></body></html>\n",
+            f"<body><h1>{self._title}</h1>\n{body}\n</body></html>\n",
         )
 
 

@@ -23,18 +23,25 @@ RATES = {
 
 
 def series_page(title: str, source: str, table: pd.DataFrame, feedback: Feedback) -> Page:
-    """A page that opens with its method, the warnings and the rows that have no result.
+    """A page that opens with ``add_method_and_warnings``."""
+    page = Page(title)
+    add_method_and_warnings(page, source, table, feedback)
+    return page
+
+
+def add_method_and_warnings(
+    page: Page, source: str, table: pd.DataFrame, feedback: Feedback
+) -> None:
+    """The method, the warnings and the rows that have no result.
 
     ``source`` is a key of ``SOURCES``, or else a citation.
     """
-    page = Page(title)
     page.paragraph(f"Method: {SOURCES.get(source, source)}")
     if table.site_id.str.startswith("simulated-").any():
         page.warnings(["These series are simulated. Nothing here was measured."])
     page.warnings(feedback.warnings)
     if len(failed := table[table.status == "failed"].drop_duplicates(["site_id", "reason"])):
         page.table(failed, {"site_id": "Site", "reason": "Why there is no result"})
-    return page
 
 
 def site_sections(

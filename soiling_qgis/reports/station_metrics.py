@@ -11,8 +11,15 @@ import pandas as pd
 from ..core.feedback import Feedback
 from ..timeseries.stations.metrics import DROPPED, StationMetrics
 from .figures import COLOURS, GREY, new_figure
-from .per_site import RATES, date_axis, legend_above, series_page, site_sections, stamps
+from .page import Page
+from .per_site import RATES, add_method_and_warnings, date_axis, legend_above, site_sections, stamps
 
+_LATEST = {
+    "site_id": "Site",
+    "latest_loss_pct": "Latest loss (%)",
+    "end_date": "Measured on",
+    "loss_pct": "Mean loss of the record (%)",
+}
 _RESULTS = {
     "site_id": "Site",
     "days": "Days",
@@ -46,12 +53,16 @@ _EVENTS = {
 }
 _DROPPED_COLOUR = COLOURS[3]
 _LEAST_SPAN_PCT = 1.0
+_MOST_FULL_LINES = 60
 
 
 def write_station_report(path: str | Path, metrics: StationMetrics, feedback: Feedback) -> None:
     """Each site's values, what was dropped and corrected, and its daily ratios."""
-    page = series_page("Soiling stations", "predictors", metrics.sites, feedback)
+    page = Page("Soiling stations")
+    _add_latest_losses(page, metrics.sites)
+    add_method_and_warnings(page, "predictors", metrics.sites, feedback)
     read = metrics.sites[metrics.sites.rows.notna()]
+    page.heading("Over the whole record")
     page.table(read, _RESULTS, dict.fromkeys(RATES, 3))
     page.heading("What the loss holds for")
     page.table(
@@ -65,6 +76,15 @@ def write_station_report(path: str | Path, metrics: StationMetrics, feedback: Fe
         days, periods = (table[table.site_id == site] for table in (metrics.days, metrics.periods))
         page.figure(_figure(days, periods, rows.baseline_pct.iloc[0]), _caption(days))
     page.write(path)
+
+
+def _add_latest_losses(page: Page, sites: pd.DataFrame) -> None:
+    """How dirty each station was when it was last read, with the dirtiest first."""
+    latest = sites.dropna(subset="latest_loss_pct")
+    if len(latest):
+        page.heading("How dirty it is now")
+        latest = latest.sort_values("latest_loss_pct", ascending=False, kind="stable")
+        page.table(latest, _LATEST, {"latest_loss_pct": 1, "loss_pct": 1})
 
 
 def _caption(days: pd.DataFrame) -> str:
@@ -126,7 +146,8 @@ def _mark_events(axes: Any, when: np.ndarray, days: pd.DataFrame, low: float, hi
     for event, (label, colour) in _EVENTS.items():
         if len(at := when[(days.event == event).to_numpy()]):
             # A log may have an entry a day, whose lines would hide the ratios.
-            bottom = high - 0.06 * (high - low) if event == "logged" else low
+            is_crowded = event == "logged" or len(at) > _MOST_FULL_LINES
+            bottom = high - 0.06 * (high - low) if is_crowded else low
             axes.vlines(at, bottom, high, colour, lw=0.6, label=label, zorder=1)
     ungauged = days.rain_mm.isna().to_numpy()
     if ungauged.any() and not ungauged.all():

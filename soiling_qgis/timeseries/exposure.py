@@ -17,12 +17,14 @@ EXPOSURE_COLUMNS = dict.fromkeys(
     ["washes_per_year", "days_since_cleaning", "year_covered_pct"], float
 )
 WHOLE_YEAR_PCT = 90  # a record that covers less is a part year
+STAYS_CLEAN = "stays_clean"  # the status of a record that may hide washes, and shows no rate
+_SPARSE_FROM_DAYS = 5  # between values, which may then hide a cleaning and the dirt after it
 
 
 def exposure(
     loss_pct: pd.Series, cleanings: np.ndarray, washes: np.ndarray | None, rate_pct_day: float
 ) -> dict[str, float]:
-    """The ``EXPOSURE_COLUMNS`` of one site.
+    """The ``EXPOSURE_COLUMNS`` of one site. A sparse record has no days since a cleaning.
 
     Parameters
     ----------
@@ -40,13 +42,25 @@ def exposure(
     >>> exposure(loss_pct, washes, washes, rate_pct_day=-0.1)
     {'washes_per_year': 4.0, 'days_since_cleaning': 36.0, 'year_covered_pct': 100.0}
     """
-    seen = _days_seen(loss_pct.index.to_numpy())
+    days = loss_pct.index.to_numpy()
+    seen = _days_seen(days)
+    dirt_days = np.nan if is_sparse(days) else _days_since(loss_pct, cleanings, rate_pct_day).mean()
     washes_seen = np.nan if washes is None else np.isin(washes, seen).sum()
     return {
         "washes_per_year": float(washes_seen * YEAR_DAYS / len(seen)),
-        "days_since_cleaning": float(_days_since(loss_pct, cleanings, rate_pct_day).mean()),
+        "days_since_cleaning": float(dirt_days),
         "year_covered_pct": _year_covered_pct(seen),
     }
+
+
+def usual_step_days(measured: np.ndarray) -> int:
+    """The days from one value to the next: 1 in a daily record, or one too short to tell."""
+    return int(np.quantile(np.diff(measured), 0.5, method="lower")) if len(measured) > 2 else 1
+
+
+def is_sparse(measured: np.ndarray) -> bool:
+    """Whether values on these days stand for longer spans, as weekly or monthly means do."""
+    return usual_step_days(measured) >= _SPARSE_FROM_DAYS
 
 
 def part_year_note(year_covered_pct: float) -> str | None:
@@ -61,11 +75,13 @@ def part_year_note(year_covered_pct: float) -> str | None:
 
 
 def _days_seen(measured: np.ndarray) -> np.ndarray:
-    """The measured days, and those of the short gaps that cloud leaves between them."""
-    days = np.arange(measured[0], measured[-1] + 1)
-    gap_after = np.diff(measured, append=measured[-1] + 1) - 1
-    latest = measured.searchsorted(days, side="right") - 1
-    return days[(days == measured[latest]) | (gap_after[latest] <= LONGEST_GAP_DAYS)]
+    """The days that the values stand for, and those of the short gaps that cloud leaves."""
+    span = usual_step_days(measured) if is_sparse(measured) else 1
+    covered = np.unique(np.add.outer(measured, np.arange(span) - span // 2))
+    days = np.arange(covered[0], covered[-1] + 1)
+    gap_after = np.diff(covered, append=covered[-1] + 1) - 1
+    latest = covered.searchsorted(days, side="right") - 1
+    return days[(days == covered[latest]) | (gap_after[latest] <= LONGEST_GAP_DAYS)]
 
 
 def _year_covered_pct(days: np.ndarray) -> float:

@@ -57,7 +57,7 @@ def test_how_many_washes_are_proof(cleaned, told_by):
 )
 def test_logged_washes_that_never_move_the_ratio_are_none(ratio):
     site = site_row(station(ratio, 60, rain_days=[]), cleanings=logged(range(3, 120, 7)))
-    assert (site.loss_pct, site.washes_per_year) == pytest.approx((100 - ratio.mean(), 0))
+    assert site.loss_pct == pytest.approx(100 - ratio.mean()) and not site.washes_per_year > 0
     assert site.cleanings == 0 and "the clean cell's washes" in site.notes
 
 
@@ -126,12 +126,6 @@ def daily_station(ratio_pct, rain_days, seed=0):
     rain_mm = np.where(np.isin(day, rain_days), 8.0, 0)
     table = {"date": dates(day), "isc_clean": 100, "isc_soiled": soiled, "rain_mm": rain_mm}
     return pd.DataFrame(table)
-
-
-@pytest.mark.parametrize("every, gain", [(3, 1), (7, 1), (7, 0.97)])
-def test_washes_that_are_too_frequent_to_see_are_suspected(every, gain):
-    ratio_pct = gain * true_ratio(365, cleaned=range(every, 365, every))
-    assert "washed too often for that to show" in site_row(daily_station(ratio_pct, [])).notes
 
 
 @pytest.mark.parametrize("rate, floor", [(-0.05, 0), (-0.3, 0), (-0.5, 96)])

@@ -14,7 +14,7 @@ import pandas as pd
 
 from ...core.errors import SoilingError
 from ..dry_periods import FEWEST_VALUES, period_slopes
-from .cleanings import CleaningHistory
+from .cleanings import CleaningHistory, clearly_falls
 from .steps import (
     SMALLEST_STEP_PCT,
     before_and_after,
@@ -30,7 +30,8 @@ _FITTED_DAYS = 14  # after a cleaning, to find the slope that leads back to it
 _FEWEST_FOR_OWN_SLOPE = 8
 _BEST_CLEANINGS = 0.8  # the quantile of the levels that stands for a full cleaning
 _NOTABLE_DRIFT_PCT = 1.5
-_WASHES, _RAIN, _STEPS = "logged washes", "heavy rain", "cleanings"
+_FEWEST_HIGH_DAYS = 30  # over 100%, for that to be an offset and no passing fault
+_WASHES, _RAIN, _STEPS = "washes", "heavy rain", "cleanings"
 _FEWEST = {_WASHES: 2, _RAIN: 3, _STEPS: 3}  # that agree; the record's start may count as a rain
 
 
@@ -46,12 +47,12 @@ class Baseline(NamedTuple):
 def find_baseline(ratio_pct: pd.Series, history: CleaningHistory, trust_steps: bool) -> Baseline:
     """The level that a station's daily ratio, indexed by day, returns to when it is cleaned.
 
-    Logged washes and heavy rain may each prove a level. With ``trust_steps``, so may large steps
-    that are only detected in the ratio. The highest level counts.
+    Logged or routine washes and heavy rain may each prove a level. With ``trust_steps``, so may
+    large steps that are only detected in the ratio. The highest level counts.
     """
     levels = _Levels(ratio_pct, history)
     cleanings = {
-        _WASHES: levels.at(history.logged),
+        _WASHES: levels.at(np.union1d(history.logged, history.routine)),
         _RAIN: levels.at(_heavy_rains(history)),
         _STEPS: levels.at(history.detected),
     }
@@ -80,6 +81,8 @@ def _baseline(
     reaches_100 = after_any.max(initial=0) >= 100 - SMALLEST_OFFSET_PCT
     if level or (reaches_100 and highest <= 100 + levels.tolerance):
         return Baseline(100.0, "confirmed")
+    if (ratio_pct > 100 + 2 * levels.tolerance).sum() >= _FEWEST_HIGH_DAYS:
+        return _corrected(ratio_pct.mean(), highest, cause=None)
     return _unknown(ratio_pct.mean(), highest)
 
 
@@ -110,18 +113,13 @@ def check_not_swapped(ratio_pct: pd.Series, history: CleaningHistory) -> None:
     dry = history._replace(detected=cleanings).dry_periods(longer_than=FEWEST_VALUES)
     periods = period_slopes(inverse, dry)
     fitted_days = sum(period["n"] for period in periods)
-    soiling_days = sum(period["n"] for period in periods if _clearly_falls(period))
+    soiling_days = sum(period["n"] for period in periods if clearly_falls(period))
     has_other_signs = ratio_pct.median() > 100 or len(cleanings) >= 2
     if soiling_days > fitted_days / 2 and has_other_signs:
         raise SoilingError(
             "The cells look swapped: the ratio climbs between cleanings, where soiling would "
             "lower it. Exchange CLEAN_FIELD and SOILED_FIELD, or check what FIELD holds."
         )
-
-
-def _clearly_falls(period: dict) -> bool:
-    fall_pct = -period["rate_pct_day"] * period["days"]
-    return period["rate_high_pct_day"] < 0 and fall_pct > SMALLEST_STEP_PCT
 
 
 class _Levels:
@@ -238,10 +236,11 @@ def _heavy_rains(history: CleaningHistory) -> np.ndarray:
     return history.rainy[first + lengths - 1][totals_mm >= HEAVY_RAIN_MM]
 
 
-def _corrected(mean_pct: float, level: float, cause: str) -> Baseline:
+def _corrected(mean_pct: float, level: float, cause: str | None) -> Baseline:
     side = "low" if level < 100 else "high"
+    when = f"after {cause}" if cause else "on its best days"
     note = (
-        f"The ratio returns to {level:.2f}% after {cause}, so the soiled cell reads {side} when "
+        f"The ratio returns to {level:.2f}% {when}, so the soiled cell reads {side} when "
         f"clean. Corrected for this offset of the baseline, the loss is "
         f"{100 - 100 * mean_pct / level:.2f}%; as measured, it is {100 - mean_pct:.2f}%."
     )

@@ -11,14 +11,23 @@ import pandas as pd
 from ...core.dates import DAY, Times, as_dates
 from ...core.errors import counted, listed
 from ...core.files import TableFile
-from ..dry_periods import dry_periods
+from ..dry_periods import LONGEST_GAP_DAYS, dry_periods
+from ..exposure import is_sparse, usual_step_days
 from ..reading.clock import Clock
 from ..reading.hourly import site_zone
 from ..reading.linked import second_table
 from ..reading.record import Record
 from ..reading.site_series import UNNAMED, Series, by_site
 from . import options
-from .steps import before_and_after, daily_noise, detect_cleanings, highest_kept, visible_change
+from .routine import routine_washes
+from .steps import (
+    SMALLEST_STEP_PCT,
+    before_and_after,
+    daily_noise,
+    detect_cleanings,
+    highest_kept,
+    visible_change,
+)
 
 _FEWEST_DAYS_UNGAUGED = 3  # to be worth a warning
 _STEP_OFF_DAYS = 3
@@ -40,7 +49,8 @@ class CleaningSource:
         A column of the series that marks cleanings, if it is not named ``was_cleaned``.
     detect
         Whether steps up in the ratio count as cleanings: ``always`` or ``never``. With ``auto``
-        they count at sites with no logged cleaning, and elsewhere only while the gauge is dead.
+        they count at sites with no logged cleaning, and elsewhere only if they halve the loss or
+        the gauge is dead.
     """
 
     log: pd.DataFrame | TableFile | None = None
@@ -58,13 +68,14 @@ class CleaningHistory(NamedTuple):
     rainy: np.ndarray
     logged: np.ndarray
     set_aside: np.ndarray  # logged too, but no washes of the soiled cell
-    detected: np.ndarray
+    detected: np.ndarray  # steps, found one by one
+    routine: np.ndarray  # unlogged washes every few days, found together
     recorded: np.ndarray  # the days with a ratio or a reading of the gauge
 
     @property
     def cleaned(self) -> np.ndarray:
         """The cleanings, logged or detected."""
-        return np.union1d(self.logged, self.detected)
+        return np.unique(np.r_[self.logged, self.detected, self.routine])
 
     def dry_periods(self, longer_than: int) -> np.ndarray:
         """The first and last day of each period between rains and cleanings."""
@@ -130,10 +141,18 @@ def cleaning_history(
 
     whole_log = logged
     logged = _washes_of_the_soiled_cell(series, site, ratio_pct, whole_log, rainy)
-    steps = np.empty(0, int) if detect == "never" else detect_cleanings(ratio_pct)
-    detected = steps[~np.isin(steps, [rainy, rainy + 1])]
+    detected = routine = np.empty(0, int)
+    if detect != "never" and usual_step_days(ratio_pct.index.to_numpy()) <= LONGEST_GAP_DAYS:
+        steps = detect_cleanings(ratio_pct)
+        detected = steps[~np.isin(steps, [rainy, rainy + 1])]
+        routine = routine_washes(ratio_pct, np.union1d(rainy, logged), detected)
+    if len(routine):
+        series.note(site, _routine_note(routine))
+        routine = routine[~np.isin(routine, [logged - 1, logged, logged + 1])]
+        to_routine = np.abs(detected[:, None] - np.union1d(routine, logged)).min(axis=1)
+        detected = detected[to_routine > _STEP_OFF_DAYS]
     if detect == "auto" and len(logged):
-        detected = _missed_by_the_log(series, site, detected, logged, ungauged)
+        detected = _missed_by_the_log(series, site, ratio_pct, detected, logged, ungauged)
 
     last_rain = rainy.max(initial=ratio_pct.index[0])
     if len(ungauged) >= _FEWEST_DAYS_UNGAUGED:
@@ -151,6 +170,7 @@ def cleaning_history(
         logged=logged,
         set_aside=np.setdiff1d(whole_log, logged),
         detected=detected,
+        routine=routine,
         recorded=np.union1d(gauged, ratio_pct.index),
     )
 
@@ -161,37 +181,49 @@ def full_cleanings(
     """The days of all cleanings, and of the washes among them: None if those may all be rain.
 
     ``ratio_pct`` is 100 when clean. A step or a light shower that leaves over half of the loss,
-    as wind does, is no cleaning here.
+    as wind does, is no cleaning here. Of a sparse record's washes, only the logged ones are known.
     """
+    if is_sparse(ratio_pct.index.to_numpy()):
+        return history.cleaned, (history.logged if len(history.logged) else None)
     steps = history.detected[_halves_the_loss(ratio_pct, history.detected)]
     is_enough = history.rain_mm.loc[history.rainy].to_numpy() > _CLEANING_RAIN_MM
     rains = history.rainy[is_enough | _halves_the_loss(ratio_pct, history.rainy)]
-    cleanings = np.unique(np.r_[rains, history.logged, steps])
+    cleanings = np.unique(np.r_[rains, history.logged, history.routine, steps])
     # Dim days have no ratio, so the step from a rain may be placed a few days off.
     near_rain = np.add.outer(history.rainy, np.arange(-_STEP_OFF_DAYS, _STEP_OFF_DAYS + 1))
     before, after = before_and_after(ratio_pct, steps)
     steps = steps[(after - before > visible_change(ratio_pct)) & ~np.isin(steps, near_rain)]
+    steps = np.union1d(steps, history.routine)
     washes = np.union1d(history.logged, steps[np.isin(steps, history.rain_mm.index)])
     return cleanings, (None if len(steps) and not len(washes) else washes)
 
 
-def note_of_unseen_washes(ratio_pct: pd.Series, periods: list[dict]) -> str | None:
-    """A warning if the cell stays clean through most long ones of its ``period_slopes``.
+def stays_clean(ratio_pct: pd.Series, periods: list[dict]) -> bool:
+    """Whether the cell shows no soiling through the long ones of its ``period_slopes``.
 
-    Washes every few days are each too small to detect, and then pass for a site without dust.
+    Washes that are too small or too frequent to be found then pass for a site without dust.
     """
     droughts = [period for period in periods if period["days"] >= _DROUGHT_DAYS]
     least_pct = highest_kept(ratio_pct) - _STILL_CLEAN_PCT
-    stays_clean = [
+    are_flat = [
         period["rate_pct_day"] > -_NO_SOILING_PCT_DAY and period["start_pct"] > least_pct
         for period in droughts
     ]
-    if not droughts or np.mean(stays_clean) <= 0.5:
-        return None
+    if not droughts or np.mean(are_flat) <= 0.5:
+        return False
+    return not clearly_falls(max(droughts, key=lambda period: period["days"]))
+
+
+def clearly_falls(period: dict) -> bool:
+    """Whether one of ``period_slopes`` loses more than noise or a rounding would."""
+    fall_pct = -period["rate_pct_day"] * period["days"]
+    return period["rate_high_pct_day"] < 0 and fall_pct > SMALLEST_STEP_PCT
+
+
+def _routine_note(washes: np.ndarray) -> str:
     return (
-        "The ratio hardly falls in weeks without rain. Either the site is very clean, or the "
-        "soiled cell is washed too often for that to show, and an unwashed plant would lose far "
-        "more. If it is washed, give CLEANINGS."
+        f"The ratio shows a cleaning about every {np.median(np.diff(washes)):.0f} days that is in "
+        "no log. The mean loss is that of a cell which is cleaned so often."
     )
 
 
@@ -236,19 +268,27 @@ def _washes_of_the_soiled_cell(
 
 
 def _missed_by_the_log(
-    series: Series, site: str, steps: np.ndarray, logged: np.ndarray, ungauged: pd.Index
+    series: Series,
+    site: str,
+    ratio_pct: pd.Series,
+    steps: np.ndarray,
+    logged: np.ndarray,
+    ungauged: pd.Index,
 ) -> np.ndarray:
-    """The steps that count beside a log. It is trusted, but cannot know of unmeasured rain."""
+    """The steps that count beside a log: those that halve the loss, or may be unmeasured rain."""
     near_a_wash = np.isin(steps, [logged - 1, logged, logged + 1])
     steps = steps[~near_a_wash]
     may_be_rain = np.isin(steps, ungauged) | np.isin(steps - 1, ungauged)
-    if unexplained := int((~may_be_rain).sum()):
+    is_unlogged_wash = ~may_be_rain & _halves_the_loss(ratio_pct, steps)
+    if count := int(is_unlogged_wash.sum()):
+        series.note(site, f"The log lacks {counted(count, 'cleaning')} that the ratio shows.")
+    if count := int((~may_be_rain & ~is_unlogged_wash).sum()):
         series.note(
             site,
-            f"The ratio steps up on {counted(unexplained, 'day')} with neither rain nor a "
+            f"The ratio steps up a little on {counted(count, 'day')} with neither rain nor a "
             "logged cleaning. Set DETECT to always to end dry periods there too.",
         )
-    return steps[may_be_rain]
+    return steps[may_be_rain | is_unlogged_wash]
 
 
 def _dead_gauge(days: pd.Index, detect: str) -> str:

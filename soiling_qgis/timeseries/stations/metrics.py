@@ -13,7 +13,7 @@ from ...core.dates import as_dates
 from ...core.errors import SoilingError, counted
 from ...weather.rain_source import RainSource
 from ..dry_periods import FEWEST_VALUES, RATE_COLUMNS, SPAN_COLUMNS, period_slopes, site_rate
-from ..exposure import EXPOSURE_COLUMNS, exposure, part_year_note
+from ..exposure import EXPOSURE_COLUMNS, STAYS_CLEAN, exposure, part_year_note
 from ..reading.clock import HOUR, Clock
 from ..reading.gauges import Gauge
 from ..reading.hourly import hourly
@@ -29,9 +29,10 @@ from .cleanings import (
     cleaning_history,
     full_cleanings,
     logged_cleanings,
-    note_of_unseen_washes,
+    stays_clean,
 )
 from .daily import Filters, daily_ratios
+from .faults import sensor_faults
 from .sensors import Sensors
 
 DROPPED = [
@@ -40,7 +41,7 @@ DROPPED = [
     "dropped_outlier_days",
 ]
 _SITE_COLUMNS = {
-    **dict.fromkeys(["ratio_pct", "loss_pct", "weighted_ratio_pct"], float),
+    **dict.fromkeys(["ratio_pct", "loss_pct", "latest_loss_pct", "weighted_ratio_pct"], float),
     **RATE_COLUMNS,
     **dict.fromkeys(["dry_periods", "cleanings", "days"], "Int64"),
     **SPAN_COLUMNS,
@@ -71,7 +72,13 @@ _DAY_COLUMNS = {
     "dropped_rows": "Int64",
 }
 _LIKE_A_PLANT_BELOW_PCT = 90
-_NEGATIVE_LOSS_FROM_PCT = 105  # a mean ratio that no noise explains
+_NEGATIVE_LOSS_FROM_PCT = 101  # a mean ratio that no noise explains
+_FEWEST_SHORT_PERIODS = 6  # which give their median a 95% interval
+_LATEST_DAYS = 7
+_STAYS_CLEAN = (
+    "The ratio does not fall for weeks on end. Either the site is very clean, or the soiled "
+    "cell is washed too often for that to show, and an unwashed plant would lose far more."
+)
 
 
 class StationMetrics(NamedTuple):
@@ -149,10 +156,11 @@ class StationAnalysis:
         poa, light_source = self.sensors.light(self.series, site, record, self.clock)
         days, dropped, weight_is_insolation = daily_ratios(record, poa, self.filters)
         row = {**self._counts(site, record), **dropped, "irradiance": light_source}
-        measured = days.ratio_pct.dropna()
-        if measured.empty:
+        if days.ratio_pct.isna().all():
             reason = "No day passes the filters. See the dropped_ fields, and check the units."
             return [{**row, **failure(reason)}]
+        row["dropped_outlier_days"] += self._drop_sensor_faults(site, days)
+        measured = days.ratio_pct.dropna()
 
         gauge = self._rain_records.get(site)
         history = cleaning_history(
@@ -176,6 +184,7 @@ class StationAnalysis:
         row.update(_means(days), other_loss_pct=baseline.other_loss_pct)
         row.update(self._rate(site, days.ratio_pct, history))
         row.update(self._exposure(site, days.ratio_pct.dropna(), history, row))
+        row["latest_loss_pct"] = _latest_loss_pct(days.ratio_pct.dropna(), history, row)
         self._days.append(_day_rows(days, history, weight_is_insolation).assign(site_id=site))
         return [row]
 
@@ -190,6 +199,20 @@ class StationAnalysis:
             "utc_offset_h": record.offset / HOUR,
         }
 
+    def _drop_sensor_faults(self, site: str, days: pd.DataFrame) -> int:
+        """Take their ratios out of ``days``, and count them."""
+        faults = sensor_faults(days.ratio_pct.dropna())
+        if len(faults):
+            first, last = as_dates(faults[[0, -1]])
+            self.series.note(
+                site,
+                f"Left out {counted(len(faults), 'day')} from {first} to {last} as a sensor's "
+                f"fault: the ratio leaps to as much as {days.ratio_pct[faults].max():.0f}%.",
+            )
+            days.loc[faults, "ratio_pct"] = np.nan
+            days.loc[faults, "reason"] = "a sensor's fault"
+        return len(faults)
+
     def _baseline(self, site: str, measured: pd.Series, history: CleaningHistory) -> Baseline:
         in_layer = self.series.places.number(site, "baseline_pct")
         given = self.sensors.baseline_pct if np.isnan(in_layer) else in_layer
@@ -200,7 +223,8 @@ class StationAnalysis:
         if baseline.source == "unknown" and measured.mean() > _NEGATIVE_LOSS_FROM_PCT:
             raise SoilingError(
                 f"The soiled cell reads {measured.mean():.0f}% of the clean one, and no cleaning "
-                "shows why. The cells may be swapped; if they differ in size, set BASELINE_PCT."
+                "shows why. A sensor may be faulty, or the cells swapped. Only if they differ in "
+                "size, set BASELINE_PCT."
             )
         if baseline.note:
             self.series.note(site, baseline.note)
@@ -217,8 +241,8 @@ class StationAnalysis:
         dry = history.dry_periods(longer_than=self.dry_days)
         known_pct = ratio_pct.dropna()
         periods = period_slopes(known_pct, dry)
-        if note := note_of_unseen_washes(known_pct, periods):
-            self.series.note(site, note)
+        if not periods and self.dry_days <= options.DRY_DAYS.default:
+            periods = self._short_periods(site, known_pct, history)
         for period in periods:
             start, end = as_dates([period["first"], period["last"]])
             self._periods.append({**period, "site_id": site, "start_date": start, "end_date": end})
@@ -226,6 +250,10 @@ class StationAnalysis:
         first_day, last_day = ratio_pct.index[[0, -1]]
         in_record = (history.cleaned >= first_day) & (history.cleaned <= last_day)
         counts: dict = {"dry_periods": len(periods), "cleanings": int(in_record.sum())}
+        if stays_clean(known_pct, periods):
+            self.series.note(site, f"{_STAYS_CLEAN} If it is washed, give CLEANINGS.")
+            if len(history.rain_mm) and not len(history.logged):  # else they may explain it
+                counts.update(status=STAYS_CLEAN, reason=_STAYS_CLEAN)
         if periods:
             return {**counts, **site_rate(periods)}
         reason = (
@@ -234,12 +262,28 @@ class StationAnalysis:
         )
         return {**counts, "status": "no_rate", "reason": reason}
 
+    def _short_periods(
+        self, site: str, ratio_pct: pd.Series, history: CleaningHistory
+    ) -> list[dict]:
+        """The periods of a cell that is never left for long, if together they clearly fall."""
+        periods = period_slopes(ratio_pct, history.dry_periods(longer_than=0))
+        if len(periods) < _FEWEST_SHORT_PERIODS or site_rate(periods)["rate_high_pct_day"] >= 0:
+            return []
+        self.series.note(
+            site,
+            f"No dry period is longer than {counted(self.dry_days, 'day')}, so the rate comes from "
+            f"{len(periods)} shorter ones.",
+        )
+        return periods
+
     def _exposure(
         self, site: str, ratio_pct: pd.Series, history: CleaningHistory, row: dict
     ) -> dict:
         cleanings, washes = full_cleanings(ratio_pct, history)
         rate_pct_day = min(row.get("rate_pct_day", 0), 0)
         figures = exposure(100 - ratio_pct, cleanings, washes, rate_pct_day)
+        if row.get("status") == STAYS_CLEAN:
+            figures.update(washes_per_year=np.nan, days_since_cleaning=np.nan)
         if note := part_year_note(figures["year_covered_pct"]):
             self.series.note(site, note)
         return figures
@@ -274,13 +318,25 @@ def _means(days: pd.DataFrame) -> dict:
     return means
 
 
+def _latest_loss_pct(ratio_pct: pd.Series, history: CleaningHistory, row: dict) -> float:
+    """The loss on the last measured day, which the days just before it help to steady."""
+    today = ratio_pct.index[-1]
+    # A rainy day's reading may be from before the rain.
+    fresh_starts = np.r_[history.cleaned, history.rainy + 1, today - _LATEST_DAYS + 1]
+    recent = ratio_pct.loc[fresh_starts[fresh_starts <= today].max() :]
+    if today in history.rainy:
+        recent = recent.tail(1)
+    brought_to_today = recent + row.get("rate_pct_day", 0) * (today - recent.index.to_numpy())
+    return max(100 - float(brought_to_today.median()), 0.0)
+
+
 def _day_rows(
     days: pd.DataFrame, history: CleaningHistory, weight_is_insolation: bool
 ) -> pd.DataFrame:
     event = pd.Series(None, days.index, dtype=object)
     marks = [  # the later ones win
         ("logged", history.set_aside),
-        ("detected", history.detected),
+        ("detected", np.union1d(history.detected, history.routine)),
         ("logged", history.logged),
         ("rain", history.rainy),
     ]
