@@ -20,7 +20,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.ndimage import uniform_filter
+from scipy.ndimage import binary_dilation, label, uniform_filter
 from scipy.spatial import cKDTree
 
 from soiling_qgis.atlas import LATITUDES, cells, dry_spells
@@ -44,6 +44,7 @@ SMOOTHING_CELLS = 5  # of 0.1°, since one year's satellite estimate is noisy
 # keeps the winter smog of Fairbanks, whose monitors are the only ones, from the rest of Alaska.
 FIRE_REGIONS = [(-170, 53, -52), (60, 55, 190)]
 FIRE_MARGIN_DEGREES, FOREST_PM25 = 4, 6.0
+SMALL_ISLAND_NODES = 4
 BORDER_DEGREES = 1  # beyond the US border, the monitors give way to the satellite
 MONITOR_REACH_KM = (300, 600)  # and likewise far from any monitor, as in Alaska
 
@@ -129,6 +130,13 @@ def small_islands(satellite_land: np.ndarray) -> np.ndarray:
     return corners.nodes[np.arange(len(land)), corners.weights.argmax(axis=1)]
 
 
+def with_archipelagos(is_land: np.ndarray) -> np.ndarray:
+    """Round a small island, the next nodes count too. The sources lack many of its neighbours."""
+    islands, _ = label(is_land)
+    is_small = is_land & (np.bincount(islands.ravel())[islands] <= SMALL_ISLAND_NODES)
+    return is_land | binary_dilation(is_small, np.ones((3, 3)))
+
+
 def atlas_of(data: Path) -> dict[str, np.ndarray]:
     coarse_nodes, fine_nodes = nodes_of(COARSE), nodes_of(FINE)
     rain_mm = monthly_rain_mm(data / RAIN)
@@ -156,7 +164,7 @@ def atlas_of(data: Path) -> dict[str, np.ndarray]:
         "year_days": year_days,
         "latitude": np.rint(4 * latitudes).astype(np.int16),
         "nearest_cell": nearest_cell.astype(np.int32).reshape(shape),
-        "is_land": is_land.astype(np.int8).reshape(shape),
+        "is_land": with_archipelagos(is_land.reshape(shape)).astype(np.int8),
         "monitored_pct": np.rint(100 * monitored).astype(np.int8).reshape(shape),
         "loss_pct": np.reshape(
             soiling_rate(pm25) * corners.mean(year_days[nearest_cell[corners.nodes]]),

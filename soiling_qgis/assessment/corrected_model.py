@@ -27,7 +27,7 @@ from .measurements import NO_SITE, Measurements
 ASSESSMENT = "assessment"  # its name in a cross-validation
 FIGURES = ["estimate_pct", "rmse_pct", "low_pct", "high_pct", "loss_pct", "p90_loss_pct"]
 # Sites with like rain and air support a figure if one is this near, and enough are in the country.
-SIMILAR_KM, _ENOUGH_SITES_KM = 800, 2500
+SIMILAR_KM, _ENOUGH_SITES_KM = 1500, 2500
 _SPAN_MARGIN = 1.25  # conditions within this factor of the sites' are no extrapolation
 _NOTABLE_CORRELATION = 0.1  # sites that share less of the regional part correct nothing
 _PATTERN = "the model's loss"

@@ -57,6 +57,7 @@ _PRIOR_SITES = 4  # NREL's scatter counts as this many of the user's sites
 _ALL_SITES_UP_TO = 2000  # of more, each degree square uses the nearest ``_SITES_PER_SQUARE``
 _SITES_PER_SQUARE = 500
 _MOST_TO_LEARN_FROM, _LEARNING_ROUNDS = 800, 10
+_REFITTED_UP_TO = 20
 _MOST_SWEEPS = 200
 
 
@@ -168,7 +169,8 @@ class Correction:
                 rows = in_reach[own_places[block]]
                 kriged[rows], explained[rows], dry_spell_sd[rows] = field.kriged(places.take(rows))
         # What the sites show of their scatter holds for their own region.
-        scatter = Scatter(*(1 + (factor - 1) * regional_correlation(km) for factor in self.scatter))
+        in_region = regional_correlation(km) ** 2
+        scatter = Scatter(*(1 + (factor - 1) * in_region for factor in self.scatter))
         local_sill, untested = scatter.local_sill, scatter.untested * places.untested_sd**2
         variance = local_sill + untested + REGIONAL_VARIANCE - explained
         return Deviation(
@@ -183,8 +185,10 @@ class Correction:
 
         With P the sites' precision, hiding the sites H gives errors of (P_HH)⁻¹(Pz)_H, whose
         covariance is (P_HH)⁻¹. Each fold fits the terms anew. The scatter and the outliers are
-        found once, from all sites.
+        found once from all sites, unless these are so few that one of them would sway that.
         """
+        if len(self.deviation) <= _REFITTED_UP_TO:
+            return self._refitted(folds, feedback)
         check_limit("sites to test", len(self.deviation), MOST_AT_ONCE, "Select fewer sites.")
         field, context = self._field, self.sites.context
         precision = field.precision
@@ -205,6 +209,13 @@ class Correction:
         local_sill = np.full(len(values), self.scatter.local_sill)
         mean = values[:, 0] - error - local_sill / 2
         return Deviation(mean, variance - self.error_variance, local_sill, np.zeros(len(values)))
+
+    def _refitted(self, folds: Sequence[Fold], feedback: Feedback) -> Deviation:
+        figures = np.full((len(Deviation._fields), len(self.deviation)), np.nan)
+        for tested, hidden in feedback.each(folds):
+            shown = self.take(np.delete(np.arange(len(self.deviation)), hidden))
+            figures[:, tested] = shown.at(self.sites.take(tested), feedback.muted())
+        return Deviation(*figures)
 
     def excess(self, rows: np.ndarray) -> np.ndarray:
         """How much of these sites' deviations lies beyond what they may pull."""
@@ -292,7 +303,9 @@ class _Field:
             (LOCAL.sill - LOCAL.nugget) * correlation,
             np.outer(sites.untested_sd, sites.untested_sd) * correlation,
         )
-        weighted, factors = product(self.precision, self.values), []
+        # An outlier is a sign of scatter too, so it counts for more here than in the estimate.
+        limits = (_OUTLYING_SD + _LONE_SD) / np.sqrt(self.precision.diagonal().copy())
+        weighted, factors = product(self.precision, self._within(limits)), []
         for factor, part in zip(self.scatter, parts):
             shown = factor**2 * (weighted @ product(part, weighted))
             sites_worth = factor * (self.precision * part).sum()

@@ -13,7 +13,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from ..core.columns import key, own_column
+from ..core.columns import key, labels, own_column
 from ..core.dates import YEAR_DAYS
 from ..core.errors import SoilingError
 from ..core.feedback import Feedback
@@ -21,7 +21,7 @@ from ..core.numbers import as_numbers, numbers
 from ..physical.calendar import LEAP_SLOT, SLOTS, Washes
 from ..physical.climates import Climates
 from ..sites.targets import ANY_PERIOD
-from ..timeseries.exposure import WHOLE_YEAR_PCT
+from ..timeseries.exposure import STAYS_CLEAN, WHOLE_YEAR_PCT
 from ..variogram.models import Z95
 
 RATE_INTERVAL = ("rate_low_pct_day", "rate_high_pct_day")
@@ -37,6 +37,7 @@ _LIKE_WASHES = re.compile(r"(^|_)(wash(es|ings)|clean(s|ings))(_|$)")
 # the year differs from the whole year's with a variance of about 0.125 (1 − c)².
 _SEASON_VARIANCE = 0.125
 _UNRESOLVED_DAYS = 2  # a mean loss over so few days of dirt has a variance of 1
+_BASELINE_SD = 1  # points, by which two cells may differ when both are clean
 _LEAST_SLOPE_VARIANCE = 0.005
 
 
@@ -45,8 +46,12 @@ def described(layer: pd.DataFrame, washes_field: str | None, feedback: Feedback)
 
     Returns ``washes`` a year, ``dirt_days`` (the mean days since a cleaning), the ``coverage`` of
     the calendar from 0 to 1, the record's ``years``, and the dry periods' ``slope`` in points a day
-    with its ``slope_sd``.
+    with its ``slope_sd``. A station may also be one that ``stays_clean``, or ``lacks_baseline``.
     """
+
+    def says(name: str, word: str) -> np.ndarray:
+        found = own_column(layer, name)
+        return labels(layer[found]) == word if found else np.zeros(len(layer), bool)
 
     def own_field(name: str) -> np.ndarray:
         found = own_column(layer, name)
@@ -77,6 +82,8 @@ def described(layer: pd.DataFrame, washes_field: str | None, feedback: Feedback)
         "years": np.fmax(years, 1),
         "slope": np.where(missed_washes, np.nan, slope),
         "slope_sd": np.abs(high - low) / (2 * Z95),
+        "stays_clean": says("status", STAYS_CLEAN) & np.isnan(washes),
+        "lacks_baseline": says("baseline", "unknown"),
     }
     return pd.DataFrame(columns)
 
@@ -108,7 +115,7 @@ def yearly_losses(records: pd.DataFrame, climates: Climates) -> pd.DataFrame:
     is_washed = ((records.washes > 0) | may_be_washed) & ~is_rate
     is_too_short = records.coverage * YEAR_DAYS < _FEWEST_DAYS
     is_kept_clean = is_washed & (records.washes > _MOST_WASHES)
-    says_nothing = is_too_short | is_kept_clean
+    says_nothing = is_too_short | is_kept_clean | records.stays_clean
     is_plain_year = ~(is_rate | is_part_year | is_washed)
 
     measured = np.maximum(records.loss_pct.to_numpy(float), 0)
@@ -132,6 +139,11 @@ def yearly_losses(records: pd.DataFrame, climates: Climates) -> pd.DataFrame:
     remarks = [
         (is_too_short, f"Its record has under {_FEWEST_DAYS} days, which say little of a year."),
         (is_kept_clean, "It is washed so often that its loss says nothing of an unwashed plant."),
+        (
+            records.stays_clean,
+            "It shows no soiling in weeks without rain, and may be washed too often for that to "
+            "show.",
+        ),
         (is_left_out, "It saw " + share + ", and its days since a cleaning are unknown."),
         (
             is_part_year,
@@ -190,6 +202,9 @@ def _rates(
     slope_variance = (records.slope_sd.to_numpy(float) / np.maximum(slope, 0.01)) ** 2
     slope_variance += _LEAST_SLOPE_VARIANCE
     has_both = np.isfinite(level_variance + slope_variance)
+    # No offset between two cells touches a slope.
+    offset_variance = (_BASELINE_SD / np.maximum(slope * dirt_days, 0.1)) ** 2
+    level_variance += np.where(has_both & records.lacks_baseline.to_numpy(), offset_variance, 0)
     slope_weight = np.where(has_both, level_variance / (level_variance + slope_variance), 0)
     rates = by_level + slope_weight * np.nan_to_num(slope - by_level)
     variance = (1 - slope_weight) * level_variance

@@ -26,7 +26,7 @@ from .weighting import Weighting
 
 # A loss near the cap says only that the rate is high. The highest published rate that we know is
 # 1.09 points a day, in Muscat.
-FASTEST_RATE = 1.5
+FASTEST_RATE = 1.2
 _HALVINGS = 36
 _PLACES_AT_ONCE = 5000
 

@@ -16,7 +16,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.dates import MEAN_YEAR_DAYS
+from ..core.dates import MEAN_YEAR_DAYS, YEAR_DAYS
 from ..core.products import product
 from ..weather.daily_records import DailyRecord
 from . import options
@@ -28,7 +28,7 @@ LONG_GAP_DAYS = 30
 # and 0.90 at De Bilt, in place of 0.75 and 0.76.
 POWER_THRESHOLD_FACTOR = 1.5
 LONGEST_DROUGHT_DAYS = 365  # then the modules are washed
-_NEARLY_A_YEAR_DAYS = 345  # a shorter record lacks a month, and starts clean
+_NEARLY_DAYS = 20  # a year that lacks no more has every month; a shorter record starts clean
 _RUN_IN_YEARS = 10  # where rain leaves some dirt; one is enough where it does not
 _RATES_AT_ONCE = 500
 _HISTORIES: dict[tuple[int, Cleaning], RainHistory] = {}  # by the id of their record
@@ -205,9 +205,9 @@ class RainHistory:
 
 def _whole_years(calendar: Calendar) -> int:
     """The days after which a record follows on from itself; 0 if it lacks a season."""
-    if len(calendar) < _NEARLY_A_YEAR_DAYS:
+    if len(calendar) < YEAR_DAYS - _NEARLY_DAYS:
         return 0
-    years = max((len(calendar) + 1) // MEAN_YEAR_DAYS, 1)
+    years = max((len(calendar) + _NEARLY_DAYS) // MEAN_YEAR_DAYS, 1)
     return min(round(years * MEAN_YEAR_DAYS), len(calendar))
 
 

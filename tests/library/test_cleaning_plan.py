@@ -19,20 +19,23 @@ SITE = points([(-115.5, 33)])
 PRICES = {"cost_per_kw": 0.5, "price_per_kwh": 0.08, "yield_kwh_kw": 1800}
 
 
-def options_of(weather, rate, **cleaning):
+def options_of(weather, rate, cost=0.5, **cleaning):
     portfolio = Portfolio.of(
         SITE, RainSource(weather), RateSource(rate), Cleaning(**cleaning), LOGGED
     )
-    return best_plans(portfolio, Prices(**PRICES)).tried
+    return best_plans(portfolio, Prices(**{**PRICES, "cost_per_kw": cost})).tried
 
 
 def losses_by_simulation(weather, schedules, rate, rain_removes=1.0, cap_pct=30.0):
-    """Run every schedule, a row of month-day numbers, through the record day by day."""
+    """Run every schedule, a row of month-day numbers, through the record day by day.
+
+    The record is run twice, so that its end runs into its start.
+    """
     loss, lost = np.zeros((2, len(schedules)))
-    for day in weather[1:].itertuples():
+    for number, day in enumerate([*weather.itertuples()] * 2):
         loss = np.minimum(loss + rate, cap_pct) * (1 - rain_removes * (day.rain_mm > 1))
         loss[(schedules == 100 * day.date.month + day.date.day).any(axis=1)] = 0
-        lost += loss * day.insolation_kwh_m2
+        lost += loss * day.insolation_kwh_m2 * (number >= len(weather))
     return lost / weather.insolation_kwh_m2.sum()
 
 
@@ -72,7 +75,11 @@ def test_with_no_rain_and_even_sun_it_is_the_square_root_rule(rate, cost):
     desert = rain_every(10_000, "2001-01-01", "2020-12-31").assign(insolation_kwh_m2=6.0)
     found = cleaning_plan(SITE, desert, rate=rate, **{**PRICES, "cost_per_kw": cost}).iloc[0]
     days_apart = np.sqrt(2 * cost / (rate / 100 * 1800 / 365 * 0.08))
-    assert found.washes == round(365 / days_apart)
+    tried = options_of(desert, rate, cost)
+    best = tried.loc[tried.net_gain_per_kw.idxmax()]
+    assert best.washes == round(365 / days_apart)
+    as_good = tried.washes[tried.net_gain_per_kw >= 0.99 * best.net_gain_per_kw]
+    assert found.washes == as_good.min()
     days = pd.to_datetime([f"2001-{date}" for date in found.wash_dates.split(",")]).dayofyear
     np.testing.assert_allclose(np.diff([*days, days[0] + 365]), 365 / found.washes, rtol=0.05)
     assert found.loss_pct == pytest.approx(rate * (365 / found.washes - 1) / 2, rel=0.02)
@@ -97,6 +104,20 @@ def test_the_plans_dates_give_its_loss_and_gain_in_monthly_soiling(kind):
     assert plan.net_gain_per_kw == pytest.approx(gain, rel=1e-3)
 
 
+@pytest.mark.parametrize("place", [(46.7, 24.7), (-119.8, 36.7)])
+def test_a_plan_on_the_atlas_gives_its_loss_in_monthly_soiling_and_no_shift_betters_it(place):
+    site = points([place])
+    plan = cleaning_plan(site, rate=0.3, **PRICES).iloc[0]
+    dates = pd.to_datetime([f"2001-{date}" for date in plan.wash_dates.split(",")])
+
+    def loss(days_later):
+        shifted = (dates + pd.Timedelta(days=days_later)).strftime("%m-%d")
+        return monthly_soiling(site, rate=0.3, wash_dates=list(shifted)).loss_pct[0]
+
+    assert plan.washes > 2 and plan.loss_pct == pytest.approx(loss(0), rel=1e-3)
+    assert loss(0) < min(loss(-7), loss(7))
+
+
 def test_not_washing_is_an_answer_and_the_options_run_past_it():
     found = cleaning_plan(SITE, rain_every(7), rate=0.1, **PRICES).iloc[0]
     assert (found.washes, found.wash_dates, found.net_gain_per_kw) == (0, "", 0)
@@ -118,6 +139,7 @@ def test_each_end_of_an_assessments_interval_gets_its_plan():
 def test_free_washes_stop_at_the_limit_and_a_yield_of_zero_is_refused(log):
     free = {**PRICES, "cost_per_kw": 0}
     found = cleaning_plan(SITE, rain_every(400), rate=0.1, feedback=log.feedback, **free)
-    assert found.washes[0] == 122 and "search stops" in log.warnings[-1]
+    assert options_of(rain_every(400), 0.1, cost=0).washes.max() == 122 > found.washes[0]
+    assert "search stops" in log.warnings[-1]
     with pytest.raises(SoilingError, match="YIELD_KWH_KW"):
         cleaning_plan(SITE, rain_every(9), rate=0.1, **{**PRICES, "yield_kwh_kw": 0})

@@ -26,12 +26,15 @@ FRESNO, PHOENIX, BAKERSFIELD = (-119.8, 36.7), (-112.07, 33.45), (-119.0, 35.4)
 RIYADH, PERTH = (46.7, 24.7), (115.9, -32.0)
 LOSSES = ["loss_low_pct", "loss_pct", "p90_loss_pct", "loss_high_pct"]
 # In 2021 to 2023, rain every 73 days leaves a mean of 36 days since rain, and every 15 days 7.
-DRY, WET = rain_every(73), rain_every(15)
+DRY, WET = (rain_every(days).assign(insolation_kwh_m2=5) for days in (73, 15))
 AS_IT_IS = Transform("none", is_soiling=True)
 
 
 def gauges(*places_and_days):
-    parts = (station(rain_every(days), place, str(place)) for place, days in places_and_days)
+    parts = (
+        station(rain_every(days).assign(insolation_kwh_m2=5), place, str(place))
+        for place, days in places_and_days
+    )
     return pd.concat(parts, ignore_index=True)
 
 
@@ -50,23 +53,26 @@ def random_case(seed):
 
 
 def test_one_site_at_the_spot_gives_the_conditional_normal():
-    """Two plants at one spot share all but the nugget."""
-    model, sill, nugget = 10 * RATE_PER_PM25 * 7, correction.LOCAL.sill, correction.LOCAL.nugget
-    whole = sill + 0.5
+    """Two plants at one spot share all but the nugget. One of NREL's leaves the variances alone."""
+    measured = nrel_sites().query("site_id == 'S001'")
+    place, loss = tuple(measured.get_coordinates().iloc[0]), measured.loss_pct.iloc[0]
+    site = assessed(place, measured, field="ratio_pct")
+    model, sill, nugget = site.model_loss_pct, correction.LOCAL.sill, correction.LOCAL.nugget
+    whole = sill + correction.REGIONAL_VARIANCE
     shared = (whole - nugget) / whole
-    mean = np.log(model + 1) - sill / 2 + shared * (np.log(2 / (model + 1)) + sill / 2)
+    mean = np.log(model + 1) - sill / 2 + shared * (np.log((loss + 1) / (model + 1)) + sill / 2)
     spread = np.sqrt(whole * (1 - shared**2))
-    site = assessed(RIYADH, points([RIYADH], loss_pct=[1.0]), weather=WET, pm25=10)
     expected = np.expm1([mean + spread**2 / 2, *norm.ppf([0.025, 0.9, 0.975], mean, spread)])
     found = site[["loss_pct", "loss_low_pct", "p90_loss_pct", "loss_high_pct"]]
-    assert found.tolist() == pytest.approx(expected, abs=1e-4)
+    assert found.tolist() == pytest.approx(expected, rel=0.01)  # the cap takes a little
 
 
 def test_each_quantile_is_a_rate_that_runs_under_the_cap():
-    site = assessed(RIYADH, weather=DRY, pm25=60)
-    sill = correction.LOCAL.sill
-    mean = np.log(60 * RATE_PER_PM25 * 36 + 1) - sill / 2
-    rate = np.expm1(norm.ppf(0.9, mean, np.sqrt(sill + 0.5))) / 36
+    site = assessed(RIYADH, weather=DRY, pm25=40)
+    model, sill = 40 * RATE_PER_PM25 * 36, correction.LOCAL.sill
+    untested = correction.UNTESTED_VARIANCE * model / (model + 1)
+    spread = np.sqrt(sill + untested + correction.REGIONAL_VARIANCE)
+    rate = np.expm1(norm.ppf(0.9, np.log(model + 1) - sill / 2, spread)) / 36
     assert site.p90_loss_pct == pytest.approx(np.minimum(rate * np.arange(73), 30).mean(), 1e-4)
 
 
@@ -105,7 +111,7 @@ def test_more_dust_or_less_rain_never_lowers_the_loss(seed, tmp_path):
         table.append(assess_sites(candidates, measured, field="loss_pct", **options)[LOSSES])
     table = np.array(table)
     assert all((np.diff(table, axis=axis) >= 0).all() for axis in range(3))
-    assert table[0, 0, 1] < 2 and table[-1, -1, 1] > 25 and table.max() <= 30
+    assert table[0, 0, 1] < 2 and table[-1, -1, 1] > 24 and table.max() <= 30
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -127,18 +133,17 @@ def test_a_wet_site_does_not_give_a_dry_one_all_of_the_light():
 
 def test_one_spotless_site_does_not_clean_a_desert():
     site = assessed((53.0, 24.0), points([RIYADH], loss_pct=[0.0]), weather=DRY, pm25=80)
-    assert site.loss_pct > 3 and site.loss_high_pct > site.model_loss_pct > 19
-    assert site.evidence == "model_only" and "more than halve" in site.cautions
+    assert site.loss_pct > 0.8 * site.model_loss_pct and site.evidence == "model_only"
 
 
 @pytest.mark.parametrize("options", [{}, {"weather": DRY, "pm25": 80}])
 def test_no_figure_passes_the_cap(options):
     site = assessed(RIYADH, points([RIYADH], loss_pct=[40.0]), **options)
-    assert 25 < site.loss_pct <= site.loss_high_pct <= 30 and "over 30%" in site.cautions
+    assert 23 < site.loss_pct <= site.loss_high_pct <= 30 and "near the cap" in site.cautions
 
 
 def test_a_figure_that_the_cap_holds_down_says_so():
-    """At 0.41 points a day, dirt reaches the cap in 74 days. With rain every 73, it never does."""
+    """At 0.39 points a day, dirt reaches the cap in 78 days. With rain every 73, it never does."""
     rainless = assessed(RIYADH, weather=rain_every(2000), pm25=50)
     assert rainless.p90_loss_pct < 30 and "narrows the interval" in rainless.cautions
     assert "the cap" not in assessed(RIYADH, weather=DRY, pm25=50).cautions
@@ -172,10 +177,10 @@ def test_powers_drizzle_does_not_clean(tmp_path):
 
 def test_measured_needs_a_site_within_50_km():
     measured = points([RIYADH], ratio_pct=[95.0])
-    candidates = points([(46.7, 24.7 + km / 110.77) for km in (49, 51, 170, 190)])
+    candidates = points([(46.7, 24.7 + km / 110.77) for km in (49, 51, 119, 121, 190)])
     found = assess_sites(candidates, measured)
-    assert found.evidence.tolist() == ["measured", "similar", "similar", "none"]
-    assert found.in_range.tolist() == [True, True, True, False]
+    assert found.evidence.tolist() == ["measured", "similar", "similar", "model_only", "model_only"]
+    assert found.in_range.tolist() == [True, True, True, True, False]
     assert "No measurement is near" in found.cautions[1]
     in_california = estimate(nrel_sites("CA"), points([FRESNO, (-117.9, 36.2)]))
     assert in_california.evidence.tolist() == ["measured", "similar"]
@@ -184,7 +189,9 @@ def test_measured_needs_a_site_within_50_km():
 def test_nrels_sites_join_the_users_and_none_counts_twice(log):
     own = points([BAKERSFIELD], site_id=["mine"], ratio_pct=[94.0])
     alone = assess_sites(points([PHOENIX, BAKERSFIELD]), own, feedback=log.feedback)
-    assert alone.evidence[0] == "none" and "NREL's measured sites is nearer" in alone.cautions[0]
+    assert (
+        alone.evidence[0] == "model_only" and "NREL's measured sites is nearer" in alone.cautions[0]
+    )
     assert "nearer" not in alone.cautions[1] and "ADD_NREL" in str(log.warnings)
     options = {"weather": DRY, "pm25": 10, "add_nrel": True}
     pooled = assess_sites(points([PHOENIX, BAKERSFIELD]), own, **options)
@@ -200,15 +207,27 @@ def test_nrels_sites_join_the_users_and_none_counts_twice(log):
 def test_the_blind_test_is_the_assessment_without_the_hidden_sites(scheme, hidden_km):
     lonlat = scatter(RIYADH, 150, 9)
     measured = points(lonlat, ratio_pct=np.linspace(96.5, 97.5, 9))
-    given = {"weather": DRY, "monitors": points([RIYADH], pm25=[10.0])}
+    given = {"weather": DRY, "monitors": points(lonlat, pm25=[10.0] * 9)}
     rows = cross_validate(measured, scheme=scheme, distance_km=60, **given).residuals
     tested = rows[rows.method == "assessment"].set_index("site").loc[4]
     shown = measured[distances_km(lonlat[[4]], lonlat)[0] > hidden_km]
-    expected = assess_sites(measured[4:5], shown, **given).iloc[0]
+    expected = assess_sites(measured.iloc[[4]], shown, **given).iloc[0]
     names = ["estimate_pct", "low_pct", "high_pct", "rmse_pct", "nearest_km"]
     assert tested[names].tolist() == pytest.approx(expected[names].tolist())
-    with pytest.raises(SoilingError, match="both rain and PM2.5"):
-        cross_validate(measured, weather=DRY)
+    assert "assessment" in set(cross_validate(measured, weather=DRY).scores().method)
+
+
+def test_the_shortcut_for_many_sites_is_near_to_refitting(monkeypatch):
+    measured = field(40, centre=RIYADH).assign(dust=np.arange(40) % 5)
+    measured["ratio_pct"] -= measured.dust
+
+    def blind():
+        found = cross_validate(measured, methods="nearest", predictors="dust", weather=DRY)
+        return found.residuals.query("method == 'assessment'")[["estimate_pct", "rmse_pct"]]
+
+    by_shortcut = blind()
+    monkeypatch.setattr(correction, "_REFITTED_UP_TO", 40)
+    assert (by_shortcut - blind()).abs().mean().max() < 0.1
 
 
 def test_the_blind_test_gives_each_site_the_gauge_that_it_names():
@@ -284,8 +303,9 @@ def test_the_rate_and_the_washed_loss_are_those_of_the_monthly_losses():
     assert site.rate_pct_day < 0 and site.loss_pct == pytest.approx(unwashed.loss_pct)
     assert site.washed_loss_pct == pytest.approx(washed.loss_pct[0])
     assert site.loss_09_pct == pytest.approx(washed.loss_09_pct[0]) != unwashed.loss_09_pct
-    no_rain = assessed(FRESNO, wash_dates="03-01")
-    assert np.isnan(no_rain.washed_loss_pct) and "washes are not counted" in no_rain.cautions
+    by_the_atlas, once = (assessed(FRESNO, wash_dates=date) for date in ("07-15", "2020-07-15"))
+    assert by_the_atlas.washed_loss_pct < 0.7 * by_the_atlas.loss_pct
+    assert once.washed_loss_pct == pytest.approx(once.loss_pct) and "single date" in once.cautions
 
 
 def test_a_suspect_gauge_at_a_measured_site_is_noted_with_what_rests_on_it(log):

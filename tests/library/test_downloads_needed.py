@@ -1,4 +1,4 @@
-"""An assessment fetches what it lacks, and nothing that could not lead to a figure."""
+"""An assessment fetches only what improves on the atlas. ACAG's and EPA's files on request."""
 
 import io
 import os
@@ -7,74 +7,46 @@ import zipfile
 
 import numpy as np
 import pytest
-from loopback import ACAG_FOLDERS, SATELLITE_PM25, airdata_zip
+from loopback import ACAG_FOLDERS, airdata_zip
 from support import points
 from test_downloads import FRESNO, client, monitors
 
-from soiling_qgis import SoilingError
 from soiling_qgis.core.feedback import LOGGED
 from soiling_qgis.core.files import RasterFile
 from soiling_qgis.downloads.acag import acag_raster, save_as_geotiff
-from soiling_qgis.downloads.client import Clients, DownloadError
-from soiling_qgis.downloads.for_assessment import RainAndAir, completed
-from soiling_qgis.downloads.services import ACAG, AIRDATA, POWER
+from soiling_qgis.downloads.client import DownloadError
+from soiling_qgis.downloads.for_assessment import downloaded_weather
+from soiling_qgis.downloads.services import ACAG, POWER
 from soiling_qgis.readers.rasters import pm25_at
 
-SEVILLE, AT_SEA, SVALBARD, BOSTON = (-5.98, 37.39), (-35, 30), (15.6, 78.2), (-71.1, 42.4)
+SEVILLE, AT_SEA, SVALBARD = (-5.98, 37.39), (-35, 30), (15.6, 78.2)
 FILE = "V6GL03.CNNPM25.0p10.GL.202401-202412.nc"
-
-
-def complete(services, places, own=None, off=None, feedback=LOGGED, **given):
-    clients = [client(services, kind, turned_off=kind is off) for kind in (POWER, AIRDATA, ACAG)]
-    own = own and points(own)
-    return completed(RainAndAir(**given), points(places), own, Clients(*clients), feedback)
 
 
 def asked(services):
     return [path.split("/")[1] for path in services.requests]
 
 
-def test_abroad_a_candidate_costs_one_file_and_one_cell_and_then_nothing(services):
+@pytest.mark.parametrize("place", [SEVILLE, FRESNO])
+def test_a_candidate_costs_one_cell_of_weather_and_then_nothing(services, place):
     for _ in range(2):
-        found = complete(services, [SEVILLE])
-        assert asked(services) == ["acag", "api"]
-    assert services.requests[0] == f"/acag/{ACAG_FOLDERS[0]}/{FILE}"
-    assert pm25_at(found.pm_raster, np.array([SEVILLE]), LOGGED) == [SATELLITE_PM25]
-    assert found.monitors is None and found.weather.temp_c.notna().all()
+        weather = downloaded_weather(points([place]), None, client(services, POWER))
+        assert asked(services) == ["api"] and weather.rain_mm.notna().all()
 
 
-@pytest.mark.parametrize(
-    "places, given, expected",
-    [
-        ([FRESNO], {}, ["airdata"] * 3),
-        ([BOSTON], {}, ["airdata"] * 3 + ["acag"]),  # far from the made-up monitors
-        ([SEVILLE], {"pm25": 9}, []),
-        ([SEVILLE], {"monitors": points([(-6, 37.5)], pm25=[9.0])}, []),
-        ([SEVILLE], {"monitors": points([FRESNO], pm25=[9.0])}, ["acag"]),
-    ],
-)
-def test_only_the_missing_pm_is_fetched(services, places, given, expected):
-    assert complete(services, places, weather="given", **given).weather == "given"
-    assert asked(services) == expected
+@pytest.mark.parametrize("is_off", [True, False])
+def test_a_failed_download_leaves_the_atlas(services, log, is_off):
+    services.faults = [403]
+    power = client(services, POWER, turned_off=is_off)
+    assert downloaded_weather(points([SEVILLE]), None, power, log.feedback) is None
+    assert "the rain is the atlas's" in log.warnings[-1] and "POWER" in log.warnings[-1]
 
 
-@pytest.mark.parametrize("off, words", [(ACAG, "without PM2.5.*By hand.*PM25"), (POWER, "POWER")])
-def test_a_forbidden_service_is_named_before_anything_is_fetched(services, off, words):
-    with pytest.raises(SoilingError, match=words):
-        complete(services, [SEVILLE], off=off)
-    assert services.requests == []
-
-
-def test_own_measurements_give_a_figure_without_acag(services, log):
-    found = complete(services, [SEVILLE], own=[(-6, 37.4)], off=ACAG, feedback=log.feedback)
-    assert asked(services) == ["api"] and found.pm_raster is None
-    assert "no PM2.5" in log.warnings[0]
-
-
-@pytest.mark.parametrize("place, expected", [(AT_SEA, ["acag"]), (SVALBARD, [])])
-def test_no_position_is_sent_where_no_figure_can_result(services, log, place, expected):
-    assert complete(services, [place], feedback=log.feedback).weather is None
-    assert asked(services) == expected and "no figure can result" in log.warnings[0]
+@pytest.mark.parametrize("place", [AT_SEA, SVALBARD])
+def test_no_position_is_sent_where_no_figure_can_result(services, place):
+    power = client(services, POWER)
+    assert downloaded_weather(points([place]), None, power) is None and asked(services) == []
+    assert downloaded_weather(points([place]), None, power, has_own_air=True) is not None
 
 
 @pytest.mark.parametrize("fault", [None, 403])

@@ -39,9 +39,10 @@ def test_notes_stay_with_their_own_rows(step, log):
     assert any("(c): Six days." in text for text in log.warnings)
 
 
-def test_a_washed_loss_and_a_modelled_rate_are_flagged():
+def test_a_washed_loss_is_refused_and_a_modelled_rate_is_flagged():
     station = SITE.assign(loss_pct=3.0, rate_pct_day=-0.3, washes_per_year=12.0)
-    assert "with washes" in monthly_soiling(station, RAIN, loss_field="loss_pct").cautions[0]
+    with pytest.raises(SoilingError, match="measured with washes"):
+        monthly_soiling(station, RAIN, loss_field="loss_pct")
     assert monthly_soiling(station, RAIN).used_rate_pct_day[0] == -0.3
     assert "unvalidated" in monthly_soiling(SITE.assign(model_rate_pct_day=-0.1), RAIN).cautions[0]
 

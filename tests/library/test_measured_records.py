@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import points, rain_every, scatter
+from support import points, rain_every
 
 from soiling_qgis import SoilingError, assess_sites, monthly_soiling
 from soiling_qgis.commands.assess.main import main
@@ -34,7 +34,10 @@ def assessed(*, options, **columns):
 def test_a_rate_of_a_fifth_gives_a_fifth_of_the_days_since_rain(columns, options, air):
     site = assessed(options={"weather": RAIN, **air, **options}, **columns)
     assert site.nearest_loss_pct == pytest.approx(0.2 * 36)
-    assert site.loss_pct == pytest.approx(0.2 * 36, abs=0.8) and site.evidence == "measured"
+    # The atlas's own air gives twice that rate, and a weak record leans towards it.
+    leeway = 0.8 if air else (site.model_loss_pct - 0.2 * 36) / 3
+    assert site.loss_pct == pytest.approx(0.2 * 36, abs=leeway)
+    assert site.evidence == "measured"
 
 
 def test_a_loss_with_its_washes_a_year_gives_its_rate():
@@ -51,15 +54,30 @@ def test_an_unwashed_year_becomes_a_usual_one(loss, dirt_days, usual):
     site = assessed(options={"weather": RAIN}, loss_pct=loss, **columns)
     assert site.nearest_loss_pct == pytest.approx(usual)
     assert ("wetter or drier" in site.cautions) == (usual != loss)
-    assert assessed(options={}, loss_pct=loss, **columns).nearest_loss_pct == loss
 
 
-def test_the_variogram_is_warned_of_only_if_a_figure_is_kriged(log):
-    measured = points(scatter(HERE, 40, 8), ratio_pct=[93, 94, 92, 95, 93.5, 91, 94.5, 92.5])
-    assess_sites(points([HERE]), measured, weather=RAIN, feedback=log.feedback, **AIR)
-    assert "Too few sites" not in str(log.warnings)
-    assess_sites(points([HERE]), measured, feedback=log.feedback)
-    assert "Too few sites" in str(log.warnings)
+def test_a_long_record_keeps_its_own_dry_spells_against_the_atlas():
+    """Each saw half of the atlas's days of dirt. Variances weigh: 0.3² ÷ years against 0.36²."""
+    usual_days = monthly_soiling(points([HERE]), rate=0.01).loss_pct[0] / 0.01
+    columns = {"washes_per_year": 0, "days_since_cleaning": usual_days / 2, "loss_pct": 1.0}
+    for first_year, years in (2020, 1), (2011, 10):
+        dates = {"start_date": f"{first_year}-01-01", "end_date": "2020-12-31"}
+        atlas_weight = (0.09 / years) / (0.09 / years + 0.36**2)
+        site = assessed(options={}, **columns, **dates)
+        assert site.nearest_loss_pct == pytest.approx(2**atlas_weight, rel=0.01)
+
+
+def test_without_a_baseline_the_slope_gives_the_rate():
+    """Weekly washes leave 3 days of dirt, or 0.6 points. The soiled cell reads 3 points low too."""
+    record = {
+        "loss_pct": 3.6,
+        "days_since_cleaning": 3,
+        "washes_per_year": 52,
+        "baseline": "unknown",
+    }
+    slope = {"rate_pct_day": -0.2, "rate_low_pct_day": -0.22, "rate_high_pct_day": -0.18}
+    site = assessed(options={"weather": RAIN}, **record, **slope)
+    assert site.nearest_loss_pct == pytest.approx(0.2 * 36, rel=0.03)
 
 
 def test_rates_and_losses_may_share_a_layer():
@@ -96,25 +114,35 @@ def test_stated_washes_overrule_a_record_that_missed_them():
     assert site.nearest_loss_pct == pytest.approx(0.2 * 36, rel=0.05)
 
 
-def test_a_field_of_washes_is_not_passed_over_in_silence(log):
-    assessed(options={"feedback": log.feedback}, loss_pct=2.0, washes_per_year=0, cleanings=3)
-    assert "count as unwashed" not in str(log.warnings)
-    assessed(options={"feedback": log.feedback}, loss_pct=2.0, cleanings_a_year=26)
-    assert any("'cleanings_a_year'" in text and "WASHES_FIELD" in text for text in log.warnings)
+def test_a_field_of_washes_is_not_passed_over():
+    assert assessed(options={}, loss_pct=2.0, washes_per_year=0, cleanings=3).nearest_loss_pct == 2
+    assert assessed(options={}, loss_pct=2.0, washes=0).nearest_loss_pct == 2
+    for name in "washes", "cleanings_a_year":
+        with pytest.raises(SoilingError, match=f"'{name}'.*WASHES_FIELD"):
+            assessed(options={}, loss_pct=2.0, **{name: 24})
 
 
 def test_a_site_with_no_figure_says_why(log):
     reason = "Its cells look swapped. Check CLEAN_FIELD."
-    with pytest.raises(SoilingError, match="none for Yard: Its cells look swapped. Mend"):
+    with pytest.raises(SoilingError, match=f"none for Yard: “{reason}” Mend"):
         assessed(options={}, loss_pct=np.nan, reason=reason)
     both = points([FAR, HERE], name=["Far", "Yard"], ratio_pct=[95, None], reason=[None, reason])
     assess_sites(points([HERE]), both, feedback=log.feedback)
-    assert any(text.endswith("none for Yard: Its cells look swapped.") for text in log.warnings)
+    assert any(text.endswith(f"none for Yard: “{reason}”") for text in log.warnings)
 
 
-def test_without_rain_a_washed_record_is_reported_as_washed():
-    site = assessed(options={}, loss_pct=2.0, washes_per_year=12, days_since_cleaning=10)
-    assert site.nearest_loss_pct == 2 and "that of a washed plant" in site.cautions
+def test_without_a_rain_file_the_atlas_undoes_the_washes_and_widens_the_interval():
+    columns = {"loss_pct": 2.0, "washes_per_year": 12, "days_since_cleaning": 10}
+    site, by_gauge = (assessed(options=one, **columns) for one in ({}, {"weather": RAIN}))
+    unwashed = monthly_soiling(points([HERE]), rate=0.2).loss_pct[0]
+    assert site.nearest_loss_pct == pytest.approx(unwashed) and "It was washed" in site.cautions
+
+    def spread_of_rates(row, **rain):
+        ends = points([HERE] * 2, loss=[row.loss_low_pct, row.loss_high_pct])
+        low, high = monthly_soiling(ends, loss_field="loss", **rain).used_rate_pct_day
+        return high / low
+
+    assert spread_of_rates(site) > spread_of_rates(by_gauge, weather=RAIN)
 
 
 @pytest.mark.parametrize(
@@ -124,13 +152,13 @@ def test_without_rain_a_washed_record_is_reported_as_washed():
         ({"start_date": "2021-01-01", "end_date": "2021-04-01"}, {}, "It saw 25% of the year"),
         ({"year_covered_pct": 25}, {"weather": RAIN}, "days since a cleaning are unknown"),
         ({"year_covered_pct": 2, "days_since_cleaning": 3}, {"weather": RAIN}, "under 28 days"),
-        ({"speed": 0.1}, {"rate_field": "speed"}, "It gives a rate"),
+        ({"status": "stays_clean"}, {}, "It shows no soiling"),
         ({"washes_per_year": 365}, {"weather": RAIN}, "It is washed so often"),
     ],
 )
 def test_a_record_that_gives_no_year_is_left_out_by_name(log, columns, options, words):
     site = assessed(options={**options, "feedback": log.feedback}, loss_pct=0.3, **columns)
-    assert site.evidence == "none" and "Yard is nearer, but is left out" in site.cautions
+    assert site.evidence == "model_only" and "Yard is nearer, but is left out" in site.cautions
     assert words in site.cautions and any("Left out Yard" in text for text in log.warnings)
 
 
@@ -139,7 +167,7 @@ def test_a_sites_note_reaches_the_candidates_that_rest_on_it(options):
     measured = points([HERE, FAR], name=["Yard", "Far"], ratio_pct=[95, 94], notes=["Crust.", None])
     cautions = assess_sites(points([HERE, FAR]), measured, **options).cautions
     assert (
-        "It rests on the measured site Yard: Crust." in cautions[0] and "Crust" not in cautions[1]
+        "It rests on the measured site Yard: “Crust.”" in cautions[0] and "Crust" not in cautions[1]
     )
 
 
@@ -148,6 +176,7 @@ def test_a_sites_note_reaches_the_candidates_that_rest_on_it(options):
     [
         ({"n": -999}, {"washes_field": "n"}, "-999 washes a year"),
         ({"speed": -999}, {"rate_field": "speed"}, "cannot be a soiling rate"),
+        ({"speed": 0.0012}, {"rate_field": "speed"}, "multiply it by 100"),
         ({}, {"rate_field": "speed"}, "speed"),
         ({"rate_pct_day": -0.2}, {"field": "los"}, "no field 'los'"),
     ],

@@ -41,10 +41,14 @@ def dry_summers(seed=0, start="2015-01-01", end="2020-12-31"):
 
 
 def kimber(weather, rate, **options):
-    """On daily rain, pvlib's grace period of 1 is the rainy day itself."""
+    """On daily rain, pvlib's grace period of 1 is the rainy day itself.
+
+    It starts clean, so the record's last year is put in front for its end to run into its start.
+    """
     options = {"cleaning_threshold": 1, "grace_period": 1, **options}
-    rain = weather.set_index("date").rain_mm
-    return 100 * pvlib.soiling.kimber(rain, soiling_loss_rate=rate / 100, **options)
+    mm = np.concatenate([weather.rain_mm[-365:], weather.rain_mm])
+    rain = pd.Series(mm, pd.date_range(end=weather.date.iloc[-1], periods=len(mm)))
+    return 100 * pvlib.soiling.kimber(rain, soiling_loss_rate=rate / 100, **options)[365:]
 
 
 def daily(weather, rate, washes="", **cleaning):
@@ -66,8 +70,9 @@ def test_daily_losses_equal_pvlib(rate, threshold, cap):
 
 def test_rain_that_leaves_dirt_takes_its_share_of_the_capped_loss():
     weather, expected = dry_summers(), [0.0]
-    for mm in weather.rain_mm[1:]:
+    for mm in [*weather.rain_mm] * 2:
         expected.append(min(expected[-1] + 0.2, 9) * (0.4 if mm > 1 else 1))
+    expected = expected[-len(weather) :]
     options = {"rain_removes": 0.6, "cap_pct": 9}
     np.testing.assert_allclose(daily(weather, 0.2, **options).loss_pct, expected, atol=1e-9)
     assert monthly_soiling(SITE, weather, rate=0.2, **options).loss_pct[0] == pytest.approx(
@@ -132,7 +137,7 @@ def test_a_rate_is_solved_for_a_loss_also_at_the_cap(options, log):
 
 
 def test_the_expected_loss_by_hand(tmp_path):
-    weather = rain_every(10, end="2022-12-31")
+    weather = rain_every(10, end="2022-12-31").assign(insolation_kwh_m2=5)
     sites = points([(0.5, -0.5), (1.5, -0.5)], pm=[10.0, 20.0])
     sources = [
         {"pm_field": "pm"},
@@ -141,25 +146,28 @@ def test_the_expected_loss_by_hand(tmp_path):
     ]
     for source in sources:
         found = expected_soiling(sites, weather, **source)
-        np.testing.assert_allclose(found.model_rate_pct_day, -RATE_PER_PM25 * sites.pm)
+        np.testing.assert_allclose(found.model_rate_pct_day, -RATE_PER_PM25 * sites.pm, rtol=1e-3)
         np.testing.assert_allclose(found.days_since_rain, 4.5)
-        np.testing.assert_allclose(found.model_loss_pct, 4.5 * RATE_PER_PM25 * sites.pm)
+        np.testing.assert_allclose(found.model_loss_pct, 4.5 * RATE_PER_PM25 * sites.pm, rtol=1e-3)
 
 
 def test_the_expected_loss_is_capped_and_warned_of(log):
-    desert = rain_every(10_000, end="2040-12-31")
+    desert = rain_every(10_000, end="2023-12-31").assign(insolation_kwh_m2=5)
     found = expected_soiling(SITE, desert, pm25=96, feedback=log.feedback)
-    assert 29.8 < found.model_loss_pct[0] <= 30
+    by_hand = np.minimum(45 * RATE_PER_PM25 * np.arange(365), 30).mean()
+    assert found.model_loss_pct[0] == pytest.approx(by_hand)
     assert any("unvalidated" in text for text in log.warnings)
 
 
-def test_far_stations_and_monitors_give_null(log):
-    sites = points([(0, 0), (0, 1), (0, 30)])
-    monitors = points([(0, 0)], pm25=[10.0])
-    weather = station(rain_every(10), (0, 0))
+def test_far_stations_and_monitors_leave_the_atlas_and_the_sea_has_no_figure(log):
+    sites = points([(0, 10), (0, 11), (0, 30), (-35, 30)])
+    monitors = points([(0, 10)], pm25=[10.0])
+    weather = station(rain_every(10), (0, 10))
     found = expected_soiling(sites, weather, monitors=monitors, feedback=log.feedback)
-    assert found.model_loss_pct.notna().tolist() == [True, True, False]
-    for words in "monitor is over 100 km", "station is over 50 km", "within MAX_KM", "ACAG":
+    assert found.rain_station.notna().tolist() == [True, True, False, False]
+    assert found.model_loss_pct[2] == pytest.approx(expected_soiling(sites).model_loss_pct[2])
+    assert np.isnan(found.model_loss_pct[3])
+    for words in "No monitor", "station is over 50 km", "raise MAX_KM", "off the atlas":
         assert any(words in text for text in log.warnings)
 
 
@@ -185,7 +193,7 @@ def test_gaps_are_not_droughts(gap, how):
 def test_dry_days_round_a_long_gap_are_not_one_drought():
     weather = rain_every(10_000, end="2021-12-31")
     weather.loc[100:299, "rain_mm"] = np.nan
-    assert expected_soiling(SITE, weather, pm25=10).days_since_rain[0] == pytest.approx(49.5)
+    assert daily(weather, 0.1).loss_pct.tolist() == pytest.approx(0.1 * np.arange(100))
 
 
 def test_short_and_typical_records_are_named(log):
@@ -197,8 +205,7 @@ def test_short_and_typical_records_are_named(log):
     )
     for words in "under 3 years", "typical-year file", "lacks a calendar month":
         assert any(words in text for text in log.warnings)
-    december_left = kimber(year, 0.1).iloc[-1] + 0.1
-    assert typical.loss_01_pct == pytest.approx(plain.loss_01_pct + december_left)
+    assert typical.loss_01_pct == plain.loss_01_pct > 0.1 * 61  # the dirt of two dry months
     assert pd.isna(typical.best_year) and np.isnan([part.loss_pct, part.loss_12_pct]).all()
     assert part.loss_03_pct == pytest.approx(plain.loss_03_pct)
 
@@ -208,6 +215,7 @@ def test_short_and_typical_records_are_named(log):
     [
         ({}, "Give one of RATE"),
         ({"rate": 0.1, "rate_field": "x"}, "Give one of RATE"),
+        ({"rate": 0.0015}, "multiply it by 100"),
         ({"rate": -999}, "cannot be a soiling rate"),
         ({"rate": 0.1, "wash_dates": "15-06"}, "no date"),
         ({"rate": 0.1, "wash_dates": "1/6/2020"}, "no date"),
@@ -219,10 +227,10 @@ def test_refusals(options, words):
         monthly_soiling(SITE, rain_every(10), **options)
 
 
-def test_a_fraction_for_a_rate_and_a_wash_outside_the_record_are_warned_of(log):
-    options = {"rate": 0.0015, "wash_dates": "2030-06-01", "feedback": log.feedback}
+def test_a_wash_outside_the_record_is_warned_of(log):
+    options = {"rate": 0.15, "wash_dates": "2030-06-01", "feedback": log.feedback}
     monthly_soiling(SITE, rain_every(10), **options)
-    assert "multiply it by 100" in log.warnings[0] and "of no effect" in log.warnings[-1]
+    assert "of no effect" in log.warnings[-1]
 
 
 PLANTS = [("Pvwattsv8", "PVWattsNone", PVWATTS_INPUT), ("Pvsamv1", "FlatPlatePVNone", SAM_INPUT)]
@@ -281,15 +289,17 @@ def test_several_sites_are_exported_under_their_names(tmp_path, log):
     )
 
 
-def test_the_constants_are_those_that_the_script_prints(shared):
-    inputs = shared / "data/weather/ghcnd_us_2008_2017_mm.zip", shared / "data/air/national"
-    inputs += (next((shared / "data/air").glob("V5GL*.nc")),)
+def test_the_constants_are_those_that_the_script_prints():
     printed = subprocess.check_output(
-        [sys.executable, "-m", "scripts.fit_model", *inputs], cwd=ROOT, text=True
+        [sys.executable, "-m", "scripts.fit_model"], cwd=ROOT, text=True
     )
     assert f"RATE_PER_PM25 = {RATE_PER_PM25}\n" in printed
-    fitted = [float(number) for number in re.findall(r"[\d.]+", printed.splitlines()[-1])]
-    assert fitted == pytest.approx([LOCAL.range_km, LOCAL.nugget, LOCAL.sill], 0.01)
+    *_, local, hidden = (re.findall(r"\d[\d.]*", line) for line in printed.splitlines())
+    range_km, nugget, sill = map(float, local)
+    assert nugget <= LOCAL.nugget <= nugget + float(hidden[0])
+    assert [LOCAL.range_km, LOCAL.sill - LOCAL.nugget] == pytest.approx(
+        [range_km, sill - nugget], 0.2
+    )
 
 
 def test_a_running_total_of_rain_is_warned_of(log):

@@ -28,8 +28,8 @@ def test_the_commands_run(tmp_path):
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     for folder, evidence in (
-        ("results", ["measured", "none"]),
-        ("own_results", ["none", "measured"]),
+        ("results", ["measured", "model_only"]),
+        ("own_results", ["model_only", "measured"]),
     ):
         assert pd.read_csv(tmp_path / folder / "assessment.csv").evidence.tolist() == evidence
     assert (tmp_path / "california/uncertainty.gpkg").is_file()
