@@ -23,6 +23,7 @@ __all__ = [
     "estimate",
     "expected_soiling",
     "fit_variogram",
+    "loss_map",
     "monthly_soiling",
     "nrel_sites",
     "read_sites",
@@ -33,6 +34,7 @@ __all__ = [
 # The QGIS provider imports this file, and must start where numpy is missing. So editors and type
 # checkers read the imports below, and a running Python loads each name on its first use.
 if _typing.TYPE_CHECKING:
+    from .assessment.loss_map import loss_map
     from .assessment.public import assess_sites
     from .assessment.validation import cross_validate
     from .core.errors import SoilingError
@@ -54,6 +56,7 @@ else:
         "estimate": "estimation.estimates",
         "expected_soiling": "physical.public",
         "fit_variogram": "variogram.analysis",
+        "loss_map": "assessment.loss_map",
         "monthly_soiling": "physical.public",
         "nrel_sites": "readers.nrel",
         "read_sites": "readers.sites",

@@ -22,7 +22,7 @@ class Interpolate(Algorithm):
     are bands of one file, so they always line up.
 
     With rain or PM2.5, each cell has what 'Site assessment' gives instead: the physical model,
-    corrected by the measured sites. That is the map for choosing a site.
+    corrected by the measured sites. 'Soiling loss map' draws that anywhere, and needs no input.
     """
 
     ID = "interpolate"
@@ -62,7 +62,7 @@ class Interpolate(Algorithm):
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.assessment.conditions import ConditionSources
         from ...soiling_qgis.assessment.mapping import map_assessment
-        from ...soiling_qgis.estimation.estimates import interpolate
+        from ...soiling_qgis.estimation.estimates import BANDS, interpolate
         from ...soiling_qgis.physical.air import AirSource
         from ...soiling_qgis.reports.finished_maps import write_estimate_map
 
@@ -90,7 +90,8 @@ class Interpolate(Algorithm):
             )
         else:
             method = "the physical model, corrected by the measured sites"
-            map_assessment(inputs.INPUT, inputs.OUTPUT, settings, sources, **grid)
+            grid["crs"] = inputs.CRS or inputs.INPUT.crs
+            map_assessment(inputs.INPUT, inputs.OUTPUT, settings, sources, bands=BANDS, **grid)
         if inputs.OUTPUT_MAP:
             sites = geostatistics.sites_to_draw(inputs, feedback)
             write_estimate_map(inputs.OUTPUT_MAP, inputs.OUTPUT, sites, method, feedback.warnings)

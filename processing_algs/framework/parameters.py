@@ -27,6 +27,7 @@ from .run import Run, is_empty
 
 _Flag = core.QgsProcessingParameterDefinition.Flag
 _Source = core.QgsProcessing.SourceType
+_EAST_TO_WEST = re.compile(r"\s*[\d.]+\s*,\s*-")
 GEOMETRIES = {
     "point": _Source.TypeVectorPoint,
     "line": _Source.TypeVectorLine,
@@ -220,7 +221,11 @@ def extent(name: str, *, label: str, help: str, **flags: bool) -> Parameter:
     def read(run: Run, name: str) -> tuple:
         box = run.value("Extent", name)
         bounds = box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
-        return bounds, wkt(run.value("ExtentCrs", name))
+        crs = run.value("ExtentCrs", name)
+        # QGIS sorts the ends, which would turn 170,-170 into all of the world but that strip.
+        if crs.isGeographic() and box.width() > 180 and _EAST_TO_WEST.match(str(run.given(name))):
+            bounds = box.xMaximum(), box.yMinimum(), box.xMinimum(), box.yMaximum()
+        return bounds, wkt(crs)
 
     return Parameter(core.QgsProcessingParameterExtent(name, label), help, read, **flags)
 

@@ -51,6 +51,17 @@ class BandStyle:
 
 
 @dataclass(frozen=True)
+class LossBand(BandStyle):
+    """Colour a band of soiling losses on the one scale of losses."""
+
+    legend: str = "{}% loss"
+    ramp: str = "soiling"
+
+    def _classes(self, layer: core.QgsRasterLayer) -> list[ColourClass]:
+        return [item._replace(span=tr(self.legend).format(item.span)) for item in loss_classes()]
+
+
+@dataclass(frozen=True)
 class RatioAsLoss(BandStyle):
     """Colour a band of soiling ratios on the one scale of losses.
 

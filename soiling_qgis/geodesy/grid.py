@@ -38,6 +38,7 @@ _GEOTIFF_OPTIONS = {
 }
 _CELLS_ACROSS = 600
 _LONE_SITE_MARGIN_KM = 50
+_WIDEST_VIEW_DEG = 1500  # a wider extent is in metres
 Extent = tuple[tuple[float, float, float, float], Any]  # bounds, and their CRS or None
 
 
@@ -58,6 +59,15 @@ class Grid:
         x = self.left + (column + 0.5 + np.arange(width)) * self.cell
         y = self.top - (row + 0.5 + np.arange(height)) * self.cell
         return np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+
+    def in_mask(self, xy: np.ndarray) -> np.ndarray:
+        """Whether each position counts. In degrees, a mask holds on every turn round the Earth."""
+        if self.mask is None:
+            return np.ones(len(xy), bool)
+        x, y = xy.T
+        if self.crs.is_geographic:
+            x = x - 360 * np.floor((x - self.mask.bounds[0]) / 360)
+        return shapely.intersects_xy(self.mask, x, y)
 
     def blocks(self) -> list[Window]:
         """The windows that the file is stored in, row by row."""
@@ -83,12 +93,13 @@ def plan_grid(
     that many map kilometres if it is projected.
     """
     # In degrees, a grid across the antimeridian runs on past 180°.
-    plane = Plane(crs, lon_360=_straddle_antimeridian(lonlat[:, 0]) and not extent)
-    area = None if mask is None else plane.area(mask, "mask")
+    area = None if mask is None else Plane(crs).area(mask, "mask")
+    if area and crs.is_geographic:
+        area = _joined_at_antimeridian(area)
     if extent:
         west, south, east, north = _extent_bounds(extent, crs)
     else:
-        west, south, east, north = area.bounds if area else _surroundings(plane, lonlat, margin_km)
+        west, south, east, north = area.bounds if area else _surroundings(crs, lonlat, margin_km)
     unit_km = _unit_km(crs, (south + north) / 2)
     across, down = east - west, north - south
     if cell_km is None:
@@ -129,12 +140,12 @@ def write_raster(
     def values_in(window: Window) -> np.ndarray:
         xy = grid.centres(*window)
         lonlat = to_lonlat(xy)
-        wanted = np.abs(lonlat[:, 1]) <= 90
-        if grid.mask is not None:
-            wanted &= shapely.intersects_xy(grid.mask, xy)
+        wanted = (np.abs(lonlat[:, 1]) <= 90) & grid.in_mask(xy)
+        lonlat = lonlat[wanted]
+        lonlat[:, 0] -= 360 * np.round(lonlat[:, 0] / 360)
         values = np.full((len(bands), len(xy)), NODATA, "float32")
         if wanted.any():
-            values[:, wanted] = np.nan_to_num(compute(lonlat[wanted]), nan=NODATA)
+            values[:, wanted] = np.nan_to_num(compute(lonlat), nan=NODATA)
         return values.reshape(-1, window.height, window.width)
 
     try:
@@ -152,6 +163,20 @@ def _straddle_antimeridian(lon: np.ndarray) -> bool:
     return bool(span_360_deg < min(span_deg - 1e-6, 180))
 
 
+def _joined_at_antimeridian(area: Any) -> Any:
+    """A shape in degrees. If 180° divides it, its smaller side moves over to the larger one."""
+    parts = shapely.get_parts(area)
+    west, _, east, _ = shapely.bounds(parts).T
+    is_western = east < 0
+    crosses_greenwich = ((west < 0) & ~is_western).any()
+    if crosses_greenwich or not _straddle_antimeridian(np.r_[west, east]):
+        return area
+    is_mostly_western = shapely.area(parts[is_western]).sum() > area.area / 2
+    moving, turn = (~is_western, -360) if is_mostly_western else (is_western, 360)
+    parts[moving] = shapely.transform(parts[moving], lambda xy: xy + (turn, 0))
+    return shapely.union_all(parts)
+
+
 def _cells_along(side: float, cell: float) -> float:
     """Enough to cover a side, but none more for a rounding error."""
     return max(np.ceil(side / cell - 1e-6), 1)
@@ -162,6 +187,11 @@ def _extent_bounds(extent: Extent, crs: CRS) -> tuple[float, float, float, float
     if source and CRS(source) != crs:
         west, south, east, north = moved_bounds((west, south, east, north), source, crs)
         east += 360 * (crs.is_geographic and east < west)
+    elif crs.is_geographic and 0 < east + 360 - west < 180 and east < 0 < west:
+        east += 360
+    is_whole_world = 360 <= east - west <= _WIDEST_VIEW_DEG and south < 0 < north
+    if crs.is_geographic and is_whole_world:  # as a map canvas shows it, with space all round
+        west, south, east, north = -180, max(south, -90), 180, min(north, 90)
     off_earth = crs.is_geographic and max(abs(south), abs(north)) > 90.5
     has_area = 0 < east - west < np.inf and 0 < north - south < np.inf
     if off_earth or not has_area:
@@ -172,7 +202,8 @@ def _extent_bounds(extent: Extent, crs: CRS) -> tuple[float, float, float, float
     return west, south, east, north
 
 
-def _surroundings(plane: Plane, lonlat: np.ndarray, margin_km: float | None) -> tuple[float, ...]:
+def _surroundings(crs: CRS, lonlat: np.ndarray, margin_km: float | None) -> tuple[float, ...]:
+    plane = Plane(crs, lon_360=_straddle_antimeridian(lonlat[:, 0]))
     xy = plane.project(lonlat)
     outermost = lonlat[np.r_[xy.argmin(axis=0), xy.argmax(axis=0)]]
     span_km = geodesic_km(outermost[:2], outermost[2:]).max()

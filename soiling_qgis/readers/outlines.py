@@ -38,6 +38,13 @@ def outlines(layer: str, names: str | None = None) -> gpd.GeoDataFrame:
     )
 
 
+def land() -> shapely.MultiPolygon:
+    """All land as one new shape in degrees, prepared for testing many positions."""
+    whole = shapely.multipolygons(shapely.get_parts(_polygons("land")))
+    shapely.prepare(whole)
+    return whole
+
+
 def lines(layer: str) -> tuple[np.ndarray, np.ndarray]:
     """The vertices of ``land``, ``states`` or ``borders``, and the number of each one's line."""
     parsed = _parsed(layer)

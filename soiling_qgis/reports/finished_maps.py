@@ -11,10 +11,12 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from ..assessment.mapping import EVIDENCE_CODES, MappedAssessment
 from ..core.errors import counted
 from ..core.feedback import LOGGED
 from ..core.files import RasterFile
 from ..core.staging import staged
+from ..estimation.evidence import MODEL_ONLY
 from ..geodesy.datasets import open_dataset
 from ..geodesy.positions import LONLAT, as_crs, transformer
 from ..geodesy.sampling import open_raster
@@ -28,10 +30,16 @@ from .scales import UNKNOWN_COLOUR, ColourClass, loss_classes, round_classes
 _LOWEST_INCHES, _HIGHEST_INCHES = 4.0, 7.6  # of a map that is 7 wide
 _PAGE_INCHES = 9.6
 _DOTS_PER_INCH = 180
-_LETTERS_PER_LINE = 138
+_LETTERS_PER_LINE, _CAPTION_LETTERS_PER_LINE = 138, 110
 _MOST_WARNINGS, _LONGEST_WARNING = 3, 290
 _EDGE = {"edgecolors": "black", "linewidths": 0.4}
 _BEYOND_RANGE = "Beyond the practical\nrange of any site"
+_CANDIDATE = "#56b4e9"
+_LOSS_CAPTION = (
+    "The colours show the share of a year's energy that a solar plant can expect to lose to dust "
+    "and dirt, if only rain cleans its modules."
+)
+_ATLAS_CREDIT = "Rain: Climatic Research Unit. Air: US EPA and ACAG."
 
 
 def write_buffers_map(
@@ -91,6 +99,73 @@ def write_estimate_map(
     )
 
 
+def write_loss_map(path: Path, raster: Path, mapped: MappedAssessment) -> None:
+    """Draw the result of ``map_assessment``, in its ``LOSS_BANDS``."""
+    drawing = blank_map(_positions_across(raster))
+    names = ["loss_pct", "loss_low_pct", "loss_high_pct", "evidence"]
+    loss, low, high, evidence = _bands_under(drawing, raster, names)
+    classes = loss_classes()
+    drawing.image(loss, **colour_scale(classes))
+    key = swatches(classes)
+    is_model_only = evidence == EVIDENCE_CODES[MODEL_ONLY]
+    caption = [_LOSS_CAPTION, *_example_interval(loss, low, high)]
+    if not (evidence < EVIDENCE_CODES[MODEL_ONLY]).any():
+        caption.append("No measurement in this area has tested the figures.")
+    elif is_model_only.any():
+        drawing.hatch(is_model_only, fade=0)
+        key.append(_swatch("Model only: untested\nby measurements", "white", hatch="////"))
+    sites = mapped.measured.sites
+    if drawing.shows(sites.lonlat).any():
+        size = 14 if drawing.has_one_scale else 3
+        drawing.points(sites.lonlat, c=100 - sites.values, s=size, **_EDGE, **colour_scale(classes))
+        key.append(_dot("Measured site", "white"))
+    if mapped.candidates is not None:
+        drawing.points(mapped.candidates, marker="^", c=_CANDIDATE, s=26, **_EDGE)
+        key.append(_dot("Candidate site", _CANDIDATE, marker="^"))
+    finish(
+        path,
+        drawing,
+        title="Yearly soiling loss without washing",
+        key_title="Energy lost (%)",
+        key=key,
+        caption=" ".join(caption),
+        credits=[_basis_of(mapped)],
+        warnings=mapped.warnings,
+    )
+
+
+def _example_interval(loss: np.ndarray, low: np.ndarray, high: np.ndarray) -> list[str]:
+    """A sentence on the interval at the map's median loss, unless no figure is in view."""
+    known = np.flatnonzero(np.isfinite(loss))
+    if not len(known):
+        return []
+    middle = known[np.argsort(loss.flat[known])[len(known) // 2]]
+    return [
+        f"A single plant may differ much: at one typical place here, the map shows "
+        f"{loss.flat[middle]:.1f}%, and 19 plants in 20 would lose between "
+        f"{low.flat[middle]:.1f}% and {high.flat[middle]:.1f}%."
+    ]
+
+
+def _basis_of(mapped: MappedAssessment) -> str:
+    measured = mapped.measured
+    kinds = [
+        (measured.is_own, "supplied site", ""),
+        (measured.is_nrel, "site", f"of the {NREL_NAME}"),
+        (measured.is_published, "published station", "outside the US"),
+    ]
+    sites = [
+        f"{counted(int(rows.sum()), noun)} {kind}".strip()
+        for rows, noun, kind in kinds
+        if rows.any()
+    ]
+    refined = ", refined by supplied rain or air" * mapped.has_own_conditions
+    return (
+        f"Method: a model of dust and rain on a world atlas{refined}. Measurements correct it in "
+        f"their own regions: {', '.join(sites)}. {_ATLAS_CREDIT}"
+    )
+
+
 def blank_map(lonlat: np.ndarray) -> Map:
     """The sea, the land and a graticule, in a frame that is shaped to hold these positions."""
     drawing = Map(lonlat, height=(_LOWEST_INCHES, _HIGHEST_INCHES))
@@ -112,9 +187,13 @@ def finish(
     key_title: str,
     key: list[Any],
     credits: list[str],
+    caption: str = "",
     warnings: Sequence[str] = (),
 ) -> None:
-    """Add the title, the legend and the credits, and save a PDF if ``path`` ends so, else a PNG."""
+    """Add the title, the legend and the words, and save a PDF if ``path`` ends so, else a PNG.
+
+    The ``caption`` tells a client how to read the map. The rest is in smaller print.
+    """
     figure, axes = drawing.figure, drawing.axes
     drawing.fade_sea()
     figure.set_figwidth(_PAGE_INCHES)
@@ -128,7 +207,19 @@ def finish(
         legend.set_alignment("left")
     paragraphs = [*_shortened(warnings), *credits, f"{BASE_MAP_CREDIT} Made with Soiling Toolbox."]
     lines = [textwrap.fill(text, _LETTERS_PER_LINE) for text in paragraphs]
-    axes.set_xlabel(literal("\n".join(lines)), loc="left", size=7.5, color="#444444", labelpad=8)
+    caption = textwrap.fill(caption, _CAPTION_LETTERS_PER_LINE)
+    axes.set_xlabel(literal(caption), loc="left", size=9.5, color="black", labelpad=8)
+    small_print = axes.annotate(
+        literal("\n".join(lines)),
+        xy=(0, 0),
+        xycoords=axes.xaxis.label,
+        xytext=(0, -6),
+        textcoords="offset points",
+        verticalalignment="top",
+        size=7.5,
+        color="#444444",
+    )
+    small_print.set_in_layout(False)  # or it would squeeze the map
     kind, unstamped = "png", {"Software": None}
     if path.suffix.lower() == ".pdf":
         kind, unstamped = "pdf", {"CreationDate": None}
@@ -139,6 +230,7 @@ def finish(
             metadata=unstamped,
             dpi=_DOTS_PER_INCH,
             bbox_inches="tight",
+            bbox_extra_artists=[*figure.get_default_bbox_extra_artists(), small_print],
             pad_inches=0.2,
         )
 
@@ -200,10 +292,10 @@ def _swatch(label: str, colour: str, **look: Any) -> Any:
     return Patch(label=label, facecolor=colour, edgecolor=GREY, linewidth=0.4, **look)
 
 
-def _dot(label: str, colour: str) -> Any:
+def _dot(label: str, colour: str, marker: str = "o") -> Any:
     from matplotlib.lines import Line2D
 
-    return Line2D([], [], label=label, ls="", marker="o", ms=4, mfc=colour, mec="black", mew=0.5)
+    return Line2D([], [], label=label, ls="", marker=marker, ms=4, mfc=colour, mec="black", mew=0.5)
 
 
 def _positions_across(raster: Path) -> np.ndarray:

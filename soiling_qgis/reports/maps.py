@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from ..core.rounding import round_step
-from ..readers.outlines import cities, lines, outlines
+from ..readers.outlines import cities, land, lines
 from .figures import GREY, new_figure
 from .map_projections import projection_for
 from .scales import ColourClass
@@ -20,7 +20,7 @@ BASE_MAP_CREDIT = "Outlines: Natural Earth and US Census Bureau. Cities: GeoName
 _BEYOND = 1e30  # any value of a map, for the ends of the outer classes
 _COAST_IS_TRUE_FROM_KM = 200  # of a map's width
 _PIXELS_ACROSS = 700
-_SEA, _LAND = "#e9f0f5", "#fbfaf7"
+_SEA, _LAND = "#e9f0f5", "#f4f3f1"
 _OUTLINES = {"land": ("#777777", 0.5), "states": ("#888888", 0.5), "borders": ("#444444", 0.6)}
 
 
@@ -56,7 +56,8 @@ class Map:
         )
         self.axes.spines[:].set_visible(True)
         self._draw_outlines()
-        if self._projection.has_one_scale:
+        self.has_one_scale = self._projection.has_one_scale
+        if self.has_one_scale:
             self._draw_scale_bar(low + 0.08 * half, round_step(half[0] / 4))
         names, places = cities()
         near = self._projection.may_show(places, self._reach_km)
@@ -65,6 +66,11 @@ class Map:
     def project(self, lonlat: np.ndarray) -> np.ndarray:
         """Kilometres east and north of the centre."""
         return self._projection.project(lonlat)
+
+    def shows(self, lonlat: np.ndarray) -> np.ndarray:
+        """Whether each position lies within the frame."""
+        (west, east, south, north), (x, y) = self._extent, self.project(lonlat).T
+        return (west <= x) & (x <= east) & (south <= y) & (y <= north)
 
     def colours(self, classes: list[ColourClass], label: str) -> dict[str, Any]:
         """Add a colour bar of these classes; returns the ``cmap`` and ``norm`` to draw with."""
@@ -112,10 +118,10 @@ class Map:
         colours[np.isnan(values)] = 0
         self._show(colours)
 
-    def hatch(self, chosen: np.ndarray) -> None:
-        """Fade some of ``pixels``, and rule them with diagonal lines."""
+    def hatch(self, chosen: np.ndarray, fade: float = 0.45) -> None:
+        """Fade some of ``pixels``, from 0 to 1, and rule them with diagonal lines."""
         rows, columns = np.indices(chosen.shape)
-        self._wash(chosen, "white", opacity=0.45)
+        self._wash(chosen, "white", opacity=fade)
         self._wash(chosen & ((rows - columns) % 7 == 0), GREY, opacity=0.7)
 
     def shade_sea_and_land(self) -> None:
@@ -143,10 +149,7 @@ class Map:
 
     @cached_property
     def _is_sea(self) -> np.ndarray:
-        parts = shapely.get_parts(np.asarray(outlines("land").geometry.values))
-        land = shapely.multipolygons(parts)
-        shapely.prepare(land)
-        return ~shapely.intersects_xy(land, self.pixels[..., 0], self.pixels[..., 1])
+        return ~shapely.intersects_xy(land(), self.pixels[..., 0], self.pixels[..., 1])
 
     def _wash(self, chosen: np.ndarray, colour: str, opacity: float = 1, zorder: float = 0) -> None:
         from matplotlib.colors import to_rgba

@@ -9,7 +9,8 @@ from ..core.rounding import class_edges
 from . import RAMPS
 
 # Fixed, so that a colour means the same loss on every map. Half of NREL's sites lose under 1%.
-LOSS_LIMITS_PCT = (1, 2, 3, 4, 6, 10)
+LOSS_LIMITS_PCT = (1, 2, 3, 4, 6, 10, 15, 20)
+_DESERT_COLOURS = ("#7a1f45", "#54246b")  # the last two classes go on from the ramp's brown
 UNKNOWN_COLOUR = "#c8c8c8"
 
 
@@ -26,7 +27,8 @@ def loss_classes() -> list[ColourClass]:
     """The one scale of soiling losses, in per cent."""
     limits = LOSS_LIMITS_PCT
     spans = [f"Up to {limits[0]}", *_spans(limits), f"Over {limits[-1]}"]
-    return _classes(limits, spans, "soiling")
+    colours = _colours("soiling", len(spans) - len(_DESERT_COLOURS)) + list(_DESERT_COLOURS)
+    return _classes(limits, spans, colours)
 
 
 def round_classes(lowest: float, highest: float, ramp: str) -> list[ColourClass]:
@@ -35,7 +37,7 @@ def round_classes(lowest: float, highest: float, ramp: str) -> list[ColourClass]
         highest = max(abs(lowest), abs(highest))
         lowest = -highest
     edges = class_edges(lowest, highest)
-    return _classes(edges[1:-1], _spans(edges), ramp)
+    return _classes(edges[1:-1], _spans(edges), _colours(ramp, len(edges) - 1))
 
 
 def _spans(edges: Sequence[float]) -> list[str]:
@@ -45,12 +47,12 @@ def _spans(edges: Sequence[float]) -> list[str]:
     ]
 
 
-def _classes(limits: Sequence[float], spans: list[str], ramp: str) -> list[ColourClass]:
-    last = len(spans) - 1
-    return [
-        ColourClass(above, up_to, _colour(ramp, index / last if last else 0.5), spans[index])
-        for index, (above, up_to) in enumerate(zip([None, *limits], [*limits, None]))
-    ]
+def _classes(limits: Sequence[float], spans: list[str], colours: list[str]) -> list[ColourClass]:
+    return list(map(ColourClass, [None, *limits], [*limits, None], colours, spans))
+
+
+def _colours(ramp: str, count: int) -> list[str]:
+    return [_colour(ramp, index / (count - 1) if count > 1 else 0.5) for index in range(count)]
 
 
 def _colour(ramp: str, position: float) -> str:

@@ -37,7 +37,7 @@ def test_a_report_colours_a_loss_as_its_legend_says():
 
     scale = Map(np.array([[-119.0, 36.0]])).colours(loss_classes(), "Loss")
     colours = {item.span: item.colour for item in loss_classes()}
-    for loss, span in (-0.2, "Up to 1"), (1, "Up to 1"), (1.01, "1–2"), (6, "4–6"), (45, "Over 10"):
+    for loss, span in (-0.2, "Up to 1"), (1, "Up to 1"), (1.01, "1–2"), (6, "4–6"), (45, "Over 20"):
         assert to_hex(scale["cmap"](scale["norm"](loss))) == colours[span]
 
 

@@ -74,3 +74,21 @@ def test_a_map_is_whole_and_of_a_known_format_or_nothing_is_written(tmp_path):
         with pytest.raises(core.QgsProcessingException, match="disk is full"), room_for(9000):
             run("uncertaintybuffers", **parameters, OUTPUT_MAP=str(tmp_path / name))
     assert not files_in(tmp_path)
+
+
+def test_the_loss_map_tells_a_client_what_it_shows_and_where_it_is_untested(tmp_path):
+    spain = words_of("lossmap", tmp_path / "a.pdf", EXTENT="-7,-4,37,39 [EPSG:4326]", CELL_KM=40)
+    assert "share of a year's energy" in spain and "No measurement in this area" in spain
+    assert "(Measured site)" not in spain and "Climatic Research Unit" in spain.replace("\n", " ")
+    border = words_of(
+        "lossmap", tmp_path / "b.pdf", EXTENT="-120,-95,18,38 [EPSG:4326]", CELL_KM=90
+    )
+    assert "Model only" in border and "No measurement in this area" not in border
+    assert "(Measured site)" in border and "255 sites of the NREL" in border
+
+
+def test_an_extent_from_east_to_west_crosses_the_antimeridian(tmp_path):
+    fiji = {"EXTENT": "176,-178,-20,-15 [EPSG:4326]", "OUTPUT": str(tmp_path / "fiji.tif")}
+    assert "Suva" in words_of("lossmap", tmp_path / "a.pdf", CELL_KM=10, **fiji)
+    extent = core.QgsRasterLayer(fiji["OUTPUT"]).extent()
+    assert (extent.xMinimum(), extent.xMaximum()) == pytest.approx((176, 182), abs=0.1)

@@ -41,7 +41,7 @@ def test_a_point_is_drawn_in_the_class_of_its_loss(tmp_path):
         "Up to 1% loss",
         "Up to 1% loss",
         "2–3% loss",
-        "Over 10% loss",
+        "Over 20% loss",
         "No figure",
     ]
 
@@ -63,7 +63,7 @@ def test_a_saved_raster_of_ratios_opens_on_the_scale_of_losses(tmp_path):
     )
     assert raster.renderer().usesBands() == [1]
     shown = [raster_legend_at(raster, ratio) for ratio in (99.5, 97.5, 95, 60)]
-    assert shown == ["Up to 1% loss", "2–3% loss", "4–6% loss", "Over 10% loss"]
+    assert shown == ["Up to 1% loss", "2–3% loss", "4–6% loss", "Over 20% loss"]
 
 
 def test_a_raster_of_other_values_is_not_called_a_loss(tmp_path):
