@@ -77,7 +77,7 @@ def test_a_rate_is_not_summed_as_a_depth(case):
 def test_a_tables_coordinates_count(case, loss, filtered):
     table = QgsVectorLayer(case("rain_far_away.csv"), "far")
     assert table.setSubsetString("\"date\" <> ''" if filtered else "")
-    assert loss(table) == pytest.approx(float("nan"), nan_ok=True)
+    assert loss(table) == loss(None)  # the gauge is too far, so the atlas serves
 
 
 def test_long_names_are_read_or_named(case):
