@@ -14,6 +14,7 @@ the cap, the means are the same.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -75,7 +76,12 @@ class AtlasRain:
     @cached_property
     def year(self) -> np.ndarray:
         """The year's mean days of dirt, weighted by sunlight, for each of the ``CAP_DAYS``."""
-        return np.einsum("ckm,cm->ck", self.months, by_month(self.sun))
+        year = np.zeros((len(self.chances), len(CAP_DAYS)))
+        for rows in blocks(len(self.chances), _CELLS_AT_ONCE):
+            kept, sun = self.take(rows).kept, self.sun[rows]
+            means = [np.einsum("cd,cd->c", dirt_days, sun) for dirt_days in _dirt_days(kept)]
+            year[rows] = _with_yearly_wash(np.array(means)[..., None], kept)[..., 0].T
+        return year
 
     @property
     def months(self) -> np.ndarray:
@@ -91,7 +97,8 @@ class AtlasRain:
     def _means(self) -> np.ndarray:
         means = np.zeros((2, len(self.chances), len(CAP_DAYS), 12))
         for rows in blocks(len(self.chances), _CELLS_AT_ONCE):
-            dirt_days, sun = _capped_dirt_days(self.take(rows).kept), self.sun[rows]
+            kept, sun = self.take(rows).kept, self.sun[rows]
+            dirt_days = _with_yearly_wash(np.array(list(_dirt_days(kept))), kept)
             means[0, rows] = (by_month(dirt_days * sun) / by_month(sun)).swapaxes(0, 1)
             means[1, rows] = by_month(dirt_days).swapaxes(0, 1)
         return means
@@ -123,17 +130,26 @@ def by_month(daily: np.ndarray) -> np.ndarray:
     return np.add.reduceat(daily, _FIRST_DAYS, axis=-1)
 
 
-def _capped_dirt_days(kept: np.ndarray) -> np.ndarray:
-    """The mean days of dirt by ``CAP_DAYS``, cell and day.
+def _dirt_days(kept: np.ndarray) -> Iterator[np.ndarray]:
+    """For each of the ``CAP_DAYS`` in turn, D by cell and day.
 
     A spell of a + b days joins two shorter ones: S(t) = S_a(t) S_b(t − a), and
-    D(t) = D_a(t) + S_a(t) D_b(t − a).
+    D(t) = D_a(t) + S_a(t) D_b(t − a). Each b is held for two years on end, so a slice shifts it.
     """
-    spells = {0: (np.ones_like(kept), np.zeros_like(kept)), 1: (kept, kept)}
-    for shorter, longer in zip(CAP_DAYS[1:], CAP_DAYS[2:]):
-        stays_dry, dirt_days = spells[shorter]
-        dry_before, dirt_before = (np.roll(x, shorter, axis=1) for x in spells[longer - shorter])
-        spells[longer] = stays_dry * dry_before, dirt_days + stays_dry * dirt_before
+    steps, year = np.diff(CAP_DAYS), len(YEAR)
+    stays_dry = dirt_days = kept
+    short_spells = {}
+    yield np.zeros_like(kept)
+    yield dirt_days
+    for days, step in zip(CAP_DAYS[1:], steps[1:]):
+        if days in steps:
+            short_spells[days] = np.tile(stays_dry, 2), np.tile(dirt_days, 2)
+        dry_before, dirt_before = (x[:, year - days : 2 * year - days] for x in short_spells[step])
+        stays_dry, dirt_days = stays_dry * dry_before, dirt_days + stays_dry * dirt_before
+        yield dirt_days
+
+
+def _with_yearly_wash(dirt_days: np.ndarray, kept: np.ndarray) -> np.ndarray:
+    """D by ``CAP_DAYS``, cell and day, once each year with no cleaning ends in a wash."""
     rainless_year = kept.prod(axis=1, keepdims=True)
-    dirt_days = np.stack([spells[days][1] - days * rainless_year for days in CAP_DAYS])
-    return dirt_days / (1 - rainless_year)
+    return (dirt_days - CAP_DAYS[:, None, None] * rainless_year) / (1 - rainless_year)
