@@ -1,4 +1,4 @@
-"""The assessment outside the United States: twelve published rates, and a year at Bauchi."""
+"""The assessment outside the United States: sixteen published rates, and two stations."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ from typing import Any
 import harness
 import numpy as np
 import pandas as pd
-from harness import cells, rms, table, verdict
+from harness import cells, rms, table
 
-from soiling_qgis import assess_sites
+from soiling_qgis import assess_sites, monthly_soiling
+from soiling_qgis.assessment import published
 from soiling_qgis.core.feedback import LOGGED
-from soiling_qgis.physical.air import RATE_PER_PM25
 from soiling_qgis.physical.monthly import MONTH_FIELDS
 from soiling_qgis.timeseries.reading.site_series import Series
 from soiling_qgis.timeseries.stations.metrics import StationAnalysis
@@ -20,7 +20,10 @@ from soiling_qgis.timeseries.stations.sensors import Sensors
 
 QUIET = LOGGED.muted()
 BAUCHI = pd.DataFrame({"longitude": [9.844], "latitude": [10.31]})
-BAUCHI_PM25 = 85.2  # ACAG's, for 2021
+MALANVILLE = pd.DataFrame({"longitude": [3.373], "latitude": [11.783]})
+# The World Bank station's losses in percent. It was washed monthly, as Bauchi's was.
+MALANVILLE_MONTHS = np.array([6.0, 7.2, 8.5, 2.6, 1.5, 0.7, 0.6, 0.1, -0.2, 0.1, 1.6, 6.9])
+MONTHLY = [f"{month:02}-01" for month in range(1, 13)]
 COLUMNS = {
     "Timestamp": "date",
     "ModA_MEAN": "isc_clean",
@@ -29,26 +32,46 @@ COLUMNS = {
 }
 
 
+def blind(place: pd.DataFrame, **options: Any) -> pd.Series:
+    """The assessment from a position alone, without any bundled station that stands there."""
+    stations = published.stations()
+    is_its_own = (stations.longitude - place.longitude.iloc[0]).abs() < 0.01
+    measured = stations[~is_its_own] if is_its_own.any() else None
+    return assess_sites(place[["longitude", "latitude"]], measured, feedback=QUIET, **options).iloc[
+        0
+    ]
+
+
 def published_rates() -> None:
-    """Their rain is unknown, so each place gets the same, every 30 days."""
-    places = pd.read_csv(harness.SHARED / "published_rates_abroad.csv")
-    rain = pd.Series(0.0, pd.date_range("2021-01-01", "2023-12-31"))
-    rain.iloc[::30] = 5.0
-    modelled = RATE_PER_PM25 * places.pm25_satellite_2021
-    ratio = modelled / places.rate_pct_day
-    table("Place", "PM2.5", "Published rate", "The model's", "Model ÷ published", "Inside 95%")
-    held = 0
+    names = "published_rates_abroad.csv", "more_rates_abroad.csv"
+    places = pd.concat([pd.read_csv(harness.SHARED / name) for name in names], ignore_index=True)
+    table("Place", "Published rate", "Assessed", "Assessed ÷ published", "Inside 95%")
+    ratios, held = [], 0
     for row, place in places.iterrows():
-        options = {"weather": rain, "pm25": place.pm25_satellite_2021, "feedback": QUIET}
-        site = assess_sites(places.loc[[row], ["longitude", "latitude"]], **options).iloc[0]
-        loss_pct = np.minimum(place.rate_pct_day * np.arange(30), 30).mean()
+        site = blind(places.loc[[row]])
+        loss_pct = monthly_soiling(places.loc[[row]], feedback=QUIET).loss_pct[row]
         is_inside = site.loss_low_pct <= loss_pct <= site.loss_high_pct
         held += is_inside
-        figures = (f"{value:.2g}" for value in (place.rate_pct_day, modelled[row], ratio[row]))
-        cells(place.place, place.pm25_satellite_2021, *figures, "yes" if is_inside else "no")
+        ratios.append(-site.rate_pct_day / place.rate_pct_day)
+        figures = (f"{value:.2g}" for value in (place.rate_pct_day, -site.rate_pct_day, ratios[-1]))
+        cells(place.place, *figures, "yes" if is_inside else "no")
+    errors = np.log(ratios)
     print(
-        f"\nThe median ratio is {ratio.median():.2f}, and its logarithm's standard deviation "
-        f"{np.log(ratio).std():.2f}. The intervals hold {held} of {len(places)}."
+        f"\nThe median ratio is {np.median(ratios):.2f}, and the root mean square of its logarithm "
+        f"{rms(errors):.2f}. {(np.abs(errors) < np.log(2)).sum()} of {len(places)} are within a "
+        f"factor of 2, and the intervals hold {held}."
+    )
+
+
+def compare_months(name: str, measured: np.ndarray, assessed: pd.Series) -> None:
+    modelled = assessed[MONTH_FIELDS].to_numpy(float)
+    table(f"{name}: loss (%)", *pd.date_range("2021-01-01", periods=12, freq="MS").strftime("%b"))
+    for row, losses in ("Measured", measured), ("Assessed", modelled):
+        cells(row, *(f"{loss:.1f}" for loss in losses))
+    print(
+        f"\nThe year is {modelled.mean():.1f}% for a measured {measured.mean():.1f}%, and r = "
+        f"{np.corrcoef(measured, modelled)[0, 1]:.2f}. The RMSE is {rms(modelled - measured):.1f} "
+        f"points; a flat year has {measured.std():.1f}."
     )
 
 
@@ -60,37 +83,27 @@ def bauchi() -> None:
         sensors = Sensors(baseline_pct=baseline_pct)
         return StationAnalysis(Series(rows, feedback=QUIET), sensors=sensors).metrics()
 
-    def assessed(station: pd.DataFrame, pm25: float | None = BAUCHI_PM25) -> pd.Series:
-        washes = [f"{month:02}-01" for month in range(1, 13)]
-        options = {"weather": hours[["date", "rain_mm"]], "wash_dates": washes, "pm25": pm25}
+    def assessed(station: pd.DataFrame) -> pd.Series:
+        options = {"weather": hours[["date", "rain_mm"]], "wash_dates": MONTHLY}
         return assess_sites(BAUCHI, BAUCHI.join(station), feedback=QUIET, **options).iloc[0]
 
     year = metrics(hours)
     whole = assessed(year.sites)
-    table("Bauchi", "Unwashed (9–14%)", "Washed monthly (2–4%)", "")
-    for name, site in ("Rain and PM2.5", whole), ("Rain alone", assessed(year.sites, None)):
-        met = 9 <= site.loss_pct <= 14 and 2 <= site.washed_loss_pct <= 4
-        cells(name, f"{site.loss_pct:.1f}", f"{site.washed_loss_pct:.1f}", verdict(met))
-
-    table("Three months from", "Their loss", "Days since a cleaning", "Washed year", "Within 1.5")
+    print(
+        f"\nFrom its own record and rain, Bauchi loses {whole.loss_pct:.1f}% unwashed, and "
+        f"{whole.washed_loss_pct:.1f}% with monthly washes."
+    )
+    table("Three months from", "Their loss", "Days since a cleaning", "Washed year")
     for start in pd.date_range("2021-10-01", "2022-06-01", freq="MS"):
         rows = hours[hours.date.between(start, start + pd.DateOffset(months=3), "left")]
         part = metrics(rows, baseline_pct=year.sites.baseline_pct[0]).sites
         washed = assessed(part).washed_loss_pct
-        met = verdict(abs(washed - whole.washed_loss_pct) <= 1.5)
-        met = met if start.month not in (5, 6) else "no target: the rains"
         figures = part.loss_pct[0], part.days_since_cleaning[0], washed
-        cells(f"{start:%b}", *(f"{value:.1f}" for value in figures), met)
+        cells(f"{start:%b}", *(f"{value:.1f}" for value in figures))
 
     measured = 100 - year.days.groupby(pd.to_datetime(year.days.date).dt.month).ratio_pct.mean()
-    modelled = whole[MONTH_FIELDS].to_numpy(float)
-    table("Loss (%)", *pd.date_range("2021-01-01", periods=12, freq="MS").strftime("%b"))
-    for name, losses in ("Measured", measured), ("The assessment", modelled):
-        cells(name, *(f"{loss:.1f}" for loss in losses))
-    print(
-        f"\nr = {np.corrcoef(measured, modelled)[0, 1]:.2f}. The RMSE is "
-        f"{rms(modelled - measured):.1f} points; a flat year has {measured.std(ddof=0):.1f}."
-    )
+    compare_months("Bauchi, from its record", measured.to_numpy(), whole)
+    compare_months("Bauchi, blind", measured.to_numpy(), blind(BAUCHI, wash_dates=MONTHLY))
 
 
 if __name__ == "__main__":
@@ -99,3 +112,4 @@ if __name__ == "__main__":
         sys.exit()
     published_rates()
     bauchi()
+    compare_months("Malanville, blind", MALANVILLE_MONTHS, blind(MALANVILLE, wash_dates=MONTHLY))

@@ -43,7 +43,7 @@ def one_spot(folder: Path) -> None:
 
 def national_plants(folder: Path) -> None:
     """The three imports are not timed."""
-    job = "The same for USPVDB's 3,699 plants, with national rain and PM"
+    job = "The same for USPVDB's 3,699 plants"
     if not harness.SHARED.is_dir():
         harness.row(job, "", "", "skipped: ../shared is absent", "", None)
         return
@@ -51,7 +51,8 @@ def national_plants(folder: Path) -> None:
     harness.qgis_process("soiling:importsites", INPUT=PLANTS, OUTPUT=plants)
     harness.qgis_process("soiling:importweather", INPUT=GAUGES, NOAA_UNITS="metric", OUTPUT=weather)
     harness.qgis_process("soiling:importmonitors", FOLDER=MONITORS, OUTPUT=monitors)
-    compare(job, plants, 6, WEATHER=weather, MONITORS=monitors)
+    compare(job, plants, 4)
+    compare("The same, with national rain and PM", plants, 6, WEATHER=weather, MONITORS=monitors)
 
 
 if __name__ == "__main__":

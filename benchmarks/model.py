@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 import pvlib
 from harness import cells, rms, table
-from national import QUIET, National, corrected_model
+from national import QUIET, National
 
 from scripts.fit_model import rate_per_pm25
-from soiling_qgis import monthly_soiling
-from soiling_qgis.physical import FARTHEST_KM, RATE_PER_PM25
+from soiling_qgis import assess_sites, monthly_soiling
+from soiling_qgis.physical import FARTHEST_KM
+from soiling_qgis.physical.air import RATE_PER_PM25
 from soiling_qgis.physical.monthly import MONTH_FIELDS
 from soiling_qgis.physical.options import THRESHOLD_MM
 from soiling_qgis.predictors.particulates import best_pm
@@ -53,9 +54,9 @@ def regions_left_out(data: National) -> None:
     for region in "California", "Arizona", "Rest":
         out = data.regions == region
         sites = data.sites
-        exposure = (sites.model_pm25 * sites.days_since_rain).to_numpy()
+        exposure = sites.model_loss_pct.to_numpy() / RATE_PER_PM25
         constant = rate_per_pm25(measured[~out].to_numpy(), exposure[~out])
-        estimates = corrected_model(sites[~out], sites[out], constant)
+        estimates = assess_sites(sites[out][["geometry"]], sites[~out], feedback=QUIET)
         truth = measured[out].to_numpy()
         held = ((100 - estimates.high_pct <= truth) & (truth <= 100 - estimates.low_pct)).mean()
         others = constant * exposure[out], measured[~out].mean(), peers.kimber[out], peers.hsu[out]
@@ -70,7 +71,7 @@ def regions_left_out(data: National) -> None:
 def measured_rates(data: National) -> None:
     monthly = pd.read_csv(harness.SHARED / "nrel_monthly_rates.csv")
     measured = -100 * monthly.groupby("site_id").rate_per_day.median()
-    modelled = RATE_PER_PM25 * data.sites.set_index("site_id").model_pm25[measured.index]
+    modelled = -data.sites.set_index("site_id").model_rate_pct_day[measured.index]
     table(f"Rates at {len(measured)} sites (points a day)", "10th percentile", "Median", "90th")
     for name, rates in [
         ("NREL's, each site's median month", measured),

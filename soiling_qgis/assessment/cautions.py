@@ -113,7 +113,8 @@ def _of_weighty_sites(
     rows = np.flatnonzero(found.method == "scaled")
     count = min(_WEIGHED_SITES, len(sites))
     km, nearest = Neighbours(sites.lonlat).closest(cartesian_km(lonlat[rows]), count)
-    is_outlying, near = np.zeros(len(sites), bool), np.unique(nearest)
+    # The outliers among the bundled sites are part of the scatter that the intervals are fitted to.
+    is_outlying, near = np.zeros(len(sites), bool), np.unique(nearest[measured.is_own[nearest]])
     is_outlying[near] = np.abs(assessor.corrected.correction.excess(near)) > _NOTABLE_EXCESS
     notes = np.full(len(sites), "") if sites.notes is None else sites.notes
     texts = np.array(

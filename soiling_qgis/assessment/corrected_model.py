@@ -219,12 +219,12 @@ class CorrectedModel:
         own = np.log1p(self._uncapped_pct[sites]) - np.log1p(conditions.uncapped_model[rows])
         error_variance = self.correction.error_variance[sites]
         weight = LOCAL.nugget / (LOCAL.nugget + error_variance)
-        mean, variance, local_sill, dry_spell_sd = (values.copy() for values in of_new_plants)
+        mean, variance, plant_variance, dry_spell_sd = (values.copy() for values in of_new_plants)
         mean[rows] += weight * (own - mean[rows])
         variance[rows] = np.minimum(error_variance + _OWN_VARIANCE, variance[rows])
-        local_sill[rows] = 0
+        plant_variance[rows] = 0
         dry_spell_sd[rows] = self.correction.dry_spell_sd[sites]
-        return Deviation(mean, variance, local_sill, dry_spell_sd)
+        return Deviation(mean, variance, plant_variance, dry_spell_sd)
 
 
 def _pattern_of(conditions: Conditions) -> pd.DataFrame:
@@ -238,11 +238,11 @@ def _rain_and_air(conditions: Conditions) -> np.ndarray:
 def _forecast(conditions: Conditions, deviation: Deviation) -> Forecast:
     """The estimate is the mean loss of a district's plants.
 
-    The variance beyond the local sill is that of the model's own error, which is taken at its
-    median. Counting it would raise every figure abroad by a quarter.
+    The rest of the variance is that of the model's own error, which is taken at its median.
+    Counting it would raise every figure abroad by a quarter.
     """
     model_pct = conditions.uncapped_model
-    shift = deviation.mean + np.minimum(deviation.variance, deviation.local_sill) / 2
+    shift = deviation.mean + deviation.plant_variance / 2
     estimate_pct = conditions.capped(model_pct + (model_pct + 1) * np.expm1(shift))
     centre = -(np.log1p(model_pct) + deviation.mean)
     variance = deviation.variance + deviation.dry_spell_sd**2

@@ -52,7 +52,7 @@ REGIONAL_VARIANCE = 0.08
 REGIONAL_KM = 1600  # sites this far apart share nothing
 # The model is untested this far from NREL's sites, and at losses well above theirs.
 _UNTESTED_KM, _UNTESTED_LOSS_PCT = 600, (7, 20)
-_OUTLYING_SD, _LONE_SD = 2, 1.5  # a site with no neighbours may lie that much farther out
+_OUTLYING_SD, _LONE_SD = 1.5, 2  # a site with no neighbours may lie that much farther out
 _PRIOR_SITES = 4  # NREL's scatter counts as this many of the user's sites
 _ALL_SITES_UP_TO = 2000  # of more, each degree square uses the nearest ``_SITES_PER_SQUARE``
 _SITES_PER_SQUARE = 500
@@ -102,6 +102,13 @@ class Scatter(NamedTuple):
     def local_sill(self) -> Any:
         return self.nugget * LOCAL.nugget + self.local * (LOCAL.sill - LOCAL.nugget)
 
+    def between_plants(self, variance: np.ndarray, untested_sd: np.ndarray) -> np.ndarray:
+        """The nugget, and the local part's share of the rest of what the sites leave unexplained."""
+        nugget = self.nugget * LOCAL.nugget
+        local = self.local_sill - nugget
+        share = local / (local + self.untested * untested_sd**2 + REGIONAL_VARIANCE)
+        return nugget + share * (variance - nugget)
+
 
 AS_EXPECTED = Scatter()
 
@@ -127,7 +134,7 @@ class Deviation(NamedTuple):
 
     mean: np.ndarray
     variance: np.ndarray
-    local_sill: np.ndarray  # the most of that variance that can be the plants', not the model's
+    plant_variance: np.ndarray  # the part of it that is between plants, and not the model's error
     dry_spell_sd: np.ndarray  # what it inherits of the sites' ``dry_spell_sd``
 
 
@@ -176,7 +183,7 @@ class Correction:
         return Deviation(
             mean=kriged - local_sill / 2 + product(places.context, self.effects.mean),
             variance=variance + self.effects.variance(places.context),
-            local_sill=local_sill,
+            plant_variance=scatter.between_plants(variance, places.untested_sd),
             dry_spell_sd=dry_spell_sd,
         )
 
@@ -206,9 +213,10 @@ class Correction:
                 effects = Effects.of(self.widths, left[1:, 1:], left[1:, 0])
                 error[tested] -= errors[own, 1:] @ effects.mean
                 variance[tested] += effects.variance(context[tested])
-        local_sill = np.full(len(values), self.scatter.local_sill)
-        mean = values[:, 0] - error - local_sill / 2
-        return Deviation(mean, variance - self.error_variance, local_sill, np.zeros(len(values)))
+        mean = values[:, 0] - error - self.scatter.local_sill / 2
+        variance -= self.error_variance
+        plant_variance = self.scatter.between_plants(variance, self.sites.untested_sd)
+        return Deviation(mean, variance, plant_variance, np.zeros(len(values)))
 
     def _refitted(self, folds: Sequence[Fold], feedback: Feedback) -> Deviation:
         figures = np.full((len(Deviation._fields), len(self.deviation)), np.nan)

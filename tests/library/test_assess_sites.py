@@ -82,7 +82,7 @@ def test_measurements_that_disagree_widen_the_scaled_interval():
     )
     assert (1 * 14 * 3) ** (1 / 3) < unlike.loss_pct[0] < alike.loss_pct[0]
     assert unlike.rmse_pct[0] / unlike.loss_pct[0] > 2 * alike.rmse_pct[0] / alike.loss_pct[0]
-    assert unlike.p90_loss_pct[0] > alike.p90_loss_pct[0]
+    assert unlike.loss_high_pct[0] > alike.loss_high_pct[0]
 
 
 @pytest.mark.parametrize("losses", [[4.0], [4.0, 6.0], [8.6] * 6, ["<1"] * 7])

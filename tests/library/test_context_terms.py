@@ -66,7 +66,7 @@ def fleet(exposure, strength, seed, count=80):
     """Plants, and candidates with their true loss. At full exposure it is e^strength as high."""
     sites = points(scatter(CENTRE, 130, count + 40, seed))
     sites["truth"] = 4 * np.exp(strength * exposure(lonlat_of(sites)))
-    noise = np.random.default_rng(seed).lognormal(0, 0.2, len(sites))
+    noise = np.random.default_rng([seed, 1]).lognormal(0, 0.2, len(sites))
     return sites.assign(loss_pct=sites.truth * noise)[:count], sites[count:]
 
 

@@ -62,7 +62,8 @@ def test_one_site_at_the_spot_gives_the_conditional_normal():
     shared = (whole - nugget) / whole
     mean = np.log(model + 1) - sill / 2 + shared * (np.log((loss + 1) / (model + 1)) + sill / 2)
     spread = np.sqrt(whole * (1 - shared**2))
-    expected = np.expm1([mean + spread**2 / 2, *norm.ppf([0.025, 0.9, 0.975], mean, spread)])
+    between_plants = nugget + (spread**2 - nugget) * (sill - nugget) / (whole - nugget)
+    expected = np.expm1([mean + between_plants / 2, *norm.ppf([0.025, 0.9, 0.975], mean, spread)])
     found = site[["loss_pct", "loss_low_pct", "p90_loss_pct", "loss_high_pct"]]
     assert found.tolist() == pytest.approx(expected, rel=0.01)  # the cap takes a little
 
