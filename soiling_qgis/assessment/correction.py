@@ -103,7 +103,7 @@ class Scatter(NamedTuple):
         return self.nugget * LOCAL.nugget + self.local * (LOCAL.sill - LOCAL.nugget)
 
     def between_plants(self, variance: np.ndarray, untested_sd: np.ndarray) -> np.ndarray:
-        """The nugget, and the local part's share of the rest of what the sites leave unexplained."""
+        """The nugget, and the local part's share of the rest of the unexplained variance."""
         nugget = self.nugget * LOCAL.nugget
         local = self.local_sill - nugget
         share = local / (local + self.untested * untested_sd**2 + REGIONAL_VARIANCE)
