@@ -34,9 +34,13 @@ _FLAGS = {
     "PRICE_PER_KWH": "--price-per-kwh",
     "YIELD_KWH_KW": "--yield-kwh-kw",
 }
-# Parameters of the algorithms for which a step may have no flag.
+# Parameters of the algorithms for which a step may have no flag. Each is spelt out, since a user's
+# site may well be named NORTH_FIELD.
 _PARAMETER = re.compile(
-    r"\w+_(FIELD|UNITS|KM|ORDER)|BAND|CENSORED|CRS|ENCODING|FIT|MODEL|NON_REGULATORY|PREDICTORS"
+    r"(DATE|DEW_POINT|DIRECTION|GHI|GUST|HUMIDITY|ID|JOIN|LOSS|LOWER|MOUNTING|PM10|PM25|POA"
+    r"|POLLUTANT|RAIN|RATE|SITE|SITES|STATION|TEMP|TILT|TIME|UPPER|WASHES|WIND|X|Y|YEAR)_FIELD"
+    r"|(NOAA|PM|POA|RAIN|RATE|TEMP|WIND)_UNITS|(CELL|HIDDEN|LAG|MAX|RADIUS|RAIN_MAX)_KM|DATE_ORDER"
+    r"|BAND|CENSORED|CRS|ENCODING|FIT|MODEL|NON_REGULATORY|PREDICTORS"
     r"|PRESET|REQUIRE_SOILING|SHEET|TRANSFORM|VARIOGRAM"
 )
 _ALGORITHM = re.compile(r"'(Assign projection|(Import|Load NREL|Estimate soiling) [\w ]+)'")

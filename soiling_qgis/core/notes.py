@@ -25,7 +25,9 @@ def row_notes(layer: pd.DataFrame) -> np.ndarray:
     ['Short. Far.', '']
     """
     texts = np.full(len(layer), "", dtype=object)
-    for name in find_column(layer, "notes"), latest_column(layer, "cautions"):
+    # Beside our own notes, those of a station's site layer become ``site_notes``.
+    notes = [find_column(layer, name) for name in ("site_notes", "notes")]
+    for name in *notes, latest_column(layer, "cautions"):
         if name:
             texts[:] = [_joined(old, new or "") for old, new in zip(texts, labels(layer[name]))]
     return texts

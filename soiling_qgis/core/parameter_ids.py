@@ -15,9 +15,11 @@ from collections.abc import Callable
 NOTED_AT = "Noted at"  # begins a message whose whole rest is the sites' own names and notes
 # A user's text may itself hold quotation marks, so it runs to the last one of the message.
 _USERS_TEXT = re.compile(rf"“[\s\S]*”|{NOTED_AT} [\s\S]*")
-# The names in "2 sites (A, B)", and in an opening "At A, B: " or "Left out A, B: ".
+# The names in "2 sites (A, B)" and "the measured site A", and in an opening "At A, B: " or
+# "Left out A, B: ".
 _NAMES = (
     r"(?<=\d )(?:site|candidate|station)s? \((?:[^()]|\([^()]*\))*\)"
+    r"|(?<=the measured )sites? (?:[\w-]+, )*[\w-]+"
     r"|(?:^|(?<=[.:] ))(?:At|Left out) (?![a-z]|\d[\d,]* [a-z])[^:]*:(?= )"
 )
 # What a message repeats from the user's data, where YEAR or STATE may be the name of a column.

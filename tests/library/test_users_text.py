@@ -36,7 +36,7 @@ def as_each_front_end_shows(message):
 
 
 @pytest.mark.parametrize("note", NOTES)
-@pytest.mark.parametrize("field", ["notes", "cautions"])
+@pytest.mark.parametrize("field", ["notes", "site_notes", "cautions"])
 def test_a_layers_note_reaches_every_reader_whole(field, note):
     (warning,) = note_warnings(["NORTH_FIELD"], row_notes(pd.DataFrame({field: [note]})))
     assert as_each_front_end_shows(warning) == [f"Noted at 1 site (NORTH_FIELD): {note}"] * 4
@@ -60,6 +60,13 @@ def test_sites_names_are_no_parameters(form):
     for shown in as_each_front_end_shows(f"{opening}It is far. Set MAX_KM."):
         assert shown.startswith(f"{opening}It is far.")
     assert Wording().warning(f"{opening}It is far. Set MAX_KM.").endswith("Set --max-km.")
+
+
+@pytest.mark.parametrize(
+    "message", ["It rests on the measured sites MODEL, WEATHER: far.", "Far. NORTH_FIELD is odd."]
+)
+def test_a_name_inside_a_sentence_is_no_parameter(message):
+    assert Wording().warning(message) == message
 
 
 def test_our_own_notes_hold_no_advice_but_the_log_does():
