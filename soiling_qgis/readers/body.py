@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Collection, Iterator
 from itertools import islice
+from typing import TextIO
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from .footers import NOTE, RULE, SUMMARY, is_note
 from .header import Header, Wanted
 from .sheets import NUL, Document, Sheet, as_text, tidy
 
-CHARACTERS_IN_A_PART = 8_000_000
+CHARACTERS_IN_A_PART = 6_000_000
 _MOST_LINES_IN_A_CELL = 100
 _NO_NUMBER = ["", "NA", "NAN", "NaN", "nan"]
 
@@ -60,12 +61,13 @@ class Body:
             size = text.buffer.seek(0, io.SEEK_END)
             text.seek(0)
             _skip(self._sheet, text, self._header.height)
-            while self.rest is None and (lines := _some_lines(text)):
+            stretches = _stretches(text)
+            for lines in stretches:
                 self._has_nuls |= NUL in lines
                 part = self._parsed(lines)
                 part.index += next_row
                 next_row += len(part)
-                part = self._fitted(self._data_rows(part, lines, text), lines)
+                part = self._fitted(self._data_rows(part, lines, stretches), lines)
                 count += len(part)
                 self._feedback.progress(text.buffer.tell() / size)
                 if len(part):
@@ -100,8 +102,8 @@ class Body:
         part.index, part.columns = pd.RangeIndex(len(part)), pd.RangeIndex(width)
         return part
 
-    def _data_rows(self, part: pd.DataFrame, lines: str, unread: io.TextIOWrapper) -> pd.DataFrame:
-        # A long series is spared the search: a row with numbers but no date is dropped by its user.
+    def _data_rows(self, part: pd.DataFrame, lines: str, unread: Iterator[str]) -> pd.DataFrame:
+        # Rows with converted numbers are not searched. A series drops any of them that has no date.
         is_data = part.select_dtypes("number").notna().to_numpy().any(axis=1)
         doubtful = np.flatnonzero(~is_data)
         cells = part.iloc[doubtful].to_numpy(object)
@@ -110,7 +112,7 @@ class Body:
         bare = self._bare_lines(lines) if (is_filled.sum(axis=1) == 1).any() else set()
         for place in self._suspects(cells, is_filled, bare):
             self._feedback.check()
-            at = doubtful[place]
+            at = int(doubtful[place])
             row = ["" if pd.isna(cell) else str(cell).strip() for cell in cells[place]]
             filled = _filled(row)
             if filled in self._headings or all(map(RULE.match, filled)):
@@ -145,10 +147,10 @@ class Body:
         bare = re.findall(f"(?m)^[^{self._sheet.separator}\n]+$", lines)
         return {line.strip().strip('"') for line in bare if self._width > 1}
 
-    def _keep_the_rest(self, lines: str, rows_above: int, unread: io.TextIOWrapper) -> None:
+    def _keep_the_rest(self, lines: str, rows_above: int, unread: Iterator[str]) -> None:
         text = io.StringIO(lines)
         _skip(self._sheet, text, rows_above)
-        rest = text.read() + unread.read()
+        rest = text.read() + "".join(unread)
         self.rest = Sheet(Document.of(self._name, rest.encode()), self._sheet.separator)
 
     def _fitted(self, part: pd.DataFrame, lines: str) -> pd.DataFrame:
@@ -185,7 +187,7 @@ class Body:
         part.attrs = {
             "decimal": self._decimal,
             "units": {name: unit for name, unit in self._header.units.items() if name in part},
-            "preamble": "\n".join(map(" ".join, self._header.preamble)),
+            "preamble": self._header.about,
             "notes": "\n".join(map("\t".join, [*self._header.preamble, *self._notes.values()])),
             "toa5": any(row[:1] == ["TOA5"] for row in self._preamble[:1]),
         }
@@ -219,7 +221,16 @@ class Body:
         )
 
 
-def _some_lines(text: io.TextIOWrapper) -> str:
+def _stretches(text: TextIO) -> Iterator[str]:
+    """The text in parts. The last is never so short that its columns could be misjudged."""
+    lines = _some_lines(text)
+    while len(following := _some_lines(text)) > CHARACTERS_IN_A_PART / 2:
+        yield lines
+        lines = following
+    yield lines + following
+
+
+def _some_lines(text: TextIO) -> str:
     """The next whole rows."""
     lines = text.read(CHARACTERS_IN_A_PART) + text.readline()
     is_quoted = '"' in lines and lines.count('"') % 2
@@ -232,7 +243,7 @@ def _some_lines(text: io.TextIOWrapper) -> str:
     return tidy(lines)
 
 
-def _skip(sheet: Sheet, text: io.TextIOBase, rows: int) -> None:
+def _skip(sheet: Sheet, text: TextIO, rows: int) -> None:
     for _ in islice(sheet.rows(text), rows):
         continue
 

@@ -14,7 +14,6 @@ SUMMARY = re.compile(r"(?:grand |sub-?)?(total|sum|summe|mean|average|count)s?:?
 NOTE = re.compile(r"[#*`©]|\S+( \S+)*:( |$)|\S+( \S+){3}")
 RULE = re.compile(r"[-–—=]*$")
 _DATE = re.compile(r"(\d{1,4}([-/.])\w{1,3}\2\d{1,4}|(19|20)\d\d[01]\d[0-3]\d)([ T:].*)?")
-_STATISTICS = {"mean": np.mean, "average": np.mean, "count": len}  # any other word is a sum
 
 
 def is_note(row: list[str], at: int, rows: pd.DataFrame, header: Header) -> bool:
@@ -41,7 +40,10 @@ def _sums_up(row: list[str], others: pd.DataFrame, word: str) -> bool:
         *values, stated = (_roughly(cell) for cell in [*others[column].dropna(), row[column]])
         known = [value for value in values if np.isfinite(value)]
         if any(known):
-            expected = _STATISTICS.get(word, np.sum)(known)
+            total, count = sum(known), len(known)
+            expected = {"mean": total / count, "average": total / count, "count": count}.get(
+                word, total
+            )
             agreeing.append(np.isclose(stated, expected, rtol=1e-3, atol=0.006))
     return bool(agreeing) and bool(np.mean(agreeing) >= 0.5)
 

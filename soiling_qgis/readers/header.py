@@ -13,7 +13,7 @@ from ..core.columns import key
 from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
 from ..core.numbers import decimal_mark, is_missing, is_number, plain_text
-from .sheets import NUL, Sheet, encoding_remedy
+from .sheets import NUL, Sheet
 
 Rows = list[list[str]]
 _HEADER_WITHIN_ROWS = 300
@@ -78,6 +78,11 @@ class Header:
         return distinct
 
     @property
+    def about(self) -> str:
+        """The lines above the header."""
+        return "\n".join(map(" ".join, self.preamble))
+
+    @property
     def units(self) -> dict[str, str]:
         """What a row of units says of each column."""
         return dict(zip(self.keys, self._units_row))
@@ -113,15 +118,13 @@ def headers(sheets: Sequence[Sheet], wanted: Wanted) -> Iterator[Header]:
         if (at := _apparent_header(rows)) is not None and not _named_header(sheet, wanted):
             header = _header(sheet, at, rows[at], at + 1)
             cells = pd.DataFrame(header.sample, dtype=object).reindex(columns=range(len(rows[at])))
-            cells.columns, cells.attrs["preamble"] = (
-                header.keys,
-                "\n".join(map(" ".join, rows[:at])),
-            )
+            cells.columns = header.keys
+            cells.attrs["preamble"] = header.about
             if wanted.holds(cells):
                 yield header
 
 
-def no_header(sheets: Sequence[Sheet], wanted: Wanted) -> NoHeader:
+def no_header(sheets: Sequence[Sheet], wanted: Wanted) -> SoilingError:
     """The error for a file that lacks the wanted header. It lists the one that there is."""
     heads = [_first_rows(sheet, _HEADER_WITHIN_ROWS) for sheet in sheets]
     apparent = [rows[at] for rows in heads if (at := _apparent_header(rows)) is not None]
@@ -129,10 +132,7 @@ def no_header(sheets: Sequence[Sheet], wanted: Wanted) -> NoHeader:
     words = max(([c for c in row if c and not is_number(c)] for row in rows), key=len, default=[])
     name = sheets[0].document.name
     if NUL in "".join(words):
-        return NoHeader(
-            f"{name} is not text in UTF-8, cp1252, or UTF-16 with a byte order mark. If it is a "
-            f"table, {encoding_remedy(wanted.settable)}."
-        )
+        return sheets[0].not_text("it has NUL bytes, as UTF-16 without a byte order mark does")
     columns = listed((word.lstrip("# ")[:40] for word in words), 30)
     return NoHeader(f"{name} has no {wanted.description} Its columns seem to be: {columns}.")
 
@@ -160,6 +160,8 @@ def _named_header(sheet: Sheet, wanted: Wanted) -> Header | None:
 def _apparent_header(rows: Rows) -> int | None:
     """The place of the fullest row of words just above the data, whatever the words are."""
     counts = [value_count(row) if len(row) > 1 else 0 for row in rows]
+    # One name such as "2m temperature" makes no row of data.
+    counts = [0 if n == 1 and sum(map(bool, row)) > 3 else n for n, row in zip(counts, rows)]
     if not any(counts):
         return None
     first = counts.index(max(counts))
@@ -177,9 +179,9 @@ def _header(sheet: Sheet, at: int, names: list[str], height: int) -> Header:
     """The header ``names``, which stands at the row ``at`` and ends above the row ``height``."""
     rows = _first_rows(sheet, height + _SAMPLED_ROWS)
     data = [row for row in rows[height : height + 100] if value_count(row)]
-    describing = []
+    describing: Rows = []
     for below, row in enumerate(rows[height : height + _MOST_HEADER_ROWS], height + 1):
-        if _describes(row, data):
+        if _describes(row, data, is_first=not describing):
             describing.append(row)
             height = below
         elif not all(map(is_missing, row)):
@@ -187,15 +189,14 @@ def _header(sheet: Sheet, at: int, names: list[str], height: int) -> Header:
     return Header(sheet, rows[:at], names, describing, rows[height:], height)
 
 
-def _describes(row: list[str], data: Rows) -> bool:
+def _describes(row: list[str], data: Rows, is_first: bool) -> bool:
     """Whether a row has words where the data have numbers, and is not a site such as "A,tbd"."""
-    if len(row) < 2 or value_count(row) or not data:
+    if len(row) < 2 or value_count(row):
         return False
-    begins_with_a_name = not is_missing(row[0]) and not value_count(data[0][:1])
-    if begins_with_a_name and not _unit_count(row[1:]):
-        return False
-    pairs = (pair for other in data for pair in zip(row, other))
-    return any(not is_missing(word) and is_number(cell) for word, cell in pairs)
+    pairs = {pair for other in data for pair in zip(row, other) if not any(map(is_missing, pair))}
+    over_numbers = [word for word, cell in pairs if is_number(cell)]
+    has_a_name = is_first and any(not value_count([cell]) for _, cell in pairs)
+    return bool(_unit_count(over_numbers) if has_a_name else over_numbers)
 
 
 def _unit_count(row: list[str]) -> int:

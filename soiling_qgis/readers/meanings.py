@@ -5,9 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 
-from ..core.columns import key
+from ..core.columns import key, labels
+from ..core.screening import is_fill_value
+from .date_parts import plain_numbers
 
 # The words for each field of imported weather, in the key of a header or of a legend's entry.
 _WORDS = {
@@ -46,7 +49,7 @@ def columns_holding(
         entry = _legend_entry(key(name), table.attrs.get("preamble", ""))
         said = meaning(entry)
         if field == "rain_mm":  # a name alone does not say whether its readings add up
-            is_described = said == field and re.search(r"mm|millim|inch", entry)
+            is_described = said == field and bool(re.search(r"mm|millim|inch", entry))
         elif re.search(r"0[.,]1|tenths", entry):  # only the rain's reader obeys such a scale
             continue
         else:
@@ -55,11 +58,25 @@ def columns_holding(
             usual.append(table[name])
         elif is_described:
             described.append(table[name])
-    columns = usual + described
+    return fullest(usual + described)
+
+
+def fullest(columns: list[pd.Series]) -> list[pd.Series]:
+    """The columns, less any that is much emptier than another, or reads 0 while another varies."""
     if len(columns) < 2:
         return columns
-    counts = [int((cells.notna() & ~cells.isin(["", "NA", "NaN"])).sum()) for cells in columns]
+    readings = [_readings(cells) for cells in columns]
+    one_varies = any(len(np.unique(values)) > 1 for values in readings)
+    counts = [0 if one_varies and not values.any() else len(values) for values in readings]
     return [cells for cells, n in zip(columns, counts) if n >= _NEARLY_AS_FULL * max(counts)]
+
+
+def _readings(cells: pd.Series) -> np.ndarray:
+    """The numbers in a column, roughly, and without its fill values."""
+    codes, distinct = pd.factorize(labels(cells))
+    texts = pd.Series([*(text.replace(",", ".") for text in distinct), ""], dtype=object)
+    values = plain_numbers(texts)[codes]
+    return values[np.isfinite(values) & ~is_fill_value(values)]
 
 
 def meaning(words: str) -> str | None:

@@ -11,6 +11,7 @@ import pandas as pd
 from ..core.columns import chosen_column, key
 from ..core.options import DATE_ORDER
 from .concentrations import stated_size
+from .meanings import fullest
 from .pollutants import is_named_as_pm, may_name_pollutants, mixes_pollutants
 
 # The usual names of each column, best first. Spacing does not count.
@@ -103,7 +104,8 @@ def wide_columns(table: pd.DataFrame, fields: MonitorFields) -> dict[str, pd.Ser
         return {}
     columns = {}
     for pollutant, given in chosen.items():
-        usual = [name for name in table.columns if _wide_pollutant(name) == pollutant]
+        named = [table[name] for name in table.columns if _wide_pollutant(name) == pollutant]
+        usual = (str(cells.name) for cells in fullest(named))
         cells = chosen_column(table, given, *sorted(usual, key=len))
         if cells is not None:
             columns[pollutant] = cells

@@ -15,11 +15,12 @@ from ..core.columns import chosen_column, column, find_column, flags, key, label
 from ..core.dates import as_stamps, parse_times
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import Feedback
-from ..core.numbers import as_numbers, not_numbers, numbers
+from ..core.numbers import as_numbers, not_numbers
 from ..core.screening import without_flagged
 from . import monitor_columns as usual
 from .annual_means import ADEQUATE, ENOUGH_PCT, NO_YEAR, THIN, usable_readings
 from .concentrations import concentrations, stated_size
+from .date_parts import times_from_parts
 from .monitor_columns import MonitorFields, wide_columns
 from .pollutants import POLLUTANTS, pollutant_column, pollutants_in
 
@@ -185,9 +186,9 @@ def _times(rows: pd.DataFrame, years: pd.Series | None, order: str) -> np.ndarra
     months = chosen_column(rows, None, "month")
     if years is None or months is None or not_numbers(months).any():
         return None
-    day = numbers(rows, "day") if find_column(rows, "day") else 1
-    parts = pd.DataFrame({"year": as_numbers(years), "month": as_numbers(months), "day": day})
-    return (pd.to_datetime(parts, errors="coerce") - pd.Timestamp(0)).dt.total_seconds().to_numpy()
+    days = chosen_column(rows, None, "day")
+    parts = pd.DataFrame({"year": years, "month": months, "day": 1 if days is None else days})
+    return times_from_parts(parts, list(parts), lenient=True).clock
 
 
 def _only_stamp_column(rows: pd.DataFrame) -> str | None:

@@ -13,10 +13,10 @@ import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import IO, Any, NamedTuple
+from typing import IO, Any, NamedTuple, TextIO
 
 from ..core.dependencies import require
 from ..core.errors import SoilingError, listed
@@ -56,10 +56,23 @@ class Sheet(NamedTuple):
     separator: str
     encoding: str = "utf-8"
     title: str | None = None
+    remedy: str = "save the file as UTF-8"  # for a wrong encoding
 
-    def open(self) -> io.TextIOWrapper:
+    @contextmanager
+    def open(self) -> Iterator[TextIO]:
         """The text, with each kind of line end as a newline."""
-        return io.TextIOWrapper(self.document.open(), self.encoding)  # type: ignore[type-var]
+        try:
+            with self.document.open() as stream:
+                yield io.TextIOWrapper(stream, self.encoding)
+        except UnicodeError as error:
+            raise self.not_text(error) from error
+
+    def not_text(self, reason: object) -> SoilingError:
+        """The error for a file in another encoding."""
+        return SoilingError(
+            f"{self.document.name} cannot be read as {self.encoding} text ({reason}). If it is a "
+            f"table, {self.remedy}."
+        )
 
     def rows(self, lines: Iterable[str]) -> Iterator[list[str]]:
         """Some lines as trimmed cells, for looking at the few rows that frame a table."""
@@ -110,14 +123,10 @@ def sheets(
             "".encode(encoding)
         except LookupError:
             raise SoilingError(f"ENCODING '{encoding}' is unknown. Give one like cp1250.") from None
+    remedy = f"{'set ENCODING or ' if settable else ''}save the file as UTF-8"
     if not encoding or start.startswith((codecs.BOM_UTF8, codecs.BOM_LE, codecs.BOM_BE)):
-        encoding = _encoding_of(document, feedback, settable)
-    return [Sheet(document, separator, encoding) for separator in SEPARATORS]
-
-
-def encoding_remedy(settable: bool) -> str:
-    """What to do about a file in another encoding."""
-    return f"{'set ENCODING or ' if settable else ''}save the file as UTF-8"
+        encoding = _encoding_of(document, remedy, feedback)
+    return [Sheet(document, separator, encoding, None, remedy) for separator in SEPARATORS]
 
 
 def tidy(text: str) -> str:
@@ -140,7 +149,7 @@ def as_text(rows: Iterable[list[str]], separator: str) -> str:
     return text.getvalue()
 
 
-def _encoding_of(document: Document, feedback: Feedback, settable: bool) -> str:
+def _encoding_of(document: Document, remedy: str, feedback: Feedback) -> str:
     """Unicode, Western European or the computer's own code page. Others are easily confused."""
     allowed = ["utf_8", "utf_16", "utf_32", "cp1252", locale.getpreferredencoding(False)]
     matches = require("charset_normalizer").from_bytes(
@@ -153,14 +162,13 @@ def _encoding_of(document: Document, feedback: Feedback, settable: bool) -> str:
     best = min(matches, key=lambda match: not match.encoding.startswith("utf"), default=None)
     if best is None:
         raise SoilingError(
-            f"{document.name} is not text in UTF-8, UTF-16 or cp1252. If it is a table, "
-            f"{encoding_remedy(settable)}."
+            f"{document.name} is not text in UTF-8, UTF-16 or cp1252. If it is a table, {remedy}."
         )
     if not best.encoding.startswith("utf"):
         example = re.search(r"[\w ]{0,12}[^\x00-\x7f]+[\w ]{0,12}", str(best))
         feedback.warn(
             f"{document.name} is not UTF-8, and is read as {best.encoding}: "
-            f"'{example and example[0].strip()}'. If that looks wrong, {encoding_remedy(settable)}."
+            f"'{example and example[0].strip()}'. If that looks wrong, {remedy}."
         )
     return best.encoding
 

@@ -13,6 +13,7 @@ from ..core.columns import chosen_column, column, find_column, key, labels
 from ..core.dates import DAY, MARKED_TIME, Times, parse_times
 from ..core.errors import SoilingError
 from ..core.options import DATE_ORDER
+from .date_parts import named_parts, part_columns, plain_numbers, times_from_parts
 from .header import Wanted
 from .loggers import name_with_unit
 
@@ -33,8 +34,6 @@ _TIME_OF_DAY_NAME = re.compile(
 _ZONE_NAME = re.compile(r"utc|gmt|cet|lst|[ecmp][sd]t")
 _CLOCK_FACE = re.compile(rf"\d\d?:\d\d|\d\d? ?[ap]m|^{MARKED_TIME}$", re.I)
 _COUNT = re.compile(r"\d{1,4}(\.\d+)?$")
-_DAY_OF_YEAR_NAMES = ("doy", "day_of_year", "julian_day", "jday")
-_YEARS = (1800, 2100)
 _SAMPLE_ROWS = 200
 
 
@@ -54,7 +53,7 @@ def _dated_table(date_field: str | None) -> Wanted:
             return False
         if date_field:
             return key(date_field) in keys
-        return bool(_date_names(keys)) or _has_date_parts(keys)
+        return bool(_date_names(keys) or named_parts(keys))
 
     name = f"'{date_field}'" if date_field else "named date, time or timestamp"
     description = f"column {name}. Set DATE_FIELD to the column with the dates."
@@ -106,7 +105,10 @@ def read_stamps(
     >>> read_stamps(table).times.clock.tolist() == [DAY + 12.5 * 3600, DAY + 13 * 3600]
     True
     """
-    stamps = _from_parts(table, date_field, order) or _dates(table, date_field, order, lenient)
+    if parts := date_parts(table, date_field):
+        stamps = Stamps(times_from_parts(table, parts, order, True), table[parts[-1]], parts)
+    else:
+        stamps = _dates(table, date_field, order, lenient)
     if time_field:
         stamps = _with_time_of_day(stamps, table, column(table, time_field), lenient)
     elif not np.nansum(stamps.times.clock % DAY):
@@ -125,11 +127,6 @@ def _date_names(keys: Iterable[str]) -> list[str]:
     return sorted(candidates, key=lambda name: not re.match("dat|fecha|time_?stamp", name))
 
 
-def _has_date_parts(keys: list[str]) -> bool:
-    by_month = "month" in keys and "day" in keys
-    return "year" in keys and (by_month or any(name in keys for name in _DAY_OF_YEAR_NAMES))
-
-
 def _dates(table: pd.DataFrame, date_field: str | None, order: str, lenient: bool) -> Stamps:
     if date_field and key(date_field) in UNNAMED_FIRST:
         cells = chosen_column(table, None, *UNNAMED_FIRST)
@@ -145,60 +142,10 @@ def _dates(table: pd.DataFrame, date_field: str | None, order: str, lenient: boo
 
 
 def date_parts(table: pd.DataFrame, date_field: str | None) -> list[str]:
-    """The columns that make up the date, if no single one has it.
-
-    They are a year and a day of the year; or a year, a month and a day, which may have any names
-    if they stand side by side.
-    """
-    keys = [key(name) for name in table.columns]
-    if _has_date_parts(keys):
-        days = ["month", "day"] if {"month", "day"} <= set(keys) else _DAY_OF_YEAR_NAMES
-        parts = [table.columns[keys.index(name)] for name in ("year", *days) if name in keys]
-        parts = parts if "month" in days else parts[:2]
-    else:
-        parts = _unnamed_parts(table)
-    named = [key(date_field)] if date_field else _date_names(keys)
+    """The columns that make up the date, if no single one has it."""
+    parts = part_columns(table)
+    named = [key(date_field)] if date_field else _date_names(map(key, table.columns))
     return [] if set(named) - {"day", "time", *map(key, parts)} else parts
-
-
-def _unnamed_parts(table: pd.DataFrame) -> list[str]:
-    first_rows = table.head(5)
-    for at, name in enumerate(table.columns):
-        if not pd.Series(_numbers(first_rows.iloc[:, at])).between(*_YEARS).any():
-            continue
-        for names in (table.columns[at : at + 3], table.columns[max(at - 2, 0) : at + 1]):
-            parts = pd.DataFrame({each: _numbers(table[each]) for each in names})
-            parts = parts.dropna().drop_duplicates()
-            others = parts.drop(columns=name)
-            if len(names) < 3 or parts.empty or (parts % 1).any(axis=None):
-                continue
-            months = [each for each in others if others[each].max() <= 12]
-            in_range = parts[name].between(*_YEARS).all() and others.isin(range(1, 32)).all(
-                axis=None
-            )
-            # A month has several days, where a monthly table has one value of anything.
-            is_daily = any(len(parts) >= 2 * len(parts.groupby([name, each])) for each in months)
-            if in_range and months and (is_daily or len(parts) == 1):
-                return list(names)
-    return []
-
-
-def _from_parts(table: pd.DataFrame, date_field: str | None, order: str) -> Stamps | None:
-    names = date_parts(table, date_field)
-    if not names:
-        return None
-    first, second, *third = (_numbers(table[name]) for name in names)
-    if not third:
-        second, third, day_of_year = np.ones(len(table)), [np.ones(len(table))], second
-    codes, distinct = pd.factorize((first * 1e4 + second) * 1e4 + third[0])
-    texts = [f"{n // 10**8}/{n // 10**4 % 10**4}/{n % 10**4}" for n in distinct.astype(np.int64)]
-    written = pd.Series([*texts, None], name=", ".join(map(str, names)), dtype=object)
-    times = parse_times(written, order, lenient=True)
-    clock = times.clock[codes]
-    if len(names) == 2:
-        clock += np.where((day_of_year >= 1) & (day_of_year <= 367), day_of_year - 1, np.nan) * DAY
-    used = sorted(names, key=list(table.columns).index)
-    return Stamps(Times(clock, times.offset[codes], times.order), table[names[-1]], used)
 
 
 def _with_any_time(stamps: Stamps, table: pd.DataFrame, chosen: bool, lenient: bool) -> Stamps:
@@ -207,14 +154,14 @@ def _with_any_time(stamps: Stamps, table: pd.DataFrame, chosen: bool, lenient: b
     The latter counts only where dates repeat, since it may be a day's sunrise or the like.
     """
     others = [name for name in table.columns if name not in stamps.used]
-    after = list(table.columns).index(stamps.used[-1]) + 1
+    after = max(map(list(table.columns).index, stamps.used)) + 1
     repeat = pd.Series(stamps.times.clock).dropna().duplicated().any()
     following = [name for name in table.columns[after : after + 1] if name in others and repeat]
     timed = [name for name in others if _TIME_OF_DAY_NAME.fullmatch(key(name))]
     zoned = [name for name in others if _ZONE_NAME.fullmatch(key(name))]
     for name in timed + zoned + following:
         sample = [text for text in labels(table[name].head(_SAMPLE_ROWS)) if text]
-        if key(name) == "hr" and (_numbers(table[name]) > 24).any():
+        if key(name) == "hr" and (plain_numbers(table[name]) > 24).any():
             continue  # relative humidity, in Spanish and French
         is_hour = name in following and (name in zoned or _runs_round_the_clock(table[name]))
         may_count = name in timed or is_hour
@@ -228,7 +175,7 @@ def _with_any_time(stamps: Stamps, table: pd.DataFrame, chosen: bool, lenient: b
 
 def _runs_round_the_clock(cells: pd.Series) -> bool:
     """Whether a column holds the hours of the day, each about as often as the others."""
-    counts = pd.Series(_numbers(cells)).value_counts().sort_index()
+    counts = pd.Series(plain_numbers(cells)).value_counts().sort_index()
     steps = set(np.diff(counts.index))
     covers_a_day = len(counts) >= 4 and steps == {24 / len(counts)} and counts.index[0] >= 0
     return covers_a_day and counts.index[-1] <= 24 and counts.min() >= counts.max() / 2
@@ -247,13 +194,13 @@ def _with_time_of_day(
         texts = pd.Series(map(_on_first_day, distinct), name=cells.name, dtype=object)
         seconds, offsets = parse_times(texts, lenient=lenient)[:2]
     else:
-        seconds = _counted_seconds(_numbers(pd.Series(distinct, dtype=object)), cells.name)
+        seconds = _counted_seconds(plain_numbers(pd.Series(distinct, dtype=object)), cells.name)
         offsets = np.full(len(distinct), np.nan)
         minute = find_column(table, "minute", "min", "minuto", "minutos")
     seconds, offsets = (np.append(values, np.nan)[codes] for values in (seconds, offsets))
     if minute:
         used.append(minute)
-        seconds = seconds + 60 * _numbers(table[minute])
+        seconds = seconds + 60 * plain_numbers(table[minute])
     clock = stamps.times.clock // DAY * DAY + seconds
     offsets = np.where(np.isnan(offsets), stamps.times.offset, offsets)
     return Stamps(Times(clock, offsets, stamps.times.order), stamps.cells, used)
@@ -279,7 +226,3 @@ def _counted_seconds(values: np.ndarray, name: object) -> np.ndarray:
     raise SoilingError(
         f"Field '{name}' does not hold times of day. Write them as 13:00, or rename the field."
     )
-
-
-def _numbers(cells: pd.Series) -> np.ndarray:
-    return pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=np.nan)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from functools import partial
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -11,9 +13,20 @@ from ..core.columns import chosen_column, key, labels
 from ..core.errors import SoilingError, listed
 from ..core.feedback import LOGGED, Feedback
 from .coordinates import parse_lonlat, split_pairs
+from .header import value_count
 from .points import LATITUDE, LONGITUDE, coordinate_columns
 
-STATION_NAMES = ("station_id", "station", "site_id", "site", "location_id", "staid", "stn", "name")
+STATION_NAMES = (
+    "station_id",
+    "station",
+    "site_id",
+    "site",
+    "location_id",
+    "staid",
+    "stn",
+    "plant",
+    "name",
+)
 NOWHERE = np.full(2, np.nan)
 _REMEDY = "Give the place in two columns, longitude and latitude, in degrees."
 _COMPONENT = re.compile(r"(?!utm|coord|point|pos|station|site)\w+_(x|y|east|north)(_|$)")  # wind_x
@@ -33,23 +46,29 @@ _PAIR = re.compile(
 )
 
 
-def place_of_rows(table: pd.DataFrame, feedback: Feedback = LOGGED) -> np.ndarray:
+def place_of_rows(
+    table: pd.DataFrame, feedback: Feedback = LOGGED, ids: pd.Series | None = None
+) -> np.ndarray:
     """Each row's longitude and latitude, or NaN. A place that cannot be read is an error.
 
-    Without it a gauge would serve sites at any distance.
+    Without it a gauge would serve sites at any distance. ``ids`` are the rows' stations, if they
+    are not in a usual column.
     """
+    ids = chosen_column(table, None, *STATION_NAMES) if ids is None else ids
     names = place_columns(table)
     if not names:
-        return _from_notes(table, feedback)
+        return _from_notes(table, ids, feedback)
     x, y = (table[name].rename(key(name)) for name in (names[0], names[-1]))
     try:
         lonlat = parse_lonlat(*(split_pairs(x, feedback) if len(names) == 1 else (x, y)))
     except SoilingError as error:
         raise SoilingError(f"The place in {listed(names)} is not read. {error} {_REMEDY}") from None
     if np.isnan(lonlat).all():
-        return _from_notes(table, feedback)
-    if np.isnan(lonlat).any():  # it may stand only in a station's first row
-        return pd.DataFrame(lonlat).groupby(_stations(table)).ffill().to_numpy()
+        return _from_notes(table, ids, feedback)
+    if np.isnan(lonlat).any() and ids is not None:  # it may stand only in a station's first row
+        return pd.DataFrame(lonlat).groupby(labels(ids).astype(str)).ffill().to_numpy()
+    if np.isnan(lonlat[1:]).all():
+        return np.tile(lonlat[0], (len(table), 1))
     return lonlat
 
 
@@ -57,7 +76,8 @@ def place_columns(table: pd.DataFrame) -> list[str]:
     """The column of the longitudes and that of the latitudes, or one with both, or none."""
     headers = {key(name): name for name in table.columns if not _COMPONENT.match(key(name))}
     headers.update({key(name): name for name in table.columns if re.match("lat|lon", key(name))})
-    axes = coordinate_columns(["", *headers])
+    spelt_out = [[name for name in headers if word in name] for word in ("longitude", "latitude")]
+    axes = coordinate_columns(["", *headers]) or (spelt_out if all(spelt_out) else [])
     return list(dict.fromkeys(headers[min(names, key=len)] for names in axes))
 
 
@@ -69,20 +89,18 @@ def place(longitude: str, latitude: str, names: tuple[str, str] = ("lon", "lat")
     return parse_lonlat(*(pd.Series([t], [1], name=key(n)) for t, n in zip(texts, names)))[0]
 
 
-def _stations(table: pd.DataFrame) -> np.ndarray:
-    ids = chosen_column(table, None, *STATION_NAMES)
-    return np.zeros(len(table)) if ids is None else labels(ids).astype(str)
-
-
-def _from_notes(table: pd.DataFrame, feedback: Feedback) -> np.ndarray:
+def _from_notes(table: pd.DataFrame, ids: pd.Series | None, feedback: Feedback) -> np.ndarray:
     notes = table.attrs.get("notes", "")
-    places = _listed(notes) or dict(enumerate(_labelled(notes) or _paired(notes, feedback)))
-    if len({tuple(lonlat) for lonlat in places.values()}) <= 1:
-        return np.tile(next(iter(places.values()), NOWHERE), (len(table), 1))
-    codes, stations = pd.factorize(_stations(table))
-    if not set(stations) <= set(places) or isinstance(next(iter(places)), int):
+    by_id = {next(iter(row.values())).rstrip(":"): place_in(row) for row in listed_places(notes)}
+    places = list(by_id.values()) or _labelled(notes) or _paired(notes, feedback)
+    if not places and re.search(r"(?is)\beasting\W+\d.*\bnorthing\W+\d", notes):
+        raise SoilingError(f"The notes state the place as an easting and a northing. {_REMEDY}")
+    if len({tuple(lonlat) for lonlat in places}) <= 1:
+        return np.tile(places[0] if places else NOWHERE, (len(table), 1))
+    codes, stations = pd.factorize(np.zeros(1) if ids is None else labels(ids).astype(str))
+    if not set(stations) <= set(by_id):
         raise SoilingError(f"The notes state several places, and not whose they are. {_REMEDY}")
-    return np.array([places[station] for station in stations])[codes]
+    return np.array([by_id[station] for station in stations])[codes]
 
 
 def _labelled(notes: str) -> list[np.ndarray]:
@@ -104,21 +122,25 @@ def _paired(notes: str, feedback: Feedback) -> list[np.ndarray]:
     ]
 
 
-def _listed(notes: str) -> dict:
-    """The places in a small table above the data, by the first cell of each row."""
-    lines = [line.lstrip("# ") for line in notes.splitlines()]
+def listed_places(notes: str) -> list[dict[str, str]]:
+    """The rows of a small table of places in a file's notes, under its headers' keys."""
+    lines = [line.lstrip("# ") for line in notes.splitlines() if line.strip()]
     rows = [line.split("\t") if "\t" in line else line.split() for line in lines]
     for at, names in enumerate(rows):
         keys = [key(name) for name in names]
-        axes = coordinate_columns(keys)
-        if not axes or axes[0] == axes[1] or any(re.match(r"[-+]?\d", name) for name in names):
-            continue
-        x, y = (keys.index(min(axis, key=len)) for axis in axes)
-        places = {}
-        for row in rows[at + 1 :]:
-            if len(row) <= max(x, y) or not all(re.fullmatch(_ANGLE, row[i]) for i in (x, y)):
-                break
-            places[row[0].rstrip(":")] = place(row[x], row[y], (names[x], names[y]))
-        if places:
-            return places
-    return {}
+        axes = {min(axis, key=len) for axis in coordinate_columns(keys)}
+        if len(axes) == 2 and not value_count(names):
+            below = (dict(zip(keys, row)) for row in rows[at + 1 :])
+            if places := list(takewhile(partial(_has_angles, names=axes), below)):
+                return places
+    return []
+
+
+def place_in(row: dict[str, str]) -> np.ndarray:
+    """The longitude and latitude in one of the ``listed_places``."""
+    x, y = (min(axis, key=len) for axis in coordinate_columns(row))
+    return place(row[x], row[y], (x, y))
+
+
+def _has_angles(row: dict[str, str], names: set[str]) -> bool:
+    return all(re.fullmatch(_ANGLE, row.get(name, "")) for name in names)

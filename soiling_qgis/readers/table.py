@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
@@ -17,10 +16,10 @@ import pandas as pd
 from ..core.columns import key
 from ..core.errors import SettingNeeded, SoilingError, listed
 from ..core.feedback import LOGGED, Feedback
-from ..core.numbers import is_missing, is_number
+from ..core.numbers import is_missing, is_number, plain_text
 from .body import Body
 from .header import Header, NoHeader, Wanted, headers, no_header
-from .sheets import Document, Sheet, documents, encoding_remedy, sheets
+from .sheets import Document, Sheet, documents, sheets
 
 Result = TypeVar("Result")
 
@@ -36,15 +35,18 @@ class Table:
     numeric: list[str]  # the columns that begin with a number, kept or not
     rest: Sheet | None = None  # what follows from ``Wanted.end_mark`` on
 
+    @property
+    def about(self) -> str:
+        """The lines above the header."""
+        return plain_text(self.cells.attrs["preamble"])
+
     def log_columns(self, used: Iterable[object], feedback: Feedback) -> list[str]:
         """Say which columns were used, and which numeric ones were not. Returns the latter."""
         keys = {key(name) for name in used}
         taken = [name for name in self.cells if name in keys]
         passed = [name for name in self.numeric if name not in keys]
-        feedback.info(
-            f"{self.name}: used the columns {listed(taken, len(taken))}."
-            + f" Passed over {listed(passed, 30)}." * bool(passed)
-        )
+        others = f" Passed over {listed(passed, 30)}." if passed else ""
+        feedback.info(f"{self.name}: used the columns {listed(taken, len(taken))}.{others}")
         return passed
 
 
@@ -68,8 +70,7 @@ def read_each(
     earlier: dict[int, str] = {}  # the names of the tables read, by fingerprint
     for document in documents(path, faults.append):
         try:
-            with _as_text(document, wanted):
-                table = _table(*_found(document, wanted, sheet, encoding, feedback), feedback)
+            table = _table(*_found(document, wanted, sheet, encoding, feedback), feedback)
             fingerprint = _fingerprint(table)
             if original := earlier.get(fingerprint):
                 feedback.warn(f"Skipped {table.name}: it is a copy of {original}.")
@@ -112,8 +113,7 @@ def read_parts(
     document, *others = documents(path)
     if others:
         raise _several(path, [each.name for each in [document, *others]])
-    with _as_text(document, wanted):
-        yield from Body(*_found(document, wanted, None, None, feedback), texts, feedback).parts()
+    yield from Body(*_found(document, wanted, None, None, feedback), texts, feedback).parts()
 
 
 def table_below(table: Table, wanted: Wanted, feedback: Feedback) -> Table | None:
@@ -135,29 +135,13 @@ def _naming(document: Document, error: SoilingError) -> SoilingError:
 def _fingerprint(table: Table) -> int:
     """The same for two files with the same text, whatever their encoding or separator."""
     columns = ((name, *cells.tolist()) for name, cells in table.cells.items())
-    above = table.cells.attrs["preamble"].split()
+    above = table.about.split()
     below = table.rest.document.start() if table.rest else None
     return hash((*above, *table.units.values(), *map(hash, columns), below))
 
 
 def _several(path: str | Path, names: list[str]) -> SoilingError:
     return SoilingError(f"{path} holds several tables ({listed(names)}). Choose one file.")
-
-
-def _kinds(wanted: Wanted | Sequence[Wanted]) -> Sequence[Wanted]:
-    return [wanted] if isinstance(wanted, Wanted) else wanted
-
-
-@contextmanager
-def _as_text(document: Document, wanted: Wanted | Sequence[Wanted]) -> Iterator[None]:
-    """Explain bytes that do not fit the encoding."""
-    try:
-        yield
-    except UnicodeError as error:
-        raise SoilingError(
-            f"{document.name} cannot be read as text ({error}). To say what it is, "
-            f"{encoding_remedy(_kinds(wanted)[0].settable)}."
-        ) from error
 
 
 def _found(
@@ -168,7 +152,7 @@ def _found(
     feedback: Feedback,
 ) -> tuple[Header, Wanted]:
     """The document's header, and the kind that it is of."""
-    kinds = _kinds(wanted)
+    kinds = [wanted] if isinstance(wanted, Wanted) else wanted
     options = sheets(document, encoding, feedback, kinds[0].settable)
     titles = [sheet.title for sheet in options if sheet.title]
     if title and titles:

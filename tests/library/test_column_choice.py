@@ -36,6 +36,17 @@ def test_an_emptier_column_gives_way(saved, filled):
     assert (weather.rain_mm.tolist(), set(weather.temp_c)) == (RAIN.tolist(), {20})
 
 
+@pytest.mark.parametrize("dead", [0, -999, "n/a"])
+def test_a_column_with_no_readings_gives_way(saved, dead):
+    weather = read_weather(saved(date=DAYS, rain_mm=dead, precip_mm=RAIN))
+    assert weather.rain_mm.tolist() == RAIN.tolist()
+
+
+def test_an_empty_column_of_pm_gives_way(saved):
+    monitors = read_monitors(saved(station=["A"], lat=1, lon=2, year=2020, pm25=None, pm25_mean=9))
+    assert monitors.pm25.tolist() == [9]
+
+
 @pytest.mark.parametrize("code", ["RH", "RD", "N"])
 @pytest.mark.parametrize(
     "legend", ["# {} = rain of the day (in 0.1 mm)", "{} : Daily precipitation amount in 0.1 mm"]
@@ -112,6 +123,7 @@ FIRST_ROW_ONLY = np.r_[1, np.full(len(DAYS) - 1, np.nan)]
         {"LONGITUD": -113.5, "LATITUD": 51.25},
         {"station_lon": -113.5, "station_lat": 51.25, "wind_x": 1, "wind_y": 2},
         {"Lon (°W)": 113.5, "Lat (°N)": 51.25},
+        {"decimalLongitude": -113.5, "Latitude of station": 51.25},
         {"x": -113.5, "y": 51.25},
         {"coordinates": "51.25, -113.5"},
         {"lon": -113.5 * FIRST_ROW_ONLY, "lat": 51.25 * FIRST_ROW_ONLY},
@@ -143,6 +155,7 @@ def test_each_station_gets_its_own_place_from_the_notes(saved):
     [
         {"easting": 500_000, "northing": 5_680_000},
         {"notes": "Latitud: 40.4 N Longitud: 3.7 O"},
+        {"notes": "Easting: 500000 Northing: 5680000"},
         {"notes": "Lat: 1 Lon: 2\nLat: 3 Lon: 4"},
     ],
 )
@@ -157,3 +170,9 @@ def test_a_series_takes_its_place_from_its_notes(saved):
         series = Series(table)
         [part] = series.chunks()
         assert series.places.lonlat(part.sites[0]).tolist() == [-112, 33.5]
+
+
+def test_a_station_does_not_inherit_the_place_of_the_one_above(saved):
+    path = saved(gauge=list("AB"), lon=[1, None], lat=[2, None], date=DAYS[0], rain_mm=0)
+    weather = read_weather(path, fields={"STATION_FIELD": "gauge"})
+    assert weather.geometry.isna().tolist() == [False, True]

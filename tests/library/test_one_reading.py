@@ -128,6 +128,7 @@ def test_a_quote_that_is_not_closed_is_named(tmp_path):
         "#1 West,35,-119,,",
         "Mesa,tbd,tbd,,",
         "Mesa,,,,",
+        "Mesa (East),tbd,tbd,n/a,",
     ],
 )
 @pytest.mark.parametrize("place", [0, 2])

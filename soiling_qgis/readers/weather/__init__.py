@@ -19,7 +19,7 @@ from ..sheets import documents, sheets
 from ..stated_places import STATION_NAMES, place_columns
 from ..table import Table, read_each, table_below
 from . import epw, ghcn, gsod, meteostat, nsrdb, open_meteo, own, power, prism, pvgis, tmy3
-from .format import KINDS, Format, Readings, WeatherSettings, is_imported, preamble_text
+from .format import KINDS, Format, Readings, WeatherSettings, is_imported
 from .origin import published_origin, table_origin
 from .rows import as_layer, as_rows, warn_of_unplaced
 from .split_records import with_parts_united
@@ -123,7 +123,7 @@ def is_published(path: Path) -> bool:
     wanted = Wanted("", lambda keys: bool(_published(keys, "")), implied_header=_implied_header)
     try:
         return any(headers(sheets(next(documents(path)), None, LOGGED.muted()), wanted))
-    except (SoilingError, UnicodeError):
+    except SoilingError:
         return False  # whoever reads the whole file says what is wrong with it
 
 
@@ -147,7 +147,7 @@ def _read_file(first: Table, wanted: Wanted, settings: WeatherSettings) -> pd.Da
 
 def _read_table(table: Table, settings: WeatherSettings) -> pd.DataFrame:
     keys = list(table.cells.columns)
-    form = _published(keys, preamble_text(table).lower())
+    form = _published(keys, table.about.lower())
     takes_fields = form is open_meteo.FORMAT and open_meteo.reads_fields(settings.fields)
     overruled = settings.fields and not takes_fields
     if form is None or (overruled and own.recognises(keys, settings)):

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ...core.columns import find_column
-from ...core.dates import parse_times
 from ...core.errors import SoilingError
 from ...core.feedback import Feedback
-from ...core.numbers import as_numbers, plain_text
+from ...core.numbers import as_numbers
 from ...core.quantities import quantity
+from ..date_parts import times_from_parts
 from ..points import distinct_places
 from ..table import Table
 
@@ -79,11 +79,6 @@ def is_imported(table: pd.DataFrame) -> bool:
     return set(table.columns) >= _IMPORTED_FIELDS
 
 
-def preamble_text(table: Table) -> str:
-    """The lines above the header."""
-    return "\n".join(plain_text(" ".join(row)) for row in table.preamble)
-
-
 def named_by_place(lonlat: np.ndarray, source: str, otherwise: str) -> np.ndarray:
     """Station ids such as ``POWER 24.5,45.5``, for a grid's points, which have none."""
     codes, places = distinct_places(np.atleast_2d(lonlat).round(3))
@@ -98,11 +93,9 @@ def number(text: str, name: str) -> float:
 
 def clock_from_parts(cells: pd.DataFrame, *names: str) -> np.ndarray:
     """Seconds since 1970, from columns of year, month and day, and then any of hour and minute."""
-    year, month, day, *within_day = (as_numbers(cells[name]) for name in names)
-    yyyymmdd = year * 10_000 + month * 100 + day
-    clock = parse_times(pd.Series(yyyymmdd, name=" ".join(names[:3]))).clock
-    for part, seconds in zip(within_day, (HOUR, 60)):
-        clock = clock + part * seconds
+    clock = times_from_parts(cells, names[:3]).clock
+    for name, seconds in zip(names[3:], (HOUR, 60)):
+        clock = clock + as_numbers(cells[name]) * seconds
     return clock
 
 

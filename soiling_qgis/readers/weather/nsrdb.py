@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 
-from ...core.columns import find_column, key
+from ...core.columns import find_column
 from ...core.errors import SoilingError
 from ...core.quantities import quantity
 from ...core.typical_year import as_one_year, is_typical_year
-from ..stated_places import place
+from ..stated_places import listed_places, place_in
 from ..table import Table
 from .format import HOUR, KINDS, SI, Format, Readings, WeatherSettings, clock_from_parts, number
 
@@ -49,7 +49,7 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
             values[field] = quantity(named, KINDS[field], settings.feedback)
     return Readings(
         station=about.get("location_id") or table.name,
-        lonlat=place(about["longitude"], about["latitude"]),
+        lonlat=place_in(about),
         clock=as_one_year(clock, to_local) if typical else clock + to_local,
         values=values,
         daily=False,
@@ -60,10 +60,8 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
 
 
 def _metadata(table: Table) -> dict[str, str]:
-    rows = [row for row in table.preamble if any(row)]
-    for names, values in zip(rows, rows[1:]):
-        about = dict(zip(map(key, names), values))
-        if all(about.get(name) for name in ("latitude", "longitude", "time_zone")):
+    for about in listed_places(table.cells.attrs["notes"]):
+        if about.get("time_zone"):
             return about
     raise SoilingError(
         f"{table.name} lacks NSRDB's two first lines, with the place and time zone. Download it "

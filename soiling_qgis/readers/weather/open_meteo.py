@@ -12,7 +12,7 @@ from ...core.columns import chosen_column, key, labels
 from ...core.dates import DAY, parse_times, time_step
 from ...core.errors import SoilingError, listed
 from ...core.quantities import quantity
-from ..stated_places import NOWHERE, place, place_columns, place_of_rows
+from ..stated_places import NOWHERE, listed_places, place, place_columns, place_in, place_of_rows
 from ..table import Table
 from .format import (
     KINDS,
@@ -145,7 +145,10 @@ def _column(names: Iterable[str], *variables: str) -> re.Match[str] | None:
 
 def _locations(table: Table) -> tuple[np.ndarray, np.ndarray]:
     """Each row's longitude and latitude, and its offset from UTC in seconds."""
-    count, by_id = len(table.cells), _listed_locations(table.preamble)
+    count, by_id = len(table.cells), {}
+    for about in listed_places(table.cells.attrs["notes"]):
+        offset = number(about.get("utc_offset_seconds", ""), "utc_offset_seconds")
+        by_id[about.get("location_id")] = *place_in(about), offset
     if not by_id:
         in_name = _PLACE_IN_NAME.search(table.name)  # as the website names a download
         lonlat = place(in_name[2], in_name[1]) if in_name else NOWHERE
@@ -160,24 +163,6 @@ def _locations(table: Table) -> tuple[np.ndarray, np.ndarray]:
         )
     of_rows = np.array(list(by_id.values()))[rows]
     return of_rows[:, :2], of_rows[:, 2]
-
-
-def _listed_locations(preamble: list[list[str]]) -> dict[str | None, tuple[float, float, float]]:
-    """Each location's longitude, latitude and offset from UTC, by its id."""
-    names: list[str] = []
-    by_id: dict[str | None, tuple[float, float, float]] = {}
-    for row in filter(any, preamble):
-        keys = [key(cell) for cell in row]
-        if "latitude" in keys and "longitude" in keys:
-            names = keys
-        elif names and not re.match(r"[-+\d]", next(filter(None, row))):
-            break  # the header of a table of current conditions
-        elif names:
-            about = dict(zip(names, row))
-            x, y = place(about.get("longitude", ""), about.get("latitude", ""))
-            offset = number(about.get("utc_offset_seconds", ""), "utc_offset_seconds")
-            by_id[about.get("location_id")] = x, y, offset
-    return by_id
 
 
 FORMAT = Format("Open-Meteo", _recognises, _read, end_mark="(time|location_id|latitude)$")

@@ -104,8 +104,8 @@ def read(table: Table, settings: WeatherSettings) -> Readings:
     daily = not step < DAY
     if cells.attrs["toa5"]:  # its stamps end their intervals
         times = times._replace(clock=times.clock - (DAY if daily else step))
-    lonlat = place_of_rows(cells, settings.feedback)
     ids = chosen_column(cells, settings.fields.get("STATION_FIELD"), *STATION_NAMES)
+    lonlat = place_of_rows(cells, settings.feedback, ids)
     stations = named_by_place(lonlat, "", table.name) if ids is None else labels(ids)
     marked = "typical_year" in cells and bool(flags(cells.typical_year).all())
     typical = marked or is_typical_year(times.clock)

@@ -13,6 +13,7 @@ from ...core.errors import SoilingError
 from ...core.feedback import Feedback
 from ...core.numbers import as_numbers
 from ...core.quantities import quantity
+from ..date_parts import times_from_parts
 from ..stated_places import place_of_rows
 from ..table import Table
 from .format import (
@@ -22,10 +23,8 @@ from .format import (
     Format,
     Readings,
     WeatherSettings,
-    clock_from_parts,
     mean_irradiance,
     named_by_place,
-    preamble_text,
     without_codes,
 )
 
@@ -62,7 +61,7 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
     if "parameter" in table.cells:
         raise SoilingError("The file holds monthly or annual values. Download daily ones.")
     cells = without_codes(table.cells, dict.fromkeys(_PARAMETERS, _MISSING))
-    header, hourly = preamble_text(table), "hr" in cells
+    header, hourly = table.about, "hr" in cells
     step = HOUR if hourly else DAY
     values = {}
     for field, names in _NAMES.items():
@@ -108,11 +107,9 @@ def _converted(cells: pd.Series, kind: str, unit: str, step: int, feedback: Feed
 
 
 def _clock(cells: pd.DataFrame) -> np.ndarray:
-    if "doy" in cells:
-        new_year = clock_from_parts(cells.assign(mo=1, dy=1), "year", "mo", "dy")
-        midnight = new_year + (as_numbers(cells.doy) - 1) * DAY
-    else:
-        midnight = clock_from_parts(cells, "year", "mo", "dy")
+    midnight = times_from_parts(
+        cells, ["year", "doy"] if "doy" in cells else ["year", "mo", "dy"]
+    ).clock
     return midnight + as_numbers(cells.hr) * HOUR if "hr" in cells else midnight
 
 

@@ -12,7 +12,7 @@ from ...core.numbers import as_numbers
 from ...core.typical_year import as_one_year, is_typical_year
 from ..stated_places import place_of_rows
 from ..table import Table
-from .format import SI, Format, Readings, WeatherSettings, in_si, named_by_place, preamble_text
+from .format import SI, Format, Readings, WeatherSettings, in_si, named_by_place
 
 _NAMES = {
     "temp_c": "t2m",
@@ -34,7 +34,7 @@ def _recognises(keys: list[str], preamble: str) -> bool:
 
 
 def _read(table: Table, settings: WeatherSettings) -> Readings:
-    cells, about = table.cells, preamble_text(table)
+    cells, about = table.cells, table.about
     clock = parse_times(cells[find_column(cells, "time_utc", "time")], settings.date_order).clock
     lists_months = bool(re.search(r"^month year", about, re.I | re.M))
     typical = lists_months or is_typical_year(clock, whole=False)

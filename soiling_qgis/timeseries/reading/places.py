@@ -62,7 +62,9 @@ class Places:
             self._crs = self._crs if self.listed else rows.crs
         else:
             try:
-                lonlat = place_of_rows(rows, self._feedback)
+                lonlat = place_of_rows(rows, self._feedback, pd.Series(sites[first]))
+                if np.isnan(lonlat).all():  # a note below the last part may yet state it
+                    return
             except SoilingError as error:  # a result needs no position, and says that it has none
                 self._feedback.warn(str(error))
                 lonlat = np.full((len(rows), 2), np.nan)
