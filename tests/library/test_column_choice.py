@@ -76,6 +76,14 @@ def test_long_names_are_read_and_the_rest_are_named(saved, log):
     assert "not imported: module_temperature_c, max_wind_speed_m_s." in log.warnings[0]
 
 
+@pytest.mark.parametrize("noon, expected", [(900, 900), (0.9, np.nan), (3240, np.nan)])
+def test_hourly_light_with_no_unit_is_read_only_if_it_looks_like_watts(saved, noon, expected):
+    hours = pd.date_range("2021-03-01", periods=72, freq="h")
+    light = (-noon * np.cos(hours.hour.to_numpy() * np.pi / 12)).clip(0).round(3)
+    weather = read_weather(saved(time=hours, GHI_MEAN=light, rain_mm=0))
+    np.testing.assert_equal(weather.ghi_wm2.max(), expected)
+
+
 @pytest.mark.parametrize(
     "read, columns, used",
     [

@@ -41,7 +41,6 @@ def test_a_long_file_is_not_read_feature_by_feature(tmp_path, monkeypatch, kind)
         source = run("exampleseries", KIND="daily", OUTPUT=str(tmp_path / "daily.gpkg"))["OUTPUT"]
     elif kind == "delimitedtext":
         source = core.QgsVectorLayer(f"file://{source}?type=csv&geomType=none", "daily", kind)
-    monkeypatch.setattr(long_tables, "_LARGE_BYTES", 1000)
     monkeypatch.delattr(long_tables, "read_layer")
     assert frame(run("stationmetrics", INPUT=source)["OUTPUT"]).ratio_pct.tolist() == pytest.approx(
         expected

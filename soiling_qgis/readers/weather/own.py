@@ -12,8 +12,9 @@ from ...core.columns import chosen_column, column, flags, key, labels
 from ...core.dates import DAY, Times, parse_times, time_step
 from ...core.errors import SoilingError, listed
 from ...core.feedback import Feedback
+from ...core.numbers import as_numbers
 from ...core.quantities import quantity
-from ...core.screening import without_flagged
+from ...core.screening import is_fill_value, without_flagged
 from ...core.typical_year import as_one_year, is_typical_year
 from ..loggers import name_with_unit
 from ..meanings import columns_holding
@@ -22,6 +23,7 @@ from ..stamps import UNNAMED_FIRST, date_parts, dated_headers, has_dates, read_s
 from ..stated_places import STATION_NAMES, place_of_rows
 from ..table import Table
 from .format import (
+    HOUR,
     KINDS,
     Readings,
     WeatherSettings,
@@ -153,10 +155,23 @@ def usual_column(table: pd.DataFrame, field: str) -> pd.Series | None:
 def irradiance(
     table: pd.DataFrame, cells: pd.Series, step: float, feedback: Feedback
 ) -> np.ndarray:
-    """A column of sunlight in the unit that it states, as mean W/m² over ``step`` seconds."""
-    unit = re.search(rf"_({_SUNLIGHT_UNIT})$", name_with_unit(cells))
+    """A column of sunlight in the unit that it states or shows, as mean W/m² over ``step`` seconds."""
+    stated = re.search(rf"_({_SUNLIGHT_UNIT})$", name_with_unit(cells))
     kept = without_flagged(table, cells, feedback)
-    return mean_irradiance(kept, unit[1] if unit else "", step, feedback)
+    unit = stated[1] if stated else ""
+    if not unit and step <= HOUR and _looks_like_watts(as_numbers(kept)):
+        feedback.info(f"'{cells.name}' states no unit. Its nights and noons are those of W/m².")
+        unit = "w_m2"
+    return mean_irradiance(kept, unit, step, feedback)
+
+
+def _looks_like_watts(values: np.ndarray) -> bool:
+    """Whether sunlight is about 0 in the darkest quarter of the rows, and peaks as the sun does."""
+    readings = values[np.isfinite(values) & ~is_fill_value(values, ambiguous=False)]
+    if not len(readings):
+        return False
+    night, noon = np.percentile(readings, [25, 99])
+    return bool(abs(night) < 20 and 500 <= noon <= 1500)
 
 
 def _columns(cells: pd.DataFrame, settings: WeatherSettings) -> dict[str, pd.Series]:
