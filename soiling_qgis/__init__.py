@@ -34,6 +34,7 @@ __all__ = [
 # The QGIS provider imports this file, and must start where numpy is missing. So editors and type
 # checkers read the imports below, and a running Python loads each name on its first use.
 if _typing.TYPE_CHECKING:
+    from .assessment.borrowing_maps import uncertainty_buffers, uncertainty_raster
     from .assessment.loss_map import loss_map
     from .assessment.public import assess_sites
     from .assessment.validation import cross_validate
@@ -42,8 +43,6 @@ if _typing.TYPE_CHECKING:
     from .physical.public import cleaning_plan, expected_soiling, monthly_soiling
     from .readers.nrel import nrel_sites
     from .readers.sites import read_sites
-    from .uncertainty.buffers import uncertainty_buffers
-    from .uncertainty.raster import uncertainty_raster
     from .variogram.analysis import fit_variogram
     from .variogram.result import Variogram
 else:
@@ -60,8 +59,8 @@ else:
         "monthly_soiling": "physical.public",
         "nrel_sites": "readers.nrel",
         "read_sites": "readers.sites",
-        "uncertainty_buffers": "uncertainty.buffers",
-        "uncertainty_raster": "uncertainty.raster",
+        "uncertainty_buffers": "assessment.borrowing_maps",
+        "uncertainty_raster": "assessment.borrowing_maps",
     }
 
     def __getattr__(name: str) -> object:

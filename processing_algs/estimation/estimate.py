@@ -19,7 +19,8 @@ class Estimate(Algorithm):
     The field evidence is 'measured' within 50 km of a measured site, and 'similar' in the rest of
     the practical range, over which sites still resemble each other. Beyond that, it is 'similar' if
     the predictors are within the measured sites' range and cross-validation at that distance holds.
-    Otherwise it is 'none', and the figure should not be relied on.
+    Otherwise it is 'none', and the figure should not be relied on. Far outside the measured region
+    there is no figure at all: use 'Site assessment' there.
 
     Run 'Cross-validate' to see which method suits your sites, and whether its intervals hold.
     """

@@ -8,6 +8,7 @@ from ..framework import geostatistics, shared, styles
 from ..framework import parameters as p
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
+from . import map_conditions
 
 FIELDS = {
     "site_id": "Nearest site",
@@ -21,6 +22,7 @@ FIELDS = {
     "in_range": "Within the practical range",
     "low_pct": "Ratio's 95% interval, from (%)",
     "high_pct": "Ratio's 95% interval, to (%)",
+    "bias_pct": "Estimated loss less the borrowed one (points)",
 }
 STYLE = styles.Classified(
     "rmse_pct",
@@ -35,13 +37,17 @@ class UncertaintyBuffers(Algorithm):
     """Maps how wrong it may be to borrow the soiling of the nearest measured site.
 
     Geodesic rings round each site are cut to the area where that site is the nearest, so any spot
-    lies in one polygon. Sites at one spot merge, with their mean. A ring's errors are those of its
-    outer edge. By default they are larger round a dirty site than round a clean one.
+    lies in one polygon. Sites at one spot merge, with their mean.
+
+    The error is the gap between the borrowed loss and the one that 'Site assessment' estimates
+    for the place, plus that estimate's own error. A ring is cut into parts where it varies much.
+    Weather, PM2.5 and context layers refine the estimate. Values that are not soiling are kriged.
 
     The field rmse_pct is the typical error (the root mean square error) in percentage points, and
-    95% of errors are within ci95_pct. The semivariance is half the square of the typical error; it
-    is the figure that Micheli and Muller (2023) call the uncertainty. The practical range is the
-    distance beyond which a site says next to nothing about a place.
+    95% of errors are within ci95_pct. Where bias_pct is above zero, borrowing understates the loss.
+    The semivariance is the figure that Micheli and Muller (2023) call the uncertainty. A published
+    model or a plain curve gives their map, whose error depends on the distance alone. The practical
+    range is the distance beyond which a site says next to nothing about a place.
     """
 
     ID = "uncertaintybuffers"
@@ -66,7 +72,7 @@ class UncertaintyBuffers(Algorithm):
                 "RMSE_LEVELS",
                 label="Error levels of the rings (RMSE, points)",
                 help="Give a list such as 1,1.5,2. The rings then end where the typical error "
-                "reaches each level, and 'Ring width (km)' is not used.",
+                "round their site first reaches each level, and 'Ring width (km)' is not used.",
                 advanced=True,
             ),
             p.flag(
@@ -82,6 +88,7 @@ class UncertaintyBuffers(Algorithm):
                 help="One more polygon covers the part of 'Mask' where the nearest site is too "
                 "far to be used.",
             ),
+            *map_conditions.parameters(),
             shared.id_field(),
             Sink(
                 "OUTPUT",
@@ -95,8 +102,8 @@ class UncertaintyBuffers(Algorithm):
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.assessment.borrowing_maps import uncertainty_buffers
         from ...soiling_qgis.reports.finished_maps import write_buffers_map
-        from ...soiling_qgis.uncertainty.buffers import uncertainty_buffers
 
         rings = uncertainty_buffers(
             inputs.INPUT,
@@ -113,6 +120,7 @@ class UncertaintyBuffers(Algorithm):
             dissolve=inputs.DISSOLVE,
             mask=inputs.MASK,
             beyond=inputs.BEYOND,
+            **map_conditions.keywords(inputs),
             feedback=feedback,
         )
         if inputs.OUTPUT_MAP:

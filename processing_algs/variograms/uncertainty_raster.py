@@ -7,13 +7,15 @@ from ..framework import geostatistics, shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Raster
 from ..framework.raster_styles import BandStyle
+from . import map_conditions
 
 
 class UncertaintyRaster(Algorithm):
     """Maps the nearest measured site's soiling, and the error of borrowing it, as a raster.
 
     It is the continuous form of 'Uncertainty map (buffers)'. Its rmse_pct is the typical error (the
-    root mean square error) in percentage points, and the semivariance is half its square.
+    root mean square error) in percentage points. Its bias_pct is the estimated loss less the
+    borrowed one, so borrowing understates the loss where that is above zero.
     """
 
     ID = "uncertaintyraster"
@@ -21,11 +23,12 @@ class UncertaintyRaster(Algorithm):
     TAGS = "nearest neighbour, neighbor, geotiff, error, map, distance"
 
     def declare(self) -> list:
-        help = "A GeoTIFF with the bands ratio_pct, nearest_km, semivariance and rmse_pct."
+        help = "A GeoTIFF of the bands ratio_pct, nearest_km, semivariance, rmse_pct and bias_pct."
         return [
             *geostatistics.sites_or_nrel(),
             *geostatistics.map_model(),
             *shared.grid(),
+            *map_conditions.parameters(),
             Raster(
                 "OUTPUT",
                 label="Uncertainty raster",
@@ -36,8 +39,8 @@ class UncertaintyRaster(Algorithm):
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
+        from ...soiling_qgis.assessment.borrowing_maps import uncertainty_raster
         from ...soiling_qgis.reports.finished_maps import write_uncertainty_raster_map
-        from ...soiling_qgis.uncertainty.raster import uncertainty_raster
 
         range_km = uncertainty_raster(
             inputs.INPUT,
@@ -52,6 +55,7 @@ class UncertaintyRaster(Algorithm):
             extent=inputs.EXTENT,
             crs=inputs.CRS,
             mask=inputs.MASK,
+            **map_conditions.keywords(inputs),
             feedback=feedback,
         )
         if inputs.OUTPUT_MAP:

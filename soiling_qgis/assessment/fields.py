@@ -10,7 +10,7 @@ from ..physical.expected import model_columns
 from ..physical.monthly import MONTH_FIELDS
 from ..physical.plan import Plans
 from ..physical.rain import LocalRain
-from ..uncertainty.borrowing import Borrowing
+from ..uncertainty.borrowing import Borrowing, borrowing_rmse
 from .assessor import Assessor
 from .conditions import Conditions
 from .corrected_model import FIGURES
@@ -95,17 +95,18 @@ def _borrowing(assessor: Assessor, lonlat: np.ndarray, answers: pd.DataFrame) ->
     spots, km = borrowing.nearest(lonlat)
     in_range = km <= assessor.model.practical_range_km
     borrowed_pct = 100 - borrowing.spots.values[spots]
-    bias_pct = (answers.loss_pct - borrowed_pct).where(answers.evidence.isin(SUPPORTED))
+    is_supported = answers.evidence.isin(SUPPORTED)
+    bias_pct = (answers.loss_pct - borrowed_pct).where(is_supported | in_range)
     relative_bias = bias_pct.abs() / answers.rmse_pct
     is_justified = in_range & (answers.evidence == MEASURED) & (relative_bias <= _JUSTIFIED_BIAS)
-    is_marginal = in_range & (relative_bias <= _MARGINAL_BIAS)
+    is_marginal = in_range & is_supported & (relative_bias <= _MARGINAL_BIAS)
     columns = {
         "nearest_id": borrowing.spots.ids[spots],
         "nearest_km": km,
         "in_range": in_range,
         "nearest_loss_pct": borrowed_pct,
         "bias_pct": bias_pct,
-        "borrow_rmse_pct": np.hypot(bias_pct, answers.rmse_pct),
+        "borrow_rmse_pct": borrowing_rmse(bias_pct, answers.rmse_pct),
         "borrow": np.select([is_justified, is_marginal], ["yes", "marginal"], "no").astype(object),
     }
     return pd.DataFrame(columns)

@@ -27,6 +27,7 @@ from ..variogram.diagnosis import warn_of_notes
 from ..variogram.options import FIT, MODEL, TRANSFORM
 from ..variogram.result import Variogram
 from ..weather.rain_source import RainSource
+from .borrowing_source import held_out_assessment
 from .conditions import ConditionSources
 from .corrected_model import CorrectedModel
 from .measurements import read_measurements, with_predictors
@@ -165,6 +166,9 @@ def cross_validate(
     sites, which flatters a little. With over 1,000 sites, so do the predictors' slopes, unless a
     fold hides over 5% of the sites.
 
+    The stated error of ``"nearest"`` is that of the uncertainty maps: the gap to the best estimate
+    from the sites that are not hidden, plus that estimate's own error.
+
     Testing ``"nearest"`` adds the row ``linear2023``, which reads the 0.10% per km of [1]_
     directly as a 95% half-width. At NREL's California sites it holds 34% of the errors. The preset
     ``linear2023`` of the maps reads that figure as a semivariance, and holds 61%.
@@ -183,7 +187,7 @@ def cross_validate(
     >>> validation = soiling.cross_validate(sites, methods="nearest", scheme="buffer")
     >>> validation.scores()[["method", "n", "rmse_pct", "coverage95"]].round(2)
            method    n  rmse_pct  coverage95
-    0     nearest  137      2.08        0.99
+    0     nearest  137      2.08        0.96
     1  linear2023  137      2.08        0.88
     """
     keywords = EstimationSettings(
@@ -228,6 +232,7 @@ def cross_validate(
         distance_km=distance_km,
         refit=refit,
         seed=seed,
+        best=held_out_assessment(measured, sites, settings, sources, feedback.muted()),
         feedback=feedback,
     )
     if not sources.has_rain_or_air:

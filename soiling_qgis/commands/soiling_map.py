@@ -80,12 +80,12 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _make_map(options: argparse.Namespace, feedback: Feedback) -> list[Path]:
+    from ..assessment.borrowing_maps import uncertainty_buffers
     from ..readers.nrel import nrel_sites
     from ..readers.sites import read_sites
     from ..reports.finished_maps import write_buffers_map
     from ..reports.variogram import write_variogram_report
     from ..sites.measured import measured_sites
-    from ..uncertainty.buffers import uncertainty_buffers
     from ..variogram.analysis import analyse
     from ..variogram.measurement_errors import with_errors
 

@@ -26,7 +26,7 @@ from ..variogram.ensemble import Ensemble
 from ..variogram.options import FIT, MODEL, TRANSFORM
 from ..variogram.result import Variogram
 from . import options, study
-from .evidence import NO_EVIDENCE, DistanceTests
+from .evidence import NO_EVIDENCE, DistanceTests, region_reach_km
 from .methods import ready_method
 from .study import DEFAULTS, EstimationSettings
 
@@ -40,6 +40,10 @@ BANDS = {
     "nearest_row": "",
     "in_range": "",
 }
+_FAR_OUTSIDE = (
+    "the place is far outside the measured region, whose soiling says nothing of another climate. "
+    "'Site assessment' gives a figure anywhere"
+)
 
 
 class Estimator:
@@ -57,13 +61,16 @@ class Estimator:
         self._spots, _ = sites.merged()
         self._range_km = model.practical_range_km
         self._index = Neighbours(self._spots.lonlat)
+        self._reach_km = region_reach_km(sites, model)
 
     def at(
         self, lonlat: np.ndarray, drift: np.ndarray, feedback: Feedback
     ) -> dict[str, np.ndarray]:
         spots, km = self._index.nearest(lonlat)
+        figures = self._method.forecast(lonlat, drift, feedback).columns()
+        is_far = km > self._reach_km
         return {
-            **self._method.forecast(lonlat, drift, feedback).columns(),
+            **{name: np.where(is_far, np.nan, values) for name, values in figures.items()},
             "nearest_id": self._spots.ids[spots],
             "nearest_row": self._spots.rows[spots] + 1,
             "nearest_km": km,
@@ -169,8 +176,9 @@ def estimate(
 
     Notes
     -----
-    There is a figure however far the measurements are. Where ``evidence`` is ``"none"``, it only
-    describes the measured region, and does not hold in another climate.
+    Far outside the measured region there is no figure. That is farther from every site than the
+    practical range, and than half the region's width, which counts as 500 to 1,500 km. In the
+    region's gaps, where ``evidence`` is ``"none"``, the figure is only the region's usual one.
 
     The error is that of a new plant. It is above zero even on top of a measured site, because two
     plants at one spot differ [1]_. Fitting a model takes at least 4 sites, and about 30 for a fit
@@ -255,9 +263,10 @@ def _estimates(
         parts = [at_rows("nearest", sites, np.arange(0))]
     table = pd.concat(parts).drop(columns="nearest_row")
     table = table.astype({"in_range": "boolean"}).reindex(range(len(places)))
-    places.warn_unknown(
-        table.estimate_pct, "estimate_pct", "a predictor is missing, or no measured site is similar"
-    )
+    is_far = table.estimate_pct.isna() & (table.nearest_km > region_reach_km(sites, model))
+    places.warn_unknown(table.estimate_pct[is_far], "estimate_pct", _FAR_OUTSIDE)
+    why = "a predictor is missing, or no measured site is similar"
+    places.warn_unknown(table.estimate_pct[~is_far], "estimate_pct", why)
     _warn_extrapolated(drift, sites, feedback)
     _warn_unsupported(table, model, feedback)
     return places.table(table)
@@ -277,6 +286,7 @@ def interpolate(
     feedback: Feedback = LOGGED,
 ) -> None:
     """Write ``estimate`` for every cell as a GeoTIFF of ``BANDS``. ``rasters`` are predictors."""
+    far_counts: list[int] = []
     with ExitStack() as stack:
         opened = [stack.enter_context(open_raster(file)) for file in rasters or ()]
         for raster in opened:
@@ -288,6 +298,7 @@ def interpolate(
 
         def bands(lonlat: np.ndarray) -> np.ndarray:
             columns = estimator.at(lonlat, drift(lonlat, feedback.muted()), feedback.muted())
+            far_counts.append(int((columns["nearest_km"] > reach_km).sum()))
             return np.array([columns[name] for name in BANDS])
 
         sites = study.study_sites(layer, settings, feedback)
@@ -296,7 +307,10 @@ def interpolate(
         grid = plan_grid(as_crs(crs or sites.crs), sites.lonlat, None, cell_km, extent, mask)
         model = settings.ensemble(sites, feedback.part(0, 0.1))
         estimator = Estimator(method, sites, model, settings, feedback)
+        reach_km = region_reach_km(sites, model)
         write_raster(path, grid, BANDS, bands, feedback.part(0.1, 1))
+    if count := sum(far_counts):
+        feedback.warn(f"There is no estimate at {counted(count, 'cell')}: {_FAR_OUTSIDE}.")
 
 
 def _warn_unsupported(table: pd.DataFrame, model: Ensemble, feedback: Feedback) -> None:
@@ -306,8 +320,8 @@ def _warn_unsupported(table: pd.DataFrame, model: Ensemble, feedback: Feedback) 
             f"The evidence is 'none' at {counted(len(km), 'target')}, up to {km.max():,.0f} km "
             "from any measurement and beyond the practical range of "
             f"{model.practical_range_km:,.0f} km. "
-            "Those figures only describe the measured region, and do not hold in another "
-            "climate. 'Site assessment' can use rain and PM2.5 there."
+            "Those figures are only the measured region's usual one. 'Site assessment' also uses "
+            "the rain and the air there."
         )
 
 

@@ -22,6 +22,7 @@ import pandas as pd
 from ..core.errors import SoilingError
 from ..core.feedback import Feedback
 from ..core.options import SEED
+from ..geodesy.ellipsoid import cartesian_km
 from ..sites.measured import Sites
 from ..variogram.ensemble import Ensemble
 from ..variogram.reml import even_sample
@@ -34,8 +35,18 @@ MEASURED, SIMILAR, MODEL_ONLY, NO_EVIDENCE = "measured", "similar", "model_only"
 SUPPORTED = (MEASURED, SIMILAR)  # the evidence that rests on measurements
 FEWEST_TESTS = 20
 LEAST_COVERAGE = 0.9
+_REGION_REACH_KM = 500, 1500  # the least and the most
 ROUND_KM = np.outer([1, 10, 100, 1000, 10_000], [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).ravel()
 Residuals = Callable[[Sites, list[Fold], Feedback], pd.DataFrame]
+
+
+def region_reach_km(sites: Sites, model: Ensemble) -> float:
+    """How far from a site the measured region ends. Beyond that, the sites alone give no figure.
+
+    No gap among the sites lies much farther from one than half their region's width.
+    """
+    width_km = np.linalg.norm(np.ptp(cartesian_km(sites.lonlat), axis=0))
+    return max(float(np.clip(width_km / 2, *_REGION_REACH_KM)), model.practical_range_km)
 
 
 def by_distance(km: np.ndarray) -> np.ndarray:
@@ -75,7 +86,12 @@ class DistanceTests:
         """For one of the methods of ``estimate``."""
 
         def residuals(sample: Sites, folds: list[Fold], feedback: Feedback) -> pd.DataFrame:
-            trial = Trial(sample, np.zeros(len(sample), dtype=int), {method: model}, DEFAULTS)
+            trial = Trial(
+                sample,
+                np.zeros(len(sample), dtype=int),
+                {"kriging": model, method: model},
+                DEFAULTS,
+            )
             return trial.run((method,), folds, feedback)
 
         return cls(sites, residuals)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..core.feedback import Feedback
 from ..geodesy.neighbours import Hidden
 from ..sites.measured import Sites
+from ..uncertainty.borrowing import Borrowed
 from ..variogram.ensemble import Ensemble
 from ..variogram.forecast import Forecast
 from ..variogram.models import Model
@@ -81,6 +82,17 @@ class LocalEnsembleKriging:
         return pooled(predictions, self._model)
 
 
+class NearestBesideKriging(NamedTuple):
+    """The nearest site's value, with the error that its gap to kriging's estimate implies."""
+
+    nearest: Nearest
+    kriging: Forecaster
+
+    def forecast(self, lonlat: np.ndarray, drift: np.ndarray, feedback: Feedback) -> Forecast:
+        values, _ = self.nearest.borrow(*self.nearest.index.nearest(lonlat))
+        return Borrowed(values, self.kriging.forecast(lonlat, drift, feedback))
+
+
 def pooled(predictions: Sequence[Prediction], model: Ensemble) -> Forecast:
     """The likeliest variogram's estimate, which comes first, with the error that the others expect.
 
@@ -100,8 +112,11 @@ def ready_method(
     name: str, sites: Sites, model: Ensemble, settings: EstimationSettings, feedback: Feedback
 ) -> Forecaster:
     """The method of this name, set up for some sites and their model."""
-    if name == "nearest":
+    if name == "nearest" and model.is_one_curve:
         return Nearest(sites, model)
+    if name == "nearest":
+        kriging = ready_method("kriging", sites, model, settings, feedback)
+        return NearestBesideKriging(Nearest(sites, model), kriging)
     if name not in KRIGING_METHODS:
         return Average(sites, model, name, settings.radius_km)
     neighbours = settings.neighbour_count(len(sites))

@@ -5,7 +5,7 @@ Unless the variogram is refitted, each method is set up once and serves all the 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -16,6 +16,7 @@ from ..core.errors import SoilingError
 from ..core.feedback import Feedback
 from ..geodesy.neighbours import Hidden
 from ..sites.measured import Sites
+from ..uncertainty.borrowing import Borrowed
 from ..variogram.ensemble import Ensemble
 from ..variogram.forecast import Forecast
 from ..variogram.models import Z95, preset_model
@@ -26,6 +27,7 @@ from .folds import NO_KIND, Fold
 from .methods import KRIGING_METHODS, EnsembleKriging, LocalEnsembleKriging, ready_method
 from .study import EstimationSettings
 
+HeldOut = Callable[[list[Fold], Feedback], Forecast]  # of each site, from those its fold leaves
 PAPER_RULE = "linear2023"
 _Z68 = 0.994458
 # A fold that hides a greater share of the sites gets slopes of its own for the predictors.
@@ -86,6 +88,8 @@ class Trial:
         For ``kriging``, which the simpler methods share, and for ``drift``.
     refit
         Whether each fold fits its own models, without its hidden sites.
+    best
+        The estimate that the error of ``nearest`` rests on, if it is not kriging's.
     """
 
     sites: Sites
@@ -93,10 +97,14 @@ class Trial:
     models: dict[str, Ensemble]
     settings: EstimationSettings
     refit: bool = False
+    best: HeldOut | None = None
 
     def run(self, methods: Sequence[str], folds: list[Fold], feedback: Feedback) -> pd.DataFrame:
         """A row per method and site that it could estimate."""
         made = {method: _Forecasts(len(self.sites)) for method in methods}
+        needs_best = "nearest" in made and not self.models["kriging"].is_one_curve
+        if needs_best and not self.best:
+            made.setdefault("kriging", _Forecasts(len(self.sites)))
         nearest_km = np.full(len(self.sites), np.nan)
         folds_by_kind: dict[int, list[Fold]] = {}
         for fold in folds:
@@ -116,6 +124,12 @@ class Trial:
             method: made[method].whole(self.models[_model_name(method)].transform)
             for method in methods
         }
+        if needs_best:
+            if self.best:
+                best = self.best(folds, feedback.muted())
+            else:
+                best = made["kriging"].whole(self.models["kriging"].transform)
+            forecasts["nearest"] = Borrowed(forecasts["nearest"].estimate, best)
         if "nearest" in forecasts and self.sites.is_soiling:
             forecasts[PAPER_RULE] = _paper_rule(forecasts["nearest"].estimate, nearest_km)
         tables = [residuals_of(self.sites, *item, nearest_km) for item in forecasts.items()]

@@ -17,7 +17,7 @@ from ..variogram.ensemble import Ensemble
 from . import options
 from .folds import folds_of
 from .study import EstimationSettings
-from .trial import PAPER_RULE, Trial, scores_of
+from .trial import PAPER_RULE, HeldOut, Trial, scores_of
 
 _BANDS_KM = (0, 5, 10, 25, 50, 100, np.inf)
 _FOR_SCORES = ["site", "inside68", "crps", "z"]  # columns of the residuals that are no output
@@ -79,6 +79,7 @@ def validate(
     distance_km: float = options.DISTANCE_KM.default,
     refit: bool = options.REFIT.default,
     seed: int = SEED.default,
+    best: HeldOut | None = None,
     feedback: Feedback = LOGGED,
 ) -> Validation:
     """``cross_validate``, for sites that are already read. ``site_kinds`` has a text for each."""
@@ -95,7 +96,7 @@ def validate(
 
     kinds, _ = pd.factorize(pd.Series(site_kinds, range(len(sites)), dtype=object))
     folds = folds_of(sites, kinds, scheme=scheme, km=distance_km, seed=seed, feedback=feedback)
-    trial = Trial(sites, kinds, models, settings, refit=refit)
+    trial = Trial(sites, kinds, models, settings, refit=refit, best=best)
     residuals = trial.run(methods, folds, feedback.part(0.1, 1))
     if residuals.empty:
         raise NothingToTest(

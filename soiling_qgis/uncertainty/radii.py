@@ -9,12 +9,15 @@ import numpy as np
 from ..core.errors import check_limit, check_positive, listed
 from ..core.feedback import Feedback
 from ..core.rounding import round_step
+from ..geodesy.ellipsoid import travel
 from ..variogram.ensemble import Ensemble
 from . import options
 from .borrowing import Borrowing
 
 FARTHEST_KM = 3000  # the edges between sites stay within 0.2% up to here
 _RINGS = 10
+# Where the error round a site is worked out: shares of the outer radius, and azimuths.
+_ALONG, _AROUND = np.linspace(0, 1, 13) ** 2, np.arange(0, 360, 45)
 
 
 def reach_km(model: Ensemble, max_km: float | None, beyond: bool, feedback: Feedback) -> float:
@@ -50,10 +53,14 @@ def level_radii(
     wanted = np.array([check_positive("A level", level) for level in levels])
     spots = np.arange(1 if typical else len(borrowing.spots))[:, None]
 
+    profiles = _profiles(borrowing, reach, typical, feedback) if borrowing.best else None
+
     def rmse(km: np.ndarray) -> np.ndarray:
+        if profiles is not None:
+            return np.array([np.interp(at, reach * _ALONG, own) for at, own in zip(km, profiles)])
         if typical:
             return borrowing.typical_errors(km[0])[0][None]
-        return borrowing.forecast(np.broadcast_to(spots, km.shape), km).rmse
+        return borrowing.by_variogram(np.broadcast_to(spots, km.shape), km).rmse
 
     near = np.zeros((len(spots), len(wanted)))
     far = np.full(near.shape, reach)
@@ -67,6 +74,18 @@ def level_radii(
     km = _distances_of(wanted, rmse, near, far)
     is_break = reached & (km < reach)
     return [np.unique([*own[chosen], reach]) for own, chosen in zip(km, is_break)]
+
+
+def _profiles(borrowing: Borrowing, reach: float, typical: bool, feedback: Feedback) -> np.ndarray:
+    """For each spot, the greatest RMSE on any circle so far, at the distances ``_ALONG``."""
+    centres = borrowing.spots.lonlat[:, None, None]
+    lonlat = travel(centres, _AROUND, reach * _ALONG[:, None])
+    spots = np.indices(lonlat.shape[:-1])[0]
+    rmse = borrowing.at(lonlat.reshape(-1, 2), spots.ravel(), feedback.muted()).rmse
+    squares = np.square(rmse).reshape(spots.shape).mean(axis=2)
+    if typical:
+        squares = squares.mean(axis=0, keepdims=True)
+    return np.maximum.accumulate(np.sqrt(squares), axis=1)
 
 
 def _distances_of(

@@ -21,7 +21,7 @@ from ..geodesy.plane import Plane, each_only_polygons, only_polygons
 from ..geodesy.positions import LONLAT
 from ..geodesy.voronoi import NearestAreas
 
-NO_SITE = -1
+NO_SITE = NO_ROW = -1
 _RINGS_AT_ONCE = 4000  # for memory, and for cancelling
 _MARGIN = 0.01  # a circle nearer than this share to the edge of a cell is cut to be sure
 
@@ -31,13 +31,14 @@ class Piece(NamedTuple):
     inner_km: float
     outer_km: float
     shape: Any
+    row: int = NO_ROW  # of the whole ring or band that a mask left this of
 
 
 def rings(
     lonlat: np.ndarray, radii_km: Sequence[np.ndarray], plane: Plane, feedback: Feedback
 ) -> list[Piece]:
     """Each site's rings, cut to where it is the nearest. All radii end at the same reach."""
-    cutter = _RingCutter(lonlat, radii_km[0][-1], plane, feedback)
+    cutter = RingCutter(lonlat, radii_km[0][-1], plane, feedback)
     sites_at_once = _RINGS_AT_ONCE // max(map(len, radii_km))
     pieces = []
     for part in feedback.each(blocks(len(lonlat), sites_at_once)):
@@ -45,7 +46,7 @@ def rings(
     return pieces
 
 
-class _RingCutter:
+class RingCutter:
     """Makes the rings of many sites at once, and overlays only those that cross a cell's edge."""
 
     def __init__(

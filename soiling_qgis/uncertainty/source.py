@@ -1,20 +1,17 @@
-"""Where a map's model comes from: a saved variogram, a preset, or a fit on the spot."""
+"""The published models as a map's source of errors."""
 
 from __future__ import annotations
 
-import geopandas as gpd
 import numpy as np
 import shapely
 
 from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
-from ..sites.measured import Sites, measured_sites
+from ..sites.measured import Sites
 from ..variogram.choice import ModelChoice
 from ..variogram.ensemble import Ensemble
-from ..variogram.measurement_errors import with_errors
-from ..variogram.models import Model, preset_model
+from ..variogram.models import preset_model
 from ..variogram.transform import Transform
-from .borrowing import Borrowing
 
 # With the paper's slope, and each site borrowed from its nearest; see benchmarks/accuracy.py.
 CALIFORNIA_COVERAGE_PCT = {"california2023": 81, "linear2023": 61}
@@ -26,33 +23,10 @@ _CALIFORNIA = shapely.Polygon(
 )
 
 
-def map_borrowing(
-    layer: gpd.GeoDataFrame,
-    *,
-    field: str,
-    units: str,
-    id_field: str | None,
-    choice: ModelChoice,
-    preset: str,
-    slope: float,
-    feedback: Feedback,
-) -> Borrowing:
-    """A map's sites and its model."""
-    as_they_are = preset != "none" or choice.is_one_saved_curve
-    sites = measured_sites(
-        layer, field, units, id_field, feedback, keep_unnamed_repeats=as_they_are
-    )
-    if preset == "none":
-        model = choice.ensemble(with_errors(sites, layer, feedback), feedback)
-    else:
-        curve = _preset(sites, choice, preset, slope, feedback)
-        model = Ensemble.of_curve(curve, Transform("none", is_soiling=True))
-    return Borrowing.of(sites, model)
-
-
-def _preset(
+def preset_ensemble(
     sites: Sites, choice: ModelChoice, preset: str, slope: float, feedback: Feedback
-) -> Model:
+) -> Ensemble:
+    """The published curve, with what its users must be told."""
     if choice.transform not in ("auto", "none"):
         raise SoilingError("The presets describe the ratio itself. Set TRANSFORM to auto.")
     if choice.variogram is not None:
@@ -74,4 +48,4 @@ def _preset(
             f"{counted(outside, 'site')} outside California, the only region that the preset was "
             "fitted to. Its error bars are untested there: fit a variogram to local sites."
         )
-    return model
+    return Ensemble.of_curve(model, Transform("none", is_soiling=True))

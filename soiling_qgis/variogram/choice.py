@@ -45,12 +45,15 @@ class ModelChoice:
         saved = self.saved()
         return saved is not None and saved.ensemble is None
 
-    def ensemble(self, sites: Sites, feedback: Feedback) -> Ensemble:
-        """The saved model; or one fitted to the sites, or to what their predictors leave."""
+    def ensemble(self, sites: Sites, feedback: Feedback, ready: Ensemble | None = None) -> Ensemble:
+        """The saved model; or one fitted to the sites, or to what their predictors leave.
+
+        ``ready`` is that fit, if it was made in advance.
+        """
         warn_of_notes(sites, feedback)
         if (saved := self.saved()) is not None:
             return _saved_ensemble(saved, sites, self.transform, feedback)
-        ensemble = self.fitted(sites, feedback)
+        ensemble = ready or self.fitted(sites, feedback)
         feedback.detail(f"Fitted ({self.fit}) to {len(sites):,} sites: {ensemble}.")
         for warning in site_cautions(sites):
             feedback.warn(warning)

@@ -46,6 +46,11 @@ class Ensemble:
         return cls(transform, model, (model,))
 
     @property
+    def is_one_curve(self) -> bool:
+        """Whether it was made by ``of_curve``. Every likelihood fit uses bounds."""
+        return not self.uses_bounds
+
+    @property
     def practical_range_km(self) -> float:
         return self.likeliest.practical_range_km
 

@@ -75,9 +75,12 @@ class Forecast:
         """How near to the estimate 95% of values lie, on either side."""
         if self.transform.is_identity:
             return Z95 * self.rmse
-        # Slide an interval of 95% until it reaches equally far to both sides.
+        return self._slid_half_width()
+
+    def _slid_half_width(self) -> np.ndarray:
+        """Slide an interval of 95% until it reaches equally far to both sides."""
         below, above = np.zeros_like(self.rmse), np.full_like(self.rmse, 0.05)
-        for _ in range(40):
+        for _ in range(30):
             tail = (below + above) / 2
             down = self.estimate - self.quantile(ndtri(tail))
             up = self.quantile(ndtri(tail + 0.95)) - self.estimate
@@ -107,12 +110,7 @@ class Forecast:
     def crps(self, values: np.ndarray) -> np.ndarray:
         """The continuous ranked probability score against ``values``, in their unit."""
         if self.transform.is_identity:
-            error, spread = self.estimate - values, np.maximum(self.rmse, 1e-12)
-            # For a normal distribution it is σ·(z·(2Φ(z) − 1) + 2φ(z) − 1/√π): Gneiting et al.
-            # (2005), as in SpecsVerification's ``GaussCrps``.
-            z = error / spread
-            bell = (np.sqrt(2) * np.exp(-z * z / 2) - 1) / np.sqrt(np.pi)
-            return error * (2 * ndtr(z) - 1) + spread * bell
+            return normal_crps(self.estimate - values, self.rmse)
         total = np.zeros(len(values))
         for level in _CRPS_LEVELS:  # twice the mean quantile loss
             excess = self.quantile(ndtri(level)) - values
@@ -130,3 +128,11 @@ class Forecast:
                 shift += weight * offset
                 square += weight * offset * offset
         return median + shift, np.maximum(square - shift * shift, 0)
+
+
+def normal_crps(error: np.ndarray, spread: np.ndarray) -> np.ndarray:
+    """σ·(z·(2Φ(z) − 1) + 2φ(z) − 1/√π): Gneiting et al. (2005), as in ``GaussCrps`` of R."""
+    spread = np.maximum(spread, 1e-12)
+    z = error / spread
+    bell = (np.sqrt(2) * np.exp(-z * z / 2) - 1) / np.sqrt(np.pi)
+    return error * (2 * ndtr(z) - 1) + spread * bell

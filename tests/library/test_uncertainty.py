@@ -194,10 +194,11 @@ def test_raster_cells_equal_brute_force(tmp_path, centre, crs):
     layer = sites_at(scatter(centre, 100, 9), crs)
     uncertainty_raster(layer, tmp_path / "u.tif", cell_km=1, **PRESET)
     with rasterio.open(tmp_path / "u.tif") as raster:
-        assert raster.descriptions == ("ratio_pct", "nearest_km", "semivariance", "rmse_pct")
+        assert raster.descriptions[:4] == ("ratio_pct", "nearest_km", "semivariance", "rmse_pct")
+        assert raster.descriptions[4] == "bias_pct" and raster.read(5, masked=True).mask.all()
         assert 256 < max(raster.shape) < 400
         rows, columns = (np.random.default_rng(n).integers(0, n, 500) for n in raster.shape)
-        values, xy = raster.read()[:, rows, columns], raster.xy(rows, columns)
+        values, xy = raster.read()[:4, rows, columns], raster.xy(rows, columns)
     km = distances_km(
         lonlat_of(gpd.GeoDataFrame(geometry=gpd.points_from_xy(*xy), crs=crs)), lonlat_of(layer)
     )

@@ -55,7 +55,27 @@ def rain_and_air_rows(folder):
     return [
         *(of_matching.get(row.parameter, row) for row in rain_rows(**given)),
         Vary("MONITORS", monitors(6.0, 18.0), given),
-        Vary("PM_RASTER", raster, {**given, "MONITORS": None}, else_refused="both rain and PM2.5"),
+        Vary("PM_RASTER", raster, {**given, "MONITORS": None}),
+    ]
+
+
+def map_condition_rows(folder):
+    """A layer moves the map if the sites' losses follow it, so those in the north are dirtier."""
+    is_north = LONLAT[:, 1] > 36
+    split = {"INPUT": layer(LONLAT, ratio_pct=simulated(LONLAT, mean=95) - 4 * is_north)}
+    line = layer(["LINESTRING (-121 37.2, -117 37.2)"], name=["line"])
+    classes = write_raster(folder / "classes.tif", [[1, 1], [2, 2]], cell=4, corner=(-123, 40)).path
+    mistyped = {"WEATHER": weather(), "STATION_FIELD": "kode"}
+    of_weather = [
+        row
+        for row in rain_and_air_rows(folder)
+        if row.parameter not in ("MAX_KM", "JOIN_FIELD", "STATION_FIELD")
+    ]
+    return [
+        *of_weather,
+        Vary("STATION_FIELD", "code", mistyped, else_refused="kode"),
+        *(Vary(name, line, split) for name in ("HIGHWAYS", "UNPAVED", "COASTLINE")),
+        *(Vary(name, classes, split) for name in ("LAND_COVER", "WILDFIRE")),
     ]
 
 
@@ -139,6 +159,7 @@ def uncertaintybuffers(folder):
         rows=[
             *site_rows(),
             *map_model_rows(folder),
+            *map_condition_rows(folder),
             Vary("STEP_KM", 25),
             Vary("MAX_KM", 20),
             Vary("RMSE_LEVELS", "1.5,2"),
@@ -153,7 +174,7 @@ def uncertaintybuffers(folder):
 def uncertaintyraster(folder):
     return Table(
         usual={"INPUT": sites(), "CELL_KM": 40},
-        rows=[*site_rows(), *map_model_rows(folder), *grid_rows()],
+        rows=[*site_rows(), *map_model_rows(folder), *map_condition_rows(folder), *grid_rows()],
     )
 
 
