@@ -58,12 +58,12 @@ def test_a_click_on_an_empty_canvas_is_said_to_be_at_sea(project_crs, crs, point
     assert site.evidence == "none" and site.cautions.startswith("The site seems to be at sea")
 
 
-def test_abroad_the_log_names_the_parameters_and_the_output_does_not():
+def test_off_the_atlas_the_log_names_the_parameters_and_the_output_does_not():
     log = Log()
-    site = assessed("-6.0,37.4 [EPSG:4326]", log)
+    site = assessed("15.6,78.2 [EPSG:4326]", log)  # Svalbard
     assert site.evidence == "none" and "daily rain" in site.cautions
     assert "WEATHER" not in site.cautions
-    assert "'Weather' (WEATHER)" in log.warnings[-2] and "(DOWNLOAD)" in log.warnings[-1]
+    assert "'Weather' (WEATHER)" in log.warnings[-1] and "(PM25)" in log.warnings[-1]
 
 
 @pytest.mark.parametrize("name", ["TARGETS", "INPUT", "WEATHER", "MONITORS"])

@@ -27,55 +27,53 @@ def assess(folder, log=None, **options):
     return frame(found["OUTPUT"]), Path(found["OUTPUT_REPORT"]).read_text(), found["OUTPUT_MODEL"]
 
 
-def test_the_figures_are_those_of_estimate_and_the_page_stands_alone(tmp_path):
+def test_every_place_has_a_figure_and_the_page_stands_alone(tmp_path):
     log, sites = Log(), california(tmp_path)
     table, page, saved = assess(tmp_path, log, STATE="CA")
-    near = {"INPUT": sites, "TARGETS": layer(PLACES[:2], name=NAMES[:2])}
-    for options in {}, {"VARIOGRAM": saved}:
-        expected = frame(run("estimate", **near, **options)["OUTPUT"])
-        for name in "loss_pct", "low_pct", "p90_loss_pct":
-            assert table[name][:2].tolist() == pytest.approx(expected[name].tolist())
-            assert table[name][2:].isna().all()
+    from_the_layer, _, _ = assess(tmp_path, INPUT=sites)
+    for name in "loss_pct", "low_pct", "p90_loss_pct":
+        assert table[name][:2].tolist() == pytest.approx(from_the_layer[name][:2].tolist())
+        assert table[name].notna().tolist() == [True, True, True, False]
+    assert table.filter(regex=r"loss_\d\d_pct").count(axis=1).tolist() == [12, 12, 12, 0]
     measured = np.array([point.coords[0] for point in frame(sites).geometry])
     km = distances_km(np.array(PLACES[:3]), measured).min(axis=1)
-    assert table.nearest_km[:3].tolist() == pytest.approx(km)
-    model = Variogram.load(saved).ensemble
-    assert (model.semivariance(km[:2]) < model.sill / 2).all() and km[2] > model.practical_range_km
-    assert table.borrow.tolist() == ["yes", "yes", "no", None]
-    assert table.evidence.tolist() == ["measured", "measured", "none", None]
-    assert any("another climate" in text for text in log.warnings) and "another climate" in page
-    assert f"loss of {table.loss_pct[0]:.1f}%" in page and "&lt;b&gt;Fresno" in page
-    assert "hidden with all others within 30 km" in page and "Nearby" not in page
-    assert (
-        not re.search(r'<b>|<script|<link|(src|href)="(?!data:)', page) and page.count("<img") == 2
-    )
+    assert table.nearest_km[:2].tolist() == pytest.approx(km[:2])
+    assert km[:2].max() < Variogram.load(saved).ensemble.practical_range_km < km[2]
+    assert table.in_range[:3].tolist() == [True, True, False] and table.borrow[2] == "no"
+    assert table.evidence.tolist() == ["measured", "measured", "model_only", None]
+    assert table.method.tolist() == ["scaled", "scaled", "model", None]
+    assert table.loss_pct[2] == pytest.approx(table.model_loss_pct[2], rel=0.2)
+    assert any("unvalidated here" in text for text in log.warnings) and "unvalidated here" in page
+    assert f"{table.loss_pct[0]:.1f}%" in page and "&lt;b&gt;Fresno" in page
+    assert "within 30 km" in page
+    assert not re.search(r'<b>|<script|<link|(src|href)="(?!data:)', page) and "<img" in page
     assert all(
         text in page for text in (core.Qgis.QGIS_VERSION, "numpy", "doi:", "National Renewable")
     )
 
 
-def test_pm_becomes_the_drift_where_there_are_monitors(shared, tmp_path):
-    monitors = run(
-        "importmonitors", INPUT=str(shared / "data/air/annual_conc_by_monitor_2020.csv")
-    )["OUTPUT"]
-    sites = california(tmp_path)
-    table, page, _ = assess(
-        tmp_path,
-        INPUT=sites,
-        MONITORS=monitors,
-        COASTLINE=str(shared / "data/coast/gshhg_full_coastline_sw.gpkg"),
+def test_a_year_of_monitors_refines_the_atlas_only_where_they_are(shared, tmp_path):
+    year = str(shared / "data/air/annual_conc_by_monitor_2020.csv")
+    monitors = run("importmonitors", INPUT=year)["OUTPUT"]
+    coast = str(shared / "data/coast/gshhg_full_coastline_sw.gpkg")
+    plain, _, _ = assess(tmp_path, STATE="CA")
+    table, page, _ = assess(tmp_path, STATE="CA", MONITORS=monitors, COASTLINE=coast)
+    sources = table.predictors[:3].str.extract(r"PM2.5 from the (\w+)")[0]
+    assert sources.tolist() == ["monitors", "monitors", "atlas"]
+    assert table.model_pm25[2] == plain.model_pm25[2]
+    # Fresno's monitors read about 19 µg/m³ in that year of wildfires, and 13 in others.
+    assert 1 < table.model_pm25[0] / plain.model_pm25[0] < 1.1
+    assert "coast" in page.lower() and table.coast_km[0] > 100 > table.coast_km[1]
+
+
+def test_a_typed_pm25_gives_the_loss_of_the_same_value_from_monitors():
+    seville = (-6.0, 37.4)
+    typed, monitored = (
+        frame(run("siteassessment", TARGETS=layer([seville]), **air)["OUTPUT"]).iloc[0]
+        for air in ({"PM25": 20}, {"MONITORS": layer([seville], pm25=[20.0])})
     )
-    assert table.method.tolist() == ["drift", "drift", None, None]
-    assert "drift on PM2.5 from the monitors" in page
-    first, second = (
-        run("pmpredictors", INPUT=v, MONITORS=monitors)["OUTPUT"]
-        for v in (sites, layer(PLACES[:2], name=NAMES[:2]))
-    )
-    expected = frame(run("estimate", INPUT=first, TARGETS=second, PREDICTORS="pm25_best")["OUTPUT"])
-    assert table.loss_pct[:2].tolist() == pytest.approx(expected.loss_pct, abs=0.01)
-    assert "Coast (km)" in page and np.isnan(table.pm25_best[2])
-    own, _, _ = assess(tmp_path, INPUT=sites, MONITORS=monitors, PREDICTORS="pm25_best")
-    assert own.loss_pct[:2].tolist() == pytest.approx(table.loss_pct[:2].tolist())
+    assert typed.model_rate_pct_day == pytest.approx(-0.0086 * 20)
+    assert typed.loss_pct == pytest.approx(monitored.loss_pct, rel=1e-3)
 
 
 def test_the_national_files_give_months_and_a_plan_on_the_first_page(shared, tmp_path):
@@ -89,16 +87,18 @@ def test_the_national_files_give_months_and_a_plan_on_the_first_page(shared, tmp
         PM_RASTER=str(data / "air/V5GL03.HybridPM25c_0p10.Global.202101-202112.nc"),
         **PRICES,
     )
-    assert table.predictors[0] == "the model with PM2.5 from the monitors"
+    assert table.predictors[0] == "rain from the weather, PM2.5 from the monitors"
     fresno = layer(PLACES[:1], assessed=table.loss_pct[:1])
     alone = {"INPUT": fresno, "WEATHER": weather, "LOSS_FIELD": "assessed"}
     months = frame(run("monthlysoiling", **alone)["OUTPUT"])
     plan = frame(run("cleaningplan", **alone, **PRICES)["OUTPUT"])
     assert table.loss_08_pct[0] == pytest.approx(months.loss_08_pct[0])
     assert table.wash_dates[0] == plan.wash_dates[0] and table.washes[0] > 0
-    first_page, rest = page.split("</section>")
-    assert all(text in first_page for text in ("P90", "Evidence", ">Aug<", "<img", "Dubai: There"))
-    assert "Best plan" in rest and "Only the rain is missing" in rest.split("Dubai (")[1]
+    first_page, rest = page.split("</section>", 1)
+    assert all(text in first_page for text in ("P90", "Evidence", ">Aug<", "<img", "Dubai"))
+    assert "Best plan" in rest
+    assert table.predictors[2] == "rain from the atlas, PM2.5 from the raster"
+    assert table.rain_station[2] is None and "No rain station is near enough" in table.cautions[2]
 
 
 def test_downloads_serve_the_measured_sites_and_the_candidates(services, tmp_path):
@@ -109,17 +109,25 @@ def test_downloads_serve_the_measured_sites_and_the_candidates(services, tmp_pat
     report = {"DOWNLOAD": True, "OUTPUT_REPORT": str(tmp_path / "a.html")}
     found = frame(run("siteassessment", **options, **report)["OUTPUT"]).iloc[0]
     assert (found.method, found.evidence) == ("scaled", "measured")
-    assert 5.5 < found.loss_pct < 7 < found.model_loss_pct and found.loss_07_pct > 0
+    assert 6 < found.loss_pct < found.model_loss_pct and found.loss_07_pct > 0
+    assert found.rain_station.startswith("POWER")
+    # POWER's cells are 0.625° wide, and only a measured site lies in the western one.
+    assert {float(query["longitude"]) for query in services.queries()} == {55, 55.625}
     assert "55.31" not in str(services.requests)
     assert "Downloaded from NASA POWER" in (tmp_path / "a.html").read_text()
 
 
-def test_one_measurement_gives_a_model_that_the_maps_take(tmp_path):
+def test_one_measurement_gives_californias_variogram_which_the_maps_take(tmp_path):
     measured = layer([(55.2, 25.1)], ratio_pct=[94.0])
-    table, _, saved = assess(tmp_path, INPUT=measured)
-    km = float(table.nearest_km[2])
-    rings = run("uncertaintybuffers", INPUT=measured, VARIOGRAM=saved, STEP_KM=km, MAX_KM=km)
-    assert frame(rings["OUTPUT"]).rmse_pct[0] == pytest.approx(table.borrow_rmse_pct[2])
+    _, _, saved = assess(tmp_path, INPUT=measured)
+    fitted = str(tmp_path / "california.json")
+    run("variogram", INPUT=california(tmp_path), OUTPUT_MODEL=fitted)
+    rings = {"INPUT": measured, "STEP_KM": 15, "MAX_KM": 45}
+    found, expected = (
+        frame(run("uncertaintybuffers", VARIOGRAM=path, **rings)["OUTPUT"]).rmse_pct.tolist()
+        for path in (saved, fitted)
+    )
+    assert len(found) == 3 and found == pytest.approx(expected, rel=1e-3)
 
 
 def test_a_candidate_that_equals_its_one_measurement_gets_a_map(tmp_path):
@@ -151,9 +159,15 @@ def test_refusals(options, words):
         run("siteassessment", **options())
 
 
-def test_borrowing_is_never_justified_without_spatial_structure():
+def test_a_measured_site_gets_its_own_loss_and_a_new_plant_there_does_not():
     sites = field(8)
-    log, measured = Log(), layer(lonlat_of(sites), ratio_pct=sites.ratio_pct)
-    found = frame(run("siteassessment", log, INPUT=measured, TARGETS=measured)["OUTPUT"])
-    assert any("No spatial structure" in text for text in log.warnings)
-    assert set(found.borrow) == {"marginal"}
+    places = lonlat_of(sites)
+    measured = layer(places, site_id=sites.site_id, ratio_pct=sites.ratio_pct)
+    own, new = (
+        frame(run("siteassessment", INPUT=measured, TARGETS=layer(places, site_id=ids))["OUTPUT"])
+        for ids in (sites.site_id, "new " + sites.site_id)
+    )
+    losses = (100 - sites.ratio_pct).tolist()
+    assert own.loss_pct.tolist() == pytest.approx(losses, abs=0.01)
+    assert new.loss_pct.tolist() != pytest.approx(losses, abs=0.1)
+    assert (own.rmse_pct < new.rmse_pct).all()

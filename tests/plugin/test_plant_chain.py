@@ -29,8 +29,11 @@ def test_plants_feed_the_variogram_seasonality_and_the_assessment(tmp_path):
     windows = frame(run("seasonality", INPUT=results["OUTPUT_DAILY"], SITES=sites)["OUTPUT"])
     assert windows.svi.count() == 12
     target = layer([(-119.6, 36)], name=["new"])
-    assessed = frame(run("siteassessment", INPUT=results["OUTPUT"], TARGETS=target)["OUTPUT"])
-    assert plants.loss_pct.min() < assessed.loss_pct[0] < plants.loss_pct.max()
+    given = {"INPUT": results["OUTPUT"], "TARGETS": target, "OUTPUT_MEASURED": TEMPORARY}
+    assessment = run("siteassessment", **given)
+    in_a_usual_year = frame(assessment["OUTPUT_MEASURED"]).loss_pct
+    assert len(in_a_usual_year) == 12
+    assert in_a_usual_year.min() < frame(assessment["OUTPUT"]).loss_pct[0] < in_a_usual_year.max()
 
 
 def as_toa5(table, path):
