@@ -28,7 +28,9 @@ def test_demo_leaves_a_styled_package_a_map_and_a_report(tmp_path):
     assert (tmp_path / "map.png").stat().st_size > 50_000
     assert (tmp_path / "predictor.png").stat().st_size > 30_000
     assert "El Centro" in (tmp_path / "assessment.html").read_text("utf-8")
-    months = frame(tmp_path / "monthly.gpkg").filter(regex=r"loss_\d\d").iloc[0].round(2).tolist()
+    assert (tmp_path / "loss_map.png").stat().st_size > 50_000
+    assert frame(tmp_path / "monthly.gpkg").loss_08_pct.count() == 3
+    months = frame(tmp_path / "fresno.gpkg").filter(regex=r"loss_\d\d").iloc[0].round(2).tolist()
     assert json.loads((tmp_path / "sam.json").read_text()) == {"subarray1_soiling": months}
     assert json.loads((tmp_path / "pvwatts.json").read_text()) == {"soiling": months}
     assert list(map(float, (tmp_path / "pvsyst.txt").read_text().split("\t"))) == months

@@ -38,8 +38,7 @@ def labels(algorithm):
 
 
 @pytest.mark.long
-def test_the_tutorial_runs(shared, services, tmp_path):
-    """Its steps with downloads run against the server on loopback."""
+def test_the_tutorial_runs(shared, tmp_path):
     monitors = shared / "data" / "air" / "annual_conc_by_monitor_2020.csv"
     with zipfile.ZipFile(tmp_path / f"{monitors.stem}.zip", "w") as archive:
         archive.write(monitors, monitors.name)
@@ -55,6 +54,11 @@ def test_the_tutorial_runs(shared, services, tmp_path):
     assert seville.evidence == "model_only"
     assert seville.loss_low_pct < seville.loss_pct < seville.p90_loss_pct < seville.loss_high_pct
 
+    months = seville.filter(regex=r"loss_\d\d").astype(float).round(2).tolist()
+    assert list(map(float, (tmp_path / "seville_pvsyst.txt").read_text().split())) == months
+
+    assert (tmp_path / "loss_map.png").read_bytes().startswith(b"\x89PNG")
+
     plan = frame(tmp_path / "plan.gpkg")
     assert plan.evidence.tolist() == ["measured"] * 12
     assert plan.washes.count() == 12
@@ -66,7 +70,7 @@ def test_the_tutorial_runs(shared, services, tmp_path):
     assert scores.crps.idxmin() == "drift"
     assert scores.coverage95["drift"] == pytest.approx(0.95, abs=0.02)
     assessed = frame(tmp_path / "assessed.gpkg")
-    assert assessed[["evidence", "method"]].to_numpy().tolist() == [["measured", "drift"]] * 3
+    assert assessed[["evidence", "method"]].to_numpy().tolist() == [["measured", "scaled"]] * 3
     assert len(frame(tmp_path / "rings.gpkg")) > 100
 
 
