@@ -155,7 +155,7 @@ def usual_column(table: pd.DataFrame, field: str) -> pd.Series | None:
 def irradiance(
     table: pd.DataFrame, cells: pd.Series, step: float, feedback: Feedback
 ) -> np.ndarray:
-    """A column of sunlight in the unit that it states or shows, as mean W/m² over ``step`` seconds."""
+    """A column of sunlight in the unit that it shows, as mean W/m² over ``step`` seconds."""
     stated = re.search(rf"_({_SUNLIGHT_UNIT})$", name_with_unit(cells))
     kept = without_flagged(table, cells, feedback)
     unit = stated[1] if stated else ""
