@@ -102,7 +102,7 @@ def settle_order(dates: Sequence[WrittenDate], given: str, field: object) -> str
 
 
 def _settle_the_year(readings: dict[str, np.ndarray], styles: set[str]) -> dict[str, np.ndarray]:
-    """Drop the readings of two-digit years that the column speaks against."""
+    """Where years have two digits, drop the orders that the column as a whole makes unlikely."""
     year_first = readings["ymd"]
     year_last = {order: days for order, days in readings.items() if order != "ymd"}
     runs = {order for order, days in readings.items() if _is_daily(days)}
@@ -110,7 +110,8 @@ def _settle_the_year(readings: dict[str, np.ndarray], styles: set[str]) -> dict[
         return {"ymd": year_first}
     if runs and "ymd" not in runs:
         return year_last
-    # Except with dashes, custom puts the year last. It is followed if the dates are closer so.
+    # People write the year last, except in dates with dashes. That custom decides only if it also
+    # puts the column's dates closer together.
     gain = np.ptp(year_first) - min(np.ptp(days) for days in year_last.values())
     customary = gain >= 0 if styles == {"name"} else gain > 0 and "-" not in styles
     return year_last if customary else readings

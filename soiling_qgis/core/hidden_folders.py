@@ -24,7 +24,8 @@ NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 REPLACED = ".old-"  # starts the name of an earlier file, while the new ones move into place
 _LOCK = ".lock-"
 _FOLDER_NAME = re.compile(r"\.soiling-[0-9a-f]{12}")
-_ABANDONED_AFTER_S = 24 * 3600  # where no lock can tell
+# On a disk without locks, a folder of this age is taken to belong to a run that was killed.
+_ABANDONED_AFTER_S = 24 * 3600
 
 
 @contextmanager

@@ -13,7 +13,9 @@ from .errors import DiskFull, SoilingError
 from .hidden_folders import NO_ROOM, REPLACED, as_shown, hidden_folder, new_files
 from .side_files import replaced_files
 
-_TRIAL_BYTES = 2**20  # more than a failed writer is likely to have given back
+# A trial write of this size tells whether a disk is full. It is more than a failed writer is likely
+# to have freed again.
+_TRIAL_BYTES = 2**20
 
 
 class Staging:
@@ -96,8 +98,8 @@ class Staging:
     def folder_without_room(self, error: Exception) -> Path | None:
         """The folder whose full disk caused an error, if that is its cause.
 
-        GDAL and SQLite do not pass on the system's reason, so the disk is tried. That spoils the
-        drafts.
+        GDAL and SQLite do not pass on the system's reason, so a trial write tests the disk. That
+        spoils the draft files, which must not be used afterwards.
         """
         reason = getattr(error, "errno", None)
         if reason is not None and reason not in NO_ROOM:
@@ -146,7 +148,7 @@ def _set_twice(target: Path) -> SoilingError:
 
 
 def _flush(file: Path) -> None:
-    """A network disk may only now report that it is full."""
+    """Force a file onto its disk, since a network disk may only then report that it is full."""
     with file.open("r+b") as stream:
         os.fsync(stream.fileno())
 

@@ -80,7 +80,8 @@ class Neighbours:
         xyz = cartesian_km(targets)
         chord_km, rows = self.closest(xyz, 2, hidden)
         best = rows[:, 0]
-        # Chords rank points as geodesics do, except in a near tie.
+        # Straight lines through the Earth rank points as distances along it do, except in a near
+        # tie.
         first_km, second_km = arc_km(chord_km).T
         is_tie = second_km - first_km <= 2 * arc_error_km(second_km)
         is_tie &= np.isfinite(chord_km[:, 1])

@@ -86,7 +86,11 @@ class Plane:
         return shapely.union_all(parts)
 
     def _are_broken(self, outlines: Outlines, xy: np.ndarray) -> np.ndarray:
-        """True where the longest side is a jump: its middle then lies near one of its ends."""
+        """True for each outline that jumps across the edge of the map.
+
+        The middle of a true side is projected near the middle of its ends. The middle of a side
+        that crosses the map's edge lands near one of them.
+        """
         after = following(outlines.number)
         lengths = np.hypot(*(xy[after] - xy).T)
         longest = largest_of_each(lengths, outlines.number)

@@ -15,8 +15,11 @@ from ..core.feedback import LOGGED, Feedback
 from .datums import LONLAT, transformer
 from .ellipsoid import geodesic_km
 
-_EMPTY_CANVAS = 2  # a click on one is within this of the origin, and is no position in degrees
-_ONE_PLACE_KM = 25  # the largest solar parks reach about half as far from their centres
+# A click on an empty map canvas gives coordinates within this of the origin, which are not degrees.
+_EMPTY_CANVAS = 2
+# Points within this distance of their centre are one site. The largest solar parks reach about half
+# as far.
+_ONE_PLACE_KM = 25
 
 
 def layer_crs(layer: gpd.GeoDataFrame, what: str) -> CRS:
@@ -74,7 +77,11 @@ def positions(layer: gpd.GeoDataFrame, what: str, feedback: Feedback = LOGGED) -
 
 
 def _refuse_degrees_in_metres(xy: np.ndarray, crs: CRS, what: str) -> None:
-    """No layer lies wholly at the origin of a registered CRS, though it may at that of its own."""
+    """Raise if a layer's coordinates look like degrees although its CRS is in metres.
+
+    Such a layer lies wholly at the CRS's origin. No real layer does so in a registered CRS, though
+    it may in a local one that was made for it.
+    """
     sizes = np.abs(xy)
     like_degrees = crs.is_projected and (sizes <= (180, 90)).all() and sizes.max() > _EMPTY_CANVAS
     if like_degrees and crs.to_authority():

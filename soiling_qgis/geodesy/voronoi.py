@@ -46,9 +46,9 @@ class NearestAreas:
         self._bound = 1.1 * reach_km / EARTH_RADIUS_KM + 2 * _EDGE_GROWTH * _SHORTEST_SCALE
 
     def outlines(self, sites: np.ndarray) -> tuple[np.ndarray, Outlines]:
-        """Those of ``sites`` whose reach another site cuts into, and the outlines of their cells.
+        """Which of ``sites`` have a neighbour near enough to limit their area, and those areas.
 
-        ``sites`` are rows, in ascending order.
+        ``sites`` are rows, in ascending order. The other sites keep their whole circle.
         """
         corners = self._cells(sites)
         cut_sites = np.unique(corners.site[corners.rival != _NO_RIVAL])

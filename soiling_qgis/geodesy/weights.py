@@ -87,7 +87,10 @@ def _cluster_factors(
 def _by_spot(
     inside: np.ndarray, between: np.ndarray | DistancesBetween
 ) -> tuple[np.ndarray, np.ndarray]:
-    """For each place and point: whether it is its spot's first usable one, and their number."""
+    """For each place and point: whether the point is the first usable one at its spot.
+
+    The second result is the number of usable points at that spot.
+    """
     if isinstance(between, DistancesBetween):
         spots = between.spots
     else:

@@ -32,7 +32,8 @@ _PALETTES = (
     ("esri", {1: "419bdf", 2: "397d49", 5: "e49635", 7: "c4281b", 8: "a59b8f", 11: "e3e2c3"}),
     ("modis", {1: "05450a", 7: "dcd159", 10: "b6ff05", 12: "c24f44", 16: "f9ffa4"}),
 )
-_SHADE = 6  # of 255: releases round their colours differently
+# Colours match if they differ by up to this much in 255, since releases round them differently.
+_SHADE = 6
 _IN_METADATA = {
     "nlcd": r"\bnlcd|national land cover database",
     "worldcover": r"worldcover",
@@ -108,9 +109,9 @@ def scheme_of(cover: Raster, lonlat: np.ndarray, given: str, feedback: Feedback)
 
 
 def _likely(fitting: list[str], local: list[str]) -> str | None:
-    """The scheme that codes and place leave, if its codes are distinctive.
+    """The one scheme that the raster's codes and the sites' region allow, or None.
 
-    Many maps number their classes from 1, so such codes never suggest Esri's or MODIS's.
+    Many maps number their classes from 1, so such codes never suggest Esri's scheme or MODIS's.
     """
     if fitting in (["nlcd"], ["worldcover"], ["worldcover", "globeland30"]):
         return fitting[0]
@@ -128,7 +129,7 @@ def _is_in_region(scheme: str, lonlat: np.ndarray) -> bool:
 
 
 def _evidence(cover: Raster, feedback: Feedback) -> Iterator[tuple[str, str]]:
-    """Schemes that the raster points to, each with what does so; the strongest first."""
+    """Each scheme that the raster points to, with the kind of evidence; the strongest first."""
     dataset = cover.dataset
     table = attribute_table(cover.file, feedback, cover.band)
     for _, names in () if table is None else table.items():
@@ -153,7 +154,7 @@ def _evidence(cover: Raster, feedback: Feedback) -> Iterator[tuple[str, str]]:
 
 
 def _schemes_with_such_names(names: Mapping[float, object]) -> Iterator[str]:
-    """The schemes that give most of these pixel values a name with a word in common."""
+    """The schemes whose class names mostly share a word with the raster's own ``names``."""
     stated = {pixel: _stems(name) for pixel, name in names.items() if pixel not in _FILLS}
     stated = {pixel: stems for pixel, stems in stated.items() if stems}
     for scheme, classes in COVER.items():

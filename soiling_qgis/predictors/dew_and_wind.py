@@ -46,7 +46,8 @@ FIELDS = [
 _DEW_HUMIDITY_PCT = 95
 _DEW_WIND_MS = 3.2
 _SATURATED_PCT = 99
-_HOURS_IN_A_DAY_SEEN = 18  # with fewer, a day without dew may only have missed it
+# A day counts only if this many of its hours are recorded, since a shorter record may miss the dew.
+_HOURS_IN_A_DAY_SEEN = 18
 
 
 def weather_predictors(
@@ -149,7 +150,10 @@ def _statistics(hours: pd.DataFrame, first: float, last: float) -> dict[str, flo
     """One station's statistics, from its hours between two days since 1970."""
 
     def days_pct(happens: pd.Series, *needs: str) -> float:
-        """The days on which something happens, of those with enough hours of what it needs."""
+        """The percentage of days on which something ``happens`` in any hour.
+
+        Only the days with enough hours of every variable in ``needs`` are counted.
+        """
         is_known = hours[list(needs)].notna().all(axis=1)
         is_seen = is_known.groupby(hours.day).sum() >= _HOURS_IN_A_DAY_SEEN
         return 100 * happens.groupby(hours.day).any()[is_seen].mean()

@@ -197,7 +197,11 @@ def _keys(radii: dict[str, float]) -> list[str]:
 def _with_best(
     statistics: dict[str, np.ndarray], cascade: dict[str, float], radii: dict[str, float]
 ) -> dict[str, np.ndarray]:
-    """The statistics for ``radii``, after the best: the first of the ``cascade`` that is known."""
+    """The statistics for ``radii``, with the "best available" value and its source in front.
+
+    That value is the mean within the first radius of ``cascade`` that holds a monitor, or else the
+    nearest monitor's.
+    """
     sources = [*(f"mean_{ending}" for ending in cascade), "nearest"]
     candidates = [statistics[source] for source in sources]
     is_known = [np.isfinite(values) for values in candidates]

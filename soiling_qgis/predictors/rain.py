@@ -66,7 +66,11 @@ def _dry_spells(daily_mm: np.ndarray, threshold: float) -> tuple[np.ndarray, np.
 
 
 def _long_dry_periods(mean: float, longest: float) -> float:
-    """1 if the mean dry period is long. Without one, the longest spell may still settle it."""
+    """``dry_flag``: 1 if the mean dry period is long, and 0 if it is not.
+
+    If no dry spell has rain on both sides, there is no mean. The flag is then 1 if the longest
+    spell is long, 0 if no day was dry, and otherwise NaN.
+    """
     if np.isfinite(mean):
         return mean >= LONG_DRY_DAYS
     if longest >= LONG_DRY_DAYS:

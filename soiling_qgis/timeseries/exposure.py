@@ -18,7 +18,8 @@ EXPOSURE_COLUMNS = dict.fromkeys(
 )
 WHOLE_YEAR_PCT = 90  # a record that covers less is a part year
 STAYS_CLEAN = "stays_clean"  # the status of a record that may hide washes, and shows no rate
-_SPARSE_FROM_DAYS = 5  # between values, which may then hide a cleaning and the dirt after it
+# Values this many days apart may hide a whole cleaning, and the dirt that follows it.
+_SPARSE_FROM_DAYS = 5
 
 
 def exposure(

@@ -21,7 +21,9 @@ from . import options
 from .grouping import CYCLE_NAMES
 from .spectrum import WAVELENGTH_NAMES, spectral_weights
 
-_LOWEST_PCT = 2  # of the clean coupon's light; less is a fraction compared with a percentage
+# A coupon that seems to pass under this share of the clean one's light has its values as fractions,
+# where the clean one has percentages.
+_LOWEST_PCT = 2
 _TRANSMITTANCE_NAMES = ("transmittance", "transmittance_pct", "tau")
 _COLUMNS = {
     "date": object,

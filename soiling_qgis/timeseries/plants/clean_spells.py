@@ -15,9 +15,14 @@ from ...core.runs import true_runs
 from .cleanings import daily_noise
 
 _FEWEST_DAYS = 14
-_LEAST_TOLERANCE = 0.005  # under the best level of the year around
-_TOLERANCE_IN_SDS = 2  # of a day's noise, which lifts that best level by about one
-_SLOWEST_SOILING = 0.0002  # a day; NREL's sites with a rate have 0.00065 at their 10th percentile
+# A day is at the clean level if it is within the larger of two margins of the best level in the
+# year around it. One is this fraction.
+_LEAST_TOLERANCE = 0.005
+# The other is in standard deviations of a day's noise, which itself lifts the best level by about
+# one.
+_TOLERANCE_IN_SDS = 2
+# A slower fall a day counts as flat. Nine in ten of NREL's sites that have a rate exceed 0.00065.
+_SLOWEST_SOILING = 0.0002
 _MOST_CHANGE = 0.0025  # within a spell, as its whole fall or as the scatter of its weeks
 
 
@@ -52,7 +57,11 @@ def clean_level(index: pd.Series, is_clean: np.ndarray) -> np.ndarray:
 
 
 def _is_flat(values: np.ndarray, noise: float, slow_rate: float) -> bool:
-    """Whether values near 1 surely fall slower than ``slow_rate``, and hide no small teeth."""
+    """Whether values near 1 surely fall slower than ``slow_rate``, and are steady week by week.
+
+    Weekly means that scatter more than the noise explains would mean small cycles of dirt and
+    cleaning.
+    """
     days = np.flatnonzero(np.isfinite(values))
     if len(days) < _FEWEST_DAYS:
         return False

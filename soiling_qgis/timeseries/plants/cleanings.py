@@ -19,12 +19,18 @@ from scipy.optimize import lsq_linear
 
 from ...core.feedback import Feedback
 
-_PENALTY = 12  # of χ², for a tooth's day and slope: Schwarz's 2 ln(days) for a year
+# The χ² that each further tooth must gain. A tooth has two terms, its day and its slope, so
+# Schwarz's criterion asks for 2 ln(days), which is about 12 for a year.
+_PENALTY = 12
 _DIRTY_START_PENALTY = _PENALTY / 2
-_LEVELS = np.arange(0.98, 1.08, 0.004)  # times the rolling median's upper decile
-_STEEPEST = -0.015  # a day
+# The clean levels that are tried, as multiples of the rolling median's upper decile.
+_LEVELS = np.arange(0.98, 1.08, 0.004)
+# The fastest soiling that a tooth may have, as a fraction a day.
+_STEEPEST = -0.015
 _LONGEST_DAYS = 730
-_LEAST_NOISE = 0.005  # finer than this, no plant soils in straight lines
+# The noise is taken as at least this. No plant soils in lines so straight, and a closer fit would
+# find false cleanings.
+_LEAST_NOISE = 0.005
 _OUTLIER_SD = 2.5
 _NOISE_DAYS = 45
 _LARGEST_STEP_SD = 5  # so that a cleaning does not count as much noise
@@ -48,9 +54,9 @@ def slow_scatter(residual: pd.Series) -> float:
 def find_cleanings(
     index: pd.Series, window_days: int, feedback: Feedback
 ) -> tuple[pd.Series, pd.Series]:
-    """True on each day of a cleaning; and the index that the clean plant would have on each day.
+    """The days of the cleanings, as a mask, and the index that a clean plant would have each day.
 
-    ``index`` has a row for every day. Days far from the median of their window are drawn in to it.
+    ``index`` has a row for every day. Outlying days are first clipped towards the rolling median.
     """
     scale = index.rolling(window_days, center=True, min_periods=1).median().quantile(0.9)
     noise = _local_noise(index)
@@ -74,9 +80,10 @@ def find_cleanings(
 
 
 def level_with_plateaus(index: pd.Series, window_days: int, feedback: Feedback) -> float:
-    """The clean level of an index that is scaled to its own, if the dirt may also level off.
+    """The clean level that fits best if the dirt may also level off between cleanings.
 
-    Where it does, straight teeth settle for too low a level, and this one is well above 1.
+    ``index`` is already divided by the clean level that straight teeth gave. Where dirt does level
+    off, those teeth settle for too low a level, and the result here is well above 1.
     """
     noise = _local_noise(index)
     return _best_teeth(_drawn_in(index, window_days, noise), noise, feedback, plateaus=True)[1]
@@ -129,7 +136,7 @@ def _clean_level(
 def _best_teeth(
     values: np.ndarray, noise: np.ndarray, feedback: Feedback, plateaus: bool = False
 ) -> tuple[list[int], float]:
-    """The first day of each tooth but the first, and the best of ``_LEVELS``."""
+    """The days of the best sawtooth's cleanings, and its clean level from ``_LEVELS``."""
     count = len(values)
     weight = np.isfinite(values) / noise**2
     day = np.arange(count)
@@ -170,13 +177,13 @@ def _misfit_from_clean(start: np.ndarray, *sums: np.ndarray) -> np.ndarray:
 
 
 def _misfit_of_plateau(*sums: np.ndarray) -> np.ndarray:
-    """The same for a constant loss."""
+    """The χ² of the best constant loss, from the same weighted sums."""
     w, _, _, y, _, yy = sums
     return yy - np.minimum(y, 0) ** 2 / np.maximum(w, 1)
 
 
 def _misfit_from_dirty(*sums: np.ndarray) -> np.ndarray:
-    """The same for a record that opens with a dirty plant; NaN if the line starts above clean."""
+    """The χ² of a first line that starts dirty; NaN if the best line starts above clean."""
     w, t, tt, y, ty, yy = sums
     moment = ty - t * y / w
     slope = np.minimum(moment / np.maximum(tt - t**2 / w, 1), 0)

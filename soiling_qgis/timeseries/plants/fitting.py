@@ -21,7 +21,9 @@ _MOST_NOISE = 0.03
 _MOST_SEASONAL = 0.05
 _MOST_UNEXPLAINED = 0.015
 _MOST_UNSEEN = 0.025
-_LOOKS_SEASONAL = 0.03  # less than for energy, as nothing takes the swing out of a ready index
+# A ready index gets a warning from this yearly swing. That is less than the limit for energy,
+# because nothing takes the swing out of a ready index.
+_LOOKS_SEASONAL = 0.03
 _BETTER_INPUT = (
     "For a figure, give POA_FIELD with TEMP_FIELD, or give an index from a full model of the plant "
     "as FIELD."
@@ -47,7 +49,7 @@ def _trimmed(daily: pd.DataFrame, step_hours: float = 24) -> pd.DataFrame:
 def fit_index(
     daily: pd.DataFrame, method: SrrMethod, feedback: Feedback, note: Callable[[str], None]
 ) -> tuple[pd.DataFrame, SrrResult]:
-    """RdTools on a ready index, but for the spells in which that stays flat and clean."""
+    """Fit soiling to a ready index with RdTools, without the spells that stay flat and clean."""
     is_clean = clean_spells(daily.performance, method.window_days)
     srr = rate_and_recovery(
         daily.performance, daily.insolation, method, feedback, is_clean=is_clean
@@ -71,7 +73,11 @@ def fit_index(
 def fit_energy(
     daily: pd.DataFrame, method: SrrMethod, feedback: Feedback, note: Callable[[str], None]
 ) -> tuple[pd.DataFrame, SrrResult]:
-    """RdTools on an index of our own making, which must first prove free of the seasons."""
+    """Fit soiling to an index that was worked out from energy and weather.
+
+    The errors of that working could pass for soiling, so this raises if the index is too noisy or
+    too seasonal, or if the fitted soiling does not explain it.
+    """
     index = without_degradation(without_cloud_effect(daily.performance, daily.clearness))
     daily = _trimmed(daily.assign(performance=index))
     noise = daily_noise(daily.performance)
@@ -98,7 +104,8 @@ def fit_energy(
             f"GROUND_COVERAGE and DC_AC_RATIO. Remove days of snow, curtailment and reduced "
             f"capacity. {_BETTER_INPUT}"
         )
-    # Dirt that the teeth miss stays as slow scatter. A sawtooth's mean is √3 times its deviation.
+    # Dirt that the fitted sawtooth misses is left in the residual as slow scatter. The mean depth
+    # of a sawtooth is √3 times its standard deviation, which gives the loss that may be hidden.
     unseen = np.sqrt(3) * slow_scatter(daily.performance / srr.perfect_profile)
     if unseen > _MOST_UNSEEN:
         raise SoilingError(

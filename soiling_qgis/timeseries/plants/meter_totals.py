@@ -29,7 +29,8 @@ def _kind_of_total(readings: pd.Series) -> str | None:
         return "only rises within each month, so it is the month's total so far"
     by_day = hour_of_day >= _NIGHT_ENDS
     steps = readings[by_day].groupby(days[by_day]).diff()
-    # The output of a row falls in the afternoon, but one of mornings alone would only rise.
+    # True output falls in the afternoon. A table of mornings alone would only rise too, so there
+    # must be afternoon rows before it is called a total.
     if _only_rises(steps) and steps[hour_of_day[by_day] >= _AFTERNOON].count() >= _FEWEST_STEPS:
         return "only rises within each day, so it is a total since midnight"
     return None

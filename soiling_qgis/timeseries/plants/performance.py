@@ -27,12 +27,16 @@ _ENERGY_NAMES = ("energy_kwh", "energy", "ac_energy", "yield", "production", "ac
 _TEMP_NAMES = ("module_temp_c", "module_temp", "cell_temp_c", "cell_temp")
 _HORIZONTAL = re.compile(r"(^|_)(ghi|globhor|horiz|allsky)")
 _OUTAGE_BELOW = 0.2  # times the median index
-_FAULT_ABOVE = 2.0  # likewise
-_MOST_LIGHT = 3  # times the 95th percentile
-_DIM = 0.2  # of the same; in dimmer hours the index says little
+# An index over this many times the median is a fault of a meter.
+_FAULT_ABOVE = 2.0
+# Light over this many times its 95th percentile is a fault of the sensor.
+_MOST_LIGHT = 3
+# In hours with under this share of the light's 95th percentile, the index says little.
+_DIM = 0.2
 _STANDARD_C = 25
 _MODULE_C = (-60, 110)
-_HEATING_C = 27  # of the modules over the daily mean air, while they produce on the brightest days
+# How much warmer than the day's mean air the modules are, while they produce on the brightest days.
+_HEATING_C = 27
 _BRIGHT_CLEARNESS = (0.4, 0.9)  # where the upper decile of any place's clearness index lies
 _WHERE_FROM = "a field of the table, WEATHER, or DOWNLOAD"
 

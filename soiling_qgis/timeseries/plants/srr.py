@@ -31,7 +31,9 @@ from .clean_spells import clean_level
 CONFIDENCE_PCT = 95
 _PERCENTILES = (50, 50 - CONFIDENCE_PCT / 2, 50 + CONFIDENCE_PCT / 2)
 _DRAWS_AT_A_TIME = 40  # between two chances to cancel
-_DRAWS_TO_COMPARE = (4, 100)  # the bounds on a tenth of the draws, for each other recovery
+# The recoveries that were not chosen only widen the interval, so each gets a tenth of the draws,
+# within these bounds.
+_DRAWS_TO_COMPARE = (4, 100)
 _LEAST_DIRT_AT_START = 0.03  # less than this may be noise or season
 _GLOBAL_RANDOM = threading.Lock()
 

@@ -169,7 +169,11 @@ def _linked_weather(
 
 
 def _unit_for(cells: pd.Series, imported_name: str, given: str) -> str:
-    """The run's unit, which may be meant for the plant's table, never overrules an import's."""
+    """The unit to read a weather column in.
+
+    A column that Import weather wrote is in the unit that its name states. The unit that the user
+    gave may be meant for the plant's own table, so it does not apply there.
+    """
     return "auto" if cells.name == imported_name else given
 
 

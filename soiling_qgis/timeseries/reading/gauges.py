@@ -1,6 +1,8 @@
-"""The rain in a series' own column, which is read a part at a time and settled at the end.
+"""The rain in a series' own column.
 
-What the readings mean is decided by ``gauge_depths`` and ``climate.screen``, as for any table.
+The table is read a part at a time, but only the whole record shows whether its readings are depths
+or running totals. So they are kept as logged, and ``Gauge.settle`` converts them at the end, with
+``gauge_depths`` and ``climate.screen``, as for any table of weather.
 """
 
 from __future__ import annotations
@@ -90,7 +92,7 @@ class Gauge:
 
 
 def _one_per_stamp(record: Record) -> tuple[np.ndarray, np.ndarray]:
-    """An instant has one reading of the gauge. A date may list several showers."""
+    """One reading for each stamp: the largest of an instant, or the sum of a date's showers."""
     seconds, logged = record.rows.seconds, record.rows.values["rain"]
     if np.diff(seconds).all():
         return seconds, logged

@@ -20,7 +20,9 @@ from .site_series import Chunk, Series
 Channels = Callable[[Chunk], Mapping[str, np.ndarray]]
 # Only the whole record shows a ratio's unit, and whether rain is a depth or a total.
 _ROW_BY_ROW = ("ratio", "rain")
-_SITE = 2**32  # a key is site * _SITE + hour + _SITE / 2
+# One integer key stands for a site and an hour: site * _SITE + hour + _SITE / 2. The last term
+# keeps hours before 1970 within their site's range.
+_SITE = 2**32
 _MOST_STAMPS_A_DAY = 1.25  # on average, in a table of days
 
 
@@ -146,7 +148,11 @@ class _Reduction:
         )
 
     def _offset(self, site: str, stamps: pd.DataFrame, is_daily: bool) -> tuple[float, np.ndarray]:
-        """The site's standard offset in seconds, and the hours that its stamps still lack."""
+        """The site's standard offset from UTC in seconds, and the hours to add to each of its rows.
+
+        Without a named zone, stamps with an offset were only brought to UTC as they were read,
+        since it takes the whole record to show which offset is the standard one.
+        """
         zone = site_zone(self._series, site, self._clock)
         no_shift = np.zeros(len(stamps), np.int64)
         if zone is not None:
@@ -191,7 +197,11 @@ def _grouped_by_key(tables: Iterable[pd.DataFrame]) -> DataFrameGroupBy:
 
 
 def _usual_step(hours: np.ndarray, otherwise: float) -> float:
-    """The lower median of the steps, within days if any day has several: nights do not count."""
+    """The usual hours between readings, as the lower median of the steps.
+
+    If any day has several readings, only the steps within days count, since a logger may sleep at
+    night.
+    """
     steps = np.diff(hours)
     within_a_day = steps[np.diff(hours // 24) == 0]
     if len(within_a_day):

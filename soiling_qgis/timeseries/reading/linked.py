@@ -126,7 +126,7 @@ def second_table(series: Series, table: pd.DataFrame | TableFile) -> Series:
 
 
 def _second_clock(series: Series, sites: Iterable[str], clock: Clock) -> Clock:
-    """Stamps without an offset mean the same in every table. The zone is the sites', if one."""
+    """The clock of a second table: the run's, in the sites' time zone if they all share one."""
     zones = {zone_name(series, site, clock) for site in sites}
     zone = zones.pop() if len(zones) == 1 else clock.zone
     stamps = "standard" if clock.stamps == "daylight" and zone is None else clock.stamps
@@ -184,7 +184,8 @@ def _chosen(
     nearest, km = nearest_stations(
         lonlat[others], periods[others], known, options.FARTHEST_KM, series.feedback
     )
-    if not others.all():  # a station with a site's id is that site's own, unless it is near
+    # Once stations are matched by id, another site may borrow one only if it is known to be near.
+    if not others.all():
         nearest[np.isnan(km)] = -1
     numbers[others] = nearest
     chosen = {site: known[number].name for site, number in zip(names, numbers) if number >= 0}

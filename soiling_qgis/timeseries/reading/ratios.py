@@ -17,7 +17,9 @@ from .record import Record
 from .site_series import Series
 
 RATIO_NAMES = ("ratio_pct", "soiling_ratio", "soiling_ratio_pct", "ratio", "sr", "loss_pct")
+# A ratio outside these limits comes from a fault, shade or snow, and not from soiling.
 LOWEST_PCT, HIGHEST_PCT = 20.0, 120.0
+# Dirt does not come and go by this many points within a week, so such a day is an outlier.
 SPIKE_PCT = 25.0
 USE_PLANT_SOILING = (
     "It holds all of a plant's losses, and not only soiling. Run 'Plant soiling' (plantsoiling) "

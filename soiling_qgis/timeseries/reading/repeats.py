@@ -1,4 +1,4 @@
-"""Rows that stand twice, as when downloads overlap, wherever in the table they stand."""
+"""Finding rows that occur twice anywhere in a table, as they do when downloads overlap."""
 
 from __future__ import annotations
 
@@ -42,7 +42,7 @@ def fingerprints(columns: Iterable[np.ndarray], length: int) -> np.ndarray:
 
 
 class SeenRows:
-    """The rows of one site so far, at eight bytes for each and for each value kept."""
+    """The distinct rows of one site so far. Each takes 8 bytes, and 8 more for each value kept."""
 
     def __init__(self) -> None:
         self._blocks: list[_Block] = []

@@ -16,8 +16,10 @@ from ...core.screening import is_fill_value
 from ...readers.loggers import name_with_unit
 
 _SMALLEST_CODE = 99
-_BEYOND = 1.25  # times the bulk of a column, from which a code is no reading
-_BEYOND_IF_LIKELY = 5  # the same for 99 to 99.99, which many quantities do reach
+# A code such as 999 is a fill value only if it is this many times the bulk of the column's values.
+_BEYOND = 1.25
+# Many quantities really reach 99 to 99.99, so those codes must stand out farther.
+_BEYOND_IF_LIKELY = 5
 _SAMPLE = 20_000
 
 

@@ -1,8 +1,9 @@
-"""The ratio of a station's two cells when both are clean.
+"""The baseline: the ratio of a station's two cells when both are clean.
 
-No two cells are alike, and a soiled one that reads 3% low would add 3 points to the loss. Dirt
-that stays looks just the same, though, so an offset is corrected only on proof. Either way, the
-loss by the other reading of the data is given too.
+No two cells are alike, and a soiled one that reads 3% low would add 3 points to the loss. Dirt that
+never comes off looks just the same, though. So an offset is corrected only if several cleanings
+bring the ratio back to one level. Since that judgement may be wrong, the loss under the opposite
+assumption is reported too.
 """
 
 from __future__ import annotations
@@ -24,15 +25,22 @@ from .steps import (
     visible_change,
 )
 
-HEAVY_RAIN_MM = 5.0  # over a spell of rainy days
+# A spell of rainy days with this much rain in all is expected to clean the cell fully.
+HEAVY_RAIN_MM = 5.0
+# A level nearer to 100% than this may be a trace of dirt or noise, and is not corrected.
 SMALLEST_OFFSET_PCT = 0.3
 _FITTED_DAYS = 14  # after a cleaning, to find the slope that leads back to it
 _FEWEST_FOR_OWN_SLOPE = 8
-_BEST_CLEANINGS = 0.8  # the quantile of the levels that stands for a full cleaning
+# Some cleanings are partial, so this upper quantile of the levels after them stands for a full one.
+_BEST_CLEANINGS = 0.8
+# A change in the clean level by over this many points within the record gets a warning.
 _NOTABLE_DRIFT_PCT = 1.5
-_FEWEST_HIGH_DAYS = 30  # over 100%, for that to be an offset and no passing fault
+# A ratio well over 100% on this many days is an offset between the cells, and no passing fault.
+_FEWEST_HIGH_DAYS = 30
 _WASHES, _RAIN, _STEPS = "washes", "heavy rain", "cleanings"
-_FEWEST = {_WASHES: 2, _RAIN: 3, _STEPS: 3}  # that agree; the record's start may count as a rain
+# How many cleanings of each kind must reach the same level to prove it. Washes are the surest, so
+# fewer are needed. The level at the record's start may count as one of the rains.
+_FEWEST = {_WASHES: 2, _RAIN: 3, _STEPS: 3}
 
 
 class Baseline(NamedTuple):
@@ -69,7 +77,10 @@ def _baseline(
     cleanings: dict[str, tuple[np.ndarray, np.ndarray]],
     trust_steps: bool,
 ) -> Baseline:
-    """The one level that serves the whole record, from those before and after each cleaning."""
+    """Choose one baseline for the whole record.
+
+    ``cleanings`` holds, for each kind of cleaning, the ratios just before them and just after.
+    """
     after_any = np.concatenate([after for _, after in cleanings.values()])
     causes = [cause for cause in cleanings if trust_steps or cause != _STEPS]
     proven = {cause: levels.proven(cause, *cleanings[cause]) for cause in causes}
@@ -139,7 +150,10 @@ class _Levels:
         self.tolerance = visible_change(ratio_pct)
 
     def at(self, days: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The levels before and after those of these cleanings that enough ratios follow."""
+        """The ratios just before these cleanings, and just after them.
+
+        A cleaning is left out if too few measured days follow it to give the level after it.
+        """
         after = np.array([self._level(day) for day in days])
         before, _ = before_and_after(self._dry, days)
         return before[np.isfinite(after)], after[np.isfinite(after)]
@@ -150,7 +164,12 @@ class _Levels:
         return max(self._highest, float(best))
 
     def proven(self, cause: str, before: np.ndarray, after: np.ndarray) -> float | None:
-        """The level that the best cleanings share; None if it need not be that of a clean cell."""
+        """The clean level that cleanings of one kind prove, or None if they prove none.
+
+        Enough of them must reach the same level, and the ratio must never have stayed clearly
+        higher. A level under 100% could also be dirt that stays, so there the cleanings must be
+        seen to lift the ratio as well.
+        """
         if cause == _STEPS:
             is_large = after - before > 2 * self.tolerance
             before, after = before[is_large], after[is_large]
@@ -218,10 +237,11 @@ class _Levels:
 
 
 def _are_unlike_wind(before: np.ndarray, after: np.ndarray) -> bool:
-    """Whether steps to one level under 100 are washes.
+    """Whether steps that all end at one level under 100% are washes, and not gusts of wind.
 
-    Wind takes a lesser share of the dirt, so it leaves more where it found more. Washes take most
-    of the loss, or reach the very same level from depths that differ.
+    Wind blows off only part of the dirt, so the dirtier the cell was, the dirtier it stays. The
+    steps count as washes if each removes over two thirds of the loss, or if at least four of them
+    reach the very same level although the cell was much dirtier before some than before others.
     """
     take_most = (100 - after < (100 - before) / 3).all()
     forget_the_depth = np.ptp(after) <= SMALLEST_OFFSET_PCT < np.ptp(before) / 3

@@ -30,11 +30,19 @@ from .steps import (
 )
 
 _FEWEST_DAYS_UNGAUGED = 3  # to be worth a warning
+# Dim days have no ratio, so a step may be dated up to this many days from the rain or wash behind
+# it.
 _STEP_OFF_DAYS = 3
+# A cell that nobody washes should show some soiling in a dry period this long.
 _DROUGHT_DAYS = 28
-_NO_SOILING_PCT_DAY = 0.02  # NREL's sites with a rate have 0.065 at their 10th percentile
-_STILL_CLEAN_PCT = 2  # points under the best ratio; a lower level is dirt that has levelled off
-_CLEANING_RAIN_MM = 1.0  # a day, as in the physical model, which turns the rate back into a loss
+# A slower rate counts as no soiling. Nine in ten of NREL's sites that have a rate exceed 0.065.
+_NO_SOILING_PCT_DAY = 0.02
+# A flat ratio within this many points of its best is clean. Any lower, it is dirt that has levelled
+# off.
+_STILL_CLEAN_PCT = 2
+# The day's rain that cleans. It is the physical model's, since that model turns the rate that is
+# measured here back into a loss.
+_CLEANING_RAIN_MM = 1.0
 
 
 @dataclass(frozen=True)
@@ -67,7 +75,8 @@ class CleaningHistory(NamedTuple):
     rain_mm: pd.Series  # on the days when the gauge worked
     rainy: np.ndarray
     logged: np.ndarray
-    set_aside: np.ndarray  # logged too, but no washes of the soiled cell
+    # Logged washes that did not lift the ratio, and so were probably of the clean cell.
+    set_aside: np.ndarray
     detected: np.ndarray  # steps, found one by one
     routine: np.ndarray  # unlogged washes every few days, found together
     recorded: np.ndarray  # the days with a ratio or a reading of the gauge
@@ -178,10 +187,11 @@ def cleaning_history(
 def full_cleanings(
     ratio_pct: pd.Series, history: CleaningHistory
 ) -> tuple[np.ndarray, np.ndarray | None]:
-    """The days of all cleanings, and of the washes among them: None if those may all be rain.
+    """The days of all full cleanings, and the days of those among them that were washes.
 
-    ``ratio_pct`` is 100 when clean. A step or a light shower that leaves over half of the loss,
-    as wind does, is no cleaning here. Of a sparse record's washes, only the logged ones are known.
+    The washes are None if they cannot be told from rain. ``ratio_pct`` is 100 when clean. A step or
+    a light shower that leaves over half of the loss, as wind does, does not count. In a record of
+    weekly or monthly values, only the logged washes are known.
     """
     if is_sparse(ratio_pct.index.to_numpy()):
         return history.cleaned, (history.logged if len(history.logged) else None)
@@ -199,9 +209,10 @@ def full_cleanings(
 
 
 def stays_clean(ratio_pct: pd.Series, periods: list[dict]) -> bool:
-    """Whether the cell shows no soiling through the long ones of its ``period_slopes``.
+    """Whether the cell shows no soiling in most of its long dry periods.
 
-    Washes that are too small or too frequent to be found then pass for a site without dust.
+    Either the site has no dust, or the cell is washed too often for the washes to be detected, and
+    the data cannot tell which. ``periods`` are as ``period_slopes`` gives them.
     """
     droughts = [period for period in periods if period["days"] >= _DROUGHT_DAYS]
     least_pct = highest_kept(ratio_pct) - _STILL_CLEAN_PCT
@@ -237,8 +248,9 @@ def _washes_of_the_soiled_cell(
 ) -> np.ndarray:
     """The logged washes, without those that leave the soiled cell as dirty as they found it.
 
-    Many stations log the washes of the clean cell. If most entries that can be checked do nothing,
-    the others only chance to fall on a real cleaning, and the whole log is set aside.
+    Many stations log the washes of the clean cell. If most of the entries that can be checked have
+    no effect, the others probably coincide with a real cleaning by chance, so the whole log is set
+    aside.
     """
     before, after = before_and_after(ratio_pct, logged)
     lift = after - before
@@ -275,7 +287,10 @@ def _missed_by_the_log(
     logged: np.ndarray,
     ungauged: pd.Index,
 ) -> np.ndarray:
-    """The steps that count beside a log: those that halve the loss, or may be unmeasured rain."""
+    """The detected steps that count as cleanings although the site's log lacks them.
+
+    They are those that halve the loss, and those on days when the gauge could not record rain.
+    """
     near_a_wash = np.isin(steps, [logged - 1, logged, logged + 1])
     steps = steps[~near_a_wash]
     may_be_rain = np.isin(steps, ungauged) | np.isin(steps - 1, ungauged)

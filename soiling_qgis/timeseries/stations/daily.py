@@ -17,10 +17,14 @@ _STANDARD_WM2 = 1000
 # Shade and faults only ever lower a current, so what to expect of it is an upper quantile.
 _EXPECTED_QUANTILE = 0.75  # of the clean currents, once they are normalised to 1000 W/m²
 _FULL_SUN_QUANTILE = 0.95  # of the clean currents as measured, where the light is not
+# Tilt, azimuth and wide time zones move the peak of the light a little. A peak farther from noon
+# than this means that the clock is wrong.
 _PEAK_WITHIN_HOURS = 3
 _MOST_OF_EXPECTED = 2  # a clean cell's current beyond this is a fault
+# No mean over 24 hours is this high, so such a reading is of an instant.
 _HIGHEST_DAILY_MEAN_WM2 = 600
-_UNLIKE_CELLS_PCT = 110  # a median ratio over this is no sampling error
+# A median ratio over this is too high for noise, so the two cells differ in size or calibration.
+_UNLIKE_CELLS_PCT = 110
 # Why a day has no ratio, by the last filter that took one of its hours.
 _REASONS = {
     "window": "no usable reading in the window",
@@ -166,7 +170,7 @@ def daily_ratios(record: Record, poa: pd.Series, filters: Filters) -> DailyRatio
 
 
 def _is_spot_check(record: Record, poa: pd.Series) -> bool:
-    """One stamped reading a day is an instant, if its light is more than any day's mean."""
+    """Whether a table's one row a day is a reading at an instant, and not the day's mean."""
     if not (record.is_daily and record.is_timed):
         return False
     return poa.quantile(0.9) > _HIGHEST_DAILY_MEAN_WM2
@@ -206,12 +210,15 @@ def _ratio_of_means(
 
 
 def _usual_level(median_pct: float) -> float:
-    """What the limits of a possible ratio are a share of. Unlike cells are corrected later."""
+    """The ratio that counts as 100% when impossible ratios are screened out.
+
+    It is the median if the cells are very unlike, since their baseline is only corrected later.
+    """
     return median_pct if median_pct > _UNLIKE_CELLS_PCT else 100.0
 
 
 def _check_noon(record: Record, sun: pd.Series) -> None:
-    """Stamps in another zone than assumed would put the window in the morning, or the night."""
+    """Raise unless the light peaks near noon, as it does when the time zone is right."""
     if record.only_utc:
         raise SoilingError(
             "The stamps are UTC, and the site's noon is unknown. Set TIME_ZONE, or give SITES."

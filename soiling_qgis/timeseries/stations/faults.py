@@ -8,6 +8,8 @@ import pandas as pd
 from ...core.runs import true_runs
 from .steps import daily_noise
 
+# To be a fault, a spell must exceed the usual top of the record by both of these margins, so that
+# neither a small offset nor noise passes for one.
 _LEAST_EXCESS_PCT = 2.0
 _EXCESS_IN_SDS = 4  # of a day's noise
 
@@ -15,9 +17,9 @@ _EXCESS_IN_SDS = 4  # of a day's noise
 def sensor_faults(ratio_pct: pd.Series) -> pd.Index:
     """The days of each spell that lies well above both 100% and the rest of the record.
 
-    A cell that reads high is up there after each cleaning too, but then falls slowly and smoothly
-    as it soils. So a spell is a fault only if it ends at a stroke, or does not fall smoothly.
-    ``ratio_pct`` is by day number, without NaN.
+    A sound cell that merely reads high is also up there after each cleaning, but it then falls
+    slowly and smoothly as it soils. So a spell is a fault only if it ends with a sudden drop, or if
+    the ratio climbs during it. ``ratio_pct`` is by day number, without NaN.
 
     >>> sensor_faults(pd.Series([99.0] * 9 + [104, 109, 106] + [98.0] * 9)).tolist()
     [9, 10, 11]

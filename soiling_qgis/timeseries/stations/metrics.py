@@ -71,9 +71,13 @@ _DAY_COLUMNS = {
     "raw_ratio_pct": float,
     "dropped_rows": "Int64",
 }
+# A soiling ratio returns to near 100% at times. One that stays under this may be a performance
+# index.
 _LIKE_A_PLANT_BELOW_PCT = 90
 _NEGATIVE_LOSS_FROM_PCT = 101  # a mean ratio that no noise explains
-_FEWEST_SHORT_PERIODS = 6  # which give their median a 95% interval
+# The median of fewer slopes than this has no 95% interval.
+_FEWEST_SHORT_PERIODS = 6
+# The latest loss is a median over up to this many days, since one day's ratio is noisy.
 _LATEST_DAYS = 7
 _STAYS_CLEAN = (
     "The ratio does not fall for weeks on end. Either the site is very clean, or the soiled "
@@ -265,7 +269,7 @@ class StationAnalysis:
     def _short_periods(
         self, site: str, ratio_pct: pd.Series, history: CleaningHistory
     ) -> list[dict]:
-        """The periods of a cell that is never left for long, if together they clearly fall."""
+        """The short dry periods of a cell that has no long one, if together they show soiling."""
         periods = period_slopes(ratio_pct, history.dry_periods(longer_than=0))
         if len(periods) < _FEWEST_SHORT_PERIODS or site_rate(periods)["rate_high_pct_day"] >= 0:
             return []
@@ -319,7 +323,11 @@ def _means(days: pd.DataFrame) -> dict:
 
 
 def _latest_loss_pct(ratio_pct: pd.Series, history: CleaningHistory, row: dict) -> float:
-    """The loss on the last measured day, which the days just before it help to steady."""
+    """The loss on the last measured day.
+
+    One day is noisy, so this is the median of the last few days since a cleaning, each brought
+    forward to the last day at the site's rate.
+    """
     today = ratio_pct.index[-1]
     # A rainy day's reading may be from before the rain.
     fresh_starts = np.r_[history.cleaned, history.rainy + 1, today - _LATEST_DAYS + 1]

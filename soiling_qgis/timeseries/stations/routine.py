@@ -1,14 +1,17 @@
 """Washes that come every few days, each too small a step to be seen by itself.
 
-Together they leave a sawtooth in the ratio, which is fitted as a hidden Markov model (Rabiner,
-1989). A day's hidden state is the days since the last wash. Its ratio is the clean level, less the
-soiling rate times the days since that wash or a known cleaning, plus noise. The level and the rate
-may change slowly. Several routines are tried, strict and loose, and each gets its rate and its
-noise by expectation-maximisation.
+Together they leave a sawtooth in the ratio, with one "tooth" from each wash to the next. It is
+fitted as a hidden Markov model (Rabiner, 1989). A day's hidden state is its "age": the days since
+the last wash. Its ratio is the clean level, less the soiling rate times the days since that wash or
+a known cleaning, plus noise. The level and the rate may change slowly.
 
-Wandering noise can look like teeth too, but it does so as well backwards in time as forwards. So
-washes are reported only if their teeth fit far better than teeth that run backwards, and far better
-than the known cleanings do alone.
+A "routine" is a usual interval between washes, and how strictly it is kept. Several routines are
+tried, and each gets its rate and its noise by expectation-maximisation.
+
+Wandering noise can look like a sawtooth too, but it looks so whether time runs forwards or
+backwards, whereas dirt builds up slowly and goes suddenly. So washes are reported only if the
+sawtooth fits far better than it fits the reversed record, and far better than the known cleanings
+do alone.
 """
 
 from __future__ import annotations
@@ -18,21 +21,28 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-_EVERY_DAYS = np.arange(3, 15)  # longer teeth are large enough to be found one by one
+# The intervals that are tried. Rarer washes leave steps large enough to be found one by one.
+_EVERY_DAYS = np.arange(3, 15)
 _SPREADS = (0.03, 0.12, 0.3)  # the standard deviation of the days between washes, as their share
 _IRREGULAR_SHARE = 0.02  # of the washes, which may come on any day
 _AGES = np.arange(24)  # the hidden states, in days since a wash
 _LEVEL_DAYS = 61  # the window over which the clean level and the rate are taken
-_FEWEST_DAYS = 28  # with a ratio, and no known cleaning in the week before
+# The fit needs this many measured days that lie a week or more after any known cleaning.
+_FEWEST_DAYS = 28
 _FEWEST_WASHES = 4
 _LEAST_NOISE_PCT = 0.05
+# A fortnight that is this many points dirtier than usual may be a pause in the washing.
 _LEAST_PAUSE_PCT = 1.0
 _OUTLIER_SD = 4
 _TURNS = 3  # of expectation-maximisation for every routine, and as many again for the best
+# By how much the log likelihood of the washes must exceed that of every other explanation.
 _LEAST_LOG_ODDS = 10
-# Chance gains 0.5. At Akaike's 1, uneven dust between frequent rains passed for washes.
+# What a rival explanation pays in log likelihood for each fitted term. A useless term gains 0.5 by
+# chance. At Akaike's cost of 1, uneven dust between frequent rains passes for washes.
 _COST_OF_A_TERM = 0.75
-_COST_OF_A_STEP = 3  # in log odds, since its day was picked from some twenty
+# What it pays for each detected step: about ln(20), since the step's day was picked from some
+# twenty.
+_COST_OF_A_STEP = 3
 
 
 class _Fit(NamedTuple):
@@ -86,7 +96,10 @@ def routine_washes(ratio_pct: pd.Series, known: np.ndarray, steps: np.ndarray) -
 
 
 def _days_since(cleanings: np.ndarray, days: np.ndarray) -> np.ndarray:
-    """Before the first cleaning, they count from well before the record."""
+    """The days since the last cleaning.
+
+    Before the first cleaning, they count from a day well before the record.
+    """
     clean_on = np.union1d(cleanings, [days[0] - len(_AGES)])
     return days - clean_on[clean_on.searchsorted(days, side="right") - 1]
 
@@ -120,16 +133,16 @@ def _each_level(rows: np.ndarray) -> np.ndarray:
 
 
 def _drawn_in(ratio_pct: pd.Series) -> pd.Series:
-    """The ratios, with the wildest brought nearer to the days around them."""
+    """The ratios, with outliers clipped to a few standard deviations from the local level."""
     level = _level(ratio_pct)
     most = _OUTLIER_SD * max((ratio_pct - level).abs().quantile(0.68), _LEAST_NOISE_PCT)
     return ratio_pct.clip(level - most, level + most)
 
 
 def _log_likelihood_of_lines(ratio_pct: pd.Series, dirt_days: np.ndarray) -> float:
-    """That of a straight line from each cleaning, less a cost for each term of the lines.
+    """The log likelihood of a straight line from each cleaning, less a cost for each term.
 
-    Each has its own slope, or else a rate that changes with the seasons would pass for washes.
+    Each line has its own slope, or else a rate that changes with the seasons would pass for washes.
     """
     line = np.cumsum(dirt_days % _LEVEL_DAYS == 0)
     table = pd.DataFrame({"x": dirt_days, "y": _drawn_in(ratio_pct).to_numpy(), "line": line})
@@ -174,7 +187,11 @@ def _wash_hazards() -> np.ndarray:
 def _improved(
     fit: _Fit, dips: np.ndarray, dirt_days: np.ndarray, hazards: np.ndarray, first: np.ndarray
 ) -> _Fit:
-    """One turn: the chances of each day's age, and then the rate and noise that suit those."""
+    """One turn of expectation-maximisation.
+
+    It finds the chance of each age on each day, and then the rate and noise that suit those
+    chances.
+    """
     is_measured = np.isfinite(dips)
     mean_days = np.where(is_measured, (fit.age_chances * dirt_days).sum(axis=2), np.nan)
     excess = (dirt_days - _each_level(mean_days)[:, :, None]) * is_measured[:, None]

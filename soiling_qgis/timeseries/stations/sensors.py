@@ -29,6 +29,8 @@ _SOILED_NAMES = (
     *("isctest", "isc_test", "iscsoiled"),
 )
 _HIGHEST_PAIR_PCT = 200  # leaves room for a soiled cell that is the larger of the two
+# A pyranometer is taken as dead on a day when it never exceeds _DARK_WM2, although the clean cell's
+# current implies over _SUNLIGHT_WM2. Only hours over _DAYLIGHT_WM2 calibrate that current.
 _DARK_WM2 = 10
 _DAYLIGHT_WM2 = 100
 _SUNLIGHT_WM2 = 200
@@ -90,7 +92,8 @@ class Sensors:
             soiled = needed_column(cells, "SOILED_FIELD", None, *_SOILED_NAMES)
         clean_amps = series.numbers(clean)
         soiled_amps = series.numbers(soiled)
-        # Only pairs count, lest a cloud pass while one cell is not read.
+        # A row counts only if both cells were read. Otherwise a cloud that passes while one of them
+        # is not read would change the ratio.
         least = clean_amps * LOWEST_PCT / 100
         most = clean_amps * _HIGHEST_PAIR_PCT / 100
         paired = (clean_amps >= 0) & (soiled_amps >= least) & (soiled_amps <= most)

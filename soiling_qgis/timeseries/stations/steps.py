@@ -11,6 +11,8 @@ from scipy import stats
 
 from ...core.runs import true_runs
 
+# A step counts as a cleaning only if it exceeds both of these, so that neither rounding nor noise
+# passes for one.
 SMALLEST_STEP_PCT = 0.5
 _SMALLEST_STEP_IN_SDS = 3  # of a day's noise
 _SIDE = 5  # values compared on each side of a possible cleaning
@@ -33,7 +35,7 @@ def detect_cleanings(ratio_pct: pd.Series) -> np.ndarray:
     # Without its trend, a series that only stops falling would seem to rise.
     really_rises = _steps(ratio_pct.to_numpy(), side=2, average=np.nanmedian) > least_step / 2
 
-    # Several gaps round a cleaning pass those tests. It lies in the one with the sharpest step.
+    # Several neighbouring days pass those tests at each cleaning. The sharpest step dates it.
     sharpness = _steps(level, side=3, average=np.nanmean)
     starts, stops = true_runs(stays_higher & really_rises)
     gaps = [start + sharpness[start:stop].argmax() for start, stop in zip(starts, stops)]
@@ -91,7 +93,7 @@ def _without_trend(ratio_pct: pd.Series) -> np.ndarray:
 
 
 def _steps(values: np.ndarray, side: int, average: Callable) -> np.ndarray:
-    """At each gap between two values, the average of some after it less that of some before."""
+    """Between each value and the next: the average of ``side`` values after, less that before."""
     padding = np.full(side - 1, np.nan)
     windows = sliding_window_view(np.r_[padding, values, padding], side)
     averages = average(windows, axis=1)
