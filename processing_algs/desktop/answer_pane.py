@@ -11,7 +11,10 @@ from qgis.PyQt import QtWidgets as widgets
 from qgis.PyQt.QtCore import Qt, QUrl, pyqtSignal
 from qgis.PyQt.QtGui import QDesktopServices
 
+from ...soiling_qgis.core.errors import SoilingError
+from ...soiling_qgis.core.files import staged
 from ...soiling_qgis.physical import forms
+from ..estimation.site_assessment import DOCUMENT_TYPES
 from ..framework.parameters import tr
 from . import answers, project_answers
 from .answer_text import as_html, months_of
@@ -20,6 +23,7 @@ from .widgets import Status, narrow
 
 class AnswerPane(widgets.QWidget):
     visited = pyqtSignal(core.QgsPointXY)  # the spot of an answer that is chosen from the list
+    plan_chosen = pyqtSignal(str)  # its dates
 
     def __init__(self, status: Status) -> None:
         super().__init__()
@@ -75,6 +79,10 @@ class AnswerPane(widgets.QWidget):
         for tool in forms.SEPARATORS:
             action = self._copy.menu().addAction(tr("For {}").format(tool))
             action.triggered.connect(partial(self._copy_months, tool))
+        document = widgets.QPushButton(tr("Save as PDF or for Word…"), objectName="saveDocument")
+        document.clicked.connect(self._ask_for_document)
+        self._use_plan = widgets.QPushButton(tr("Use the plan's dates"), objectName="usePlan")
+        self._use_plan.clicked.connect(self._choose_plan)
 
         card = widgets.QWidget()
         grid = widgets.QGridLayout(card)
@@ -82,6 +90,8 @@ class AnswerPane(widgets.QWidget):
         grid.addWidget(self._text, 0, 0, 1, 2)
         grid.addWidget(report, 1, 0)
         grid.addWidget(self._copy, 1, 1)
+        grid.addWidget(document, 2, 0)
+        grid.addWidget(self._use_plan, 2, 1)
         return card
 
     def _new_folder_chooser(self) -> gui.QgsFileWidget:
@@ -118,6 +128,7 @@ class AnswerPane(widgets.QWidget):
         if answer is not None:
             self._text.setText(as_html(answer.values))
             self._copy.setEnabled(bool(months_of(answer.values)))
+            self._use_plan.setVisible(bool(answer.values.get("wash_dates")))
 
     def _visit(self, index: int) -> None:
         self._status.tell("")
@@ -125,12 +136,47 @@ class AnswerPane(widgets.QWidget):
         if self._shown is not None:
             self.visited.emit(self._shown.spot)
 
-    def _open_report(self) -> None:
+    def _report(self) -> Path:
         report = self._shown.report
         if report is None or not report.is_file():
-            self._status.show_error(tr("The report was moved or deleted. Assess the site again."))
-        elif not QDesktopServices.openUrl(QUrl.fromLocalFile(str(report))):
-            self._status.show_error(tr("No web browser opened. The report is {}.").format(report))
+            raise SoilingError(tr("The report was moved or deleted. Assess the site again."))
+        return report
+
+    def _open_report(self) -> None:
+        with self._status.errors_shown():
+            report = self._report()
+            if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(report))):
+                raise SoilingError(tr("No web browser opened. The report is {}.").format(report))
+
+    def _ask_for_document(self) -> None:
+        with self._status.errors_shown():
+            report = self._report()
+            dialog = widgets.QFileDialog(
+                self, tr("Save the report"), str(report.parent), DOCUMENT_TYPES
+            )
+            dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            dialog.setAcceptMode(widgets.QFileDialog.AcceptMode.AcceptSave)
+            dialog.setDefaultSuffix("pdf")
+            dialog.selectFile(f"{report.stem}.pdf")
+            dialog.filterSelected.connect(lambda types: dialog.setDefaultSuffix(types[-4:-1]))
+            dialog.fileSelected.connect(partial(self._save_document, report))
+            dialog.open()
+
+    def _save_document(self, report: Path, target: str) -> None:
+        from ...soiling_qgis.reports.document import write_document
+
+        with self._status.errors_shown():
+            try:
+                with staged() as staging:
+                    write_document(report, staging.path_for(target))
+            except OSError as error:
+                message = tr("Cannot write {} ({}). Choose another folder.")
+                raise SoilingError(message.format(target, error.strerror)) from error
+            self._status.tell(tr("The report is saved as {}.").format(target))
+
+    def _choose_plan(self) -> None:
+        self.plan_chosen.emit(self._shown.values["wash_dates"])
+        self._status.tell(tr("Run again for the months with these washes."))
 
     def _copy_months(self, tool: str, _checked: bool = False) -> None:
         widgets.QApplication.clipboard().setText(forms.form(tool, months_of(self._shown.values)))

@@ -7,10 +7,16 @@ from typing import Any
 
 from ...soiling_qgis.assessment.options import EVIDENCE_WORDS
 from ...soiling_qgis.core import MONTHS
+from ...soiling_qgis.physical.plan_words import amount, when
 from ..estimation.model_parameters import MONTH_FIELDS
 from ..framework.parameters import tr
 
 _MONTHS_PER_ROW = 6
+_LEVELS = ("P50", "P90", "P90 of one year")
+_CASES = {
+    "Unwashed": ("p50_loss_pct", "p90_loss_pct", "p90_one_year_pct"),
+    "Washed": ("washed_p50_pct", "washed_p90_pct", "washed_p90_one_year_pct"),
+}
 
 
 def months_of(values: dict[str, Any]) -> list[float]:
@@ -20,8 +26,9 @@ def months_of(values: dict[str, Any]) -> list[float]:
 
 def as_html(values: dict[str, Any]) -> str:
     evidence = escape(tr(EVIDENCE_WORDS.get(values.get("evidence", ""), "")))
-    parts = [_headline(values), evidence, _own_washes(values), _plan(values)]
+    parts = [_headline(values), evidence, _cost(values), _own_washes(values), _plan(values)]
     paragraphs = [f"<p style='margin: 0 0 5px 0'>{part}</p>" for part in parts if part]
+    paragraphs.insert(1, _levels(values))
     return "".join(paragraphs) + _warnings(values) + _month_table(values)
 
 
@@ -31,11 +38,39 @@ def _headline(values: dict[str, Any]) -> str:
     loss = tr("{:.1f}% loss a year").format(values["loss_pct"])
     lines = [f"<big><big><b>{loss}</b></big></big> {tr('without washes')}"]
     if values.keys() >= {"loss_low_pct", "loss_high_pct", "p90_loss_pct"}:
-        interval = tr(
-            "95% interval: {loss_low_pct:.1f} to {loss_high_pct:.1f}%. P90: {p90_loss_pct:.1f}%."
-        )
+        interval = tr("95% interval: {loss_low_pct:.1f} to {loss_high_pct:.1f}%.")
+        if "p50_loss_pct" not in values:  # an earlier release's answer has no table of them
+            interval += tr(" P90: {p90_loss_pct:.1f}%.")
         lines.append(interval.format(**values))
     return "<br>".join(lines)
+
+
+def _levels(values: dict[str, Any]) -> str:
+    rows = [
+        [tr(case), *(f"<b>{values[name]:.1f}%</b>" for name in names)]
+        for case, names in _CASES.items()
+        if values.keys() >= set(names)
+    ]
+    if not rows:
+        return ""
+    rows.insert(0, ["", *(f"<small>{tr(level)}</small>" for level in _LEVELS)])
+    lines = (
+        f"<tr><td>{case}</td>"
+        + "".join(f"<td align='center'>{cell}</td>" for cell in cells)
+        + "</tr>"
+        for case, *cells in rows
+    )
+    return f"<table width='100%' style='margin-bottom: 5px'>{''.join(lines)}</table>"
+
+
+def _money(values: dict[str, Any], name: str) -> str:
+    return escape(amount(values[name], values.get("currency", "")))
+
+
+def _cost(values: dict[str, Any]) -> str:
+    if "loss_cost" not in values:
+        return ""
+    return tr("Without washes, that costs <b>{}</b> a year.").format(_money(values, "loss_cost"))
 
 
 def _has_own_washes(values: dict[str, Any]) -> bool:
@@ -53,12 +88,14 @@ def _own_washes(values: dict[str, Any]) -> str:
 def _plan(values: dict[str, Any]) -> str:
     if values.get("washes") == 0:
         return tr("At these prices, no wash pays.")
-    if not values.keys() >= {"washes", "net_gain_per_kw", "washed_loss_pct"}:
+    if not values.keys() >= {"washes", "wash_dates", "net_gain_per_kw", "washed_loss_pct"}:
         return ""
-    text = tr("Washes that pay best: {washes:.0f} a year, gaining {net_gain_per_kw:.2f} per kW.")
+    text = tr("Washes that pay best: {:.0f} a year, {}, gaining {} per kW.").format(
+        values["washes"], when(values["wash_dates"]), _money(values, "net_gain_per_kw")
+    )
     if not _has_own_washes(values):
-        text += " " + tr("The loss is then {washed_loss_pct:.1f}%.")
-    return f"{text.format(**values)} {tr('The report has their dates.')}"
+        text += " " + tr("The loss is then {:.1f}%.").format(values["washed_loss_pct"])
+    return text
 
 
 def _warnings(values: dict[str, Any]) -> str:

@@ -29,6 +29,7 @@ _OWN_FIELDS = {
     "name": "Site",
     "assessed": "Assessed on",
     "own_wash_dates": "Washes that you gave",
+    "currency": "Currency",
     "run_warnings": "Warnings about the inputs",
     "report": "Report, from this folder",
 }

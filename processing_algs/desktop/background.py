@@ -32,6 +32,7 @@ class BackgroundAssessment(core.QgsProcessingFeedback):
         self._errors: list[str] = []
         self._has_ended = False
         self._wash_dates = parameters.get("WASH_DATES")
+        self._currency = parameters.get("CURRENCY")
         project = core.QgsProject.instance()
         self._context = core.QgsProcessingContext()
         self._context.setProject(project)
@@ -79,8 +80,10 @@ class BackgroundAssessment(core.QgsProcessingFeedback):
         spot, values, _ = answer_of(site)
         values.setdefault("name", spot_text(spot))
         values["assessed"] = f"{datetime.datetime.now():%Y-%m-%d %H:%M}"
-        if self._wash_dates:
+        if self._wash_dates and values.get("washed_loss_pct") is not None:
             values["own_wash_dates"] = self._wash_dates
+        if self._currency:
+            values["currency"] = self._currency
         if others := _not_in(values.get("cautions", ""), self._warnings):
             values["run_warnings"] = "\n".join(others)
         return Answer(spot, values, Path(results["OUTPUT_REPORT"]))

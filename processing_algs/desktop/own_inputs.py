@@ -9,6 +9,7 @@ from qgis import core, gui
 from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QComboBox, QFormLayout, QLineEdit, QVBoxLayout, QWidget
 
+from ...soiling_qgis.assessment.options import YEARS
 from ..framework.parameters import tr
 from .widgets import narrow
 
@@ -22,8 +23,17 @@ _GROUPS = {
     ),
     "Rain file": ("WEATHER", "DATE_FIELD", "DATE_ORDER", "RAIN_FIELD", "RAIN_UNITS", "RAIN_KIND"),
     "PM2.5": ("PM25", "PM_RASTER"),
-    "Washes and prices": ("WASH_DATES", "COST_PER_KW", "PRICE_PER_KWH", "YIELD_KWH_KW"),
+    "Washes and prices": (
+        "WASH_DATES",
+        "COST_PER_KW",
+        "PRICE_PER_KWH",
+        "YIELD_KWH_KW",
+        "SIZE_MW",
+        "CURRENCY",
+        "YEARS",
+    ),
 }
+_EXAMPLES = {"WASH_DATES": "15 Jun, 15 Aug", "YEARS": str(YEARS.default)}
 _FILES = ("WEATHER", "PM_RASTER")
 # The others only say how to read one of these.
 _READ_WITH = {
@@ -66,6 +76,10 @@ class OwnInputs(QWidget):
         layer = self._editors["INPUT"].currentLayer()
         return [] if layer is None else [layer]
 
+    def set_wash_dates(self, dates: str) -> None:
+        self._editors["WASH_DATES"].setText(dates)
+        self.unfold({"WASH_DATES"})
+
     def unfold(self, names: set[str]) -> bool:
         """Open the groups that have any of these inputs. Returns whether there is one."""
         titles = [title for title, members in _GROUPS.items() if names.intersection(members)]
@@ -93,7 +107,7 @@ class OwnInputs(QWidget):
             editor.setCurrentText(definition.defaultValue())
         else:
             editor = QLineEdit()
-            editor.setPlaceholderText("06-15, 08-15" if name == "WASH_DATES" else "")
+            editor.setPlaceholderText(_EXAMPLES.get(name, ""))
             editor.textChanged.connect(self._show_use)
         return editor
 

@@ -40,6 +40,7 @@ class Panel(gui.QgsDockWidget):
         self._tool.canvasClicked.connect(self._take_click)
         self.closed.connect(self._release_map)
         self._pane.visited.connect(self._tool.move_map_to)
+        self._pane.plan_chosen.connect(self._own.set_wash_dates)
         core.QgsProject.instance().cleared.connect(self._forget_project)
 
     def open(self) -> None:

@@ -11,6 +11,11 @@ from ..framework.algorithm import Algorithm
 FOLLOW_UP_FIELDS = {"washed_loss_pct": "Loss with the washes (%)", "cautions": "Cautions"}
 _SHAPES = QgsWkbTypes.GeometryType.PointGeometry, QgsWkbTypes.GeometryType.PolygonGeometry
 _SAME_LOSS_PCT = 0.005
+# An assessment's fields that hold only under its own washes, rain and cleaning.
+_OF_ITS_WASHES = (
+    *("washed_loss_pct", "washed_p50_pct", "washed_p90_pct", "washed_p90_one_year_pct"),
+    *("washes", "wash_dates", "net_gain_per_kw"),
+)
 
 
 class FollowUp(Algorithm):
@@ -44,7 +49,8 @@ def _has(layer: QgsVectorLayer, *names: str) -> bool:
 def over_input(table: Any, sites: Any, *, is_washed: bool) -> Any:
     """A result for ``sites``, whose fields take the place of those that they bring up to date.
 
-    An assessment's ``loss_pct`` stays the year's loss without washes, as its interval is.
+    An assessment's ``loss_pct`` stays the year's loss without washes, as its interval is. Its
+    washed figures are left out once they no longer go with the months.
     """
     import numpy as np
 
@@ -59,7 +65,13 @@ def over_input(table: Any, sites: Any, *, is_washed: bool) -> Any:
         if is_washed:
             table.insert(table.columns.get_loc("loss_pct") + 1, "washed_loss_pct", table.loss_pct)
         differs = table.loss_pct.notna() & ~(np.abs(table.loss_pct - assessed) <= _SAME_LOSS_PCT)
-        superseded = [assessed_field(sites, name) for name in table]
+        outdated = [*table, *(_OF_ITS_WASHES if is_washed or differs.any() else ())]
+        # A field that the candidates brought with them stays, whatever its name.
+        assessments = sites.columns[
+            sites.columns.get_loc(assessed_field(sites, "rmse_pct") or loss_field) :
+        ]
+        found = (assessed_field(sites, name) for name in outdated)
+        superseded = [name for name in found if name in assessments]
         if differs.any() and not is_washed:
             superseded.remove(loss_field)  # another rate or rain gave it, so both are kept
         else:

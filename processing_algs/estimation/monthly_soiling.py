@@ -39,8 +39,9 @@ class MonthlySoiling(FollowUp):
     insolation, or else by the sun's geometry.
 
     The output of 'Site assessment' needs no rate. Its months are replaced, its loss_pct is kept,
-    and the year's loss with washes is washed_loss_pct. The sites' notes and cautions go on to the
-    output and the report.
+    and the year's loss with washes is washed_loss_pct. Under another threshold each site keeps its
+    rate, and the year's new loss stands beside the assessed one. The sites' notes and cautions go
+    on to the output and the report.
 
     The report shows the losses as each yield tool takes them. With one site, the three files go
     into the tools as they are; with several, they name each site. The monthly shape follows the
@@ -60,8 +61,8 @@ class MonthlySoiling(FollowUp):
             p.text(
                 "WASH_DATES",
                 label="Dates of washes",
-                help="Type month and day, such as 06-15,08-15, for washes in every year. A full "
-                "date, such as 2020-06-15, is a single wash.",
+                help="Type month and day, such as 06-15,08-15 or 15 Jun, for washes in every "
+                "year. A full date, such as 2020-06-15, is a single wash.",
             ),
             *model_parameters.rain_options(),
             shared.id_field(),

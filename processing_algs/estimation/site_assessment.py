@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from qgis.core import Qgis
@@ -17,6 +19,8 @@ from ..framework import parameters as p
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.downloads import WHAT_POWER_IS_SENT, download_clients
 from ..framework.outputs import File, Sink
+from ..framework.run import Run
+from ..framework.worker import on_qgis_thread
 from ..predictors import distances
 from . import context_parameters, estimate_parameters, model_parameters, yield_tools
 from .point import point
@@ -45,8 +49,15 @@ FIELDS = {
         f"washed_{n}" if n == "loss_pct" else n: alias
         for n, alias in model_parameters.PLAN_FIELDS.items()
     },
+    "p50_loss_pct": "P50 loss, long term (%)",
+    "p90_one_year_pct": "P90 loss of one year (%)",
+    "washed_p50_pct": "P50 washed loss, long term (%)",
+    "washed_p90_pct": "P90 washed loss, long term (%)",
+    "washed_p90_one_year_pct": "P90 washed loss of one year (%)",
+    "loss_cost": "Money lost in a year without washes",
     "cautions": "Warnings about this site",
 }
+DOCUMENT_TYPES = "PDF files (*.pdf);;OpenDocument text, for Word (*.odt)"
 _LAYERS = {
     "TARGETS": "Candidate sites",
     "INPUT": "Measured sites",
@@ -59,10 +70,13 @@ class SiteAssessment(Algorithm):
     """Assesses candidate sites, and writes a printable report to attach to a yield study.
 
     It needs only positions, on land from 60° S to 70° N. Each site gets its soiling loss without
-    washes, its 95% interval and P90, and twelve monthly losses, with files for PVsyst, SAM and
-    PVWatts. Prices add a cleaning plan. The figures come from a physical model on a bundled atlas
-    of rain and air, which measurements correct: NREL's from the United States, or your own. Your
-    own weather, PM2.5 and context layers refine them.
+    washes, its 95% interval, P50 to P99 for the long term and for one year, and twelve monthly
+    losses, with files for PVsyst, SAM and PVWatts. Prices add a cleaning plan, and the plant's size
+    the money that is lost. The report can also be a PDF, or a file to edit in Word.
+
+    The figures come from a physical model on a bundled atlas of rain and air, which measurements
+    correct: NREL's from the United States, or your own. Your own weather, PM2.5 and context layers
+    refine them.
 
     The outputs of 'Station metrics' and 'Plant soiling' need no setting. A washed or part-year
     record gives a soiling rate, and the rain turns that into a year. A candidate with the id and
@@ -79,21 +93,23 @@ class SiteAssessment(Algorithm):
 
     ID = "siteassessment"
     TITLE = "Site assessment"
-    TAGS = "report, yield study, p90, due diligence, candidate, kriging"
+    TAGS = "report, yield study, p50, p90, lender, pdf, due diligence, candidate, kriging"
 
     def declare(self) -> list:
         return [*_sites(), *_conditions(), *_settings(), *_outputs()]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.assessment.assess import assess
-        from ...soiling_qgis.physical.plan import Prices
+        from ...soiling_qgis.assessment.money import Money
         from ...soiling_qgis.reports.assessment import write_assessment_report
         from ...soiling_qgis.variogram.analysis import variogram_of
 
-        prices = Prices.if_given(
+        money = Money.of(
             cost_per_kw=inputs.COST_PER_KW,
             price_per_kwh=inputs.PRICE_PER_KWH,
             yield_kwh_kw=inputs.YIELD_KWH_KW,
+            size_mw=inputs.SIZE_MW,
+            currency=inputs.CURRENCY,
         )
         title = inputs.TITLE
         _complete_candidates(inputs)
@@ -112,7 +128,8 @@ class SiteAssessment(Algorithm):
             state=inputs.STATE,
             name_field=inputs.NAME_FIELD,
             wash_dates=inputs.WASH_DATES,
-            prices=prices,
+            money=money,
+            years=inputs.YEARS,
             feedback=feedback,
         )
         if assessment.has_months:
@@ -122,14 +139,39 @@ class SiteAssessment(Algorithm):
         if path := inputs.OUTPUT_MODEL:
             assessor = assessment.assessor
             variogram_of(assessor.model, assessor.variogram_sites, inputs.FIT, feedback).save(path)
-        if path := inputs.OUTPUT_REPORT:
-            record = _record(inputs)
-            write_assessment_report(path, assessment, title, record, feedback.part(0.7, 1))
+        if inputs.OUTPUT_REPORT or inputs.OUTPUT_DOCUMENT:
+            with TemporaryDirectory() as folder:
+                report, record = (
+                    inputs.OUTPUT_REPORT or Path(folder, "report.html"),
+                    _record(inputs),
+                )
+                write_assessment_report(report, assessment, title, record, feedback.part(0.7, 1))
+                if inputs.OUTPUT_DOCUMENT:
+                    _write_document(report, inputs.OUTPUT_DOCUMENT)
         style = styles.Loss(role=styles.CANDIDATE, name_field=inputs.NAME_FIELD)
         return {
             "OUTPUT": styles.Styled(assessment.table, style),
             "OUTPUT_MEASURED": assessment.measured_layer(),
         }
+
+
+class _Document(File):
+    """OUTPUT_DOCUMENT, whose ending is checked before any work is done."""
+
+    def __init__(self) -> None:
+        help = "This is the report as a PDF, or as an OpenDocument text (.odt) to edit in Word."
+        label = "Report as a document"
+        super().__init__(
+            "OUTPUT_DOCUMENT", label=label, help=help, extension="pdf", by_default=False
+        )
+        self.definition.setFileFilter(DOCUMENT_TYPES)
+
+    def read(self, run: Run) -> Path | None:
+        if path := super().read(run):
+            from ...soiling_qgis.reports.document import check_ending
+
+            check_ending(path)
+        return path
 
 
 def _sites() -> list[p.Parameter]:
@@ -209,10 +251,27 @@ def _conditions() -> list[p.Parameter]:
         p.text(
             "WASH_DATES",
             label="Dates of washes",
-            help="Type month and day, such as 06-15,08-15, for the candidates' washes in every "
-            "year. The months and washed_loss_pct include them, and loss_pct does not.",
+            help="Type the candidates' washes in every year, as 06-15,08-15 or 15 Jun, 15 Aug or "
+            "every 14 days. The months and the washed figures include them, and loss_pct does not.",
         ),
         *model_parameters.prices(optional=True),
+        p.number(
+            options.SIZE_MW,
+            label="Size of the plant (MW)",
+            help="This is the modules' rated power. With the price and the yield, it gives the "
+            "energy and the money that are lost in a year.",
+        ),
+        p.text(
+            "CURRENCY",
+            label="Currency",
+            help="The report puts this after each sum of money, as in USD. Nothing is converted.",
+        ),
+        p.number(
+            options.YEARS,
+            label="Years of the loan",
+            help="The report gives P50 to P99 for the mean of so many years too.",
+            optional=True,
+        ),
         *context_parameters.context_layers(),
     ]
 
@@ -253,6 +312,7 @@ def _outputs() -> list:
             label="Site assessment report",
             help="the answer on its first printed page, and then the evidence.",
         ),
+        _Document(),
         Sink(
             "OUTPUT_MEASURED",
             label="Measurements used",
@@ -322,6 +382,12 @@ def _download(inputs: Inputs, feedback: Feedback) -> None:
     inputs.WEATHER = downloaded_weather(
         inputs.TARGETS, inputs.INPUT, download_clients().power, feedback, has_own_air=has_own_air
     )
+
+
+def _write_document(report: Path, path: Path) -> None:
+    from ...soiling_qgis.reports.document import write_document
+
+    on_qgis_thread(lambda _: write_document(report, path))  # Qt's layouts need one of its threads
 
 
 def _name_of(layer: Any) -> str:

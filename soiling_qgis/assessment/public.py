@@ -15,7 +15,6 @@ from ..estimation.study import EstimationSettings
 from ..physical.air import AirSource
 from ..physical.arguments import FilePath, as_monitors, as_raster
 from ..physical.options import MAX_KM
-from ..physical.plan import Prices
 from ..readers.frames import as_places
 from ..readers.options import NOAA_UNITS
 from ..variogram.options import FIT, MODEL, TRANSFORM
@@ -24,6 +23,7 @@ from ..weather.rain_source import RainSource
 from .assess import assess
 from .conditions import ConditionSources
 from .context import ContextLayers
+from .money import Money
 from .options import ADD_NREL
 
 
@@ -43,6 +43,7 @@ def assess_sites(
     cost_per_kw: float | None = None,
     price_per_kwh: float | None = None,
     yield_kwh_kw: float | None = None,
+    size_mw: float | None = None,
     wash_dates: str | Sequence[object] | None = None,
     add_nrel: bool = ADD_NREL.default,
     rate_field: str | None = None,
@@ -109,9 +110,11 @@ def assess_sites(
     yield_kwh_kw : float, optional
         What clean modules yield. [kWh per kW and year]
         All three prices together add a cleaning plan.
+    size_mw : float, optional
+        The modules' rated power. With the price and the yield, it adds ``loss_cost``. [MW]
     wash_dates : str or list, optional
-        The candidates' washes: "06-15" for one in every year, or "2020-06-15" for a single one.
-        The months and ``washed_loss_pct`` include them.
+        The candidates' washes: "06-15" or "15 Jun" for one in every year, "every 14 days", or
+        "2020-06-15" for a single one. The months and the washed figures include them.
     add_nrel : bool, default False
         Whether the bundled sites join ``measured``. None counts twice.
     rate_field : str, optional
@@ -166,7 +169,8 @@ def assess_sites(
 
         - ``loss_pct``: the share of a year's energy that soiling takes with no washes, and its
           95% interval from ``loss_low_pct`` to ``loss_high_pct``. [%]
-        - ``p90_loss_pct``: nine plants in ten lose no more than this. [%]
+        - ``p50_loss_pct`` and ``p90_loss_pct``: in the long term, half of all such plants and nine
+          in ten lose no more than this. ``p90_one_year_pct`` is the P90 of a single year. [%]
         - ``estimate_pct``, ``low_pct`` and ``high_pct``: the soiling ratio, which is 100 less the
           loss, and its 95% interval. [%]
         - ``rmse_pct``: the typical error. [percentage points]
@@ -188,6 +192,9 @@ def assess_sites(
           ``rate_pct_day`` that gives the loss. [points a day, negative]
         - With prices: ``washes``, ``wash_dates``, ``washed_loss_pct`` and ``net_gain_per_kw``, as
           in ``cleaning_plan``. With ``wash_dates``, ``washed_loss_pct`` is what those leave.
+        - With either: ``washed_p50_pct``, ``washed_p90_pct`` and ``washed_p90_one_year_pct``, under
+          ``wash_dates`` or else the plan. [%]
+        - With ``size_mw``: ``loss_cost``, the money that ``loss_pct`` takes in a year.
 
     Notes
     -----
@@ -224,8 +231,11 @@ def assess_sites(
     {'Seville': 4.0}
     """
     places = as_places(candidates, "candidates", feedback)
-    prices = Prices.if_given(
-        cost_per_kw=cost_per_kw, price_per_kwh=price_per_kwh, yield_kwh_kw=yield_kwh_kw
+    money = Money.of(
+        cost_per_kw=cost_per_kw,
+        price_per_kwh=price_per_kwh,
+        yield_kwh_kw=yield_kwh_kw,
+        size_mw=size_mw,
     )
     settings = EstimationSettings(
         field=field,
@@ -279,7 +289,7 @@ def assess_sites(
         add_nrel=add_nrel,
         name_field=name_field,
         wash_dates=wash_dates,
-        prices=prices,
+        money=money,
         feedback=feedback,
     )
     return assessment.table.set_axis(candidates.index)

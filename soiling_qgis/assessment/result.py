@@ -13,11 +13,13 @@ from ..geodesy.ellipsoid import geodesic_km
 from ..physical.calendar import Washes
 from ..physical.expected import model_columns
 from ..physical.monthly import Portfolio
-from ..physical.plan import Plans, Prices
+from ..physical.plan import Plans
 from ..sites.measured import Sites
 from ..weather.daily_records import DailyRecord
 from .assessor import Assessor
 from .effects import LayerEffect
+from .exceedance import Exceedance
+from .money import Money
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,14 @@ class Assessment:
     washes: Washes  # of the candidates
     months: pd.DataFrame  # ``monthly_soiling``'s table, with those washes
     plans: Plans | None
-    prices: Prices | None
+    money: Money
+    unwashed: Exceedance  # of the placed candidates
+    washed: Exceedance | None  # likewise, with the washes or else with the plans
+    years: int  # of a loan
+
+    def places(self, rows: np.ndarray | pd.Index) -> np.ndarray:
+        """The numbers among the placed candidates of some of the table's rows."""
+        return np.searchsorted(self.portfolio.targets.rows, rows)
 
     @property
     def sites(self) -> Sites:

@@ -33,6 +33,8 @@ _FLAGS = {
     "COST_PER_KW": "--cost-per-kw",
     "PRICE_PER_KWH": "--price-per-kwh",
     "YIELD_KWH_KW": "--yield-kwh-kw",
+    "SIZE_MW": "--size-mw",
+    "YEARS": "--years",
 }
 # Parameters of the algorithms for which a step may have no flag. Each is spelt out, since a user's
 # site may well be named NORTH_FIELD.

@@ -10,6 +10,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from ..core import MONTHS
 from ..core.errors import SoilingError
 from ..weather.daily_records import DailyRecord
 
@@ -18,6 +19,17 @@ LEAP_SLOT = 59
 _LEAP_YEAR = datetime.date(2000, 1, 1)
 _EPOCH = datetime.date(1970, 1, 1)
 _FIRST_SLOTS = np.cumsum([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30])
+_MONTH = (
+    "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    "|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
+)
+_NAMED_DATE = re.compile(  # 24 Jun or June 24, either of which may have a year
+    rf"(?<![\w-])(?P<day>\d\d?)[ .-]*(?P<month>{_MONTH})\b\.?(?:[ -](?P<year>\d{{4}})(?![\w-]))?"
+    rf"|\b(?P<month_first>{_MONTH})\.? *(?P<then_day>\d\d?)(?![\w-])"
+    r"(?:,? (?P<then_year>\d{4})(?![\w-]))?",
+    re.IGNORECASE,
+)
+_EVERY = re.compile(r"(?:about )?every ([1-9]\d{0,2}) days?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -101,22 +113,38 @@ class Washes:
 
     @classmethod
     def parse(cls, dates: str | datetime.date | Iterable[object] | None) -> Washes:
-        """From dates such as ``06-15`` (every year) and ``2020-06-15`` (once).
+        """From dates such as ``06-15`` or ``15 Jun`` (every year) and ``2020-06-15`` (once).
 
         >>> Washes.parse("01-02, 1970-01-05")
         Washes(slots=(1,), days=(4,))
+        >>> Washes.parse("2 Jan and February 1") == Washes.parse("01-02,02-01")
+        True
+        >>> Washes.parse("every 120 days").yearly_dates
+        '01-01,05-03,09-01'
         """
+        if isinstance(dates, str) and (every := _EVERY.fullmatch(dates.strip())):
+            return cls._evenly(max(round(365 / int(every[1])), 1))
         if isinstance(dates, (str, datetime.date)):
             dates = _words(dates)
         slots, days = [], []
-        for word in map(str, () if dates is None else dates):
+        for word in (_in_figures(str(date)) for date in (() if dates is None else dates)):
             if re.fullmatch(r"\d\d-\d\d", word):
                 date = _date(f"{_LEAP_YEAR.year}-{word}", as_given=word)
                 slots.append((date - _LEAP_YEAR).days)
             else:
                 date = _date(word[:10], as_given=word)  # without any time of day
                 days.append((date - _EPOCH).days)
-        return cls(tuple(slots), tuple(days))
+        return cls(tuple(sorted(set(slots))), tuple(sorted(set(days))))
+
+    @classmethod
+    def _evenly(cls, count: int) -> Washes:
+        days = np.linspace(0, 365, count, endpoint=False).round().astype(int)
+        return cls(tuple(calendar_of(0, 365).slot[days].tolist()))
+
+    @property
+    def yearly_dates(self) -> str:
+        """The ``slots`` as month and day, as in a plan's ``wash_dates``."""
+        return ",".join(map(slot_text, self.slots))
 
     def on(self, calendar: Calendar) -> np.ndarray:
         """Whether each day has a wash."""
@@ -131,7 +159,22 @@ class Washes:
 
 
 def _words(dates: str | datetime.date) -> list[str]:
-    return re.findall(r"[^\s,;]+", dates) if isinstance(dates, str) else [str(dates)]
+    if not isinstance(dates, str):
+        return [str(dates)]
+    return [word for word in re.findall(r"[^\s,;]+", _in_figures(dates)) if word != "and"]
+
+
+def _in_figures(text: str) -> str:
+    """The text with 24 Jun as 06-24, and 24 Jun 2020 as 2020-06-24."""
+
+    def figures(date: re.Match) -> str:
+        day, name, year = date["day"], date["month"], date["year"]
+        if not day:
+            name, day, year = date["month_first"], date["then_day"], date["then_year"]
+        month = MONTHS.index(name[:3].lower()) + 1
+        return f"{f'{year}-' if year else ''}{month:02}-{int(day):02}"
+
+    return _NAMED_DATE.sub(figures, text)
 
 
 def _date(text: str, as_given: str) -> datetime.date:
@@ -139,6 +182,6 @@ def _date(text: str, as_given: str) -> datetime.date:
         return datetime.datetime.strptime(text, "%Y-%m-%d").date()
     except ValueError:
         raise SoilingError(
-            f"WASH_DATES has '{as_given}', which is no date. Give month and day, such as 06-15, "
-            "for a wash every year, or 2020-06-15 for a single one."
+            f"WASH_DATES has '{as_given}', which is no date. Give month and day, such as 06-15 or "
+            "15 Jun, for a wash every year, or 2020-06-15 for a single one."
         ) from None

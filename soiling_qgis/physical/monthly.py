@@ -158,8 +158,9 @@ def _check_not_weather(targets: Targets) -> None:
 
 
 def _rates_for(losses: np.ndarray, climates: Climates, targets: Targets) -> np.ndarray:
-    """The rates that give each column of losses. No rate gives one that is over the cap."""
-    is_possible = losses <= climates.cleaning.cap_pct
+    """The rates that give each column of losses. It is NaN where no rate does."""
+    at_the_cap_in_a_day = np.full(len(climates), climates.cleaning.cap_pct)
+    is_possible = losses <= climates.year_losses(at_the_cap_in_a_day)[:, None] + 1e-9
     rates = np.column_stack([climates.rates_for(column) for column in losses.T.copy()])
     rates[~is_possible] = np.nan
     why = "no rate gives so high a loss with this rain and cap"

@@ -45,13 +45,6 @@ class Prices:
         options.PRICE_PER_KWH.check(self.price_per_kwh)
         options.YIELD_KWH_KW.check(self.yield_kwh_kw)
 
-    @classmethod
-    def if_given(cls, *, cost_per_kw: Any, price_per_kwh: Any, yield_kwh_kw: Any) -> Prices | None:
-        """The prices, or None if all three are None."""
-        if cost_per_kw is None and price_per_kwh is None and yield_kwh_kw is None:
-            return None
-        return cls(cost_per_kw=cost_per_kw, price_per_kwh=price_per_kwh, yield_kwh_kw=yield_kwh_kw)
-
     def net_gain(self, points_saved: float, washes: int) -> float:
         """What so many washes a year earn per kW, if they lower the loss by so many points."""
         earned = points_saved / 100 * self.yield_kwh_kw * self.price_per_kwh

@@ -20,7 +20,7 @@ from .page import Page
 MOST_DRAWN = 7  # sites in one chart: as many as there are colours
 MONTH_NAMES = [month.title() for month in MONTHS]
 UNTESTED_SHAPE = (
-    "The monthly shape follows the rain alone, and has been compared with only one measured year."
+    "The monthly shape follows the rain alone, and has been compared with only two measured years."
 )
 _FORMS = {
     "PVsyst": "PVsyst or a spreadsheet: a row",
@@ -149,7 +149,7 @@ def add_months(page: Page, table: pd.DataFrame, named: bool = True) -> None:
     page.table(table, headers, dict.fromkeys(headers, 1))
 
 
-def add_years(page: Page, table: pd.DataFrame) -> None:
+def add_years(page: Page, table: pd.DataFrame, named: bool = True) -> None:
     """Each site's rate, its best, median and worst years, and its seasonality."""
     years = {
         rank: [
@@ -159,6 +159,8 @@ def add_years(page: Page, table: pd.DataFrame) -> None:
         for rank in ("best", "median", "worst")
     }
     headers = dict(_YEARS)
+    if not named:
+        del headers["name"]
     if table.rain_years.isna().all():  # the atlas has no years of its own
         for name in *years, "rain_years":
             del headers[name]

@@ -12,12 +12,13 @@ from ..core.errors import counted
 from ..core.feedback import Feedback
 from ..physical.monthly import Portfolio
 from ..physical.plan import Plans, Prices
+from ..physical.plan_words import amount, when
 from .figures import COLOURS, GREY, new_figure
-from .monthly import MONTH_NAMES, UNTESTED_SHAPE, add_rain_records, describe
+from .monthly import UNTESTED_SHAPE, add_rain_records, describe
 from .page import Page
 
 MOST_DETAILED = 20
-_MOST_DATES = 12  # in a table's cell
+_MOST_TRIED = 8  # rows of a table
 _SUMMARY = {
     "name": "Site",
     "washes": "Washes a year",
@@ -63,14 +64,16 @@ def write_plan_report(
     page.write(path)
 
 
-def describe_prices(prices: Prices) -> str:
+def describe_prices(prices: Prices, currency: str = "") -> str:
+    unit = f" {currency}".rstrip()
     return (
-        f"A wash costs {prices.cost_per_kw:g} per kW, a kWh earns {prices.price_per_kwh:g}, and "
-        f"clean modules yield {prices.yield_kwh_kw:,.0f} kWh per kW and year."
+        f"A wash costs {prices.cost_per_kw:g}{unit} per kW, a kWh earns "
+        f"{prices.price_per_kwh:g}{unit}, and clean modules yield {prices.yield_kwh_kw:,.0f} kWh "
+        "per kW and year. The best plan has the fewest washes that earn within 1% of the most."
     )
 
 
-def add_plan(page: Page, plans: Plans, row: int, chart: bool = True) -> None:
+def add_plan(page: Page, plans: Plans, row: int, chart: bool = True, currency: str = "") -> None:
     """One site's plan, the plans at the ends of its interval, and the gain of each option."""
     site = plans.sites.loc[row]
     tried = plans.tried[plans.tried.row == row]
@@ -78,7 +81,7 @@ def add_plan(page: Page, plans: Plans, row: int, chart: bool = True) -> None:
     if site.washes:
         text += (
             f" That lowers the loss from {site.unwashed_loss_pct:.1f}% to {site.loss_pct:.1f}%, "
-            f"and earns a net {site.net_gain_per_kw:.2f} per kW and year."
+            f"and earns a net {amount(site.net_gain_per_kw, currency)} per kW and year."
         )
     for end in "low", "high":
         if pd.notna(washes := site[f"{end}_washes"]):
@@ -86,6 +89,10 @@ def add_plan(page: Page, plans: Plans, row: int, chart: bool = True) -> None:
     page.paragraph(text)
     if chart:
         page.figure(_gain_figure(tried, site.washes), "What each number of washes would earn.")
+    if len(tried) > _MOST_TRIED:
+        shares = 0, 0.125, 0.25, 0.5, 0.75, 1
+        counts = [*(round(share * site.washes) for share in shares), tried.washes.max()]
+        tried = tried[tried.washes.isin(counts)]
     page.table(tried.assign(dates=tried.wash_dates.map(_in_a_cell)), _TRIED)
 
 
@@ -97,23 +104,13 @@ def advice(washes: int, dates: str) -> str:
     """
     if not washes:
         return "do not wash"
-    when = f", on {_in_a_cell(dates)}" if washes <= _MOST_DATES else ""
-    return f"{counted(int(washes), 'wash', 'washes')} a year{when}"
+    return f"{counted(int(washes), 'wash', 'washes')} a year, {when(dates)}"
 
 
 def _in_a_cell(dates: Any) -> str | None:
     if pd.isna(dates):
         return None
-    days = [day_and_month(date) for date in dates.split(",") if date]
-    if len(days) > _MOST_DATES:
-        days[_MOST_DATES:] = ["…"]
-    return ", ".join(days) or "do not wash"
-
-
-def day_and_month(date: str) -> str:
-    """A date such as 07-04 as "4 Jul"."""
-    month, day = map(int, date.split("-"))
-    return f"{day} {MONTH_NAMES[month - 1]}"
+    return when(dates).removeprefix("on ") if dates else "do not wash"
 
 
 def _gain_figure(tried: pd.DataFrame, best: int) -> Any:

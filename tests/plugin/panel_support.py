@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from qgis.PyQt.QtCore import QObject, Qt, QUrl, pyqtSlot
 from qgis.PyQt.QtGui import QDesktopServices, QTextDocumentFragment
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QWidget
+from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QWidget
 
 
 def control(panel, name):
@@ -51,6 +51,14 @@ def copied_months(panel):
         action.trigger()
         copied[action.text()] = QApplication.clipboard().text()
     return copied
+
+
+def save_document(panel, path):
+    control(panel, "saveDocument").click()
+    (dialog,) = (one for one in panel.findChildren(QFileDialog) if one.isVisible())
+    dialog.findChild(QWidget, "fileNameEdit").setText(str(path))
+    dialog.accept()
+    QApplication.processEvents()
 
 
 class _Browser(QObject):

@@ -50,13 +50,15 @@ class Runs:
             ending = output.defaultFileExtension()
             if output.type() == "sink":
                 places[output.name()] = "TEMPORARY_OUTPUT"
-            elif ending not in ("html", "png") or with_report:
+            elif ending not in ("html", "png", "pdf") or with_report:
                 places[output.name()] = str(folder / f"{output.name()}.{ending}")
         return places
 
     def _summary(self, name, value):
         if isinstance(value, core.QgsVectorLayer):
             content = (value.crs().toWkt() + frame(value).to_csv(float_format="%.9g")).encode()
+        elif value and name == "OUTPUT_DOCUMENT":  # it is dated, and its content is the report's
+            return Path(value).read_bytes()[:4]
         elif value and self.algorithm.parameterDefinition(name) is not None:
             content = CLOCK_TIME.sub(b"", Path(value).read_bytes())
         else:

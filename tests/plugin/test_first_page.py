@@ -4,6 +4,8 @@ import datetime
 import html
 import json
 import re
+import zipfile
+from xml.etree import ElementTree
 
 import pytest
 from qgis import core
@@ -11,6 +13,8 @@ from qgis_support import Log, frame, layer, run
 from support import rain_every
 
 SEVILLE = {"POINT": "-6,37.4 [EPSG:4326]", "PM25": 12}
+AT_SEA, BAKERSFIELD = "-30,35 [EPSG:4326]", "-119.2,35.3 [EPSG:4326]"
+PRICES = {"COST_PER_KW": 0.5, "PRICE_PER_KWH": 0.05, "YIELD_KWH_KW": 2000}
 MONTHS = [f"loss_{month:02}_pct" for month in range(1, 13)]
 
 
@@ -46,11 +50,13 @@ def test_the_page_names_the_site_its_position_and_the_date(tmp_path, provider, n
 
 def test_figures_and_their_headings_are_aligned_alike(tmp_path):
     _, page, _ = assess(tmp_path, POINT="-119.8,36.7 [EPSG:4326]")
-    headings = re.findall(r"<th( class=\"number\")?>([^<]*)", page)
-    cells = re.findall(r"<td( class=\"number\")?[^>]*>([^<]*)", page)
-    assert len(headings) == len(cells) == 5
-    for (heading_is_right, _), (cell_is_right, text) in zip(headings, cells):
-        assert bool(heading_is_right) == bool(cell_is_right) == text[0].isdigit()
+    tables = re.findall(r"(?s)<table>.*?</table>", page)
+    assert len(tables) == 3
+    for table in tables:
+        headings = re.findall(r"<th( class=\"number\")?>([^<]*)", table)
+        cells = re.findall(r"<td( class=\"number\")?[^>]*>([^<]*)", table)
+        for (heading_is_right, _), (cell_is_right, text) in zip(headings, cells):
+            assert bool(heading_is_right) == bool(cell_is_right) == text[0].isdigit()
 
 
 def test_warnings_about_the_number_stay_and_their_advice_goes_to_the_log(tmp_path, provider):
@@ -62,12 +68,74 @@ def test_warnings_about_the_number_stay_and_their_advice_goes_to_the_log(tmp_pat
     assert {"RAIN_UNITS", "FIELD"} <= set(ids_in(" ".join(log.warnings), provider))
 
 
-def test_a_page_without_a_figure_gives_no_advice_about_what_was_given(tmp_path):
-    log = Log()
-    _, page, _ = assess(tmp_path, log, POINT=SEVILLE["POINT"], WEATHER=rain_file(tmp_path))
-    assert "No figure" in page and "Only PM2.5 is missing" in page
-    assert not re.search("daily rain|AirData", page)
-    assert any("AirData" in text for text in log.warnings)
+def test_a_page_without_a_figure_says_why(tmp_path, provider):
+    _, page, rest = assess(tmp_path, POINT=AT_SEA)
+    assert "No figure" in page and "off the atlas" in page and "P50" not in page
+    assert "What if" not in rest and not ids_in(page, provider)
+
+
+def test_the_page_has_a_lenders_table_and_the_money(tmp_path):
+    money = {**PRICES, "SIZE_MW": 200, "CURRENCY": "USD", "WASH_DATES": "15 Jan", "YEARS": 12}
+    table, page, rest = assess(tmp_path, POINT=BAKERSFIELD, **money)
+    site = table.iloc[0]
+    long_term, loan, one_year = (
+        re.findall(r">([\d.]+)<", re.search(f">{period}<.*?</tr>", page)[0])
+        for period in ("Long term", "12 years", "One year")
+    )
+    fields = site.p50_loss_pct, site.p90_loss_pct, site.washed_p50_pct, site.washed_p90_pct
+    assert long_term[::2] == [f"{loss:.1f}" for loss in fields] and len(loan) == 8
+    assert one_year[2::4] == [f"{site.p90_one_year_pct:.1f}", f"{site.washed_p90_one_year_pct:.1f}"]
+
+    def amount(pattern):
+        return pytest.approx(float(re.search(pattern, page)[1].replace(",", "")), rel=0.005)
+
+    present_gain = (site.loss_pct - site.washed_loss_pct) - 0.5  # a point is worth 1 per kW
+    assert 4000 * site.loss_pct == amount(r"loses ([\d,]+) MWh")
+    assert 200_000 * site.loss_pct == amount(r"worth ([\d,]+) USD")
+    assert 200_000 * site.net_gain_per_kw == amount(r"net ([\d,]+) USD a year over never")
+    assert 200_000 * (site.net_gain_per_kw - present_gain) == amount(
+        r"([\d,]+) USD a year over the"
+    )
+    for words in (
+        "Kimber",
+        "Snow",
+        "whatever cleaning",
+        "exceed 10 mm",
+        "no measurement",
+        "Fixed, 10°",
+    ):
+        assert words in rest
+
+
+def test_a_cheap_wash_gives_no_pages_of_dates(tmp_path):
+    cheap = {**PRICES, "COST_PER_KW": 0.01}
+    table, page, rest = assess(tmp_path, POINT="46.7,24.7 [EPSG:4326]", **cheap)
+    assert table.washes[0] > 50 and f"every {365 / table.washes[0]:.0f} days" in page
+    assert rest.split("Best dates")[1].split("</table>")[0].count("<tr>") <= 8
+
+
+@pytest.mark.parametrize("count", [1, 30])
+def test_the_documents_hold_the_report(tmp_path, count):
+    names = [f"Écija <{n}> & Sons" for n in range(count)]
+    sites = layer([(32.9 + n / 100, 24.1) for n in range(count)], name=names)
+    given = {"TARGETS": sites, "WASH_DATES": "every 14 days"}
+    _, page, rest = assess(tmp_path, **given, OUTPUT_DOCUMENT=str(tmp_path / "report.odt"))
+    with zipfile.ZipFile(tmp_path / "report.odt") as package:
+        text = "".join(ElementTree.fromstring(package.read("content.xml")).itertext())
+        assert any(name.startswith("Pictures/") for name in package.namelist())
+    for words in re.findall(r"<(?:p|td|th|li|h2)[^>]*>([^<]+)</", page + rest):
+        assert "".join(words.split()) in "".join(text.split())
+    assert all(name in text for name in names)
+
+    run("siteassessment", **given, OUTPUT_DOCUMENT=str(tmp_path / "report.pdf"))
+    pages = len(re.findall(rb"/Type /Page\b", (tmp_path / "report.pdf").read_bytes()))
+    assert 2 <= pages <= 4 + count
+
+
+def test_a_document_of_another_kind_is_refused(tmp_path):
+    with pytest.raises(core.QgsProcessingException, match=r"End its name in \.pdf or \.odt"):
+        run("siteassessment", POINT=BAKERSFIELD, OUTPUT_DOCUMENT=str(tmp_path / "report.docx"))
+    assert not list(tmp_path.iterdir())
 
 
 def test_the_page_says_which_washes_count(tmp_path):
@@ -76,8 +144,8 @@ def test_the_page_says_which_washes_count(tmp_path):
     assert f"and {table.washed_loss_pct[0]:.1f}% with them" in page and "washes on 15 Jun" in page
     assert "(%), with the washes" in page and "not counted" not in page
     table, page, _ = assess(tmp_path, **given, WASH_DATES="2040-06-15")
-    assert "outside the years of the rain record are not counted" in page
-    assert table.washed_loss_pct[0] == pytest.approx(table.loss_pct[0])
+    assert "counts only within the years of a rain record" in page
+    assert "washed_loss_pct" not in table and "(%), without washes" in page
 
 
 def test_twenty_candidates_are_all_on_the_first_page(tmp_path):
@@ -85,7 +153,7 @@ def test_twenty_candidates_are_all_on_the_first_page(tmp_path):
     names = [f"Plant {chr(65 + n)}" for n in range(20)]
     options = {"TARGETS": layer(places, name=names), "WEATHER": rain_file(tmp_path), "PM25": 12}
     _, page, rest = assess(tmp_path, **options)
-    assert all(f">{name}<" in page for name in names) and "36.500° N, 118.100° W" in page
+    assert all(f">{name}<" in page for name in names) and "36.500° N, 118.100° W" in rest
     assert ">Aug<" not in page and ">Aug<" in rest
 
 
@@ -102,12 +170,12 @@ def test_the_files_for_yield_tools_hold_the_washed_months(tmp_path):
     assert all(separator.join(months) in rest for separator in "\t|\n")
 
 
-def test_without_rain_there_is_no_file_for_a_yield_tool_and_no_stale_one(tmp_path):
+def test_without_a_figure_there_is_no_file_for_a_yield_tool_and_no_stale_one(tmp_path):
     log, row = Log(), tmp_path / "row.txt"
-    fresno = {"POINT": "-119.8,36.7 [EPSG:4326]", "OUTPUT_PVSYST": str(row)}
-    assert not run("siteassessment", log, **fresno)["OUTPUT_PVSYST"] and not row.exists()
-    assert any("yield tool" in text and "WEATHER" in text for text in log.warnings)
+    at_sea = {"POINT": AT_SEA, "OUTPUT_PVSYST": str(row)}
+    assert not run("siteassessment", log, **at_sea)["OUTPUT_PVSYST"] and not row.exists()
+    assert any("yield tool" in text for text in log.warnings)
     row.write_text("another site's")
     with pytest.raises(core.QgsProcessingException, match=r"earlier row\.txt would pass"):
-        run("siteassessment", **fresno)
+        run("siteassessment", **at_sea)
     assert row.read_text() == "another site's"

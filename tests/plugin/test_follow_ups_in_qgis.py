@@ -46,17 +46,34 @@ def test_another_rate_does_not_overwrite_the_assessed_loss(assessed, weather):
     assert found.loss_pct_2[0] == pytest.approx(0.02 * 44.5, rel=0.05)
 
 
+def test_under_another_threshold_the_rate_stays_and_no_washed_figure_is_stale():
+    site = layer([(-119.2, 35.3)], washes=["the user's own"])
+    assessed = run("siteassessment", TARGETS=site, WASH_DATES="1 Jul")["OUTPUT"]
+    before = frame(assessed).iloc[0]
+    unwashed, washed = (
+        frame(run("monthlysoiling", INPUT=assessed, THRESHOLD_MM=10, **more)["OUTPUT"]).iloc[0]
+        for more in ({}, {"WASH_DATES": "1 Jul"})
+    )
+    for after in unwashed, washed:
+        assert after.used_rate_pct_day == pytest.approx(before.rate_pct_day)
+        assert after.loss_09_pct > before.loss_09_pct and after.washes == "the user's own"
+        assert after.loss_pct == before.loss_pct and "washed_p90_pct" not in after
+    assert "washed_loss_pct" not in unwashed
+    assert before.washed_loss_pct < washed.washed_loss_pct < unwashed.loss_pct_2
+
+
 @pytest.mark.parametrize("is_measured", [True, False])
 def test_the_last_assessment_counts_though_its_fields_were_taken(assessed, weather, is_measured):
     if is_measured:
         site = layer([RIYADH], name=["Riyadh"], loss_pct=[0.5], washes_per_year=[12])
-    else:  # with no figure
+    else:
         site = run("siteassessment", TARGETS=layer([RIYADH], name=["Riyadh"]))["OUTPUT"]
     again = run("siteassessment", TARGETS=site, WEATHER=weather, PM25=15)["OUTPUT"]
     plain, monthly = (
         run("monthlysoiling", INPUT=sites, WEATHER=weather)["OUTPUT"] for sites in (assessed, again)
     )
-    assert frame(monthly).loss_03_pct[0] == frame(plain).loss_03_pct[0]
+    march = "loss_03_pct" if is_measured else "loss_03_pct_2"
+    assert frame(monthly)[march][0] == frame(plain).loss_03_pct[0]
     assert frame(monthly).loss_pct.equals(frame(site).loss_pct)
 
     wanted, found = (
@@ -116,5 +133,5 @@ def test_six_days_are_left_out_of_an_assessment_by_name(shared):
     station = run("stationmetrics", **{name: str(cases / file) for name, file in files.items()})
     name = frame(station["OUTPUT"]).site_id[0]
     found = run("siteassessment", log, INPUT=station["OUTPUT"], TARGETS=layer([(3.38, 11.87)]))
-    assert frame(found["OUTPUT"]).evidence[0] != "measured"
+    assert frame(found["OUTPUT"]).nearest_id[0] != name
     assert any(name in text and "left out" in text for text in log.warnings)

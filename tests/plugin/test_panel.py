@@ -2,6 +2,7 @@
 
 import datetime
 import importlib
+import re
 import subprocess
 import sys
 import uuid
@@ -14,6 +15,7 @@ from panel_support import (
     copied_months,
     opened_report,
     press_run,
+    save_document,
     shown_answer,
     type_spot,
     wait_for_run,
@@ -157,7 +159,7 @@ def test_without_consent_nothing_is_fetched_and_the_sea_is_named(panel, services
     press_run(panel)
     assert services.requests == []
     assert shown_answer(panel).startswith("No figure") and shown_answer(panel).count("at sea") == 1
-    assert "Download rain and PM2.5" in shown_answer(panel)
+    assert "off the atlas" in shown_answer(panel) and control(panel, "usePlan").isHidden()
     assert not control(panel, "copyMonths").isEnabled()
     assert labels() == ["35.0000° N, 30.0000° W\nNo figure"]
 
@@ -194,6 +196,46 @@ def test_own_inputs_give_what_the_algorithm_gives(panel, tmp_path):
     forms = {"For PVsyst": "\t", "For SAM": "\n", "For PVWatts API": "|"}
     assert copied_months(panel) == {tool: gap.join(cells) for tool, gap in forms.items()}
     assert saved_rows().loss_pct.tolist() == [pytest.approx(site.loss_pct)]
+
+
+@pytest.mark.parametrize("spot", ["35.3, -119.2", "24.7, 46.7", "-33.9, 151.1"])
+def test_a_position_alone_gives_an_answer(panel, services, spot):
+    type_spot(panel, spot)
+    press_run(panel)
+    site = saved_rows().iloc[0]
+    levels = site.p50_loss_pct, site.p90_loss_pct, site.p90_one_year_pct
+    assert "Unwashed {:.1f}% {:.1f}% {:.1f}%".format(*levels) in shown_answer(panel)
+    assert control(panel, "copyMonths").isEnabled() and services.requests == []
+
+
+def test_the_plan_is_priced_and_can_be_taken_for_the_washes(panel):
+    typed = {"COST_PER_KW": "0.5", "PRICE_PER_KWH": "0.05", "YIELD_KWH_KW": "2000"}
+    for name, text in {**typed, "SIZE_MW": "200", "CURRENCY": "R$ <&>", "YEARS": "15"}.items():
+        control(panel, name).setText(text)
+    type_spot(panel, "35.3, -119.2")
+    press_run(panel)
+    assert "0,000 R$ <&> a year" in shown_answer(panel)
+    assert "15 years" in Path(opened_report(panel)).read_text("utf-8")
+    dates_shown = re.search(r"a year, on (.*), gaining", shown_answer(panel))[1]
+
+    control(panel, "usePlan").click()
+    press_run(panel)
+    control(panel, "WASH_DATES").setText(dates_shown)
+    press_run(panel)
+    rows = saved_rows()
+    assert rows.own_wash_dates.tolist()[1:] == [rows.wash_dates[0], dates_shown]
+    assert rows.washed_loss_pct.tolist() == pytest.approx([rows.washed_loss_pct[0]] * 3, rel=1e-3)
+    assert rows.loss_09_pct[1] == rows.loss_09_pct[2] < rows.loss_09_pct[0]
+
+
+def test_the_report_is_saved_as_a_document(panel, tmp_path):
+    type_spot(panel, "35.3, -119.2")
+    press_run(panel)
+    for name, start in ("a.pdf", b"%PDF"), ("a.odt", b"PK"):
+        save_document(panel, tmp_path / name)
+        assert (tmp_path / name).read_bytes().startswith(start) and name in status(panel)
+    save_document(panel, tmp_path / "a.docx")
+    assert ".pdf or .odt" in status(panel) and not (tmp_path / "a.docx").exists()
 
 
 def test_a_refusal_names_its_input_and_unfolds_it(panel):

@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from ... import __version__
-from ...assessment.options import TITLE
+from ...assessment.options import TITLE, YEARS
 from ...core.options import DATE_ORDER, RAIN_KIND, RAIN_UNITS, UNITS, Choice
 from ...physical.options import MAX_KM
 from ...readers.options import NOAA_UNITS
 
 PROGRAM = "soiling-assess"
+DOCUMENT_KINDS = ("pdf", "odt")
 _SOILING_UNITS = [word for word in UNITS.words if word != "other"]
 _DESCRIPTION = (
     "Give each candidate site its soiling loss, 95% interval and P90, with what they rest on. It "
@@ -40,9 +41,9 @@ def parser() -> argparse.ArgumentParser:
     command.add_argument("--version", action="version", version=__version__)
     _add_outputs(command.add_argument_group("outputs"))
     _add_measurements(command.add_argument_group("measurements (by default, NREL's US sites)"))
-    _add_rain(command.add_argument_group("your own rain, which refines the atlas's"))
-    _add_air(command.add_argument_group("your own PM2.5, which refines the atlas's"))
-    _add_context(
+    add_rain(command.add_argument_group("your own rain, which refines the atlas's"))
+    add_air(command.add_argument_group("your own PM2.5, which refines the atlas's"))
+    add_context(
         command.add_argument_group("surroundings, which count if measurements bear them out")
     )
     _add_prices(command.add_argument_group("washes, and the prices that add a cleaning plan"))
@@ -59,6 +60,20 @@ def _add_outputs(group: Any) -> None:
         help="where to write (default: %(default)s)",
     )
     group.add_argument("--gpkg", action="store_true", help="also write assessment.gpkg")
+    group.add_argument(
+        "--document",
+        choices=DOCUMENT_KINDS,
+        action="append",
+        default=[],
+        help="also write the report as assessment.pdf, or as assessment.odt to edit in Word; "
+        "it needs the package PyQt6",
+    )
+    group.add_argument(
+        "--years",
+        type=int,
+        default=YEARS.default,
+        help="the years of the loan, for the report's P50 to P99 (default: %(default)s)",
+    )
     group.add_argument("--title", default=TITLE.default, help="the report's title")
     group.add_argument(
         "--verbose", action="store_true", help="also print the variogram's nugget, sill and range"
@@ -84,7 +99,7 @@ def _add_measurements(group: Any) -> None:
     _add_column(group, "--washes-field", "their washes a year")
 
 
-def _add_rain(group: Any) -> None:
+def add_rain(group: Any) -> None:
     group.add_argument(
         "--weather",
         type=Path,
@@ -109,7 +124,7 @@ def _add_rain(group: Any) -> None:
     _add_choice(group, "--date-order", DATE_ORDER, "how to read a date such as 01/02/2024")
 
 
-def _add_air(group: Any) -> None:
+def add_air(group: Any) -> None:
     group.add_argument(
         "--monitors",
         type=Path,
@@ -124,7 +139,7 @@ def _add_air(group: Any) -> None:
     )
 
 
-def _add_context(group: Any) -> None:
+def add_context(group: Any) -> None:
     for flag, help in [
         ("--highways", "a GeoPackage, Shapefile or GeoJSON file of highways"),
         ("--unpaved", "the same of unpaved roads"),
@@ -139,14 +154,16 @@ def _add_prices(group: Any) -> None:
     group.add_argument(
         "--wash-dates",
         metavar="DATES",
-        help="the candidates' washes in every year, as month and day: 06-15,08-15",
+        help="the candidates' washes in every year, as 06-15,08-15 or '15 Jun, 15 Aug'",
     )
     for flag, metavar, help in [
         ("--cost-per-kw", "COST", "the cost of one wash per kW, in any currency"),
         ("--price-per-kwh", "PRICE", "the price of a kWh, in the same currency"),
         ("--yield-kwh-kw", "YIELD", "what clean modules yield, in kWh per kW and year"),
+        ("--size-mw", "MW", "the modules' rated power, for the money that is lost in a year"),
     ]:
         group.add_argument(flag, type=float, metavar=metavar, help=help)
+    group.add_argument("--currency", help="its name in the report, such as USD")
 
 
 def _add_reading(group: Any) -> None:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
 from ...core.errors import SoilingError
 from ...core.geopackages import refuse_other_layers
-from .arguments import parser
+from .arguments import DOCUMENT_KINDS, parser
 
 LAYER = "assessment"
 _YIELD_TOOLS = {
@@ -46,10 +47,18 @@ class OutputFiles(NamedTuple):
         table, report, package = map(stem.with_suffix, (".csv", ".html", ".gpkg"))
         return cls(table, report, package, months)
 
-    def paths(self, with_package: bool = True, with_months: bool = True) -> list[Path]:
+    def paths(
+        self,
+        with_package: bool = True,
+        with_months: bool = True,
+        documents: Collection[str] = DOCUMENT_KINDS,
+    ) -> list[Path]:
         package = [self.package] if with_package else []
         months = [path for _, path in self.for_yield_tools if with_months]
-        return [self.table, self.report, *package, *months]
+        return [self.table, self.report, *self.documents(documents), *package, *months]
+
+    def documents(self, kinds: Collection[str]) -> list[Path]:
+        return [self.report.with_suffix(f".{kind}") for kind in DOCUMENT_KINDS if kind in kinds]
 
 
 def check_flags_are_used(given: Namespace) -> None:
@@ -78,7 +87,7 @@ def check_files(given: Namespace, outputs: OutputFiles) -> None:
             continue
         if not source.exists():
             raise SoilingError(f"{_flag(name)}: {source} does not exist. Check the path.")
-        for output in outputs.paths(given.gpkg):
+        for output in outputs.paths(given.gpkg, documents=given.document):
             if _is_part_of(output, source):
                 raise SoilingError(
                     f"The output {output} would be written over or into the input {source}. "

@@ -77,17 +77,17 @@ def read_measured(given: Namespace, console: Console) -> gpd.GeoDataFrame | None
 def read_sources(given: Namespace, console: Console) -> ConditionSources:
     """The rain, the air and the surroundings."""
     with console.step(Wording()):
-        raster = _local_raster(given.pm_raster)
+        raster = _local_raster(given.pm_raster, ", or give PM25 instead")
     rain = RainSource() if given.weather is None else _read_weather(given, console)
     monitors = None if given.monitors is None else _read_monitors(given, console)
     with console.step(Wording()):
         has_zones = given.wildfire and given.wildfire.suffix.lower() in _VECTOR_ENDINGS
         context = ContextLayers(
-            highways=_local_shapes(given.highways),
-            unpaved=_local_shapes(given.unpaved),
-            coastline=_local_shapes(given.coastline),
+            highways=local_shapes(given.highways),
+            unpaved=local_shapes(given.unpaved),
+            coastline=local_shapes(given.coastline),
             land_cover=_local_raster(given.land_cover),
-            wildfire=(_local_shapes if has_zones else _local_raster)(given.wildfire),
+            wildfire=(local_shapes if has_zones else _local_raster)(given.wildfire),
         )
         return ConditionSources(rain, AirSource(monitors, raster, pm25=given.pm25), context)
 
@@ -146,7 +146,7 @@ def _read_monitors(given: Namespace, console: Console) -> gpd.GeoDataFrame:
         )
 
 
-def _local_shapes(path: Path | None) -> gpd.GeoDataFrame | None:
+def local_shapes(path: Path | None) -> gpd.GeoDataFrame | None:
     if path is None:
         return None
     with path.open("rb") as file:
@@ -161,7 +161,7 @@ def _local_shapes(path: Path | None) -> gpd.GeoDataFrame | None:
         raise SoilingError(f"{path.name} cannot be read ({error}). Save it anew.") from error
 
 
-def _local_raster(path: Path | None) -> RasterFile | None:
+def _local_raster(path: Path | None, other_remedy: str = "") -> RasterFile | None:
     """GDAL would follow a VRT or a service's description onto the network."""
     if path is None:
         return None
@@ -170,5 +170,7 @@ def _local_raster(path: Path | None) -> RasterFile | None:
     is_tiff = start[:2] in (b"II", b"MM")
     is_netcdf = start.startswith((b"CDF", b"\x89HDF"))
     if not (is_tiff or is_netcdf):
-        raise SoilingError(f"{path.name} is no GeoTIFF or NetCDF file. Convert it to one.")
+        raise SoilingError(
+            f"{path.name} is no GeoTIFF or NetCDF file. Convert it to one{other_remedy}."
+        )
     return as_raster(path.resolve())

@@ -43,18 +43,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _assess(given: Namespace, outputs: OutputFiles) -> tuple[list[str], list[Path]]:
     """Read, assess and write; returns the summary and the files. It imports the science."""
     from ...assessment.assess import assess
+    from ...assessment.money import Money
     from ...estimation.study import EstimationSettings
-    from ...physical.plan import Prices
     from . import inputs
     from .outputs import summary, write_files
 
     console = Console(is_verbose=given.verbose)
     with console.step(Wording()):
-        prices = Prices.if_given(
+        money = Money.of(
             cost_per_kw=given.cost_per_kw,
             price_per_kwh=given.price_per_kwh,
             yield_kwh_kw=given.yield_kwh_kw,
+            size_mw=given.size_mw,
+            currency=given.currency,
         )
+    if given.document:
+        from ...reports.document import load_qt
+
+        load_qt()  # so that its absence costs no time
     candidates = inputs.read_candidates(given, console)
     measured = inputs.read_measured(given, console)
     sources = inputs.read_sources(given, console)
@@ -70,7 +76,8 @@ def _assess(given: Namespace, outputs: OutputFiles) -> tuple[list[str], list[Pat
             add_nrel=given.add_nrel,
             state=given.state,
             wash_dates=given.wash_dates,
-            prices=prices,
+            money=money,
+            years=given.years,
             feedback=feedback,
         )
     with console.step(Wording(), doing="Writing the report") as feedback:
@@ -79,6 +86,7 @@ def _assess(given: Namespace, outputs: OutputFiles) -> tuple[list[str], list[Pat
             candidates,
             assessment,
             with_package=given.gpkg,
+            documents=given.document,
             title=given.title,
             record=inputs.record_of(given, candidates, measured),
             feedback=feedback,

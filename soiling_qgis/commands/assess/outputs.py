@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 import geopandas as gpd
@@ -32,18 +32,23 @@ def write_files(
     assessment: Assessment,
     *,
     with_package: bool,
+    documents: Collection[str],
     title: str,
     record: Mapping[str, str],
     feedback: Feedback,
 ) -> list[Path]:
     """Write all the files, or none; returns their paths. An earlier run's others are removed."""
     table = _joined(candidates, assessment)
-    paths = outputs.paths(with_package, assessment.has_months)
+    paths = outputs.paths(with_package, assessment.has_months, documents)
     with staged() as staging:
         drafts = {path: staging.path_for(path) for path in paths}
         report = drafts.pop(outputs.report)
         _write_csv(table, drafts[outputs.table])
         write_assessment_report(report, assessment, title, record, feedback)
+        for path in outputs.documents(documents):
+            from ...reports.document import write_document
+
+            write_document(report, drafts[path])
         if with_package:
             layer = gpd.GeoDataFrame(table, geometry=candidates.geometry.array)
             write_geopackage(layer, drafts[outputs.package], LAYER)

@@ -1,4 +1,4 @@
-"""The blind tests, the context layers, the model, and the record of the inputs."""
+"""The blind tests, the context layers, and the record of the inputs."""
 
 from __future__ import annotations
 
@@ -10,28 +10,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtr
 
-from ... import __version__, atlas
-from ...assessment import published
-from ...assessment.correction import LOCAL, REGIONAL_KM
+from ... import __version__
 from ...assessment.effects import LayerEffect
 from ...assessment.result import Assessment
 from ...assessment.terms import FEWEST_SITES, title_of
 from ...core.dependencies import FOUNDATION, require, version_of
 from ...core.feedback import Feedback
-from ...physical.air import MOST_PM25, RATE_PER_PM25
-from ...physical.kimber import POWER_THRESHOLD_FACTOR
-from ...physical.options import CAP_PCT, THRESHOLD_MM
-from .. import SOURCES
-from ..maps import BASE_MAP_CREDIT
 from ..page import Page
 from .summary import has_blind_test
 
 _HIDDEN_KM = (0, 25, 100)
 _UNLIKELY = 0.025  # the chance below which so few values inside their intervals are no accident
-_ACAG = (
-    "Satellite PM2.5: Atmospheric Composition Analysis Group (ACAG), Washington University in St. "
-    "Louis, under CC BY 4.0."
-)
 _TESTS = {
     "hidden_km": "Also hidden, within (km)",
     "tested": "Sites tested",
@@ -53,30 +42,6 @@ def add_evidence(page: Page, assessment: Assessment, feedback: Feedback) -> None
         _add_effects(page, assessment)
     if any(has_blind_test(assessment, row) for row in assessment.table.index[:1000]):
         _add_tests(page, assessment, feedback)
-    page.heading("The physical model")
-    page.paragraph(_physical_model(assessment))
-
-
-def _physical_model(assessment: Assessment) -> str:
-    sentences = [
-        f"The loss grows by the same amount each day, up to {CAP_PCT.default:g}%, and returns to 0 "
-        f"on a day with over {THRESHOLD_MM.default:g} mm of rain. A year with no such day is taken "
-        "to end in a wash."
-    ]
-    if any(record.from_power for record in assessment.rain_records.values()):
-        sentences.append(
-            "NASA POWER has more days of light rain than a gauge, so its threshold is "
-            f"{POWER_THRESHOLD_FACTOR * THRESHOLD_MM.default:g} mm."
-        )
-    sentences.append(
-        f"Before any correction, the rate is {RATE_PER_PM25:g} points a day per µg/m³ of PM2.5, up "
-        f"to {MOST_PM25:g} µg/m³. That is fitted to NREL's US sites, and unvalidated elsewhere. "
-        "Where no rain record or PM2.5 was given nearby, they are those of the bundled atlas. "
-        "Measurements correct the model by kriging, which is a weighted mean of its errors at the "
-        f"measured sites. One site corrects its district, up to about {LOCAL.range_km:g} km. Many "
-        f"that agree also set their region's level, and none reaches past {REGIONAL_KM:,} km."
-    )
-    return " ".join(sentences)
 
 
 def _add_effects(page: Page, assessment: Assessment) -> None:
@@ -140,12 +105,3 @@ def add_record(page: Page, assessment: Assessment, inputs: Mapping[str, str]) ->
     }
     page.heading("Inputs and versions")
     page.facts(facts)
-    page.heading("Sources")
-    credits = [*(SOURCES[name] for name in ("uncertainty", "predictors", "nrel")), *atlas.SOURCES]
-    shown = sites.ids[assessor.measured.is_published[assessment.is_shown]]
-    for station in published.stations().itertuples():
-        if station.name in shown:
-            credits.append(f"{station.name}: {station.source}.")
-    if "ACAG" in inputs.get("PM2.5 raster", ""):
-        credits.append(_ACAG)
-    page.bullets([*credits, BASE_MAP_CREDIT])

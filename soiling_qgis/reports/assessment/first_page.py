@@ -16,24 +16,24 @@ from ...core.notes import NOTED_AT
 from ...core.parameter_ids import is_about_a_setting, without_advice
 from ...estimation.evidence import SUPPORTED
 from ...geodesy.neighbours import Neighbours
-from ...physical.calendar import slot_text
+from ...physical.plan_words import when
 from ..figures import new_figure
 from ..monthly import add_months, draw_months
 from ..page import Page
-from ..plan import day_and_month
+from .lender import P_LEVELS, add_exceedance, exceedance_tables, money_in_words
 from .site_map import site_map
-from .summary import FEW, add_summary, answers, months_heading, months_of, rain_in_words, ranked
+from .summary import FEW, add_summary, months_heading, months_of, rain_in_words
 
 _MOST_SHOWN = 20
 _NAME_LETTERS = 28
-_PLAN = ["washes", "net_gain_per_kw"]
 # The lines of small print that the tables and the warnings share on a sheet, and their length.
 _FREE_LINES, _LINE_LETTERS = 33, 120
 _LINES_PER_ROW = 1.4
+_EXCEEDANCE_LINES = 7
 
 
-def add_first_page(page: Page, assessment: Assessment) -> None:
-    table = ranked(answers(assessment))
+def add_first_page(page: Page, assessment: Assessment, table: pd.DataFrame) -> None:
+    """``table`` has the ``ranked`` answers."""
     are_few = len(table) <= FEW
     shown = table.head(_MOST_SHOWN)
     shown = shown.assign(name=shown.name.map(_shortened))
@@ -42,13 +42,18 @@ def add_first_page(page: Page, assessment: Assessment) -> None:
     if len(table) == 1:
         page.heading(_headline(assessment, table.iloc[0]))
     page.paragraph(_opening(assessment, shown))
-    add_summary(page, shown if are_few else shown.drop(columns=_PLAN, errors="ignore"), assessment)
+    add_summary(page, shown, assessment)
     if len(table) > len(shown):
         page.note(f"These are the cleanest {len(shown)} of {len(table):,} candidates; all follow.")
     page.note(
         " ".join(text for word, text in EVIDENCE_WORDS.items() if word in set(shown.evidence))
     )
     free_lines = _FREE_LINES - _LINES_PER_ROW * (len(shown) + len(months))
+    if len(table) == 1 and table.loss_pct.notna().all():
+        add_exceedance(page, exceedance_tables(assessment, table.index)[0])
+        if money := money_in_words(assessment, table.iloc[0]):
+            page.paragraph(money)
+        free_lines -= _EXCEEDANCE_LINES + len(money) / _LINE_LETTERS
     page.warnings(_fitting(_warnings(assessment, shown), free_lines), small=True)
     if months.empty:
         figure = site_map(assessment, table, height=4.6 if are_few else 3.3)
@@ -88,6 +93,8 @@ def _headline(assessment: Assessment, site: pd.Series) -> str:
     text = f"Expected loss: {site.loss_pct:.1f}% without washes"
     if assessment.washes and pd.notna(site.washed_loss_pct):
         text += f", and {site.washed_loss_pct:.1f}% with them"
+    elif assessment.plans and site.washes:
+        text += f", and {site.washed_loss_pct:.1f}% with the best plan"
     return text if site.evidence in SUPPORTED else f"{text} (unvalidated)"
 
 
@@ -102,11 +109,14 @@ def _opening(assessment: Assessment, shown: pd.DataFrame) -> str:
         "washes."
     ]
     if shown.p90_loss_pct.notna().any():
-        sentences.append("Nine plants in ten lose no more than the P90 loss.")
+        sentences.append(f"{P_LEVELS} A single year adds the weather's variation.")
     if (washes := assessment.washes) and shown.washed_loss_pct.notna().any():
-        dates = [day_and_month(slot_text(slot)) for slot in washes.slots]
-        dates += [str(np.datetime64(day, "D")) for day in washes.days]
-        sentences.append(f"The washed loss includes washes on {listed(dates, 12)}.")
+        dates = [when(washes.yearly_dates)] if washes.slots else []
+        if washes.days:
+            dates.append(f"on {listed([np.datetime64(day, 'D') for day in washes.days], 12)}")
+        sentences.append(f"The washed loss includes washes {', and '.join(dates)}.")
+    elif assessment.plans:
+        sentences.append("The washed loss is that of the best plan.")
     if shown.evidence.isin(SUPPORTED).any():
         measured = counted(_sites_in_reach(assessment), "measured site")
         sentences.append(f"The figures rest on {measured}, and assume like years and technology.")

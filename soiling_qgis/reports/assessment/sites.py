@@ -2,30 +2,31 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...assessment import published
+from ...assessment import nrel, published
 from ...assessment.correction import REGIONAL_KM
 from ...assessment.result import Assessment
 from ...core.errors import counted
 from ...core.feedback import Feedback
+from ...core.files import bundled
 from ...core.parameter_ids import without_advice
 from ...estimation.evidence import FEWEST_TESTS
 from ..monthly import add_forms, add_months, add_years
 from ..page import Page
 from ..plan import add_plan, describe_prices
+from .lender import add_exceedance, add_what_if, exceedance_tables, money_in_words
 from .summary import (
     FEW,
     add_summary,
-    answers,
     has_blind_test,
     months_heading,
     months_of,
     rain_in_words,
-    ranked,
 )
 
 MOST_DETAILED = 50
@@ -49,24 +50,31 @@ _PUBLISHED = {
 }
 
 
-def add_sites(page: Page, assessment: Assessment, feedback: Feedback) -> None:
-    table = ranked(answers(assessment))
+def add_sites(page: Page, assessment: Assessment, table: pd.DataFrame, feedback: Feedback) -> None:
+    """``table`` has the ``ranked`` answers."""
     if assessment.general_warnings:
         page.heading("Warnings about the inputs")
         page.warnings(map(without_advice, assessment.general_warnings))
     months = months_of(assessment, table)
     if len(table) > FEW:
         page.heading("All candidates")
-        add_summary(page, table.drop(columns="position"), assessment)
+        add_summary(page, table, assessment)
         if len(months):
             page.heading(months_heading(assessment), level=3)
             add_months(page, months)
-    page.heading("Site by site")
-    if assessment.prices and assessment.plans:
-        page.paragraph(describe_prices(assessment.prices))
     placed = table[table.position.notna()]
-    for site in feedback.each(list(placed.head(MOST_DETAILED).itertuples())):
-        _add_site(page, assessment, site, feedback)
+    detailed = placed.head(MOST_DETAILED)
+    with_figure = detailed[detailed.loss_pct.notna()]
+    exceedances = {}
+    if len(with_figure):
+        add_what_if(page, assessment, with_figure)
+        if len(table) > 1:  # a single site's is on the first page
+            exceedances = exceedance_tables(assessment, with_figure.index)
+    page.heading("Site by site")
+    if prices := assessment.money.prices:
+        page.paragraph(describe_prices(prices, assessment.money.currency))
+    for site in feedback.each(list(detailed.itertuples())):
+        _add_site(page, assessment, site, exceedances.get(site.Index), feedback)
     if len(placed) > MOST_DETAILED:
         page.paragraph(f"The cleanest {MOST_DETAILED} of {len(placed):,} sites; the layer has all.")
     if len(months):
@@ -74,7 +82,13 @@ def add_sites(page: Page, assessment: Assessment, feedback: Feedback) -> None:
         add_forms(page, table)
 
 
-def _add_site(page: Page, assessment: Assessment, site: Any, feedback: Feedback) -> None:
+def _add_site(
+    page: Page,
+    assessment: Assessment,
+    site: Any,
+    exceedance: pd.DataFrame | None,
+    feedback: Feedback,
+) -> None:
     row = site.Index
     page.heading(f"{site.name} ({site.position})", level=3)
     record = assessment.rain_records.get(row)
@@ -87,15 +101,20 @@ def _add_site(page: Page, assessment: Assessment, site: Any, feedback: Feedback)
     )
     page.paragraph(" ".join(filter(None, sentences)))
     page.warnings(assessment.cautions[row])
+    if exceedance is not None:
+        add_exceedance(page, exceedance)
+        if money := money_in_words(assessment, site):
+            page.paragraph(money)
     if site.evidence != "none":
         _add_comparison(page, assessment, site)
     _add_published(page, assessment, site)
     if pd.notna(assessment.months.loss_pct[row]):
-        months = assessment.months.loc[[row]].assign(name=site.name)
-        add_months(page, months)
-        add_years(page, months)
+        months = assessment.months.loc[[row]]
+        if len(assessment.table) > 1:
+            add_months(page, months, named=False)
+        add_years(page, months, named=False)
     if assessment.plans is not None and pd.notna(assessment.plans.sites.washes[row]):
-        add_plan(page, assessment.plans, row, chart=False)
+        add_plan(page, assessment.plans, row, chart=False, currency=assessment.money.currency)
 
 
 def _figure(site: Any) -> str:
@@ -184,6 +203,20 @@ def _add_comparison(page: Page, assessment: Assessment, site: Any) -> None:
         "loss": [None, *losses],
         **{name: np.concatenate([own[name], near[name]]) for name in conditions},
     }
-    table = pd.DataFrame(columns)
+    nrel_rows = assessment.assessor.measured.about.nrel_row.to_numpy()[rows]
+    mountings = [None if row == nrel.NOT_NREL else _nrel_mountings()[row] for row in nrel_rows]
+    table = pd.DataFrame({**columns, "mounting": [None, *mountings]})
     headers = {"name": "Site", "km": "Distance (km)", "loss": "Its yearly loss (%)", **conditions}
+    if not len(rows):
+        del headers["km"], headers["loss"]
+    if any(mountings):
+        headers["mounting"] = "Mounting"
     page.table(table, headers, decimals=dict.fromkeys(headers, 1))
+
+
+@cache
+def _nrel_mountings() -> list[str]:
+    """By their row in NREL's table."""
+    sites = pd.read_csv(bundled("nrel_soiling_map.csv"))  # far quicker than the whole layer
+    tilts = ["" if np.isnan(tilt) else f", {tilt:.0f}°" for tilt in sites.tilt]
+    return [f"{mounting}{tilt}" for mounting, tilt in zip(sites.mounting, tilts)]

@@ -16,17 +16,19 @@ _HEADERS = {
     "rank": "Rank",
     "number": "No.",
     "name": "Site",
-    "position": "Position",
     "loss_pct": "Loss (%)",
     "interval": "95% interval (%)",
+    "p50_loss_pct": "P50 (%)",
     "p90_loss_pct": "P90 loss (%)",
+    "p90_one_year_pct": "P90 of one year (%)",
     "washed_loss_pct": "Washed loss (%)",
+    "washed_p90_pct": "Washed P90 (%)",
     "washes": "Best washes a year",
-    "net_gain_per_kw": "Their net gain per kW",
     "nearest_km": "Nearest measured (km)",
     "evidence_words": "Evidence",
 }
-_DECIMALS = {"loss_pct": 1, "p90_loss_pct": 1, "washed_loss_pct": 1, "nearest_km": 0}
+_DECIMALS = {**dict.fromkeys(_HEADERS, 1), "nearest_km": 0}
+_OF_ONE_SITE = ("loss_pct", "interval", "washed_loss_pct", "nearest_km", "evidence_words")
 _EVIDENCE = {
     "measured": "measured",
     "similar": "similar",
@@ -92,10 +94,10 @@ def rain_in_words(record: DailyRecord) -> str:
 def add_summary(page: Page, table: pd.DataFrame, assessment: Assessment) -> None:
     """A row per candidate, from the table of ``answers``."""
     headers = {name: header for name, header in _HEADERS.items() if name in table}
-    if not assessment.washes:  # a plan's washed loss stands with the plan
-        headers.pop("washed_loss_pct", None)
     if len(assessment.table) <= FEW:
         del headers["number"], headers["rank"]
-    if len(assessment.table) == 1:  # the heading names it
-        del headers["name"], headers["position"]
+    elif assessment.washed:  # the washed figures need the room
+        del headers["interval"], headers["nearest_km"]
+    if len(assessment.table) == 1:  # the heading names it, and a table of P50 to P99 follows
+        headers = {name: text for name, text in headers.items() if name in _OF_ONE_SITE}
     page.table(table, headers, _DECIMALS)

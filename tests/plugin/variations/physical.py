@@ -87,7 +87,7 @@ def expectedsoiling(folder):
 
 
 def monthlysoiling(folder):
-    # The files for yield tools are refused if no site has rain, so one stays by its station.
+    # The daily losses need a site with rain on record, so one stays by its station.
     two_sites = layer([HERE, (-118.05, 36.0)], name=["a", "b"])
     of_rain = [
         row._replace(given={"INPUT": two_sites}) if row.parameter == "MAX_KM" else row
@@ -138,6 +138,7 @@ def siteassessment(folder):
     with_rain = {"WEATHER": weather()}
     bounds = {**many, "LOWER_FIELD": "less_1", "UPPER_FIELD": "more_1"}
     saved = run("variogram", INPUT=_measured(1), OUTPUT_MODEL=str(folder / "v.json"))
+    classes = write_raster(folder / "classes.tif", [[1, 2]], cell=4, corner=(-122, 38))
     line = layer(["LINESTRING (-118.2 35, -118.2 37)"], name=["line"])
     return Table(
         usual={"TARGETS": _sites(), **many},
@@ -159,7 +160,11 @@ def siteassessment(folder):
             Vary("PM25", 12),
             Vary("DOWNLOAD", True, {**one_plant, "MONITORS": _monitors()}),
             *(Vary(name, 2 * value, {**with_rain, **PRICES}) for name, value in PRICES.items()),
+            Vary("SIZE_MW", 50, {**PRICES, "SIZE_MW": 20}),
+            Vary("CURRENCY", "EUR", PRICES, in_report=True),
+            Vary("YEARS", 7, in_report=True),
             *(Vary(name, line) for name in ("HIGHWAYS", "UNPAVED", "COASTLINE")),
+            *(Vary(name, classes.path) for name in ("LAND_COVER", "WILDFIRE")),
             Vary("PREDICTORS", "dust"),
             Vary("VARIOGRAM", saved["OUTPUT_MODEL"]),
             Vary("MODEL", "spherical"),
