@@ -21,7 +21,7 @@ ENDINGS = (".pdf", ".odt")
 _WIDTH, _HEIGHT, _FOOTER_HEIGHT = 680, 1000, 28
 _TAB_WIDTH, _TABLE_FONT, _CELL_MARGINS, _WIDEST_COLUMN = 45, 10, 15, 300
 _LONG_TABLE_ROWS = 15
-_ODT_WIDTH = 640  # within a word processor's usual margins
+_ODT_WIDTH, _ODT_HEIGHT = 640, 820  # within a word processor's margins, and for its looser lines
 _LONGEST_UNBROKEN = _HEIGHT / 2.5  # a heading with what follows it, or a table
 _RULED_TABLE = '<table border="0.5" style="border-style:solid;border-color:#bbbbbb" '
 _SHEET_END = "</section>"
@@ -99,7 +99,10 @@ def load_qt() -> _Qt:
 
 def _write_odt(html: str, device: Any) -> None:
     gui = load_qt().gui
-    first_sheet, _, rest = _for_qt(html, _ODT_WIDTH).rpartition(_SHEET_END)
+    for share in 1, 0.9, 0.8, 0.7, 0.6, 0.5:  # of the figure's width, to keep the first page one
+        first_sheet, _, rest = _for_qt(html, round(share * _ODT_WIDTH)).rpartition(_SHEET_END)
+        if _as_wide_as(first_sheet, _ODT_WIDTH).size().height() <= _ODT_HEIGHT:
+            break
     first_sheet, rest = (part.replace("<table ", _RULED_TABLE) for part in (first_sheet, rest))
     if first_sheet:
         rest = rest.replace("<p ", '<p style="page-break-before:always" ', 1)
@@ -154,12 +157,17 @@ def _on_one_page(html: str) -> tuple[Any, Any]:
     """A document and its whole area. If it is too long, it is set smaller."""
     width = float(_WIDTH)
     while True:
-        document = _text_document(html)
-        document.setTextWidth(width)
-        _set_columns(document, width)
+        document = _as_wide_as(html, width)
         if document.size().height() <= width * _HEIGHT / _WIDTH:
             return document, load_qt().core.QRectF(0, 0, width, width * _HEIGHT / _WIDTH)
         width *= 1.03
+
+
+def _as_wide_as(html: str, width: float) -> Any:
+    document = _text_document(html)
+    _set_columns(document, width)
+    document.setTextWidth(width)
+    return document
 
 
 def _on_pages(html: str) -> list[tuple[Any, Any]]:
@@ -234,7 +242,8 @@ def _set_columns(document: Any, width: float, *, unit: float = 1) -> None:
     ``unit`` is the length of a pixel for the document's writer.
     """
     gui = load_qt().gui
-    for table in document.rootFrame().childFrames():
+    frames = document.rootFrame().childFrames()  # an image has one too
+    for table in (frame for frame in frames if isinstance(frame, gui.QTextTable)):
         needs = [_room_needed(table, column) for column in range(table.columns())]
         spare = width - sum(needs)
         if spare > 0:

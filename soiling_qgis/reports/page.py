@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import math
 import numbers
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -21,6 +22,7 @@ MOST_ROWS = 500
 _P_VALUES = ("p", "p_fdr", "f_p")  # columns that are never shown as 0
 _FIGURES_AS_TEXT = ("interval", "loss", "position")  # columns that are aligned as numbers are
 _UNBROKEN_LETTERS = 14  # shorter texts stay on one line
+_NAMES, _UNBROKEN_NAME_LETTERS = ("name", "site_id"), 32
 _STYLE = """
 body{font:15px/1.5 system-ui,sans-serif;color:#1c1c1c;background:#fff;max-width:56em;
 margin:2em auto;padding:0 1em}
@@ -107,17 +109,19 @@ class Page:
         decimals: Mapping[str, int] | None = None,
     ) -> None:
         """The columns named in ``headers``, under those headers, to 2 decimals unless told."""
-        shown = table.head(MOST_ROWS)
+        shown = table.head(MOST_ROWS) if len(table) > MOST_ROWS else table
         head, columns = [], []
         for name, header in headers.items():
-            is_figure = shown[name].dtype.kind in "fiu" or name in _FIGURES_AS_TEXT
+            cells = shown[name]
+            is_figure = cells.dtype.kind in "fiu" or name in _FIGURES_AS_TEXT
             kind = ' class="number"' if is_figure else ""
             places = (decimals or {}).get(name, 2)
             head.append(f"<th{kind}>{escape(header)}</th>")
-            texts = [_text(value, places) for value in shown[name]]
+            texts = [_text(value, places) for value in cells.tolist()]
             if name in _P_VALUES:
                 texts = [_never_zero(text, places) for text in texts]
-            if max(map(len, texts), default=0) <= _UNBROKEN_LETTERS:
+            unbroken = _UNBROKEN_NAME_LETTERS if name in _NAMES else _UNBROKEN_LETTERS
+            if max(map(len, texts), default=0) <= unbroken:
                 kind = kind or ' class="short"'
             columns.append([f"<td{kind}>{escape(text)}</td>" for text in texts])
         body = "\n".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns))
@@ -159,6 +163,8 @@ def _never_zero(text: str, decimals: int) -> str:
 
 
 def _text(value: Any, decimals: int) -> str:
+    if isinstance(value, float):  # by far the commonest
+        return "–" if math.isnan(value) else f"{round(float(value), decimals) + 0.0:.{decimals}f}"
     if pd.isna(value):
         return "–"
     if isinstance(value, (bool, np.bool_)):
@@ -166,5 +172,5 @@ def _text(value: Any, decimals: int) -> str:
     if isinstance(value, numbers.Integral):
         return f"{int(value):,}" if abs(int(value)) > 9999 else str(value)
     if isinstance(value, numbers.Real):
-        return f"{round(float(value), decimals) + 0.0:.{decimals}f}"
+        return _text(float(value), decimals)
     return str(value)

@@ -1,9 +1,11 @@
 """P50 to P99, against plants and years that are simulated day by day."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
-from support import points, station
+from support import lonlat_of, points, station
 
 from soiling_qgis import assess_sites
 from soiling_qgis.assessment.assess import assess
@@ -17,6 +19,8 @@ from soiling_qgis.estimation.study import EstimationSettings
 from soiling_qgis.physical.atlas_rain import AtlasRain
 from soiling_qgis.physical.calendar import Washes
 from soiling_qgis.physical.kimber import Cleaning
+from soiling_qgis.physical.years import yearly_dirt_days
+from soiling_qgis.readers.weather import read_weather
 from soiling_qgis.weather.rain_source import RainSource
 
 QUIET = LOGGED.muted()
@@ -120,6 +124,22 @@ def test_a_long_record_brings_its_own_variation():
     )
     assert steady < 0.12
     assert varied == pytest.approx(0.6, abs=0.03)  # the years have 5 and 20 days of dirt
+
+
+def test_the_gauges_real_years_stay_under_the_one_year_figures(shared):
+    path = shared / "data/weather/ghcnd_us_2008_2017_mm.zip"
+    weather = read_weather(path, noaa_units="metric", feedback=QUIET)
+    lonlat = np.unique(lonlat_of(weather.drop_duplicates("station_id")), axis=0)
+    with_gauges = assessed(lonlat, weather).portfolio.rain.climates
+    without = assessed(lonlat).unwashed
+    centre = np.log1p(0.05 * without.conditions.climates.dirt_days)
+    known_rate = replace(without, centre=centre, spread=0 * centre)
+    mean = known_rate.losses(50, LONG_TERM)
+    p50, p90 = (known_rate.losses(level, 1) / mean for level in (50, 90))
+    years = [(rows[0], yearly_dirt_days(gauge)) for gauge, rows in with_gauges.nearest_gauges()]
+    for relative_loss, share in (p50, 0.5), (p90, 0.9):
+        is_under = np.concatenate([dirt / dirt.mean() <= relative_loss[at] for at, dirt in years])
+        assert len(is_under) > 600 and is_under.mean() == pytest.approx(share, abs=0.05)
 
 
 def test_what_if_keeps_the_rate():

@@ -25,7 +25,7 @@ from .site_map import site_map
 from .summary import FEW, add_summary, months_heading, months_of, rain_in_words
 
 _MOST_SHOWN = 20
-_NAME_LETTERS = 28
+_NAME_LETTERS, _LAST_LETTERS = 32, 10
 # The lines of small print that the tables and the warnings share on a sheet, and their length.
 _FREE_LINES, _LINE_LETTERS = 33, 120
 _LINES_PER_ROW = 1.4
@@ -78,7 +78,10 @@ def _add_months_and_map(
 
 
 def _shortened(name: str) -> str:
-    return name if len(name) <= _NAME_LETTERS else f"{name[: _NAME_LETTERS - 1]}…"
+    """It keeps its end, where the parcels of one project differ."""
+    if len(name) <= _NAME_LETTERS:
+        return name
+    return f"{name[: _NAME_LETTERS - _LAST_LETTERS - 1]}…{name[-_LAST_LETTERS:]}"
 
 
 def _subject(table: pd.DataFrame) -> str:
