@@ -13,7 +13,7 @@ The field's covariance has four parts.
 - Each plant has its own, the nugget.
 - Plants of one district share a local part. These two are fitted to NREL's sites by
   scripts/fit_model.py.
-- Where the model is untested, the local part is larger. That excess is what remains of the model's
+- Where the model is untested, a district shares more. That excess is what remains of the model's
   error at sixteen published rates from abroad.
 - A small regional part lets many sites that agree set their region's level.
 
@@ -53,7 +53,11 @@ REGIONAL_KM = 1600  # sites this far apart share nothing
 # The model is untested this far from NREL's sites, and at losses well above theirs.
 _UNTESTED_KM, _UNTESTED_LOSS_PCT = 600, (7, 20)
 _OUTLYING_SD, _LONE_SD = 1.5, 2  # a site with no neighbours may lie that much farther out
-_PRIOR_SITES = 4  # NREL's scatter counts as this many of the user's sites
+# An outlier is a sign of scatter too. With a much wider limit, it would pass for nothing else.
+_SCATTER_SD = 2.3
+# For each factor of the ``Scatter``, NREL's sites count as this many of the user's. The nugget can
+# only grow, so it may follow them sooner.
+_PRIOR_SITES = (2, 4, 4)
 _ALL_SITES_UP_TO = 2000  # of more, each degree square uses the nearest ``_SITES_PER_SQUARE``
 _SITES_PER_SQUARE = 500
 _MOST_TO_LEARN_FROM, _LEARNING_ROUNDS = 800, 10
@@ -118,15 +122,24 @@ def covariance(
 ) -> np.ndarray:
     """The covariance of z between different plants."""
     chord_km = cdist(places.xyz, sites.xyz)
+    correlation = _local_correlation(chord_km, local)
     shared = np.multiply.outer(scatter.untested * places.untested_sd, sites.untested_sd)
-    shared += scatter.local * (local.sill - local.nugget)
-    shared *= _local_correlation(chord_km, local)
+    shared *= _smoothed(correlation)
+    shared += scatter.local * (local.sill - local.nugget) * correlation
     shared += REGIONAL_VARIANCE * regional_correlation(chord_km)
     return shared
 
 
 def _local_correlation(chord_km: np.ndarray, local: Model = LOCAL) -> np.ndarray:
     return np.exp(chord_km * (-3 / local.range_km))
+
+
+def _smoothed(correlation: np.ndarray) -> np.ndarray:
+    """An exponential correlation that starts level. It is valid in three dimensions too.
+
+    The model's error comes from a district's kind of dust, which changes little over 15 km.
+    """
+    return correlation * (2 - correlation)
 
 
 class Deviation(NamedTuple):
@@ -309,15 +322,13 @@ class _Field:
         parts = (
             LOCAL.nugget * np.eye(len(correlation)),
             (LOCAL.sill - LOCAL.nugget) * correlation,
-            np.outer(sites.untested_sd, sites.untested_sd) * correlation,
+            np.outer(sites.untested_sd, sites.untested_sd) * _smoothed(correlation),
         )
-        # An outlier is a sign of scatter too, so it counts for more here than in the estimate.
-        limits = (_OUTLYING_SD + _LONE_SD) / np.sqrt(self.precision.diagonal().copy())
-        weighted, factors = product(self.precision, self._within(limits)), []
-        for factor, part in zip(self.scatter, parts):
+        weighted, factors = product(self.precision, self._within(self._limits(_SCATTER_SD))), []
+        for factor, part, prior_sites in zip(self.scatter, parts, _PRIOR_SITES):
             shown = factor**2 * (weighted @ product(part, weighted))
             sites_worth = factor * (self.precision * part).sum()
-            factors.append((_PRIOR_SITES + shown) / (_PRIOR_SITES + sites_worth))
+            factors.append((prior_sites + shown) / (prior_sites + sites_worth))
         nugget, local, untested = factors
         return Scatter(max(nugget, 1), local, untested)
 
@@ -334,19 +345,23 @@ class _Field:
 
     @cached_property
     def values(self) -> np.ndarray:
-        """``centred``, with the outliers moved in.
-
-        Among sites that agree closely, a site is an outlier sooner. One with no neighbours has only
-        the model against it, and is believed further.
-        """
+        """``centred``, with the outliers moved in. Among sites that agree, a site is one sooner."""
         precisions = self.precision.diagonal().copy()
-        unexplained = 1 / (precisions * squared_lengths(self.lower))  # by the others, from 0 to 1
-        limits = (_OUTLYING_SD + _LONE_SD * unexplained**4) / np.sqrt(precisions)
+        limits = self._limits(_OUTLYING_SD)
         squares = product(self.precision, self._within(limits)) ** 2 / precisions
         xyz = self.measured.sites.xyz
         in_region = regional_correlation(cdist(xyz, xyz))
         of_the_others = (1 + product(in_region, squares) - squares) / in_region.sum(axis=1)
         return self._within(limits * np.sqrt(np.minimum(of_the_others, 1)))
+
+    def _limits(self, deviations: float) -> np.ndarray:
+        """So many standard deviations of each site's value, as the others predict it.
+
+        A site with no neighbours has only the model against it, and is believed further.
+        """
+        precisions = self.precision.diagonal().copy()
+        unexplained = 1 / (precisions * squared_lengths(self.lower))  # by the others, from 0 to 1
+        return (deviations + _LONE_SD * unexplained**4) / np.sqrt(precisions)
 
     def _within(self, limits: np.ndarray) -> np.ndarray:
         """``centred``, each moved to within its limit of what the others predict.

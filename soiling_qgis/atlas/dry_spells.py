@@ -14,6 +14,7 @@ import numpy as np
 
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _SCALE_MM, _AT_LATITUDE, _FALL_PER_DEGREE = 450.0, 35.0, 0.015
+_SUBPOLAR_LATITUDE, _FURTHER_FALL = 50.0, 0.04  # per degree; judged from Oslo and Stockholm
 _TRACE_MM = 0.3  # a month; climate normals round rare rain down to nothing
 # Of the days with over 1 mm, the share with over x mm is exp(−0.255 (x^0.7 − 1)) at the US gauges.
 _DEPTH_DECAY, _DEPTH_POWER = 0.255, 0.7
@@ -74,4 +75,6 @@ def _days_at_the_end(days_before: np.ndarray | float, chances: np.ndarray) -> np
 
 
 def _scale_mm(latitude: np.ndarray) -> np.ndarray:
-    return _SCALE_MM * np.exp(-_FALL_PER_DEGREE * (np.abs(latitude) - _AT_LATITUDE))[..., None]
+    degrees = np.abs(latitude)[..., None]
+    subpolar = _FURTHER_FALL * np.maximum(degrees - _SUBPOLAR_LATITUDE, 0)
+    return _SCALE_MM * np.exp(-_FALL_PER_DEGREE * (degrees - _AT_LATITUDE) - subpolar)

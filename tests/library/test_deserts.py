@@ -129,7 +129,7 @@ def test_a_candidate_that_is_a_measured_site_gets_its_own_loss():
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("place", [SEVILLE, (-119.0, 36.0), (134.0, -24.0), RIYADH, (72, 27)])
+@pytest.mark.parametrize("place", [SEVILLE, (-119.0, 36.0), (134.0, -24.0), RIYADH, (35.9, 31.5)])
 def test_one_outlying_site_does_not_carry_its_neighbours(place, seed):
     losses = [*np.random.default_rng(seed).uniform(3, 5, 7), 29]
     measured = points([*scatter(place, 50, 7, seed), place], loss_pct=losses, name=list("abcdefgh"))
