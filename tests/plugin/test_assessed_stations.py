@@ -53,15 +53,14 @@ def unwashed_loss_at_bauchi(hours, rate):
     for mm in [*days.Precipitation_SUM] * 2:
         loss = 0 if mm > 1 else min(loss + rate, 30)
         losses.append(loss)
-    return np.average(losses[365:], weights=days.ghi_wm2)
+    return np.average(losses[365:], weights=days.GHI_MEAN)
 
 
-def test_the_assessment_and_the_cleaning_plan_both_weigh_by_bauchis_own_light(bauchi, tmp_path):
-    hours = pd.read_csv(bauchi, usecols=["Timestamp", "GHI_MEAN", "Precipitation_SUM"])
-    hours = hours.rename(columns={"GHI_MEAN": "ghi_wm2"}).astype({"Timestamp": "datetime64[ns]"})
-    hours.to_csv(tmp_path / "log.csv", index=False)
+def test_the_assessment_and_the_cleaning_plan_both_weigh_by_bauchis_own_light(bauchi):
+    columns = ["Timestamp", "GHI_MEAN", "Precipitation_SUM"]
+    hours = pd.read_csv(bauchi, usecols=columns, parse_dates=["Timestamp"])
     station = metrics(bauchi)
-    given = {"INPUT": station, "WEATHER": str(tmp_path / "log.csv"), **RAIN, **PRICES}
+    given = {"INPUT": station, "WEATHER": str(bauchi), **RAIN, **PRICES}
     site = frame(run("siteassessment", TARGETS=station_site(), **given)["OUTPUT"]).iloc[0]
     plan = frame(run("cleaningplan", **given)["OUTPUT"]).iloc[0]
     for loss, rate in [

@@ -117,17 +117,15 @@ def test_downloads_serve_the_measured_sites_and_the_candidates(services, tmp_pat
     assert "Downloaded from NASA POWER" in (tmp_path / "a.html").read_text()
 
 
-def test_one_measurement_gives_californias_variogram_which_the_maps_take(tmp_path):
+def test_one_measurement_gives_a_model_that_the_maps_take(tmp_path):
     measured = layer([(55.2, 25.1)], ratio_pct=[94.0])
-    _, _, saved = assess(tmp_path, INPUT=measured)
-    fitted = str(tmp_path / "california.json")
-    run("variogram", INPUT=california(tmp_path), OUTPUT_MODEL=fitted)
-    rings = {"INPUT": measured, "STEP_KM": 15, "MAX_KM": 45}
-    found, expected = (
-        frame(run("uncertaintybuffers", VARIOGRAM=path, **rings)["OUTPUT"]).rmse_pct.tolist()
-        for path in (saved, fitted)
-    )
-    assert len(found) == 3 and found == pytest.approx(expected, rel=1e-3)
+    table, _, saved = assess(tmp_path, INPUT=measured)
+    grid = {"EXTENT": "55.29,55.31,25.19,25.21 [EPSG:4326]", "CELL_KM": 0.2}
+    path = run("uncertaintyraster", INPUT=measured, VARIOGRAM=saved, **grid)["OUTPUT"]
+    raster = core.QgsRasterLayer(path)
+    (band,) = [n for n in range(1, raster.bandCount() + 1) if "rmse_pct" in raster.bandName(n)]
+    rmse_pct, _ = raster.dataProvider().sample(core.QgsPointXY(*PLACES[2]), band)
+    assert rmse_pct == pytest.approx(table.borrow_rmse_pct[2], rel=0.01)
 
 
 def test_a_candidate_that_equals_its_one_measurement_gets_a_map(tmp_path):
