@@ -13,7 +13,7 @@ from manual_pages import manual_pages
 from soiling_qgis import __version__
 
 ROOT = Path(__file__).resolve().parents[1]
-FILES = ("__init__.py", "metadata.txt", "LICENSE", "README.md")
+FILES = ("__init__.py", "metadata.txt", "LICENSE", "README.md", "CHANGELOG.md")
 FOLDERS = ("soiling_qgis", "processing_algs", "resources", "docs")
 
 

@@ -12,7 +12,7 @@ The names in ``__all__`` are the public interface; everything else may change. S
 
 import typing as _typing
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 __all__ = [
     "SoilingError",

@@ -68,7 +68,7 @@ def landcover_predictors(
 def cover_codes(raster: RasterFile, targets: Targets) -> list[str | None]:
     """Each site's pixel value as text, whatever the scheme."""
     file = variables(raster).get(_MODIS_LAYER, raster)
-    with open_class_band(file, None, _BAND_NAMES, targets.feedback) as cover:
+    with open_class_band(file, None, _BAND_NAMES, targets.feedback, can_choose=False) as cover:
         return classes_in_raster(cover, targets, functools.cache("{:g}".format), targets.feedback)
 
 

@@ -73,7 +73,9 @@ def wildfire_predictors(
 def fire_codes(file: RasterFile, targets: Targets) -> list[str | None]:
     """Each site's class as text, whatever the scheme: LANDFIRE's regime, or the pixel value."""
     feedback = targets.feedback
-    with open_class_band(file, None, sum(_BAND_NAMES.values(), []), feedback) as raster:
+    with open_class_band(
+        file, None, sum(_BAND_NAMES.values(), []), feedback, can_choose=False
+    ) as raster:
         table = attribute_table(raster.file, feedback, raster.band)
         regimes = None if table is None else regimes_in(table)
         class_of = functools.cache("{:g}".format) if regimes is None else regimes.get
