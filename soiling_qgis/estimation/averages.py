@@ -48,7 +48,8 @@ class Nearest:
             place, site = self._visible_at(spots, hidden)
             sums = [np.bincount(place, amount[site], len(rows)) for amount in amounts]
         count, total_value, total_noise = sums
-        # 2γ holds two nuggets. The new plant keeps its own; the other gives way to the spot's.
+        # 2γ includes two nuggets: the new plant's and the measured site's. The second is replaced
+        # by the variance of the spot's mean, which is smaller if several sites share the spot.
         spot_noise = total_noise / count**2
         variance = 2 * self.model.semivariance(km) - self.model.semivariance(0) + spot_noise
         return total_value / count, variance

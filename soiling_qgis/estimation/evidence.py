@@ -41,9 +41,9 @@ Residuals = Callable[[Sites, list[Fold], Feedback], pd.DataFrame]
 
 
 def region_reach_km(sites: Sites, model: Ensemble) -> float:
-    """How far from a site the measured region ends. Beyond that, the sites alone give no figure.
+    """How far from a site the measured region ends. Beyond that, the sites give no figure.
 
-    No gap among the sites lies much farther from one than half their region's width.
+    It is half the region's width, so that places in the gaps among the sites still get a figure.
     """
     width_km = np.linalg.norm(np.ptp(cartesian_km(sites.lonlat), axis=0))
     return max(float(np.clip(width_km / 2, *_REGION_REACH_KM)), model.practical_range_km)

@@ -104,12 +104,12 @@ class Kriging:
         return unmeasured - product(known, known.T) + product(unknown, unknown.T)
 
     def held_out(self, folds: Sequence[Fold], feedback: Feedback) -> Prediction:
-        """For each site, what the sites that its fold leaves say of it, from a single inverse.
+        """Each tested site's estimate from the sites that its fold does not hide.
 
-        This is Dubrule's (1983) formula, as in DiceKriging's ``leaveOneOut.km``, for whole folds.
-        With P the precision of the sites once their trend is free, hiding the sites H gives errors
-        of (P_HH)⁻¹(Pz)_H, whose covariance is (P_HH)⁻¹. The result is NaN at untested sites, and
-        where the sites that remain cannot fix the trend.
+        One matrix inverse serves all the folds, by Dubrule's (1983) formula, as in DiceKriging's
+        ``leaveOneOut.km``. With P the precision of the sites once their trend is free, hiding the
+        sites H gives errors of (P_HH)⁻¹(Pz)_H, whose covariance is (P_HH)⁻¹. The result is NaN at
+        untested sites, and where the sites that remain cannot fix the trend.
         """
         without_trend = self.whiten - product(self._basis, product(self._basis.T, self.whiten))
         precision = product(without_trend.T, without_trend)
@@ -155,7 +155,7 @@ class LocalKriging:
         self._noise, self._drift = noise_variance(model, sites), sites.drift
         self._slopes, self._slope_covariance = drift_slopes(model, sites)
         self._residuals = sites.values - sites.drift @ self._slopes
-        # The sum of their codes names a set of sites.
+        # Each site has a random code, so that the sum of the codes identifies a set of neighbours.
         self._codes = np.random.default_rng(0).integers(0, 2**63, len(sites), dtype=np.uint64)
 
     def predict(

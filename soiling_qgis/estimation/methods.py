@@ -51,7 +51,7 @@ class EnsembleKriging:
         return pooled(predictions, self._model)
 
     def held_out(self, folds: Sequence[Fold], feedback: Feedback) -> Forecast:
-        """For each site, what the sites that its fold leaves say; NaN if it is not tested."""
+        """Each site's forecast from the sites that its fold does not hide; NaN if untested."""
         predictions = [kriging.held_out(folds, feedback) for kriging in self._krigings]
         return pooled(predictions, self._model)
 
@@ -94,10 +94,11 @@ class NearestBesideKriging(NamedTuple):
 
 
 def pooled(predictions: Sequence[Prediction], model: Ensemble) -> Forecast:
-    """The likeliest variogram's estimate, which comes first, with the error that the others expect.
+    """The likeliest variogram's estimate, with an error that allows for the other variograms.
 
-    Each expects a mean squared error of its own variance plus the square of its disagreement.
-    That never lowers the error.
+    The first of ``predictions`` is the likeliest variogram's. If another variogram is the true one,
+    the mean squared error is that one's own variance, plus the square of the gap between the two
+    estimates. These are averaged, but never to less than the likeliest variogram's own variance.
     """
     likeliest = predictions[0]
     squared_errors = [

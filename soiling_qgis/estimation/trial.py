@@ -51,7 +51,7 @@ class _Forecasts:
 
 @dataclass(frozen=True)
 class _Kind:
-    """The sites that may estimate each other, and the folds that test them."""
+    """Sites that share their values of the ``similar`` fields, and so may estimate each other."""
 
     rows: np.ndarray  # in ascending order
     is_member: np.ndarray  # for each of all the sites

@@ -158,10 +158,10 @@ def analyse(
 
 
 def variogram_of(ensemble: Ensemble, sites: Sites, fit: str, feedback: Feedback) -> Variogram:
-    """A variogram to save, which gives other algorithms a model that was chosen for some sites.
+    """A variogram that can be saved, to pass an already fitted model to other algorithms.
 
-    Beside it stands the default curve through their lags. Too few sites for that get the model's
-    own, as it is at their mean value.
+    A saved file also holds a classical curve, which is fitted through the sites' lags. If the sites
+    are too few for that, the model's own curve stands in, converted to points at their mean value.
     """
     try:
         variogram = analyse(sites, fit=options.CURVE_FIT.default, feedback=feedback.muted())

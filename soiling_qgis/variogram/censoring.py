@@ -34,7 +34,9 @@ Normal = tuple[np.ndarray, np.ndarray]  # means, and variances or a covariance m
 _MOST_ROUNDS = 200
 _SETTLED = 1e-6  # of a standard deviation
 _DAMPING = 0.6  # the share of each update that is taken: full steps can oscillate
-_WEAKEST = 1e-4  # a pseudo-observation's least weight, beside what the other sites say
+# The least weight that a pseudo-observation may have, relative to what the other sites say of its
+# site.
+_WEAKEST = 1e-4
 _TREND_VARIANCE = 100  # in sills: a vague prior for the trend, round the values' mean
 _MOST_WIDENING = 25
 
@@ -115,7 +117,7 @@ def _given_the_measured(sites: Sites, covariance: np.ndarray) -> Normal:
 
 
 def _cavities(observations: Normal, prior: Normal) -> Normal:
-    """Each site's cavity distribution: its true value, given the prior and all the other sites."""
+    """Each site's "cavity": the distribution of its true value, given only the other sites."""
     (values, variances), (mean, covariance) = observations, prior
     lower = cholesky(covariance + np.diag(variances), lower=True, check_finite=False)
     whiten, _ = dtrtri(lower, lower=True, overwrite_c=True)  # the inverse is whitenᵀ·whiten

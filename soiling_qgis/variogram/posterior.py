@@ -76,7 +76,10 @@ def fit_ensemble(
 def _settled(
     sites: Sites, prior: _Prior, peak: np.ndarray, ceiling: float, feedback: Feedback
 ) -> tuple[Sites, np.ndarray]:
-    """The pseudo-observations for bounds, and the posterior's peak. Each depends on the other."""
+    """Fit the pseudo-observations and the variogram in turns, since each depends on the other.
+
+    Returns the sites with their pseudo-observations, and the parameters at the posterior's peak.
+    """
     for done in range(_MOST_ROUNDS):
         feedback.progress(1 - 0.7**done)
         sites = with_pseudo_observations(sites, prior.model(peak), ceiling, feedback)
@@ -87,7 +90,7 @@ def _settled(
 
 
 def _least_sill(sites: Sites, transform: Transform) -> float:
-    """The variance, on the modelled scale, of a good measurement of these sites' mean."""
+    """The smallest believable sill: the variance of a good measurement, on the modelled scale."""
     if not sites.is_soiling:
         return 0.0
     typical = min(sites.values.mean(), 99.0)

@@ -30,7 +30,10 @@ _LEAST_NOISE = 1e-9  # of the sill: keeps coincident sites from making a singula
 
 
 def noise_variance(model: Model, sites: Sites) -> np.ndarray:
-    """Each site's own variance. The nugget holds the mean measurement error; this swaps it."""
+    """Each site's own variance, which it shares with no neighbour.
+
+    That is the nugget, with the mean measurement error in it replaced by the site's own.
+    """
     unexplained = max(model.nugget - sites.error_variance.mean(), 0)
     own = np.maximum(unexplained + sites.error_variance, _LEAST_NOISE * model.sill)
     return own + sites.bound_variance
@@ -181,7 +184,11 @@ def even_sample(sites: Sites) -> Sites:
 
 
 def site_groups(sites: Sites) -> list[np.ndarray]:
-    """All sites; or compact groups for the short distances and thin ones for the long."""
+    """The groups of sites whose likelihoods are multiplied together.
+
+    Up to ``EXACT_UP_TO`` sites are one group. Of more, groups of near sites show the short
+    distances, and two groups that are spread thinly over the whole region show the long ones.
+    """
     compact = compact_groups(sites)
     if (count := len(compact)) == 1:
         return compact

@@ -18,7 +18,10 @@ _POWERS = {"none": 1.0, "sqrt": 1 / 2, "cbrt": 1 / 3}
 _ROOT_NAMES = {"sqrt": "square root", "cbrt": "cube root"}
 # Where a root is steepest, a measurement's error is carried over as if the value were this.
 _LEAST_FOR_SLOPE = 0.25
-_CLEAN_PCT = 99.5  # however coarse the bounds, a greater loss than this is told from none
+# An interval that reaches the midpoint of the censored ratios is extended to 100%. That midpoint is
+# taken as at least this, so that coarse bounds such as ">0.95" do not make a real loss look like
+# none.
+_CLEAN_PCT = 99.5
 
 
 @dataclass(frozen=True)
@@ -106,7 +109,8 @@ class Transform:
         if self.is_identity:
             return sites
         errors = sites.error_variance * self.slope(sites.values) ** 2
-        if not sites.censored.all():  # the slope at a made-up value means nothing
+        # A censored site's value is only a stand-in, so the slope there means nothing.
+        if not sites.censored.all():
             errors[sites.censored] = errors[~sites.censored].mean()
         return replace(
             sites,
