@@ -104,7 +104,7 @@ class ImportWeather(Algorithm):
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.readers.weather import read_weather
-        from ...soiling_qgis.weather.imported import check_imported_rain
+        from ...soiling_qgis.weather.daily_records import check_imported_rain
 
         weather = read_weather(
             shared.path_given(inputs),

@@ -25,8 +25,7 @@ from ..core.quantities import (
 from ..core.screening import is_rain_fill, without_flagged
 from .loggers import name_with_unit
 from .meanings import columns_holding
-from .rain_depths import AMBIGUOUS, DROPPED, gauge_depths, lists_only_rain
-from .rain_reports import with_other_rows_dry
+from .rain_depths import AMBIGUOUS, DROPPED, gauge_depths, lists_only_rain, with_other_rows_dry
 from .rain_totals import HOUR
 
 _NAME = re.compile(
@@ -223,8 +222,9 @@ def rain_note(name: object, note: str, stations: Iterable[str] = ()) -> str:
 
 
 def row_hours(seconds: np.ndarray) -> float:
-    """The time that one of a station's rows stands for, at most a day."""
-    if len(seconds) <= MOST_STAMPS_A_DAY * len(np.unique(seconds // DAY)):
+    """The time that one of a station's rows stands for, at most a day. They are in order."""
+    days = 1 + np.count_nonzero(np.diff(np.floor(seconds / DAY)))
+    if len(seconds) <= MOST_STAMPS_A_DAY * days:
         return 24
     return min(time_step(seconds) / HOUR, 24)
 

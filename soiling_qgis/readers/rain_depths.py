@@ -11,8 +11,7 @@ from ..core.errors import counted
 from ..core.quantities import POSSIBLE
 from . import rain_totals as totals
 from .periods import are_periods
-from .rain_reports import Reports, reports_to_count
-from .rain_totals import HOUR
+from .rain_totals import HOUR, at_one_hour
 
 DROPPED = -1.0  # marks a screened reading, which unlike a blank never means "dry"
 LISTS_ONLY_RAIN = "has rows only for rain, so the time between them is taken as dry."
@@ -21,11 +20,23 @@ _MOST_MM_AN_HOUR = 400  # above the record for any hour
 _LONGEST_RAIN = 7 * DAY  # of the usual wet spell
 _MOST_TRACES = 1 / 3  # of the rows of a list of rain; they read as 0
 _FEWEST_TO_JUDGE = 12  # rows, whose share of traces says anything
+_MINUTE = 60
+_NEARLY_ALL = 0.9
+_ROUTINE_SHARE = 0.05  # of the falls; an airport may change its routine minute over the years
+_FEWEST_RISES = 12  # within the hour, that tell evenly spaced rows from depths
 _READ_AS = {
     "rate": "a rate",
     "running_total": "a running total",
     "since_midnight": "a total that starts again each day",
 }
+
+
+class Reports(NamedTuple):
+    """The rows that cover the record once."""
+
+    rows: np.ndarray  # True on those rows
+    hours: float  # that each of them stands for
+    note: str  # ends a sentence that begins "The rain"
 
 
 class Depths(NamedTuple):
@@ -76,7 +87,7 @@ def gauge_depths(
     if may_be_list and lists_only_rain(seconds, logged, row_hours):
         return _row_depths(seconds, logged, row_hours, "depth", None)._replace(is_list=True)
     may_overlap = kind == "auto" and not rate_hours
-    reports = reports_to_count(seconds, logged, row_hours, window_hours) if may_overlap else None
+    reports = _reports_to_count(seconds, logged, row_hours, window_hours) if may_overlap else None
     if reports is None:
         return _row_depths(seconds, logged, row_hours, kind, rate_hours)
     rows = reports.rows
@@ -206,3 +217,77 @@ def _follows_a_schedule(seconds: np.ndarray) -> bool:
     """Whether the rows come every day, or every second or third, as no rain does."""
     gaps = np.diff(np.unique(seconds // DAY))
     return bool(len(gaps) >= 7 and gaps.min() == gaps.max() <= 3)
+
+
+def _reports_to_count(
+    seconds: np.ndarray, logged: np.ndarray, row_hours: float, window_hours: float | None
+) -> Reports | None:
+    """The rows that count, or None if all do. The arguments are those of ``gauge_depths``."""
+    if row_hours >= 24:
+        return None
+    return (
+        _routine_reports(seconds, logged)
+        or _occasional_totals(seconds, logged, row_hours)
+        or _whole_windows(seconds, logged, row_hours, window_hours)
+    )
+
+
+def _routine_reports(seconds: np.ndarray, logged: np.ndarray) -> Reports | None:
+    """An airport reports once an hour, and a special report in between holds the hour so far.
+
+    So the readings climb through the hour, and fall only after its routine minute.
+    """
+    known = logged >= 0
+    times, mm = seconds[known], logged[known]
+    change = np.r_[np.diff(mm), 0]
+    if not (change < 0).any():
+        return None
+    minute = (seconds % HOUR // _MINUTE).astype(int)
+    falls_by_minute = np.bincount(minute[known][change < 0], minlength=60)
+    counts = (falls_by_minute >= _ROUTINE_SHARE * falls_by_minute.sum())[minute]
+    is_routine = counts[known]
+    after_specials = change[~is_routine & (mm > 0)]
+    if not len(after_specials) or (after_specials >= 0).mean() < _NEARLY_ALL:
+        return None
+    gaps = np.diff(times[is_routine])
+    if not len(gaps) or abs(np.median(gaps) - HOUR) > _MINUTE:
+        return None
+    are_occasional = (~is_routine).sum() < is_routine.sum() / 2
+    climbs = (after_specials > 0).sum() >= _FEWEST_RISES and not at_one_hour(times[change < 0])
+    if not (are_occasional or climbs):
+        return None
+    note = "has reports that hold the hour so far, so only the last of each hour is counted."
+    return Reports(counts, 1, note)
+
+
+def _occasional_totals(seconds: np.ndarray, logged: np.ndarray, row_hours: float) -> Reports | None:
+    """A column that is filled in at a fixed interval, as a day's total is in a table of hours."""
+    filled = ~np.isnan(logged)
+    if filled.sum() < 3 or filled.mean() > 0.6 or not (logged == 0).any():
+        return None
+    gaps = np.diff(seconds[filled])
+    step = np.median(gaps)
+    if step <= row_hours * HOUR or DAY % step or (gaps % step == 0).mean() < _NEARLY_ALL:
+        return None
+    note = f"has a value only every {step / HOUR:g} h, which is read as the rain of that time."
+    return Reports(filled, step / HOUR, note)
+
+
+def _whole_windows(
+    seconds: np.ndarray, logged: np.ndarray, row_hours: float, window_hours: float | None
+) -> Reports | None:
+    """Each row holds the last so many hours, so rows that lie that far apart are counted."""
+    if not window_hours or window_hours <= row_hours or np.isnan(logged).all():
+        return None
+    phase = seconds % (window_hours * HOUR)
+    phases, rows = np.unique(phase[~np.isnan(logged)], return_counts=True)
+    latest_usual = phases[rows >= _NEARLY_ALL * rows.max()][-1]
+    note = f"is that of the last {window_hours:g} h, so one row in that time is counted."
+    return Reports(phase == latest_usual, window_hours, note)
+
+
+def with_other_rows_dry(seconds: np.ndarray, mm: np.ndarray, reports: Reports) -> np.ndarray:
+    """The depths, with 0 in the rows that do not count, on the days that the others cover."""
+    _, day = np.unique(seconds // DAY, return_inverse=True)
+    hours_known = reports.hours * np.bincount(day, np.isfinite(mm))
+    return np.where(~reports.rows & (hours_known[day] >= _NEARLY_ALL * 24), 0, mm)

@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ..core.errors import listed
 from ..core.feedback import Feedback
+from ..readers.weather.own import table_origin
 from . import climate
-from .station_matching import Station
-from .station_shares import Shares
+from .station_matching import Shares, Station
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,16 @@ class DailyRecord:
     from_power: bool = False  # NASA POWER's rain is a weather model's, which drizzles
     caution: str | None = None  # what its user should know, as the end of a sentence about it
     unit_known: bool = False  # the user or the publisher has stated the rain's unit
+
+    @classmethod
+    def of_rain(
+        cls, station: str, day: np.ndarray, mm: np.ndarray, unit_known: bool
+    ) -> DailyRecord:
+        """The sum of each day's depths. ``day`` counts from 1970, and has one for each depth."""
+        first_day = int(day.min())
+        return cls(
+            station, first_day, daily_sums(day - first_day, mm), None, False, unit_known=unit_known
+        )
 
     @property
     def days(self) -> np.ndarray:
@@ -72,6 +83,13 @@ class SiteRain:
     shares: Shares  # each site's share in each record that counts for it
 
 
+def daily_sums(day: np.ndarray, values: np.ndarray, steps_needed: float = 1) -> np.ndarray:
+    """The total of each day from 0 on; NaN if it has fewer values than it needs."""
+    known = np.isfinite(values)
+    sums = np.bincount(day, np.where(known, values, 0)).round(6)
+    return np.where(np.bincount(day, known) >= steps_needed, sums, np.nan)
+
+
 def screened(records: Sequence[DailyRecord], places: Sequence[np.ndarray]) -> list[DailyRecord]:
     """Each record after ``climate.screen``, at its place or at the sites that it serves."""
     checked = []
@@ -88,3 +106,20 @@ def warn_of_cautions(records: Iterable[DailyRecord], feedback: Feedback) -> None
         others = sorted({record.station for record in suspects} - {suspects[0].station})
         also = f" Also check {listed(others)}." if others else ""
         feedback.warn(f"The weather of {suspects[0].station} {suspects[0].caution}.{also}")
+
+
+def check_imported_rain(rows: pd.DataFrame, rain_units: str, feedback: Feedback) -> None:
+    """Stop at an unlikely unit, and say what the algorithms that use the rain will leave out."""
+    codes, dates = pd.factorize(rows.date)
+    day = np.array(dates, "datetime64[D]").astype(np.int64)[codes]
+    mm = rows.rain_mm.to_numpy()
+    unit_known = table_origin(rows, "rain_mm", rain_units)["unit_known"]
+    records, last_rows = [], []
+    for station, own in sorted(rows.groupby("station_id").indices.items()):
+        if len(own := own[np.isfinite(mm[own])]):
+            is_known = bool(unit_known[own].all())
+            records.append(DailyRecord.of_rain(station, day[own], mm[own], is_known))
+            last_rows.append(own[-1])
+    points = rows.geometry.iloc[last_rows]
+    places = np.column_stack([points.x, points.y])[:, None]
+    warn_of_cautions(screened(records, list(places)), feedback)

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from ..core.columns import find_column, key
@@ -22,8 +23,8 @@ from ..core.parameter_ids import replace_ids
 from ..readers.chunks import read_chunks
 from ..readers.frames import check_is_table, has_geometry
 from ..readers.points import points_at
-from ..readers.stamps import TIME_NAMES
-from ..readers.stated_places import place_columns, place_of_rows
+from ..readers.stamps import TIME_NAMES, dated_headers
+from ..readers.stated_places import STATION_NAMES, place_columns, place_of_rows
 from ..readers.weather import is_published, read_weather
 
 _GRID_STARTS = (b"CDF\1", b"CDF\2", b"\x89HDF", b"II*\0", b"II+\0", b"MM\0*", b"MM\0+")
@@ -150,7 +151,7 @@ def _names_any(text: str, parameters: Collection[str]) -> bool:
 def needs_import(given: object) -> bool:
     """Whether weather is a publisher's file, a workbook, a ZIP or a folder.
 
-    A series reads a table or a plain text file itself, since that may be too long to hold.
+    A series reads a plain text file as it reads its own table, since that may be very long.
     """
     path = path_of(given)
     if path is None or (isinstance(given, TableFile) and given.layer):
@@ -158,17 +159,17 @@ def needs_import(given: object) -> bool:
     return path.suffix.lower() not in _TEXT_ENDINGS or not path.is_file() or is_published(path)
 
 
-def long_layer(layer: TableFile, feedback: Feedback) -> pd.DataFrame:
-    """A GeoPackage's table that was too long for QGIS to hand over row by row."""
-    return pd.concat(read_chunks(layer, (), (), feedback), ignore_index=True)
+def long_table(given: object, feedback: Feedback) -> pd.DataFrame:
+    """A GeoPackage's table or a plain text file, read as a series is: with its numbers as numbers.
 
-
-def weather_table(given: Any, only: Collection[str], feedback: Feedback) -> pd.DataFrame:
-    """A table as it is, or the fields ``only`` of a file, for a caller with no settings for it."""
-    refuse_grids(given)
-    if path := path_of(given):
-        return read_weather_file(path, only, fields={}, units={}, feedback=feedback)
-    return as_weather_table(given, None, feedback)
+    That is several times quicker than an import, which makes every field and a point of each row.
+    """
+    file = given if isinstance(given, TableFile) else TableFile(str(given))
+    parts = list(read_chunks(file, dated_headers(None), {*STATION_NAMES, *TIME_NAMES}, feedback))
+    table = pd.concat(parts, ignore_index=True)
+    if not file.layer:
+        table.attrs = {**parts[-1].attrs, "file_name": Path(file.path).name}
+    return table
 
 
 def refuse_grids(given: object) -> None:
@@ -182,9 +183,12 @@ def as_weather_table(table: Any, date_field: str | None, feedback: Feedback) -> 
     check_is_table(table, "weather records")
     table = _with_dates_as_a_column(table, date_field)
     is_placed = has_geometry(table) and not table.geometry.isna().all()
-    if is_placed or not place_columns(table):
+    if is_placed or not (place_columns(table) or table.attrs.get("notes")):
         return table
-    points = points_at(place_of_rows(table, feedback), index=table.index)
+    lonlat = place_of_rows(table, feedback)
+    if np.isnan(lonlat).all():
+        return table
+    points = points_at(lonlat, index=table.index)
     cells = pd.DataFrame(table).drop(columns="geometry", errors="ignore")
     placed = gpd.GeoDataFrame(cells, geometry=points)
     placed.attrs = table.attrs

@@ -1,4 +1,4 @@
-"""Giving each site the records of one weather station: the nearest with an adequate record."""
+"""Which weather stations serve each site: the nearest with an adequate record, and those near."""
 
 from __future__ import annotations
 
@@ -18,10 +18,12 @@ if TYPE_CHECKING:
     from ..geodesy.neighbours import Neighbours
 
 Summary = Callable[[pd.DataFrame, float, float], dict]  # a station's records, first and last day
+Shares = tuple[np.ndarray, np.ndarray, np.ndarray]  # site, station and share, in order of site
 
 ADEQUATE_SHARE = 0.8  # of the days in a period
 WHOLE_YEAR_DAYS = 360  # a record that spans fewer misses part of a season
 _FEW_PAIRS = 30_000  # of a site and a station: measuring all is quicker than importing scipy
+_MOST_STATIONS = 6  # that share one site
 _NO_STATION = "no station within MAX_KM, or with the site's id, has data in the site's period"
 
 
@@ -49,13 +51,13 @@ def stations_in(records: pd.DataFrame) -> list[Station]:
     """
     stations = []
     day, recorded = records.day.to_numpy(), records.recorded.to_numpy()
-    lonlat = np.column_stack([records.lon, records.lat])
+    lon, lat = records.lon.to_numpy(), records.lat.to_numpy()
     typical = records.typical.to_numpy()
     for name, rows in sorted(records.groupby("station", observed=True).indices.items()):
         rows = rows[day[rows].argsort(kind="stable")]
         days = np.unique(day[rows[recorded[rows]]])
         if len(days):
-            place = latest_place(lonlat[rows])
+            place = latest_place(lon, lat, rows)
             stations.append(Station(name, days, place, bool(typical[rows].all()), records, rows))
     if not stations:
         raise SoilingError(
@@ -64,10 +66,10 @@ def stations_in(records: pd.DataFrame) -> list[Station]:
     return stations
 
 
-def latest_place(lonlat: np.ndarray) -> np.ndarray:
-    """The last of a station's positions that is known, or else NaN."""
-    placed = np.flatnonzero(np.isfinite(lonlat[:, 0] + lonlat[:, 1]))
-    return lonlat[placed[-1]] if len(placed) else np.full(2, np.nan)
+def latest_place(lon: np.ndarray, lat: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """The last position that is known in a station's ``rows``, or else NaN."""
+    placed = rows[np.isfinite(lon[rows] + lat[rows])]
+    return np.array([lon[placed[-1]], lat[placed[-1]]]) if len(placed) else np.full(2, np.nan)
 
 
 def summarise(
@@ -169,21 +171,64 @@ def nearest_stations(
     return chosen, km
 
 
-def is_adequate(station: Station) -> bool:
-    """Whether a whole record is adequate, as ``nearest_stations`` judges it."""
-    return bool(_coverage(station, np.array([(-np.inf, np.inf)]))[1, 0])
+def named_or_nearest(
+    ids: Sequence[str],
+    lonlat: np.ndarray,
+    periods: np.ndarray,
+    stations: Sequence[Station],
+    max_km: float,
+    feedback: Feedback,
+) -> np.ndarray:
+    """Each site's station or -1: the one with its id, else that of ``nearest_stations``."""
+    chosen = stations_named(ids, stations)
+    others = chosen < 0
+    nearest, km = nearest_stations(lonlat[others], periods[others], stations, max_km, feedback)
+    # Once stations are matched by id, another site may borrow one only if it is known to be near.
+    if not others.all():
+        nearest[np.isnan(km)] = -1
+    chosen[others] = nearest
+    return chosen
 
 
-def closest_places(
-    sites: np.ndarray, places: np.ndarray, count: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """The rows of the ``count`` places that are closest to each site, and their distances in km."""
-    index = _index_of(places, len(sites))
-    if isinstance(index, _EveryPair):
-        rows = geodesic_km(sites[:, None], places).argsort(axis=1, kind="stable")[:, :count]
-    else:
-        _, rows = index.closest(cartesian_km(sites), count)
-    return rows, geodesic_km(sites[:, None], places[rows])
+def only_the_chosen(chosen: np.ndarray) -> Shares:
+    """Each site wholly with its own station, if it has one."""
+    sites = np.flatnonzero(chosen >= 0)
+    return sites, chosen[sites], np.ones(len(sites))
+
+
+def station_shares(
+    lonlat: np.ndarray,
+    stations: Sequence[Station],
+    chosen: np.ndarray,
+    km: np.ndarray,
+    max_km: float,
+) -> Shares:
+    """Each site's shares, which sum to 1. ``chosen`` and ``km`` are from ``choose_stations``.
+
+    Gauges are mixed so that no figure jumps where the nearest one changes.
+    If the chosen station is d₁ away, an adequate one at d < 2 d₁ has the weight ((2 d₁ − d) ÷ d₁)².
+    A station that is not adequate, or was not chosen for its nearness, serves alone.
+    """
+    places = np.array([station.lonlat for station in stations])
+    any_period = np.array([(-np.inf, np.inf)])
+    is_adequate = np.array([_coverage(own, any_period)[1, 0] > 0 for own in stations])
+    can_share = is_adequate & np.isfinite(places[:, 0])
+    mixed = np.flatnonzero((chosen >= 0) & can_share[chosen] & (km > 0))
+    candidates = np.flatnonzero(can_share)
+    if len(candidates) < 2 or not len(mixed):
+        return only_the_chosen(chosen)
+    count = min(_MOST_STATIONS, len(candidates))
+    closest, apart_km = _closest_places(lonlat[mixed], places[candidates], count)
+    nearest_km = km[mixed, None]
+    is_other = (candidates[closest] != chosen[mixed, None]) & (apart_km <= max_km)
+
+    numbers = np.tile(chosen[:, None], count + 1)
+    weights = np.zeros(numbers.shape)
+    weights[:, 0] = chosen >= 0
+    numbers[mixed, 1:] = candidates[closest]
+    weights[mixed, 1:] = is_other * (2 - apart_km / nearest_km).clip(0, 1) ** 2
+    sites, columns = np.nonzero(weights)
+    return sites, numbers[sites, columns], weights[sites, columns] / weights.sum(axis=1)[sites]
 
 
 def warn_incomplete(targets: Targets, percent: pd.Series, why: str = _NO_STATION) -> None:
@@ -307,3 +352,15 @@ def _warn_of_short_records(targets: Targets, stations: Sequence[Station], used: 
             f"The weather of {counted(len(short), 'site')} covers less than a year "
             f"({listed(records)}), so it misses some seasons."
         )
+
+
+def _closest_places(
+    sites: np.ndarray, places: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The rows of the ``count`` places that are closest to each site, and their distances in km."""
+    index = _index_of(places, len(sites))
+    if isinstance(index, _EveryPair):
+        rows = geodesic_km(sites[:, None], places).argsort(axis=1, kind="stable")[:, :count]
+    else:
+        _, rows = index.closest(cartesian_km(sites), count)
+    return rows, geodesic_km(sites[:, None], places[rows])

@@ -6,6 +6,7 @@ import pytest
 from support import distances_km, points, scatter
 
 from soiling_qgis import SoilingError
+from soiling_qgis.core.feedback import Feedback
 from soiling_qgis.predictors.dew_and_wind import weather_predictors
 from soiling_qgis.predictors.rain import rain_from_stations
 from soiling_qgis.readers.weather import read_weather
@@ -198,3 +199,9 @@ def test_real_gauges_equal_pandas(shared):
     (record,) = found.records
     np.testing.assert_array_equal(record.rain_mm, own.set_index("DATE").PRCP.asfreq("D"))
     assert record.insolation is None
+
+
+def test_a_source_without_weather_opens_as_itself():
+    source = RainSource()
+    assert source.opened(Feedback()) is source
+    assert not source.has_places

@@ -12,7 +12,7 @@ import soiling_qgis
 from soiling_qgis import SoilingError
 from soiling_qgis.readers.weather import read_weather
 from soiling_qgis.weather.climate import screen, usual_rains
-from soiling_qgis.weather.imported import check_imported_rain
+from soiling_qgis.weather.daily_records import check_imported_rain
 
 FRESNO, PARIS, ALABAMA = (-119.72, 36.78), (2.35, 48.85), (-86.4, 32.3)
 ATACAMA, RIYADH, LIMA = (-69.6, -22.8), (46.72, 24.69), (-77.0, -12.05)

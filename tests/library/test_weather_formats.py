@@ -375,5 +375,5 @@ def test_rain_alone_can_be_read_beside_columns_with_no_unit(tmp_path):
     (tmp_path / "own.csv").write_text("date,rain_mm,temp,wind\n2020-01-01,2,70,5\n")
     with pytest.raises(SoilingError, match="TEMP_UNITS"):
         read_weather(tmp_path / "own.csv")
-    weather = read_weather(tmp_path / "own.csv", rain_only=True)
+    weather = read_weather(tmp_path / "own.csv", only=["rain_mm"])
     assert weather.rain_mm.tolist() == [2] and weather.temp_c.isna().all()

@@ -20,9 +20,7 @@ from ..stated_places import STATION_NAMES, place_columns
 from ..table import Table, read_each, table_below
 from . import epw, ghcn, gsod, meteostat, nsrdb, open_meteo, own, power, prism, pvgis, tmy3
 from .format import KINDS, Format, Readings, WeatherSettings, is_imported
-from .origin import published_origin, table_origin
-from .rows import as_layer, as_rows, warn_of_unplaced
-from .split_records import with_parts_united
+from .rows import as_layer, as_rows, warn_of_unplaced, with_parts_united
 
 # The first that recognises a table reads it, so the more particular come first.
 _PUBLISHED = (
@@ -45,7 +43,6 @@ _CLOCK = (  # the columns of the published formats' times
 _NO_WEATHER = re.compile(
     r"(^|_)(f?id|souid|record|elev(ation)?|alt(itude)?|flag|q|qc|quality)(_|$)"
 )
-RAIN_AND_SUN = ("rain_mm", "ghi_wm2")
 _NOAA_UNITS = {"mm": "metric", "inch": "standard", "tenths": "tenths"}  # by RAIN_UNITS
 
 
@@ -59,7 +56,6 @@ def read_weather(
     *,
     fields: Mapping[str, str | None] | None = None,
     units: Mapping[str, str] | None = None,
-    rain_only: bool = False,
     only: Collection[str] = tuple(KINDS),
 ) -> gpd.GeoDataFrame:
     """Read a weather file, a ZIP or a folder, as a row per station and day or time step.
@@ -81,9 +77,9 @@ def read_weather(
     units
         ``RAIN_UNITS``, ``TEMP_UNITS`` and ``WIND_UNITS``, for columns that do not state theirs,
         and ``RAIN_KIND``.
-    only, rain_only
+    only
         The fields to take from a table in no published format, so that its other columns need not
-        state their units. ``rain_only`` stands for the rain and the sunlight.
+        state their units.
 
     Returns
     -------
@@ -91,7 +87,7 @@ def read_weather(
     and is empty for daily values. ``rain_mm`` and ``insolation_kwh_m2`` are the totals of the
     row's day or time step. A typical year is dated 1990, and has ``typical_year`` set.
     """
-    only, units = RAIN_AND_SUN if rain_only else only, units or {}
+    units = units or {}
     if noaa_units == "ask" and len(only) < len(KINDS):
         noaa_units = _NOAA_UNITS.get(units.get("RAIN_UNITS", ""), "ask")
     settings = WeatherSettings(
@@ -153,10 +149,10 @@ def _read_table(table: Table, settings: WeatherSettings) -> pd.DataFrame:
     if form is None or (overruled and own.recognises(keys, settings)):
         source, readings = "weather", own.read(table, settings)
         rain_units = settings.units.get("RAIN_UNITS", "auto")
-        origin = table_origin(table.cells, settings.fields.get("RAIN_FIELD"), rain_units)
+        origin = own.table_origin(table.cells, settings.fields.get("RAIN_FIELD"), rain_units)
     else:
         source, readings = form.name, form.read(table, settings)
-        origin = published_origin(form)
+        origin = {"source": form.name, "unit_known": True}
         if overruled:
             settings.feedback.warn(
                 f"{table.name} is read as a {source} file, and not by {listed(settings.fields)}."

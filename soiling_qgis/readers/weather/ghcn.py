@@ -30,8 +30,10 @@ _OTHER_PRODUCTS = {"report_type", "hpcp"}  # columns of NOAA's hourly data sets
 
 def _recognises(keys: list[str], preamble: str) -> bool:
     known = {*_NAMES.values(), *_OTHER_PRODUCTS}
-    own_rain = "prcp" not in keys and any(stated_unit(name, "RAIN_UNITS") for name in keys)
-    return {"station", "date"} <= set(keys) and bool(known & set(keys)) and not own_rain
+    if not ({"station", "date"} <= set(keys) and known & set(keys)):
+        return False
+    has_own_rain = "prcp" not in keys and any(stated_unit(name, "RAIN_UNITS") for name in keys)
+    return not has_own_rain
 
 
 def _read(table: Table, settings: WeatherSettings) -> Readings:

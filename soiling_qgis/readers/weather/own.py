@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ from ..rain_column import rain_cells, rain_of_rows
 from ..stamps import UNNAMED_FIRST, date_parts, dated_headers, has_dates, read_stamps
 from ..stated_places import STATION_NAMES, place_of_rows
 from ..table import Table
+from . import power
 from .format import (
     HOUR,
     KINDS,
@@ -33,6 +35,10 @@ from .format import (
     refuse_months,
 )
 
+POWER = power.FORMAT.name
+OWN_TABLE = "own table"
+# Version 0.4 saved no source, but gave POWER's places ids like these.
+_SAVED_POWER_ID = r"POWER (?:-?[\d.]+,-?[\d.]+|\().*|POWER_[\d.]+[NS]_[\d.]+[EW]"
 _HUMIDITY = ("humidity", "relative_humidity", "rel_humidity", "relativehumidity", "rel_hum", "rh")
 _TEMPERATURE = (
     *("temp", "temperature", "air_temp", "air_temperature", "airtemp", "temp_air", "tair", "t_air"),
@@ -145,6 +151,26 @@ def read(table: Table, settings: WeatherSettings) -> Readings:
         typical_year=typical,
         columns=[*time_columns, *(columns[field].name for field in values)],
     )
+
+
+def table_origin(table: pd.DataFrame, rain_field: object, rain_units: str) -> dict[str, Any]:
+    """The fields ``source`` and ``unit_known``. A table that was imported before keeps its own.
+
+    ``source`` names the publisher. ``unit_known`` is true if the publisher fixes the rain's unit or
+    the user gave it, and false if it rests on a column's name alone.
+    """
+    is_given = rain_units != "auto"
+    if not is_imported(table):
+        source = POWER if power.is_its_rain(rain_field) else OWN_TABLE
+        return {"source": source, "unit_known": is_given}
+    if {"source", "unit_known"} <= set(table.columns):
+        return {"source": table.source.to_numpy(), "unit_known": flags(table.unit_known) | is_given}
+    ids = pd.Series(table.station_id.unique())
+    from_power = table.station_id.isin(ids[ids.astype(str).str.fullmatch(_SAVED_POWER_ID)])
+    return {
+        "source": np.where(from_power, POWER, OWN_TABLE),
+        "unit_known": from_power.to_numpy() | is_given,
+    }
 
 
 def usual_column(table: pd.DataFrame, field: str) -> pd.Series | None:

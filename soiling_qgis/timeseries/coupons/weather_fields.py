@@ -17,10 +17,10 @@ from ...readers.weather import own
 from ...weather.given import needs_import, path_of, read_weather_file
 from ...weather.rain_source import RainSource
 from ..reading.clock import Clock
-from ..reading.gauges import Gauge
 from ..reading.hourly import hourly
-from ..reading.linked import PM10_NAMES
+from ..reading.rain import RainColumn
 from ..reading.record import Record
+from ..reading.second_tables import PM10_NAMES
 from ..reading.site_series import Chunk, Series
 from . import options
 
@@ -91,7 +91,7 @@ class WeatherFields:
         source = RainSource(
             rain_field=self.rain, rain_units=self.rain_units, rain_kind=self.rain_kind
         )
-        gauge = Gauge(series, source)
+        gauge = RainColumn(series, source)
 
         def channels(chunk: Chunk) -> dict[str, np.ndarray]:
             readings = {

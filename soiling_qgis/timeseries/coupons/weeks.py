@@ -14,9 +14,9 @@ from ...readers.dated_tables import written
 from ...readers.stamps import read_stamps
 from ..reading.clock import HOUR, Clock
 from ..reading.hourly import site_zone
-from ..reading.linked import TWO_CLOCKS, matched
 from ..reading.places import SITE_NAMES
 from ..reading.record import Record
+from ..reading.second_tables import TWO_CLOCKS, matched, placed_stations
 from ..reading.site_series import UNNAMED, Series, failure, typed_table
 from . import options
 from .weather_fields import WeatherFields
@@ -92,7 +92,9 @@ class WeatherRecords:
         ids = chosen_column(measurements, None, self.series.site_field or "site_id", *SITE_NAMES)
         sites = np.full(len(measurements), UNNAMED, object) if ids is None else labels(ids)
         names = list(filter(None, pd.unique(sites)))
-        stations = matched(self.series, names, list(self._records), self.series.places, "weather")
+        stations = matched(
+            self.series, names, placed_stations(self.series, self._records), "weather"
+        )
         clock = times.clock.copy()
         for site, station in stations.items():
             own = sites == site

@@ -19,8 +19,8 @@ from ...weather.given import needs_import, path_of, read_weather_file, refuse_gr
 from ..reading.clock import Clock, nominal_offset
 from ..reading.hourly import hourly
 from ..reading.light import GHI_NAMES, irradiance, light_channel
-from ..reading.linked import matched, second_table
 from ..reading.record import Record
+from ..reading.second_tables import matched, placed_stations, second_table
 from ..reading.site_series import Chunk, Series
 
 HORIZONTAL_NAMES = (*GHI_NAMES, "global_horizontal", "allsky_sfc_sw_dwn")
@@ -155,7 +155,7 @@ def _linked_weather(
             for name, record in stations.items()
             if daily_weather(other, name, record)[quantity].notna().any()
         ]
-        for site, name in matched(series, sites, usable, other.places, label).items():
+        for site, name in matched(series, sites, placed_stations(other, usable), label).items():
             offset = records[site].offset
             if np.isnan(offset):
                 offset = nominal_offset(series.places.lonlat(site)[0])

@@ -43,7 +43,7 @@ class _Hours(NamedTuple):
 def hourly(series: Series, channels: Channels, clock: Clock) -> dict[str, Record]:
     """Each site's record of the numbers that ``channels`` takes from the rows.
 
-    The channels ``ratio`` and ``rain`` are left in ``Record.rows``, for ``Ratios`` and ``Gauge``.
+    The channels ``ratio`` and ``rain`` are left in ``Record.rows``, until they are settled.
     """
     return _Reduction(series, channels, clock).records()
 

@@ -29,23 +29,6 @@ class Record:
     is_zoned: bool  # the stamps were tied to UTC, by an offset or by STAMPS
     repeated: int  # rows that were left out since they stood twice
 
-    @classmethod
-    def of_days(cls, channel: str, days: np.ndarray, values: np.ndarray) -> Record:
-        """A record of one channel's daily totals, which are NaN where unknown."""
-        hours = days * 24 + 12
-        return cls(
-            sums=pd.DataFrame({channel: np.nan_to_num(values)}, hours),
-            counts=pd.DataFrame({channel: np.isfinite(values).astype(int), "rows": 1}, hours),
-            rows=Rows(np.empty(0, np.int64), {}),
-            is_daily=True,
-            is_timed=False,
-            step_hours=24,
-            row_hours=24,
-            offset=np.nan,
-            is_zoned=False,
-            repeated=0,
-        )
-
     @property
     def days(self) -> np.ndarray:
         """The day of each hour."""

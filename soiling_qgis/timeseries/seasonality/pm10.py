@@ -2,19 +2,69 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
+from ...core.columns import needed_column
+from ...core.files import TableFile
 from ...core.months import first_day, month_of
 from ...regression.ols import fit_ols
+from ...weather.station_matching import Station
 from ..dry_periods import dry_periods
+from ..reading.clock import Clock
+from ..reading.hourly import hourly, zone_name
 from ..reading.record import Record
-from ..reading.site_series import by_site, typed_table
+from ..reading.second_tables import PM10_NAMES, TWO_CLOCKS, matched, second_table
+from ..reading.site_series import Chunk, Series, by_site, typed_table
 
 ALL_SITES = "all sites"
 _FEWEST_SAMPLES = 3  # in a month; many monitors run one day in six
 _SPANS = (1, 3)  # months
 _COLUMNS = {"site_id": object, "months": int, "n": int, "r2": float, "slope": float, "p": float}
+
+
+def pm10_records(
+    series: Series,
+    records: dict[str, Record],
+    table: pd.DataFrame | TableFile,
+    field: str | None,
+    clock: Clock,
+) -> dict[str, Record]:
+    """Each site's record of the channel ``pm10``, from another table."""
+    other = second_table(series, table)
+
+    def channels(chunk: Chunk) -> dict[str, np.ndarray]:
+        cells = needed_column(chunk.cells, "PM10_FIELD", field, *PM10_NAMES)
+        return {"pm10": other.quantity(cells, "particulates")}
+
+    stations = hourly(other, channels, _second_clock(series, records, clock))
+    known = [
+        Station(name, np.unique(own.days[own.counts.pm10 > 0]), other.places.lonlat(name))
+        for name, own in stations.items()
+        if own.has("pm10")
+    ]
+    linked = {}
+    for site, station in matched(series, records, known, "pm10").items():
+        own, theirs = records[site], stations[station]
+        if theirs.only_utc and not theirs.is_daily and not own.is_zoned and np.isnan(own.offset):
+            series.note(site, TWO_CLOCKS)
+        for text in other.notes[station]:
+            series.note(site, text)
+        linked[site] = theirs.moved_to(own.offset)
+    for station in set(stations) - {own.name for own in known}:
+        for text in other.notes[station]:
+            series.warn_once(text)
+    return linked
+
+
+def _second_clock(series: Series, sites: Iterable[str], clock: Clock) -> Clock:
+    """The clock of a second table: the run's, in the sites' time zone if they all share one."""
+    zones = {zone_name(series, site, clock) for site in sites}
+    zone = zones.pop() if len(zones) == 1 else clock.zone
+    stamps = "standard" if clock.stamps == "daylight" and zone is None else clock.stamps
+    return Clock(zone=zone, stamps=stamps, stamp_at=clock.stamp_at)
 
 
 def accumulated(months: pd.DataFrame, pm10: Record, without: np.ndarray) -> pd.DataFrame:
@@ -41,9 +91,9 @@ def accumulated(months: pd.DataFrame, pm10: Record, without: np.ndarray) -> pd.D
     return pd.concat(sums).dropna()
 
 
-def long_dry_periods(rain: Record, longer_than: int, rainy_above_mm: float) -> np.ndarray:
+def long_dry_periods(daily_mm: pd.Series, longer_than: int, rainy_above_mm: float) -> np.ndarray:
     """The first and last day of each run of over ``longer_than`` days without a rainy one."""
-    rain_mm = rain.daily_total("rain").dropna()
+    rain_mm = daily_mm.dropna()
     rainy = rain_mm.index[rain_mm > rainy_above_mm]
     return dry_periods(rain_mm.index, rainy, cleaned=np.empty(0), longer_than=longer_than)
 

@@ -13,15 +13,15 @@ from ...core.files import TableFile
 from ...core.options import SEED, UNITS
 from ...weather.rain_source import RainSource
 from ..reading.clock import Clock
-from ..reading.gauges import Gauge
 from ..reading.hourly import hourly
-from ..reading.linked import PM10_NAMES, pm10_records, rain_records
+from ..reading.rain import RainColumn, daily_rain
 from ..reading.ratios import USE_PLANT_SOILING, Ratios, names_performance
 from ..reading.record import Record
+from ..reading.second_tables import PM10_NAMES
 from ..reading.site_series import Chunk, Series
 from . import options
 from .losses import daily_series, monthly_losses
-from .pm10 import accumulated, correlations, long_dry_periods
+from .pm10 import accumulated, correlations, long_dry_periods, pm10_records
 from .windows import yearly_windows
 
 
@@ -86,7 +86,7 @@ def study_seasonality(
     rain = rain or RainSource()
     clock = Clock(zone=time_zone)
     ratios = Ratios(series, field, units)
-    gauge = Gauge(series, rain)
+    gauge = RainColumn(series, rain)
 
     def channels(chunk: Chunk) -> dict[str, np.ndarray]:
         """The ratios, with the PM10 and rain that are to come from the same table."""
@@ -161,8 +161,8 @@ def _periods_to_leave_out(
         )
         return {}
 
-    gauges = rain_records(series, records, rain, clock)
-    gauges = {site: gauge for site, gauge in gauges.items() if gauge.has("rain")}
+    gauges = daily_rain(series, records, rain, clock)
+    gauges = {site: gauge for site, gauge in gauges.items() if gauge.notna().any()}
     if lacking := sorted(set(records) - set(gauges)):
         series.feedback.warn(f"With no rain record, {listed(lacking)} cannot be correlated.")
     return {

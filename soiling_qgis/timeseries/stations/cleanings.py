@@ -15,8 +15,8 @@ from ..dry_periods import LONGEST_GAP_DAYS, dry_periods
 from ..exposure import is_sparse, usual_step_days
 from ..reading.clock import Clock
 from ..reading.hourly import site_zone
-from ..reading.linked import second_table
 from ..reading.record import Record
+from ..reading.second_tables import second_table
 from ..reading.site_series import UNNAMED, Series, by_site
 from . import options
 from .routine import routine_washes

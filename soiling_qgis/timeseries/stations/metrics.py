@@ -15,9 +15,8 @@ from ...weather.rain_source import RainSource
 from ..dry_periods import FEWEST_VALUES, RATE_COLUMNS, SPAN_COLUMNS, period_slopes, site_rate
 from ..exposure import EXPOSURE_COLUMNS, STAYS_CLEAN, exposure, part_year_note
 from ..reading.clock import HOUR, Clock
-from ..reading.gauges import Gauge
 from ..reading.hourly import hourly
-from ..reading.linked import rain_records
+from ..reading.rain import RainColumn, daily_rain
 from ..reading.ratios import HIGHEST_PCT, LOWEST_PCT, Ratios
 from ..reading.record import Record
 from ..reading.site_series import Chunk, Series, daily_table, failure, typed_table
@@ -125,12 +124,12 @@ class StationAnalysis:
     def metrics(self) -> StationMetrics:
         """Read the table, and analyse each of its sites."""
         self._ratios = Ratios(self.series, self.sensors.field, self.sensors.units)
-        self._gauge = Gauge(self.series, self.rain)
+        self._gauge = RainColumn(self.series, self.rain)
         records = hourly(self.series, self._channels, self.clock)
         if self._has_ready_ratios:
             self._ratios.settle(records)
         self._gauge.settle(records)
-        self._rain_records = rain_records(self.series, records, self.rain, self.clock)
+        self._daily_rain = daily_rain(self.series, records, self.rain, self.clock)
         self._logged = logged_cleanings(self.series, records, self.cleanings, self.clock)
 
         self._days: list[pd.DataFrame] = []
@@ -166,12 +165,11 @@ class StationAnalysis:
         row["dropped_outlier_days"] += self._drop_sensor_faults(site, days)
         measured = days.ratio_pct.dropna()
 
-        gauge = self._rain_records.get(site)
         history = cleaning_history(
             self.series,
             site,
             days.ratio_pct,
-            rain_mm=gauge.daily_total("rain") if gauge and "rain" in gauge.sums else None,
+            rain_mm=self._daily_rain.get(site),
             rainy_above_mm=self.rain.rainy_above_mm,
             logged=self._logged[site],
             detect=self.cleanings.detect,
