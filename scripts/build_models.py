@@ -21,6 +21,13 @@ from qgis_support import start_qgis  # noqa: E402
 
 Source = core.QgsProcessingModelChildParameterSource
 WIDTH, BOX = 330, QSizeF(260, 34)
+INPUTS_PER_COLUMN, MOST_INPUT_COLUMNS = 22, 3
+# What describes places. Every step of a model gets the same, so that their figures agree.
+RAIN_AND_AIR = (
+    "WEATHER MONITORS PM_RASTER STATION_FIELD DATE_FIELD RAIN_FIELD RAIN_UNITS RAIN_KIND DATE_ORDER"
+)
+CONTEXT = "HIGHWAYS UNPAVED COASTLINE LAND_COVER WILDFIRE"
+PUBLISHED_MODELS = "PRESET SLOPE"  # which would replace the variogram that a step is fed
 
 
 class Chain:
@@ -33,17 +40,37 @@ class Chain:
         self.top = 60
 
     def step(
-        self, name: str, algorithm: str, ask: str = "", outputs: dict | None = None, **fed: str
+        self,
+        name: str,
+        algorithm: str,
+        ask: str = "",
+        outputs: dict | None = None,
+        without: str = "",
+        **fed: str,
     ) -> None:
-        """``ask`` names parameters that become the model's; ``fed`` are words or step:OUTPUT."""
+        """Add an algorithm. ``fed`` are words or step:OUTPUT.
+
+        ``ask`` names the parameters that the model shows first, or shares with an earlier step.
+        Any message may ask for one of the others, so they become advanced ones. Exceptions are
+        those in ``without``, and those whose name an earlier step has taken.
+        """
         child = core.QgsProcessingModelChildAlgorithm(f"soiling:{algorithm}")
         child.setChildId(name)
         child.setDescription(child.algorithm().displayName())
-        for definition in child.algorithm().parameterDefinitions():
+        definitions = {one.name(): one for one in child.algorithm().parameterDefinitions()}
+        for parameter, definition in definitions.items():
             if (default := definition.defaultValue()) is not None:
-                child.addParameterSources(definition.name(), [Source.fromStaticValue(default)])
-        for parameter in ask.split():
-            self._input(child.algorithm().parameterDefinition(parameter))
+                child.addParameterSources(parameter, [Source.fromStaticValue(default)])
+        settled = {*ask.split(), *without.split(), *fed, *self.asked}
+        others = [
+            parameter
+            for parameter, definition in definitions.items()
+            if parameter not in settled
+            and not definition.isDestination()
+            and not fed.keys() & set(definition.dependsOnOtherParameters())
+        ]
+        for parameter in [*ask.split(), *others]:
+            self._input(definitions[parameter].clone(), is_advanced=parameter in others)
             child.addParameterSources(parameter, [Source.fromModelParameter(parameter)])
         for parameter, source in fed.items():
             given = (
@@ -63,10 +90,13 @@ class Chain:
         self.top += 80 + 50 * len(kept)
         self.model.addChildAlgorithm(child)
 
-    def _input(self, definition: core.QgsProcessingParameterDefinition) -> None:
+    def _input(self, definition: core.QgsProcessingParameterDefinition, is_advanced: bool) -> None:
         if definition.name() not in self.asked:
+            if is_advanced:
+                definition.setFlags(definition.flags() | definition.FlagAdvanced)
             box = core.QgsProcessingModelParameter(definition.name())
-            place(box, 0, 40 + 55 * len(self.asked))
+            column, row = divmod(len(self.asked), INPUTS_PER_COLUMN)
+            place(box, -column, 40 + 55 * row)
             self.model.addModelParameter(definition.clone(), box)
             self.model.setHelpContent(
                 {**self.model.helpContent(), definition.name(): definition.help()}
@@ -89,7 +119,7 @@ def _label(child: core.QgsProcessingModelChildAlgorithm, output: str, key: str) 
 
 
 def place(box: core.QgsProcessingModelComponent, column: int, y: int) -> None:
-    box.setPosition(QPointF(160 + WIDTH * column, y))
+    box.setPosition(QPointF(160 + WIDTH * (column + MOST_INPUT_COLUMNS - 1), y))
     box.setSize(BOX)
 
 
@@ -110,6 +140,7 @@ def uncertainty() -> None:
         "uncertaintybuffers",
         "INPUT FIELD UNITS STEP_KM MASK",
         {"OUTPUT": "uncertainty_map"},
+        without=PUBLISHED_MODELS,
         VARIOGRAM="variogram:OUTPUT_MODEL",
     )
     chain.save("modeluncertainty")
@@ -169,13 +200,13 @@ def stations() -> None:
 def assessment() -> None:
     chain = Chain(
         "Complete site assessment",
-        "Assesses candidate sites from NREL's measurements or your own, maps the error of "
-        "borrowing round them, and tests the intervals with all sites within a distance hidden.",
+        "Assesses candidate sites, maps the error of borrowing round the measured sites, and tests "
+        "the intervals with all sites within a distance hidden. It needs only the candidates. Your "
+        "own measurements, weather, PM2.5 and context layers refine the figures.",
     )
     ask = (
-        "TARGETS NAME_FIELD INPUT FIELD UNITS ADD_NREL STATE WEATHER MONITORS PM_RASTER PM25 "
-        "DOWNLOAD WASH_DATES COST_PER_KW PRICE_PER_KWH YIELD_KWH_KW HIGHWAYS UNPAVED "
-        "COASTLINE MAX_KM"
+        f"TARGETS NAME_FIELD INPUT FIELD UNITS ADD_NREL STATE {RAIN_AND_AIR} PM25 DOWNLOAD "
+        f"WASH_DATES COST_PER_KW PRICE_PER_KWH YIELD_KWH_KW {CONTEXT} MAX_KM"
     )
     chain.step(
         "assessment",
@@ -184,12 +215,20 @@ def assessment() -> None:
         {"OUTPUT": "assessed_sites", "OUTPUT_REPORT": "report"},
     )
     fed = {"INPUT": "assessment:OUTPUT_MEASURED", "VARIOGRAM": "assessment:OUTPUT_MODEL"}
-    chain.step("buffers", "uncertaintybuffers", "MASK", {"OUTPUT": "uncertainty_map"}, **fed)
+    chain.step(
+        "buffers",
+        "uncertaintybuffers",
+        f"MASK {RAIN_AND_AIR} {CONTEXT}",
+        {"OUTPUT": "uncertainty_map"},
+        without=PUBLISHED_MODELS,
+        **fed,
+    )
     chain.step(
         "validation",
         "crossvalidate",
-        "DISTANCE_KM",
+        f"DISTANCE_KM {RAIN_AND_AIR} MAX_KM",
         {"OUTPUT_REPORT": "spatial_validation"},
+        without="REFIT",
         SCHEME="buffer",
         ALLOW_UNTESTED="true",
         **fed,
@@ -197,8 +236,44 @@ def assessment() -> None:
     chain.save("modelassessment")
 
 
+def screening() -> None:
+    chain = Chain(
+        "Parcels to ranking and maps",
+        "Ranks parcels from the least soiling loss to the most, and maps the loss round them and "
+        "the error of borrowing the nearest measurement. It needs only the parcels. Your own "
+        "measurements, weather, PM2.5 and context layers refine the ranking and both maps.",
+    )
+    shared = f"INPUT FIELD UNITS ADD_NREL RATE_FIELD WASHES_FIELD {RAIN_AND_AIR} {CONTEXT}"
+    chain.step(
+        "ranking",
+        "siteassessment",
+        f"TARGETS NAME_FIELD {shared}",
+        {"OUTPUT": "ranked_sites", "OUTPUT_REPORT": "report"},
+        # The maps do not take these, and would then differ from the ranking.
+        without="STATE PM25 DOWNLOAD PREDICTORS LOWER_FIELD UPPER_FIELD",
+    )
+    chain.step(
+        "loss",
+        "lossmap",
+        f"MASK EXTENT CELL_KM {shared} MAX_KM",
+        {"OUTPUT": "loss_map", "OUTPUT_MAP": "finished_loss_map"},
+        TARGETS="ranking:OUTPUT",
+    )
+    chain.step(
+        "uncertainty",
+        "uncertaintyraster",
+        f"MASK CELL_KM CRS {RAIN_AND_AIR} {CONTEXT}",
+        {"OUTPUT": "uncertainty_map", "OUTPUT_MAP": "finished_uncertainty_map"},
+        without=PUBLISHED_MODELS,
+        INPUT="ranking:OUTPUT_MEASURED",
+        VARIOGRAM="ranking:OUTPUT_MODEL",
+        EXTENT="loss:OUTPUT",
+    )
+    chain.save("modelscreening")
+
+
 if __name__ == "__main__":
     start_qgis()
     (ROOT / "resources" / "models").mkdir(exist_ok=True)
-    for build in uncertainty, predictors, stations, assessment:
+    for build in uncertainty, predictors, stations, assessment, screening:
         build()

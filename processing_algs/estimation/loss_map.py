@@ -71,7 +71,7 @@ class LossMap(Algorithm):
         if inputs.OUTPUT_MAP:
             from ...soiling_qgis.reports.finished_maps import write_loss_map
 
-            write_loss_map(inputs.OUTPUT_MAP, inputs.OUTPUT, mapped)
+            write_loss_map(inputs.OUTPUT_MAP, inputs.OUTPUT, mapped, feedback.warnings)
         return {}
 
 

@@ -34,10 +34,8 @@ def _nrel_sites(feedback: Feedback) -> Any:
 
 
 def sites_to_draw(inputs: Inputs, feedback: Feedback) -> Any:
-    """The library's ``Sites``, for a finished map. A layer with NREL's own field owes it credit."""
-    sites = shared.sites_given(inputs, feedback.muted())
-    sites.source["has_nrel"] = "coarse_xy" in inputs.INPUT
-    return sites
+    """The library's ``Sites``, for a finished map. The run has warned of them already."""
+    return shared.sites_given(inputs, feedback.muted())
 
 
 def finished_map() -> Picture:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,7 +23,7 @@ from ..core.staging import staged
 from ..core.threads import blocks
 from ..estimation.evidence import MEASURED, MODEL_ONLY, NO_EVIDENCE, SIMILAR
 from ..estimation.study import EstimationSettings
-from ..geodesy.grid import Extent, plan_grid, write_raster
+from ..geodesy.grid import Extent, Grid, plan_grid, write_raster
 from ..geodesy.neighbours import Neighbours
 from ..geodesy.positions import LONLAT, as_crs
 from ..physical.rain import OFF_THE_ATLAS
@@ -48,7 +48,6 @@ _CANDIDATES_MARGIN_KM = 50
 _CELLS_AT_ONCE = 8192  # each may bring an atlas cell of its own, with 11 kB of dry spells
 _UNVALIDATED = "The figure is that of the physical model, which is unvalidated there."
 _EXTRAPOLATED = "Rain or air lies outside the measured sites' range, so the figure is extrapolated."
-_NO_FIGURE = f"There is no figure: {OFF_THE_ATLAS}."
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,6 @@ class MappedAssessment:
     measured: Measurements
     candidates: np.ndarray | None
     has_own_conditions: bool
-    warnings: list[str]
 
 
 def map_assessment(
@@ -111,12 +109,13 @@ def map_assessment(
         else (marked, _CANDIDATES_MARGIN_KM)
     )
     grid = plan_grid(as_crs(crs or LONLAT), *around, cell_km, extent, mask)
-    mapper = _Mapper(Assessor(measured, settings, feedback.part(0.05, 0.1)), sources, feedback)
+    assessor = Assessor(measured, settings, feedback.part(0.05, 0.1))
+    mapper = _Mapper(assessor, sources, grid, feedback)
     with staged() as staging:
         file = staging.path_for(path)
         write_raster(file, grid, bands, lambda at: mapper.values(bands, at), feedback.part(0.1, 1))
         mapper.report()
-    return MappedAssessment(measured, marked, sources.has_rain_or_air, list(feedback.warnings))
+    return MappedAssessment(measured, marked, sources.has_rain_or_air)
 
 
 def _positions_of(candidates: gpd.GeoDataFrame, feedback: Feedback) -> np.ndarray:
@@ -127,43 +126,53 @@ def _positions_of(candidates: gpd.GeoDataFrame, feedback: Feedback) -> np.ndarra
 
 
 class _Mapper:
-    """Assesses a map's cells a block at a time, and counts those that each warning concerns."""
+    """Assesses a map's cells a block at a time, and sums the area that each warning concerns."""
 
-    def __init__(self, assessor: Assessor, sources: ConditionSources, feedback: Feedback) -> None:
-        self.assessor, self.sources, self._feedback = assessor, sources, feedback
+    def __init__(
+        self, assessor: Assessor, sources: ConditionSources, grid: Grid, feedback: Feedback
+    ) -> None:
+        self.assessor, self.sources = assessor, sources
+        self._grid, self._feedback = grid, feedback
         self.spots, _ = assessor.measured.sites.merged()
         self.index = Neighbours(self.spots.lonlat)
         self._land = land()
-        self._on_land = 0
-        self._concerned: Counter[str] = Counter()
+        self._mapped_area, self._has_gaps = 0.0, False
+        self._concerned_area: defaultdict[str, float] = defaultdict(float)
 
     def values(self, bands: Mapping[str, str], lonlat: np.ndarray) -> np.ndarray:
         """By band and position; NaN where there is no figure."""
         values = np.full((len(bands), len(lonlat)), np.nan)
         on_land = np.flatnonzero(self._is_land(lonlat))
-        self._on_land += len(on_land)
         quiet = self._feedback.muted()
         for block in quiet.each(blocks(len(on_land), _CELLS_AT_ONCE)):
             rows = on_land[block]
             cells = _Cells(self, Targets.at(lonlat[rows], quiet))
             figures = [getattr(cells, name) for name in bands]
             values[:, rows] = np.where(cells.has_figure, figures, np.nan)
-            for caution in cells.cautions():
-                self._concerned[caution.text] += int(caution.concerned.sum())
+            self._tally(cells, latitudes=lonlat[rows, 1])
         return values
 
     def report(self) -> None:
         """Warn of what concerns the map, and refuse one that is empty."""
-        if self._concerned[_NO_FIGURE] == self._on_land:
+        if not self._mapped_area:
             raise SoilingError(
                 "No cell of the map lies on land between 60° S and 70° N. Check the area and its "
                 "CRS, or lower CELL_KM."
             )
-        for warning, count in self._concerned.items():
-            if count:
-                self._feedback.warn(
-                    f"On {_share(count, self._on_land)} of the mapped land: {warning}"
-                )
+        for warning, area in self._concerned_area.items():
+            if area:
+                share = _in_words(area / self._mapped_area)
+                self._feedback.warn(f"On {share} of the mapped land: {warning}")
+        if self._has_gaps:
+            self._feedback.warn(f"Some land has no figure: {OFF_THE_ATLAS}.")
+
+    def _tally(self, cells: _Cells, latitudes: np.ndarray) -> None:
+        widths = np.cos(np.radians(latitudes)) if self._grid.crs.is_geographic else 1.0
+        areas = cells.has_figure * widths
+        self._mapped_area += areas.sum()
+        self._has_gaps |= not cells.has_figure.all()
+        for caution in cells.cautions():
+            self._concerned_area[caution.text] += (areas * caution.concerned).sum()
 
     def _is_land(self, lonlat: np.ndarray) -> np.ndarray:
         is_land = shapely.intersects_xy(self._land, lonlat)
@@ -193,7 +202,6 @@ class _Cells:
         yield Caution(self.evidence == EVIDENCE_CODES[MODEL_ONLY], _UNVALIDATED)
         yield from self._rain.cautions()
         yield Caution(self._basis.extrapolated.to_numpy(), _EXTRAPOLATED)
-        yield Caution(~self.has_figure, _NO_FIGURE)
 
     @property
     def rmse_pct(self) -> np.ndarray:
@@ -218,10 +226,11 @@ class _Cells:
         return self._mapper.index.nearest(self._lonlat)
 
 
-def _share(part: int, whole: int) -> str:
-    """
-    >>> [_share(part, 1000) for part in (2, 340, 999, 1000)]
+def _in_words(share: float) -> str:
+    """A share of the whole, rounded down.
+
+    >>> [_in_words(share) for share in (0.002, 0.345, 0.999, 1)]
     ['under 1%', '34%', '99%', 'all']
     """
-    percent = 100 * part // whole
+    percent = int(100 * share)
     return {0: "under 1%", 100: "all"}.get(percent, f"{percent}%")

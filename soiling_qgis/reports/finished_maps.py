@@ -11,6 +11,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from ..assessment import nrel
 from ..assessment.mapping import EVIDENCE_CODES, MappedAssessment
 from ..core.errors import counted
 from ..core.feedback import LOGGED
@@ -56,7 +57,8 @@ def write_buffers_map(
     if len(far):
         drawing.polygons(far, facecolors=UNKNOWN_COLOUR)
     key = swatches(classes) + [_swatch(_BEYOND_RANGE, UNKNOWN_COLOUR)] * bool(len(far))
-    _finish_uncertainty(path, drawing, key, sites, preset, warnings)
+    has_estimate = "bias_pct" in rings and rings.bias_pct.notna().any()
+    _finish_uncertainty(path, drawing, key, sites, preset, has_estimate, warnings)
 
 
 def write_uncertainty_raster_map(
@@ -64,12 +66,12 @@ def write_uncertainty_raster_map(
 ) -> None:
     """Draw the result of ``uncertainty_raster``, whose model has this practical range."""
     drawing = blank_map(_positions_across(raster))
-    rmse, nearest_km = _bands_under(drawing, raster, ["rmse_pct", "nearest_km"])
+    rmse, nearest_km, bias = _bands_under(drawing, raster, ["rmse_pct", "nearest_km", "bias_pct"])
     classes = _classes_of(rmse, "error")
     if classes:
         drawing.image(rmse, **colour_scale(classes))
     key = swatches(classes) + _hatch_beyond_range(drawing, nearest_km > range_km)
-    _finish_uncertainty(path, drawing, key, sites, preset, warnings)
+    _finish_uncertainty(path, drawing, key, sites, preset, np.isfinite(bias).any(), warnings)
 
 
 def write_estimate_map(
@@ -94,12 +96,16 @@ def write_estimate_map(
         title=f"Estimated {subject}",
         key_title=unit,
         key=[*key, _dot("Measured site", "white")],
+        caption=f"The colours show the {subject} that the measured sites suggest for each place. "
+        "The dots show what those sites measured.",
         credits=[_about(sites), f"Method: {method}."],
         warnings=warnings,
     )
 
 
-def write_loss_map(path: Path, raster: Path, mapped: MappedAssessment) -> None:
+def write_loss_map(
+    path: Path, raster: Path, mapped: MappedAssessment, warnings: Sequence[str]
+) -> None:
     """Draw the result of ``map_assessment``, in its ``LOSS_BANDS``."""
     drawing = blank_map(_positions_across(raster))
     names = ["loss_pct", "loss_low_pct", "loss_high_pct", "evidence"]
@@ -130,7 +136,7 @@ def write_loss_map(path: Path, raster: Path, mapped: MappedAssessment) -> None:
         key=key,
         caption=" ".join(caption),
         credits=[_basis_of(mapped)],
-        warnings=mapped.warnings,
+        warnings=warnings,
     )
 
 
@@ -236,8 +242,15 @@ def finish(
 
 
 def _finish_uncertainty(
-    path: Path, drawing: Map, key: list, sites: Sites, preset: str, warnings: Sequence[str]
+    path: Path,
+    drawing: Map,
+    key: list,
+    sites: Sites,
+    preset: str,
+    has_estimate: bool,
+    warnings: Sequence[str],
 ) -> None:
+    """``has_estimate`` is false for the paper's map, whose error depends on distance alone."""
     drawing.points(sites.lonlat, c="#d55e00", s=8, **_EDGE)
     method = "Method: after Micheli and Muller (2023), doi:10.1016/j.prime.2023.100120."
     if preset != "none":
@@ -246,9 +259,21 @@ def _finish_uncertainty(
             f"{CALIFORNIA_COVERAGE_PCT[preset]}% of the errors."
         )
     subject = "soiling loss" if sites.is_soiling else sites.source["field"]
+    caption = f"Each colour is the typical error of taking the nearest measured site's {subject} "
+    caption += "for a new plant there. " if sites.is_soiling else "for that place. "
+    if has_estimate:
+        caption += (
+            "It combines the gap between that value and our best estimate for the place with the "
+            "estimate's own error."
+        )
+        estimator = "the site assessment" if sites.is_soiling else "kriging"
+        method += f" The estimate is by {estimator}."
+    else:
+        caption += "It grows with the distance from that site."
     finish(
         path,
         drawing,
+        caption=caption,
         title=f"How wrong may the nearest site's {subject} be?",
         key_title="Typical error\n" + ("(RMSE, points)" if sites.is_soiling else "(RMSE)"),
         key=[*key, _dot("Measured site", "#d55e00")],
@@ -270,7 +295,8 @@ def _about(sites: Sites) -> str:
     if name == NREL_NAME:
         return f"{count}, from the {NREL_NAME}."
     origin = f", from '{name}'" if name else ""
-    credit = f", with data of the {NREL_NAME}" if sites.source.get("has_nrel") else ""
+    has_nrel = (nrel.recognised(sites) != nrel.NOT_NREL).any()
+    credit = f", with data of the {NREL_NAME}" if has_nrel else ""
     return f"{count}{origin}{credit}."
 
 

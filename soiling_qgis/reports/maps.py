@@ -97,7 +97,7 @@ class Map:
                 Path(self.project(shapely.get_coordinates(ring)), closed=True) for ring in rings
             )
             paths.append(Path.make_compound_path(*parts))
-        fill = PathCollection(paths, linewidths=0.15, edgecolors="#ffffff90", **look)
+        fill = PathCollection(paths, linewidths=0.3, edgecolors="face", **look)
         self.axes.add_collection(fill, autolim=False)
 
     def points(self, lonlat: np.ndarray, **look: Any) -> None:

@@ -92,3 +92,12 @@ def test_an_extent_from_east_to_west_crosses_the_antimeridian(tmp_path):
     assert "Suva" in words_of("lossmap", tmp_path / "a.pdf", CELL_KM=10, **fiji)
     extent = core.QgsRasterLayer(fiji["OUTPUT"]).extent()
     assert (extent.xMinimum(), extent.xMaximum()) == pytest.approx((176, 182), abs=0.1)
+
+
+def test_nrels_sites_are_credited_in_any_layer_and_the_caption_suits_the_model(tmp_path):
+    used = run("siteassessment", POINT="-119,36", STATE="CA", OUTPUT_MEASURED="TEMPORARY_OUTPUT")
+    given = {"INPUT": used["OUTPUT_MEASURED"], "CELL_KM": 80}
+    ours = words_of("uncertaintyraster", tmp_path / "a.pdf", **given)
+    papers = words_of("uncertaintyraster", tmp_path / "b.pdf", PRESET="california2023", **given)
+    assert "with data of the NREL" in ours and "our best estimate" in ours
+    assert "our best estimate" not in papers

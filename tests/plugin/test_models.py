@@ -3,13 +3,20 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from examples import example
 from examples.geostatistics import california
 from qgis import core
 from qgis_support import ROOT, destinations, frame, layer, qgis_process, run, run_in_background
 
-MODELS = ["modelassessment", "modelpredictors", "modelstations", "modeluncertainty"]
+MODELS = [
+    "modelassessment",
+    "modelpredictors",
+    "modelscreening",
+    "modelstations",
+    "modeluncertainty",
+]
 
 
 def test_every_model_is_listed_and_valid(provider):
@@ -100,3 +107,63 @@ def test_the_uncertainty_model_maps_nrels_sites_if_it_is_given_none(provider, tm
     run_in_background(model, {"FIELD": core.NULL, "buffers:uncertainty_map": rings})
     spots = frame(rings).drop_duplicates("site_id")
     assert spots.site_count.sum() == 255
+
+
+# These would contradict a step's fed variogram, or set the ranking apart from its maps.
+NOT_OFFERED = {
+    "modelassessment": {"PRESET", "SLOPE", "REFIT"},
+    "modeluncertainty": {"PRESET", "SLOPE"},
+    "modelscreening": {
+        "PRESET",
+        "SLOPE",
+        "STATE",
+        "PM25",
+        "DOWNLOAD",
+        "PREDICTORS",
+        "LOWER_FIELD",
+        "UPPER_FIELD",
+    },
+}
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_model_offers_whatever_the_message_of_a_step_may_ask_for(provider, name):
+    """If this fails after a step gained a parameter, run scripts/build_models.py."""
+    model = provider.algorithm(name)
+    offered = {one.name() for one in model.parameterDefinitions()} | NOT_OFFERED.get(name, set())
+    for step in model.childAlgorithms().values():
+        given = {key: sources[0] for key, sources in step.parameterSources().items() if sources}
+        fed = {key for key, source in given.items() if source.outputChildId()}
+        for one in step.algorithm().parameterDefinitions():
+            is_fed = fed & {one.name(), *one.dependsOnOtherParameters()}
+            is_chosen = one.name() in ("SCHEME", "ALLOW_UNTESTED")
+            assert one.isDestination() or is_fed or is_chosen or one.name() in offered, one.name()
+
+
+@pytest.mark.parametrize("name", ["modelassessment", "modelscreening"])
+def test_the_unit_of_rain_that_a_model_asks_for_can_be_given(provider, name, tmp_path):
+    days = pd.date_range("2015-01-01", "2018-12-31")
+    rain = pd.DataFrame({"date": days, "rain": 0.5 * (days.dayofyear % 30 == 0)})
+    rain.assign(longitude=-119, latitude=36).to_csv(tmp_path / "rain.csv", index=False)
+    model = provider.algorithm(name)
+    inputs = {**example(name, tmp_path), "WEATHER": str(tmp_path / "rain.csv")}
+    outputs = destinations(model, tmp_path)
+    run_in_background(model, {**inputs, **outputs, "RAIN_UNITS": "inch"})
+    sites = next(path for key, path in outputs.items() if key.endswith("_sites"))
+    assert frame(sites).days_since_rain[0] == pytest.approx(15, abs=1)
+
+
+def test_screening_ranks_the_parcels_and_maps_the_same_losses_round_them(provider, tmp_path):
+    model = provider.algorithm("modelscreening")
+    outputs = destinations(model, tmp_path)
+    run_in_background(model, {**example("modelscreening", tmp_path), **outputs, "CELL_KM": 4})
+    parcels = frame(outputs["ranking:ranked_sites"])
+    assert parcels["rank"].tolist() == [2, 1]  # the Central Valley is dirtier than the Mojave
+    loss, error = (
+        core.QgsRasterLayer(outputs[key])
+        for key in ("loss:loss_map", "uncertainty:uncertainty_map")
+    )
+    centres = [core.QgsPointXY(-119, 36), core.QgsPointXY(-117.5, 35)]
+    mapped = [loss.dataProvider().sample(centre, 1)[0] for centre in centres]
+    assert mapped == pytest.approx(parcels.loss_pct.tolist(), rel=0.06)
+    assert all(error.dataProvider().sample(centre, 4)[0] > 0 for centre in centres)

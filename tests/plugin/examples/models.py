@@ -1,4 +1,5 @@
 from qgis_support import layer
+from shapely import Point
 
 from .geostatistics import california
 from .predictors import LINE, pmpredictors
@@ -11,6 +12,11 @@ def modelassessment(folder):
 
 def modelpredictors(folder):
     return {**pmpredictors(folder), "COASTLINE": layer(LINE)}
+
+
+def modelscreening(folder):
+    parcels = [Point(centre).buffer(0.01).wkt for centre in [(-119, 36), (-117.5, 35)]]
+    return {"TARGETS": layer(parcels, name=["Valley", "Desert"]), "CELL_KM": 20}
 
 
 def modelstations(folder):
