@@ -1,11 +1,13 @@
-"""``soiling-map``: measured sites to a variogram and an uncertainty map, without QGIS."""
+"""``soiling-map``: the uncertainty map of measured sites, or a loss map, without QGIS."""
 
 from __future__ import annotations
 
 import argparse
+import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .. import __version__
 from ..core.errors import SoilingError
@@ -13,28 +15,43 @@ from ..core.feedback import Feedback
 from ..core.geopackages import refuse_other_layers, write_geopackage
 from ..core.options import UNITS
 from ..core.staging import staged
-from ..variogram.options import FITS, MODELS, PRESET, VARIOGRAM_FIT, VARIOGRAM_MODEL
+from ..physical.options import MAX_KM
+from ..variogram.options import FITS, MODELS, PRESET, SLOPE, VARIOGRAM_FIT, VARIOGRAM_MODEL
+from .assess.arguments import add_air, add_context, add_rain
+from .console import Console, say
+from .messages import Wording, file_flags
+
+if TYPE_CHECKING:
+    import geopandas as gpd
+
+    from ..assessment.conditions import ConditionSources
+    from ..estimation.study import EstimationSettings
+    from ..variogram.result import Variogram
 
 _LAYER = "uncertainty"
+_OF_UNCERTAINTY = ("lag_km", "max_km", "model", "fit", "preset", "step_km")
+_OF_LOSS = ("extent", "cell_km", "add_nrel")
+_WORDING = Wording(
+    file_flags(
+        "",
+        *("X_FIELD", "Y_FIELD", "CRS", "ENCODING", "MASK"),
+        *map(str.upper, _OF_UNCERTAINTY + _OF_LOSS),
+    )
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command; returns its exit status."""
-    options = _parser().parse_args(arguments)
-    warnings: list[str] = []
-
-    def warn(text: str) -> None:
-        if text not in warnings:
-            warnings.append(text)
-            print(f"Warning: {text}", file=sys.stderr)
-
-    feedback = Feedback(
-        info=lambda text: print(text, file=sys.stderr), warn=warn, warnings=warnings
-    )
+    parser = _parser()
+    options = parser.parse_args(arguments)
+    for name in _OF_UNCERTAINTY if options.loss else _OF_LOSS:
+        if getattr(options, name) != parser.get_default(name):
+            needs = "does not go with" if options.loss else "needs"
+            parser.error(f"--{name.replace('_', '-')} {needs} --loss.")
     try:
-        written = _make_map(options, feedback)
+        written = _make_map(options, Console())
     except (SoilingError, OSError) as error:
-        print(f"soiling-map: {error}", file=sys.stderr)
+        say(f"soiling-map: {error}", sys.stderr)
         return 1
     print("\n".join(map(str, written)))
     return 0
@@ -45,8 +62,16 @@ def _parser() -> argparse.ArgumentParser:
         prog="soiling-map",
         description="Fit a semi-variogram to measured sites, and map the error of borrowing "
         "the nearest site's value. Writes uncertainty.gpkg, map.png, variogram.json and "
-        "variogram.html.",
+        "variogram.html. With --loss, it maps the yearly soiling loss of any region instead, and "
+        "writes loss.tif and loss.png.",
         allow_abbrev=False,
+        conflict_handler="resolve",  # --max-km is the variogram's here, and not the rain's
+    )
+    add_rain(parser.add_argument_group("your own rain, which refines the atlas's"))
+    add_air(parser.add_argument_group("your own PM2.5, which refines the atlas's"))
+    add_context(parser.add_argument_group("surroundings, which count if the sites bear them out"))
+    parser.set_defaults(
+        weather_sheet=None, weather_encoding=None, monitors_sheet=None, monitors_encoding=None
     )
     source = parser.add_mutually_exclusive_group()
     source.add_argument(
@@ -75,22 +100,48 @@ def _parser() -> argparse.ArgumentParser:
         help="a published model, instead of a fit",
     )
     add("--step-km", type=float, help="the rings' width")
+    add("--mask", type=Path, metavar="FILE", help="polygons to clip the map to")
     add("--version", action="version", version=__version__)
+    add = parser.add_argument_group("the loss map").add_argument
+    add("--loss", action="store_true", help="map the soiling loss, and not the uncertainty")
+    add(
+        "--extent",
+        type=_bounds,
+        metavar="W,S,E,N",
+        help="in degrees, as in --extent=-10,36,4,44; by default the mask's, or else the sites'",
+    )
+    add("--cell-km", type=float, help="the size of a cell; by default about 600 fit across")
+    add("--add-nrel", action="store_true", help="use NREL's sites beside your own")
     return parser
 
 
-def _make_map(options: argparse.Namespace, feedback: Feedback) -> list[Path]:
-    from ..assessment.borrowing_maps import uncertainty_buffers
+def _bounds(text: str) -> tuple[float, ...]:
+    if not re.fullmatch(r"\s*-?\d+(\.\d*)?\s*(,\s*-?\d+(\.\d*)?\s*){3}", text):
+        raise argparse.ArgumentTypeError("give west, south, east and north, as in -10,36,4,44")
+    return tuple(map(float, text.split(",")))
+
+
+def _make_map(options: argparse.Namespace, console: Console) -> list[Path]:
+    from .assess.inputs import local_shapes, read_sources
+
+    with console.step(_WORDING) as feedback:
+        layer = _measured_sites(options, feedback)
+        about_reading = len(feedback.warnings)  # which the map does not repeat
+        mask = local_shapes(options.mask)
+    of_rain = argparse.Namespace(**{**vars(options), "max_km": MAX_KM.default})
+    sources = read_sources(of_rain, console)
+    with console.step(_WORDING, doing="Mapping") as feedback:
+        draw = _loss_map if options.loss else _uncertainty_map
+        return draw(options, layer, sources, mask, feedback, about_reading)
+
+
+def _measured_sites(options: argparse.Namespace, feedback: Feedback) -> gpd.GeoDataFrame | None:
+    """None leaves a loss map to all the bundled sites."""
     from ..readers.nrel import nrel_sites
     from ..readers.sites import read_sites
-    from ..reports.finished_maps import write_buffers_map
-    from ..reports.variogram import write_variogram_report
-    from ..sites.measured import measured_sites
-    from ..variogram.analysis import analyse
-    from ..variogram.measurement_errors import with_errors
 
     if options.sites:
-        layer = read_sites(
+        return read_sites(
             options.sites,
             field=options.field,
             units=options.units,
@@ -101,11 +152,68 @@ def _make_map(options: argparse.Namespace, feedback: Feedback) -> list[Path]:
             require_soiling=True,
             feedback=feedback,
         )
-    else:
-        layer = nrel_sites(options.state, feedback=feedback)
-    about_reading = len(feedback.warnings)  # which the map does not repeat
+    if options.loss and not options.state:
+        return None
+    return nrel_sites(options.state, feedback=feedback)
+
+
+def _settings(
+    options: argparse.Namespace, variogram: Variogram | None = None
+) -> EstimationSettings:
+    from ..estimation.study import EstimationSettings
+
     units = "other" if options.sites and options.units == "other" else "ratio_pct"
-    sites = measured_sites(layer, "ratio_pct", units, feedback=feedback.muted())
+    return EstimationSettings(variogram=variogram, field="ratio_pct", units=units)
+
+
+def _loss_map(
+    options: argparse.Namespace,
+    layer: gpd.GeoDataFrame | None,
+    sources: ConditionSources,
+    mask: gpd.GeoDataFrame | None,
+    feedback: Feedback,
+    about_reading: int,
+) -> list[Path]:
+    from ..assessment.mapping import map_assessment
+    from ..geodesy.positions import LONLAT
+    from ..reports.finished_maps import write_loss_map
+
+    targets = [options.out / "loss.tif", options.out / "loss.png"]
+    with staged() as staging:
+        raster, picture = map(staging.path_for, targets)
+        mapped = map_assessment(
+            layer,
+            raster,
+            _settings(options),
+            sources,
+            add_nrel=options.add_nrel,
+            cell_km=options.cell_km,
+            extent=options.extent and (options.extent, LONLAT),
+            mask=mask,
+            feedback=feedback,
+        )
+        write_loss_map(picture, raster, mapped, feedback.warnings[about_reading:])
+    return targets
+
+
+def _uncertainty_map(
+    options: argparse.Namespace,
+    layer: gpd.GeoDataFrame,
+    sources: ConditionSources,
+    mask: gpd.GeoDataFrame | None,
+    feedback: Feedback,
+    about_reading: int,
+) -> list[Path]:
+    from ..assessment.borrowing_source import map_borrowing
+    from ..geodesy.plane import Plane
+    from ..reports.finished_maps import write_buffers_map
+    from ..reports.variogram import write_variogram_report
+    from ..sites.measured import measured_sites
+    from ..uncertainty.buffers import draw_buffers
+    from ..variogram.analysis import analyse
+    from ..variogram.measurement_errors import with_errors
+
+    sites = measured_sites(layer, "ratio_pct", _settings(options).units, feedback=feedback.muted())
     sites = with_errors(sites, layer, feedback)
     is_fitted = options.preset == "none"
     files = [f"{_LAYER}.gpkg", "map.png"]
@@ -128,12 +236,23 @@ def _make_map(options: argparse.Namespace, feedback: Feedback) -> list[Path]:
             saved, report = variogram_files
             variogram.save(saved)
             write_variogram_report(report, variogram, sites)
-        rings = uncertainty_buffers(
+        borrowing = map_borrowing(
             layer,
-            units=units,
-            variogram=variogram,
+            _settings(options, variogram),
+            sources,
             preset=options.preset,
+            slope=SLOPE.default,
+            feedback=feedback,
+        )
+        rings = draw_buffers(
+            borrowing,
+            Plane.of(layer),
             step_km=options.step_km,
+            max_km=None,
+            rmse_levels=None,
+            dissolve=False,
+            mask=mask,
+            beyond=False,
             feedback=feedback,
         )
         write_geopackage(rings, package, _LAYER)

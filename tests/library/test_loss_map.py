@@ -8,6 +8,7 @@ import shapely
 from support import write_raster
 
 from soiling_qgis import SoilingError, assess_sites, loss_map
+from soiling_qgis.commands.soiling_map import main
 from soiling_qgis.core.files import RasterFile
 from soiling_qgis.geodesy.datasets import open_dataset
 from soiling_qgis.geodesy.raster_io import Window
@@ -117,3 +118,31 @@ def test_an_area_with_nothing_to_map_is_refused_and_the_old_file_stays(area, mes
     with pytest.raises(SoilingError, match=message):
         loss_map(path, cell_km=50, **area)
     assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
+
+
+def test_the_command_draws_the_same_map(tmp_path):
+    inputs = {name: own_data(tmp_path)[name] for name in ("measured", "weather", "pm_raster")}
+    for name in "measured", "weather":
+        inputs[name].to_csv(tmp_path / f"{name}.csv", index=False)
+    arguments = [tmp_path / "measured.csv", "--loss", "--extent=-7,37.3,-4,38.5", "--cell-km=30"]
+    arguments += ["--weather", tmp_path / "weather.csv", "--pm-raster", inputs["pm_raster"]]
+    assert main([*map(str, arguments), "--out", str(tmp_path)]) == 0
+    assert (tmp_path / "loss.png").read_bytes().startswith(b"\x89PNG")
+    assert_is_the_assessment(cells_of(tmp_path / "loss.tif"), **inputs)
+
+
+def test_the_command_gives_the_air_to_the_uncertainty_map_too(tmp_path):
+    own_data(tmp_path)["measured"].to_csv(tmp_path / "sites.csv", index=False)
+    biases = []
+    for flags in [], ["--pm-raster", str(tmp_path / "pm.tif")]:
+        assert main([str(tmp_path / "sites.csv"), "--out", str(tmp_path / "out"), *flags]) == 0
+        biases.append(gpd.read_file(tmp_path / "out" / "uncertainty.gpkg").bias_pct.mean())
+    assert abs(biases[0] - biases[1]) > 0.01
+
+
+def test_the_command_names_its_own_flags(tmp_path, capsys):
+    assert main(["--loss", "--out", str(tmp_path)]) == 1
+    assert "Give an --extent, or polygons as --mask" in capsys.readouterr().err
+    with pytest.raises(SystemExit):
+        main(["--cell-km=5", "--out", str(tmp_path)])
+    assert "--cell-km needs --loss" in capsys.readouterr().err
