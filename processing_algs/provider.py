@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from qgis.core import QgsApplication, QgsProcessingProvider
+from qgis.PyQt.QtCore import QThreadPool
 from qgis.PyQt.QtGui import QIcon
 
 from ..soiling_qgis import __version__
@@ -32,12 +33,22 @@ class SoilingProvider(QgsProcessingProvider):
         return ICON
 
     def loadAlgorithms(self) -> None:
+        _keep_idle_threads()
         for algorithm in _algorithms():
             self.addAlgorithm(algorithm())
         # A model finds its steps in the registry, so it can load only once the provider is there.
         if QgsApplication.processingRegistry().providerById(self.id()):
             for path in sorted(FOLDER.glob("*.model3")):
                 self.addAlgorithm(ShippedModel(path))
+
+
+def _keep_idle_threads() -> None:
+    """Qt ends a task's thread after 30 idle seconds.
+
+    QGIS 3.22 then empties a CRS that a background run was the first to read, but keeps it in its
+    cache. Layers that are opened later have a CRS with no definition.
+    """
+    QThreadPool.globalInstance().setExpiryTimeout(-1)
 
 
 def _algorithms() -> Iterator[type[Algorithm]]:
