@@ -103,12 +103,9 @@ def map_assessment(
     ):
         feedback.warn(warning)
     marked = None if candidates is None else _positions_of(candidates, feedback)
-    around = (
-        (measured.sites.lonlat[is_given], None)
-        if marked is None
-        else (marked, _CANDIDATES_MARGIN_KM)
-    )
-    grid = plan_grid(as_crs(crs or LONLAT), *around, cell_km, extent, mask)
+    covered = measured.sites.lonlat[is_given] if marked is None else marked
+    margin_km = None if marked is None else _CANDIDATES_MARGIN_KM
+    grid = plan_grid(as_crs(crs or LONLAT), covered, margin_km, cell_km, extent, mask)
     assessor = Assessor(measured, settings, feedback.part(0.05, 0.1))
     mapper = _Mapper(assessor, sources, grid, feedback)
     with staged() as staging:

@@ -258,3 +258,7 @@ def _uncertainty_map(
         write_geopackage(rings, package, _LAYER)
         write_buffers_map(picture, rings, sites, options.preset, feedback.warnings[about_reading:])
     return targets
+
+
+if __name__ == "__main__":
+    sys.exit(main())
