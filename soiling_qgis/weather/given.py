@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.columns import find_column, key
-from ..core.errors import SoilingError
+from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import Feedback
 from ..core.files import RasterFile, TableFile
 from ..core.options import DATE_ORDER
@@ -23,9 +23,10 @@ from ..core.parameter_ids import replace_ids
 from ..readers.chunks import read_chunks
 from ..readers.frames import check_is_table, has_geometry
 from ..readers.points import points_at
-from ..readers.stamps import TIME_NAMES, dated_headers
+from ..readers.stamps import TIME_NAMES, dated_headers, read_stamps
 from ..readers.stated_places import STATION_NAMES, place_columns, place_of_rows
 from ..readers.weather import is_published, read_weather
+from ..readers.weather.format import is_imported
 
 _GRID_STARTS = (b"CDF\1", b"CDF\2", b"\x89HDF", b"II*\0", b"II+\0", b"MM\0*", b"MM\0+")
 _GRID_ENDINGS = (".nc", ".nc4", ".tif", ".tiff", ".bil", ".asc", ".img", ".hdf5")
@@ -159,7 +160,7 @@ def needs_import(given: object) -> bool:
     return path.suffix.lower() not in _TEXT_ENDINGS or not path.is_file() or is_published(path)
 
 
-def long_table(given: object, feedback: Feedback) -> pd.DataFrame:
+def long_table(given: object, date_order: str, feedback: Feedback) -> pd.DataFrame:
     """A GeoPackage's table or a plain text file, read as a series is: with its numbers as numbers.
 
     That is several times quicker than an import, which makes every field and a point of each row.
@@ -167,9 +168,26 @@ def long_table(given: object, feedback: Feedback) -> pd.DataFrame:
     file = given if isinstance(given, TableFile) else TableFile(str(given))
     parts = list(read_chunks(file, dated_headers(None), {*STATION_NAMES, *TIME_NAMES}, feedback))
     table = pd.concat(parts, ignore_index=True)
-    if not file.layer:
-        table.attrs = {**parts[-1].attrs, "file_name": Path(file.path).name}
-    return table
+    if file.layer:
+        return table
+    table.attrs = {**parts[-1].attrs, "file_name": Path(file.path).name}
+    return table if is_imported(table) else _dated_rows(table, date_order, feedback)
+
+
+def _dated_rows(table: pd.DataFrame, date_order: str, feedback: Feedback) -> pd.DataFrame:
+    """A long file's rows less those with no date, which is how its totals are told."""
+    times, stamps, used = read_stamps(table, order=date_order, lenient=True)
+    undated = np.isnan(times.clock)
+    if undated.any():
+        written = listed(f"'{text}'" for text in stamps[undated].dropna().unique())
+        feedback.warn(
+            f"Left out {counted(int(undated.sum()), 'row')} of {table.attrs['file_name']} with no "
+            f"readable date{': ' + written if written else ''}."
+        )
+    if len(used) == 1 and np.isnan(times.offset).all():  # their text is most of the memory
+        seconds = np.where(undated, 0, times.clock).astype(np.int64)
+        table[used[0]] = seconds.astype("datetime64[s]")
+    return table[~undated] if undated.any() else table
 
 
 def refuse_grids(given: object) -> None:

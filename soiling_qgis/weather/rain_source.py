@@ -101,7 +101,8 @@ class RainSource:
         if grids := grids_of(self.weather):
             return replace(self, weather=grids)
         if isinstance(self.weather, TableFile) and self.weather.layer:
-            return replace(self, weather=long_table(self.weather, feedback)).opened(feedback)
+            table = long_table(self.weather, self.date_order, feedback)
+            return replace(self, weather=table).opened(feedback)
         if path := path_of(self.weather):
             imported = read_weather_file(
                 path,

@@ -51,3 +51,12 @@ def test_the_log_names_the_file_and_its_column(tmp_path):
 def test_the_dates_may_stand_under_no_name(tmp_path):
     pd.Series(MM, DAYS, name="rain_mm").to_csv(tmp_path / "gauge.csv")
     assert rain_of_the_days(tmp_path / "gauge.csv")[0].tolist() == MM.tolist()
+
+
+@pytest.mark.parametrize("place", [{}, {"lon": 10, "lat": 45}])
+def test_a_row_of_totals_is_left_out(tmp_path, place):
+    rows = pd.DataFrame({"date": DAYS, "rain_mm": MM, **place})
+    totals = ",".join(map(str, ["Total", *rows.drop(columns="date").sum()]))
+    (tmp_path / "gauge.csv").write_text(f"{rows.to_csv(index=False)}{totals}\n")
+    mm, log = rain_of_the_days(tmp_path / "gauge.csv")
+    assert mm.tolist() == MM.tolist() and "'Total'" in log

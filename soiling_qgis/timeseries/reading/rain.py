@@ -117,7 +117,8 @@ def daily_rain(
         }
     source = replace(source, date_order=series.date_order)
     if path_of(source.weather) and not (grids_of(source.weather) or needs_import(source.weather)):
-        source = replace(source, weather=long_table(source.weather, series.feedback))
+        table = long_table(source.weather, series.date_order, series.feedback)
+        source = replace(source, weather=table)
     source = source.opened(series.feedback)
     if source.is_grid:
         daily = _rain_in_cells(series, list(records), source)
