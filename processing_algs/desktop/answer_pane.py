@@ -175,7 +175,7 @@ class AnswerPane(widgets.QWidget):
             self._status.tell(tr("The report is saved as {}.").format(target))
 
     def _choose_plan(self) -> None:
-        self.plan_chosen.emit(self._shown.values["wash_dates"])
+        self.plan_chosen.emit(self._shown.values["wash_dates"].replace(",", ", "))
         self._status.tell(tr("Run again for the months with these washes."))
 
     def _copy_months(self, tool: str, _checked: bool = False) -> None:

@@ -70,7 +70,7 @@ def _money(values: dict[str, Any], name: str) -> str:
 def _cost(values: dict[str, Any]) -> str:
     if "loss_cost" not in values:
         return ""
-    return tr("Without washes, that costs <b>{}</b> a year.").format(_money(values, "loss_cost"))
+    return tr("Without washes, soiling costs <b>{}</b> a year.").format(_money(values, "loss_cost"))
 
 
 def _has_own_washes(values: dict[str, Any]) -> bool:

@@ -223,7 +223,7 @@ def test_the_plan_is_priced_and_can_be_taken_for_the_washes(panel):
     control(panel, "WASH_DATES").setText(dates_shown)
     press_run(panel)
     rows = saved_rows()
-    assert rows.own_wash_dates.tolist()[1:] == [rows.wash_dates[0], dates_shown]
+    assert rows.own_wash_dates.tolist()[1:] == [rows.wash_dates[0].replace(",", ", "), dates_shown]
     assert rows.washed_loss_pct.tolist() == pytest.approx([rows.washed_loss_pct[0]] * 3, rel=1e-3)
     assert rows.loss_09_pct[1] == rows.loss_09_pct[2] < rows.loss_09_pct[0]
 
