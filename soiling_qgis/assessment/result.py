@@ -20,6 +20,7 @@ from .assessor import Assessor
 from .effects import LayerEffect
 from .exceedance import Exceedance
 from .money import Money
+from .what_if import in_its_own_cells
 
 
 @dataclass(frozen=True)
@@ -77,8 +78,8 @@ class Assessment:
         rows = by_distance_then_id[:count]
         return rows, km[rows]
 
-    @cached_property
-    def measured_conditions(self) -> pd.DataFrame:
-        """The measured sites' conditions, with the model's own figures there."""
-        conditions = self.assessor.measured.conditions
-        return conditions.table.assign(**model_columns(conditions.pm25, conditions.climates))
+    def measured_conditions(self, rows: np.ndarray) -> pd.DataFrame:
+        """Some measured sites' conditions, with the model's own figures there, by their row."""
+        conditions = self.assessor.measured.conditions.take(rows)
+        figures = model_columns(conditions.pm25, in_its_own_cells(conditions.climates))
+        return conditions.table.assign(**figures).set_axis(rows)

@@ -35,6 +35,12 @@ def _under(cleaning: Cleaning, climates: Climates, latitudes: np.ndarray) -> Cli
     for served in climates.gauges:
         ((gauge, _),) = GaugeRain.by_sun(served.gauge.record, cleaning, latitudes[served.rows[:1]])
         gauges.append(served._replace(gauge=gauge))
+    climates = in_its_own_cells(climates)
+    return Climates(gauges, replace(climates.atlas, cleaning=cleaning), climates.corners)
+
+
+def in_its_own_cells(climates: Climates) -> Climates:
+    """The same rain without the cells of any other places, which are slow to work out."""
     used, numbers = np.unique(climates.corners.nodes, return_inverse=True)
     corners = climates.corners._replace(nodes=numbers.reshape(climates.corners.nodes.shape))
-    return Climates(gauges, replace(climates.atlas.take(used), cleaning=cleaning), corners)
+    return Climates(climates.gauges, climates.atlas.take(used), corners)

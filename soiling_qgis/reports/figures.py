@@ -37,7 +37,8 @@ def literal(text: object) -> str:
 def png(figure: Any) -> bytes:
     """The figure as a PNG file's content."""
     content = io.BytesIO()
-    figure.savefig(content, format="png", dpi=130, metadata={"Software": None})
+    figure.set_dpi(130)
+    figure.canvas.print_png(content, metadata={"Software": None})  # savefig would draw it twice
     return content.getvalue()
 
 

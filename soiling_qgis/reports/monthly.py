@@ -162,6 +162,8 @@ def add_years(page: Page, table: pd.DataFrame, named: bool = True) -> None:
     if not named:
         del headers["name"]
     if table.rain_years.isna().all():  # the atlas has no years of its own
-        for name in *years, "rain_years":
+        del headers["rain_years"]
+    if table.best_year.isna().all():
+        for name in years:
             del headers[name]
     page.table(table.assign(**years), headers, {"used_rate_pct_day": 3, "rain_years": 1})

@@ -73,8 +73,10 @@ def add_sites(page: Page, assessment: Assessment, table: pd.DataFrame, feedback:
     page.heading("Site by site")
     if prices := assessment.money.prices:
         page.paragraph(describe_prices(prices, assessment.money.currency))
+    nearest = [assessment.nearest(row, _NEAREST)[0] for row in detailed.index]
+    measured = assessment.measured_conditions(np.unique(nearest))
     for site in feedback.each(list(detailed.itertuples())):
-        _add_site(page, assessment, site, exceedances.get(site.Index), feedback)
+        _add_site(page, assessment, site, exceedances.get(site.Index), measured, feedback)
     if len(placed) > MOST_DETAILED:
         page.paragraph(f"The cleanest {MOST_DETAILED} of {len(placed):,} sites; the layer has all.")
     if len(months):
@@ -87,6 +89,7 @@ def _add_site(
     assessment: Assessment,
     site: Any,
     exceedance: pd.DataFrame | None,
+    measured: pd.DataFrame,
     feedback: Feedback,
 ) -> None:
     row = site.Index
@@ -106,7 +109,7 @@ def _add_site(
         if money := money_in_words(assessment, site):
             page.paragraph(money)
     if site.evidence != "none":
-        _add_comparison(page, assessment, site)
+        _add_comparison(page, assessment, site, measured)
     _add_published(page, assessment, site)
     if pd.notna(assessment.months.loss_pct[row]):
         months = assessment.months.loc[[row]]
@@ -185,7 +188,7 @@ def _track_record(assessment: Assessment, site: Any, feedback: Feedback) -> str:
     return text
 
 
-def _add_comparison(page: Page, assessment: Assessment, site: Any) -> None:
+def _add_comparison(page: Page, assessment: Assessment, site: Any, measured: pd.DataFrame) -> None:
     """The candidate's conditions, and those of the nearest measurements that it rests on."""
     rows, km = assessment.nearest(site.Index, 0 if site.method == "model" else _NEAREST)
     rows, km = rows[km < REGIONAL_KM], km[km < REGIONAL_KM]
@@ -194,7 +197,7 @@ def _add_comparison(page: Page, assessment: Assessment, site: Any) -> None:
         f"{100 - value:.1f}" if np.isnan(bound) else f"under {100 - bound:g}"
         for value, bound in zip(sites.values, sites.bounds)
     ]
-    near = assessment.measured_conditions.iloc[rows]
+    near = measured.loc[rows]
     own = assessment.table.loc[[site.Index]]
     conditions = {name: text for name, text in _CONDITIONS.items() if name in near and name in own}
     columns = {
