@@ -69,13 +69,12 @@ def test_the_button_a_click_in_spain_consent_and_run_give_the_months_and_the_rep
     assert spain["has_labels"] and spain["map_tool_is_back"]
 
 
-def test_it_fetches_one_power_cell_and_one_acag_file_and_only_after_consent(first_visit):
+def test_it_fetches_one_power_cell_and_only_after_consent(first_visit):
     spain = first_visit["spain"]
     assert spain["before_consent"] == [False, []]
     (cell,) = spain["cells"]
     assert (float(cell["longitude"]), float(cell["latitude"])) == (-5.625, 37.5)
-    (other,) = [path for path in spain["requests"] if "?" not in path]
-    assert other.endswith(".nc")
+    assert len(spain["requests"]) == 1
 
 
 def test_after_a_restart_the_answer_is_there_and_goes_with_its_project(first_visit, new_user):
