@@ -13,12 +13,16 @@ GREY = "#6b6b6b"
 
 
 def new_figure(rows: int = 1, columns: int = 1, height: float = 3.6, **options: Any) -> Any:
-    """A page-wide ``(figure, axes)``, like ``pyplot.subplots``. ``height`` is in inches."""
+    """A page-wide ``(figure, axes)``, like ``pyplot.subplots``. ``height`` is in inches.
+
+    It is laid out automatically, which is slow, unless its ``gridspec_kw`` has margins.
+    """
     require("matplotlib")
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(8.2, height), layout="constrained")
+    has_margins = "left" in options.get("gridspec_kw", {})
+    figure = Figure(figsize=(8.2, height), layout=None if has_margins else "constrained")
     FigureCanvasAgg(figure)
     axes = figure.subplots(rows, columns, **options)
     for panel in figure.axes:

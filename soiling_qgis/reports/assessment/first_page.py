@@ -30,6 +30,8 @@ _NAME_LETTERS, _LAST_LETTERS = 32, 10
 _FREE_LINES, _LINE_LETTERS = 33, 120
 _LINES_PER_ROW = 1.4
 _EXCEEDANCE_LINES = 7
+_MARGINS = {"left": 0.085, "right": 0.95, "bottom": 0.08, "top": 0.98, "wspace": 0.04}
+_TWO_PANELS = {"width_ratios": (4, 7), **_MARGINS}
 
 
 def add_first_page(page: Page, assessment: Assessment, table: pd.DataFrame) -> None:
@@ -67,7 +69,7 @@ def _add_months_and_map(
 ) -> None:
     page.heading(months_heading(assessment), level=3)
     add_months(page, months, named=len(table) > 1)
-    figure, (left, right) = new_figure(1, 2, height=3.3, gridspec_kw={"width_ratios": (2, 3)})
+    figure, (left, right) = new_figure(1, 2, height=3.3, gridspec_kw=_TWO_PANELS)
     draw_months(left, months, named=len(table) > 1)
     site_map(assessment, table, 5.6, right)
     page.figure(
