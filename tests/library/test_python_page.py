@@ -38,7 +38,6 @@ def test_the_commands_run(tmp_path):
 def test_the_page_lists_the_public_names_and_only_real_flags():
     assert all(f"`{name}`" in PAGE for name in soiling_qgis.__all__)
     flags = set(re.findall(r"--[a-z][\w-]+", PAGE))
-    of_the_map = subprocess.check_output(
-        [sys.executable, "-m", COMMANDS["soiling-map"], "--help"], cwd=ROOT, text=True
-    )
+    code = f"from {COMMANDS['soiling-map']} import main; main(['--help'])"
+    of_the_map = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True)
     assert flags <= set(f"{parser().format_help()} {of_the_map}".split())
