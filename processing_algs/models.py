@@ -13,6 +13,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..soiling_qgis.core.errors import SoilingError
+from ..soiling_qgis.core.messages import message_of
 from .framework.algorithm import ICON
 from .framework.long_tables import without_text_files
 from .framework.manual import help_url
@@ -43,14 +44,14 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         checked = without_raster_files(self, without_text_files(self, parameters))
         passed, refusal = super().checkParameterValues(checked, context)
         refusal = self._danger(parameters, context) if passed else refusal
-        return passed and not refusal, Labels(self).put_into(refusal)
+        return passed and not refusal, Labels(self).put_into_refusal(refusal)
 
     def prepareAlgorithm(
         self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
         """A script may run a model without checking its parameters."""
         if danger := self._danger(parameters, context):
-            raise QgsProcessingException(Labels(self).put_into(danger))
+            raise QgsProcessingException(str(Labels(self).put_into(danger)))
         return super().prepareAlgorithm(parameters, context, feedback)
 
     def _danger(self, parameters: dict, context: QgsProcessingContext) -> str:
@@ -59,7 +60,7 @@ class ShippedModel(QgsProcessingModelAlgorithm):
             destinations = places_of_outputs(self, parameters, context)
             refuse_to_destroy(self, parameters, context, destinations)
         except SoilingError as error:
-            return str(error)
+            return message_of(error)
         return ""
 
     def name(self) -> str:

@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 from . import __version__
 from .core.dependencies import PACKAGES, UnusablePackage, require, version_of
 from .core.errors import SoilingError
-from .core.install_steps import NO_REMEDY, Remedy, installing, this_system
+from .core.install_steps import NO_REMEDY, InstallStep, installing, this_system
 from .geodesy.raster_io import library as raster_library
 
 
@@ -22,7 +22,7 @@ class Finding(NamedTuple):
     status: Literal["ok", "optional", "problem"]
     subject: str
     text: str
-    remedy: Remedy = NO_REMEDY
+    remedy: InstallStep = NO_REMEDY
 
     def __str__(self) -> str:
         return f"[{self.status}] {self.subject}: {self.text} {self.remedy}".strip()
@@ -88,9 +88,9 @@ def _geos(qgis_geos: str) -> Finding:
         else:
             return Finding("ok", "GEOS", versions)
     text, command = installing(PACKAGES["shapely"].requirement)
-    remedy = Remedy(f"First remove pip's shapely with pip uninstall. {text}", command)
+    remedy = InstallStep(f"First remove pip's shapely with pip uninstall. {text}", command)
     if this_system() == "Flatpak":  # which has no headers to build shapely with
-        remedy = Remedy("pip's shapely does not suit this Flatpak. Use QGIS from conda-forge.")
+        remedy = InstallStep("pip's shapely does not suit this Flatpak. Use QGIS from conda-forge.")
     return Finding("problem", "GEOS", fault, remedy)
 
 
@@ -99,7 +99,7 @@ def _proj() -> Finding:
     try:
         pyproj.Transformer.from_crs(4326, 32611).transform(34, -117, errcheck=True)
     except Exception as error:  # a clash shows as any kind of error
-        remedy = Remedy("Point PROJ_DATA at the proj.db of pyproj's own PROJ version.")
+        remedy = InstallStep("Point PROJ_DATA at the proj.db of pyproj's own PROJ version.")
         return Finding("problem", "PROJ", f"pyproj fails ({error}).", remedy)
     return Finding("ok", "PROJ", f"{pyproj.proj_version_str} in pyproj")
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...soiling_qgis.core.errors import SoilingError
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.core.messages import Remedy
 from ...soiling_qgis.downloads import options
 from ..framework import parameters as p
 from ..framework import shared, styles
@@ -93,7 +94,8 @@ class DownloadContext(Algorithm):
 
         if not (inputs.OUTPUT_WEATHER or inputs.OUTPUT_MONITORS or inputs.OUTPUT_PM_RASTER):
             raise SoilingError(
-                "Nothing is asked for. Set OUTPUT_WEATHER, OUTPUT_MONITORS or OUTPUT_PM_RASTER."
+                "Nothing is asked for."
+                + Remedy("Set {OUTPUT_WEATHER}, {OUTPUT_MONITORS} or {OUTPUT_PM_RASTER}.")
             )
         weather, monitors = download(
             [inputs.INPUT],

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.core.messages import message_of
 from ...soiling_qgis.estimation import options
 from ..framework import parameters as p
 from ..framework import shared, styles
@@ -160,9 +161,11 @@ class CrossValidate(Algorithm):
         except NothingToTest as error:
             if not may_test_nothing:
                 raise
-            feedback.warn(f"Nothing was tested. {error}")
+            feedback.warn("Nothing was tested. " + message_of(error))
             if inputs.OUTPUT_REPORT:
-                write_untested_report(inputs.OUTPUT_REPORT, f"Nothing was tested. {error}")
+                write_untested_report(
+                    inputs.OUTPUT_REPORT, "Nothing was tested. " + message_of(error)
+                )
             return {}
         if inputs.OUTPUT_REPORT:
             write_validation_report(inputs.OUTPUT_REPORT, validation, feedback.warnings)

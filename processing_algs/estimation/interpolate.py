@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ...soiling_qgis.core.errors import SoilingError
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.core.messages import Remedy
 from ...soiling_qgis.estimation.options import METHOD
 from ..framework import geostatistics, shared
 from ..framework import parameters as p
@@ -85,8 +86,12 @@ class Interpolate(Algorithm):
             interpolate(inputs.INPUT, inputs.OUTPUT, method, settings, rasters=rasters, **grid)
         elif rasters or method != METHOD.default:
             raise SoilingError(
-                "Rain and PM2.5 map the assessment's own model. Clear RASTERS and leave METHOD at "
-                f"{METHOD.default}, or else clear WEATHER, MONITORS and PM_RASTER."
+                "Rain and PM2.5 map the assessment's own model."
+                + Remedy(
+                    "Clear {RASTERS} and leave {METHOD} at {}, or else clear {WEATHER}, {MONITORS} "
+                    "and {PM_RASTER}.",
+                    METHOD.default,
+                )
             )
         else:
             method = "the physical model, corrected by the measured sites"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...soiling_qgis.assessment import options
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.core.messages import Message
 from ...soiling_qgis.core.options import FIELD, UNITS
 from ...soiling_qgis.geodesy.options import CELL_KM
 from ..framework import geostatistics, shared
@@ -52,7 +53,11 @@ class LossMap(Algorithm):
 
         field, units = inputs.FIELD, inputs.UNITS
         if inputs.INPUT is None and (field, units) != (FIELD.default, UNITS.default):
-            feedback.warn("INPUT is empty, so NREL's sites are used, and FIELD and UNITS are not.")
+            feedback.warn(
+                Message(
+                    "{INPUT} is empty, so NREL's sites are used, and {FIELD} and {UNITS} are not."
+                )
+            )
         mapped = map_assessment(
             inputs.INPUT,
             inputs.OUTPUT,

@@ -7,6 +7,7 @@ import re
 from qgis import core
 
 from ...soiling_qgis.core.errors import SoilingError
+from ...soiling_qgis.core.messages import Message, ParameterId, Remedy
 from ..framework import parameters as p
 from ..framework.layers import Source, read_layer
 from ..framework.run import Deferred, Run
@@ -24,8 +25,12 @@ def point(name: str, *, label: str, help: str, instead_of: str, named_by: str) -
     def read(run: Run, name: str) -> Deferred:
         if run.given(instead_of) is not None:
             raise SoilingError(
-                f"Both {instead_of} and {name} are given. To use the point, choose the empty entry "
-                f"in the list of {instead_of}. To use the layer, clear {name}."
+                Message("Both {} and {} are given.", ParameterId(instead_of), ParameterId(name))
+                + Remedy(
+                    "To use the point, choose the empty entry in the list of {}.",
+                    ParameterId(instead_of),
+                )
+                + Remedy("To use the layer, clear {}.", ParameterId(name))
             )
         place = run.value("Point", name)
         crs = _crs(run, name, place)
@@ -49,7 +54,7 @@ def _crs(run: Run, name: str, place: core.QgsPointXY) -> core.QgsCoordinateRefer
     given = run.given(name)
     stated = re.search(r"\[(.*)\]", given) if isinstance(given, str) else None
     if stated and stated[1].strip() and not core.QgsCoordinateReferenceSystem(stated[1]).isValid():
-        raise SoilingError(f"{name} has an unknown CRS. Give it as {_EXAMPLE}.")
+        raise SoilingError(ParameterId(name) + f" has an unknown CRS. Give it as {_EXAMPLE}.")
     crs = run.value("PointCrs", name)
     typed = f"{place.x():.10g},{place.y():.10g}"
     could_be_degrees = abs(place.x()) <= 180 and abs(place.y()) <= 180
@@ -57,8 +62,9 @@ def _crs(run: Run, name: str, place: core.QgsPointXY) -> core.QgsCoordinateRefer
     if not crs.isValid():
         if abs(place.x()) > 360 or abs(place.y()) > 180:
             raise SoilingError(
-                f"{name} is {typed}, which is no longitude and latitude, and there is no CRS to "
-                f"read it in. Give the project a CRS, or add one to the point, as in {_EXAMPLE}."
+                ParameterId(name)
+                + f" is {typed}, which is no longitude and latitude, and there is no CRS to read "
+                f"it in. Give the project a CRS, or add one to the point, as in {_EXAMPLE}."
             )
         run.feedback.pushInfo("The point has no CRS, and is read as longitude and latitude.")
         return core.QgsCoordinateReferenceSystem("EPSG:4326")
@@ -66,8 +72,9 @@ def _crs(run: Run, name: str, place: core.QgsPointXY) -> core.QgsCoordinateRefer
     is_typed_bare = isinstance(given, str) and not stated
     if is_typed_bare and could_be_degrees and not crs.isGeographic():
         raise SoilingError(
-            f"{name} looks like degrees, but would be read in the project's projected CRS. Add "
-            f"its own, with the longitude first: {typed} [EPSG:4326]."
+            ParameterId(name)
+            + " looks like degrees, but would be read in the project's projected CRS. Add its "
+            f"own, with the longitude first: {typed} [EPSG:4326]."
         )
     return crs
 
@@ -78,6 +85,7 @@ def _check_latitude(
     """Web maps copy the latitude first, and QGIS wants the longitude first."""
     if crs.isGeographic() and abs(place.x()) <= 90 < abs(place.y()) <= 180:
         raise SoilingError(
-            f"{name} has the latitude {place.y():.10g}, which is not on Earth. Give the longitude "
+            ParameterId(name)
+            + f" has the latitude {place.y():.10g}, which is not on Earth. Give the longitude "
             f"first: {place.y():.10g},{place.x():.10g} [EPSG:4326]."
         )

@@ -12,6 +12,7 @@ from ...soiling_qgis.assessment import options
 from ...soiling_qgis.core.errors import SoilingError, counted, listed
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.core.files import RasterFile
+from ...soiling_qgis.core.messages import Message, Remedy
 from ...soiling_qgis.core.options import FIELD, UNITS
 from ..data import import_sites
 from ..framework import geostatistics, shared, styles
@@ -338,12 +339,19 @@ def _complete_candidates(inputs: Inputs) -> None:
     layer, clicked, name = inputs.TARGETS, inputs.POINT, inputs.NAME
     if layer is not None:
         if name:
-            raise SoilingError("NAME names POINT. Clear it, and name TARGETS by NAME_FIELD.")
+            raise SoilingError(
+                Message("{NAME} names {POINT}.")
+                + Remedy("Clear it, and name {TARGETS} by {NAME_FIELD}.")
+            )
         return
     if clicked is None:
-        raise SoilingError("There is no site to assess. Choose a layer as TARGETS, or give POINT.")
+        raise SoilingError(
+            "There is no site to assess." + Remedy("Choose a layer as {TARGETS}, or give {POINT}.")
+        )
     if inputs.NAME_FIELD:
-        raise SoilingError("POINT has no fields to take a name from. Clear NAME_FIELD.")
+        raise SoilingError(
+            Message("{POINT} has no fields to take a name from.") + Remedy("Clear {NAME_FIELD}.")
+        )
     inputs.TARGETS = clicked
 
 
@@ -355,10 +363,17 @@ def _check_measured_sites(inputs: Inputs, feedback: Feedback) -> None:
     layer, field, units = inputs.INPUT, inputs.FIELD, inputs.UNITS
     if layer is None:
         if field != FIELD.default or units not in (UNITS.default, "ratio_pct"):
-            feedback.warn("INPUT is empty, so NREL's sites are used, and FIELD and UNITS are not.")
+            feedback.warn(
+                Message(
+                    "{INPUT} is empty, so NREL's sites are used, and {FIELD} and {UNITS} are not."
+                )
+            )
         inputs.UNITS = "ratio_pct"
     elif inputs.STATE and not inputs.ADD_NREL:
-        raise SoilingError("STATE chooses among NREL's sites. Clear it, or turn on ADD_NREL.")
+        raise SoilingError(
+            Message("{STATE} chooses among NREL's sites.")
+            + Remedy("Clear it, or turn on {ADD_NREL}.")
+        )
     elif not (
         inputs.RATE_FIELD
         or find_column(layer, soiling_field(layer, field))
@@ -366,8 +381,9 @@ def _check_measured_sites(inputs: Inputs, feedback: Feedback) -> None:
     ):
         names = listed(layer.columns.drop(layer.geometry.name), 30)
         raise SoilingError(
-            f"The layer in INPUT has no field '{field}'. If it holds no measurements, clear INPUT "
-            "to use NREL's sites." + (f" Otherwise set FIELD to one of: {names}." if names else "")
+            Message("The layer in {INPUT} has no field '{}'.", field)
+            + Remedy("If it holds no measurements, clear {INPUT} to use NREL's sites.")
+            + (Remedy("Otherwise set {FIELD} to one of: {}.", names) if names else "")
         )
 
 

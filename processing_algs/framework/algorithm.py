@@ -22,6 +22,7 @@ from qgis.PyQt.QtGui import QIcon
 from ...soiling_qgis.core.dependencies import FOUNDATION, require
 from ...soiling_qgis.core.errors import Cancelled, SoilingError
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.core.messages import ParameterId
 from ...soiling_qgis.core.staging import staged
 from .inputs import Inputs
 from .layers import explained
@@ -81,7 +82,7 @@ class Algorithm(QgsProcessingAlgorithm):
         passed, refusal = super().checkParameterValues(
             without_raster_files(self, parameters), context
         )
-        return passed, Labels(self).put_into(explained(refusal, parameters))
+        return passed, Labels(self).put_into_refusal(explained(refusal, parameters))
 
     def processAlgorithm(
         self, parameters: dict, context: QgsProcessingContext, feedback: QgsProcessingFeedback
@@ -110,7 +111,7 @@ class Algorithm(QgsProcessingAlgorithm):
         except Cancelled:
             raise QgsProcessingException(tr("Cancelled. No file was changed.")) from None
         except SoilingError as error:
-            raise QgsProcessingException(labels.put_into(str(error))) from None
+            raise QgsProcessingException(str(labels.put_into(error))) from None
         except MemoryError:
             raise QgsProcessingException(tr("Out of memory. Run the job in parts.")) from None
         except (OSError, sqlite3.Error) as error:
@@ -186,6 +187,7 @@ def _check_consumed(declared: list, inputs: dict[str, Any], unread: set[str]) ->
     for item in declared:
         if isinstance(item, Parameter) and item.name in unread and item.is_set(inputs[item.name]):
             raise SoilingError(
-                f"{item.name} was set, but nothing used it, so no result is written. That is a "
-                "fault of Soiling Toolbox: please report it."
+                ParameterId(item.name)
+                + " was set, but nothing used it, so no result is written. That is a fault of "
+                "Soiling Toolbox: please report it."
             )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.core.messages import Message
 from ...soiling_qgis.core.options import Choice
 from ...soiling_qgis.variogram import options
 from . import parameters as p
@@ -29,7 +30,7 @@ def sites_or_nrel() -> list[p.Parameter]:
 def _nrel_sites(feedback: Feedback) -> Any:
     from ...soiling_qgis.readers.nrel import nrel_sites
 
-    feedback.info("INPUT is empty, so NREL's sites are used.")
+    feedback.info(Message("{INPUT} is empty, so NREL's sites are used."))
     return nrel_sites(feedback=feedback.muted())
 
 

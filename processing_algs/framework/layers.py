@@ -21,6 +21,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 
 from ...soiling_qgis.core.errors import SoilingError, listed
+from ...soiling_qgis.core.messages import ParameterId
 from . import stamps
 from .geometry_collections import with_collections_reduced
 from .geopackage_rows import read_columns
@@ -87,8 +88,9 @@ def is_utf16_table(path: Path) -> bool:
 
 def _cannot_open(name: str, path: str) -> str:
     return (
-        f"{name}: QGIS cannot open {path} as a layer. If it is a table, save it as CSV in UTF-8, "
-        "with the fields' names in its first row."
+        ParameterId(name)
+        + f": QGIS cannot open {path} as a layer. If it is a table, save it as CSV in UTF-8, with "
+        "the fields' names in its first row."
     )
 
 
@@ -118,7 +120,8 @@ def _warn_of_other_layers(run: Run, name: str, layer: QgsVectorLayer | None) -> 
     first, *others = list(dict.fromkeys(each.name() for each in held)) or [""]
     if others:
         run.warn(
-            f"{name}: {Path(path).name} has several layers. Only '{first}' is read, and not "
+            ParameterId(name)
+            + f": {Path(path).name} has several layers. Only '{first}' is read, and not "
             f"{listed(others, 10)}. To use another, add it to the project and choose it, or end "
             f"the path in |layername={others[0]}"
         )

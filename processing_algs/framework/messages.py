@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingAlgorithm
 
-from ...soiling_qgis.core.parameter_ids import replace_ids
+from ...soiling_qgis.core.messages import Message, ParameterId, joined, message_of
 
 
 class Labels:
@@ -18,14 +18,24 @@ class Labels:
         definitions = algorithm.parameterDefinitions()
         self._labels = {item.name(): item.description() for item in definitions}
 
-    def put_into(self, message: str) -> str:
-        """Turn the first mention of each id, such as TILT, into 'Tilt (°)' (TILT)."""
+    def put_into(self, message: str | Exception) -> Message:
+        """Show the first mention of each parameter, such as TILT, as 'Tilt (°)' (TILT)."""
         unmentioned = dict(self._labels)
 
-        def with_label(name: str, before: str) -> str:
-            if name not in unmentioned:
-                return name
-            label = f"'{unmentioned.pop(name)}'"
-            return name if before.endswith(f"{label} (") else f"{label} ({name})"
+        def with_label(name: str) -> str:
+            return f"'{unmentioned.pop(name)}' ({name})" if name in unmentioned else name
 
-        return replace_ids(message, with_label)
+        return message_of(message).shown(with_label)
+
+    def put_into_refusal(self, refusal: str) -> str:
+        """The same for QGIS's own refusal of a value, which names the parameter before the value.
+
+        It is plain text, such as "Could not load source layer for INPUT: sites.csv not found".
+        """
+        if not isinstance(refusal, Message):
+            about, colon, value = refusal.partition(": ")
+            words = (
+                ParameterId(word) if word in self._labels else word for word in about.split(" ")
+            )
+            refusal = joined(words) + colon + value
+        return str(self.put_into(refusal))

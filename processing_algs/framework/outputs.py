@@ -11,6 +11,7 @@ from typing import Any
 from qgis import core
 
 from ...soiling_qgis.core.errors import SoilingError
+from ...soiling_qgis.core.messages import Message, ParameterId, Remedy
 from ...soiling_qgis.core.side_files import has_own_style_file, style_file
 from . import places, styles
 from .parameters import GEOMETRIES, tr
@@ -84,7 +85,7 @@ class Destination(Output):
     def wanted(self, run: Run) -> bool:
         value = places.destination_text(run.parameters.get(self.name), run.context)
         if is_empty(value) and not self.optional:
-            raise SoilingError(f"{self.name} has no destination. Give it one.")
+            raise SoilingError(ParameterId(self.name) + " has no destination. Give it one.")
         return not is_empty(value)
 
 
@@ -117,10 +118,14 @@ class File(Destination):
             return self.target
         if Path(self.target).exists():
             raise SoilingError(
-                f"These inputs give no {self.name}, and the earlier {Path(self.target).name} would "
-                "pass for this run's. See the warnings, or skip that output."
+                Message(
+                    "These inputs give no {}, and the earlier {} would pass for this run's. See "
+                    "the warnings, or skip that output.",
+                    ParameterId(self.name),
+                    Path(self.target).name,
+                )
             )
-        run.warn(f"{self.name} is not written: these inputs give none.")
+        run.warn(ParameterId(self.name) + " is not written: these inputs give none.")
         return None
 
 
@@ -134,7 +139,9 @@ class Picture(File):
     def read(self, run: Run) -> Path | None:
         path = super().read(run)
         if path and path.suffix.lower() not in (".png", ".pdf"):
-            raise SoilingError(f"{self.name} is a PNG or a PDF. End its name in .png or .pdf.")
+            raise SoilingError(
+                ParameterId(self.name) + " is a PNG or a PDF. End its name in .png or .pdf."
+            )
         return path
 
 
@@ -153,7 +160,9 @@ class Raster(Destination):
             return None
         self.target = run.value("OutputLayer", self.name)
         if Path(self.target).suffix.lower() not in (".tif", ".tiff"):
-            raise SoilingError(f"{self.name} is written as a GeoTIFF. End its name in .tif.")
+            raise SoilingError(
+                ParameterId(self.name) + " is written as a GeoTIFF. End its name in .tif."
+            )
         self.path = run.staging.path_for(self.target)
         return self.path
 
@@ -224,7 +233,7 @@ class Sink(Destination):
     def write(self, run: Run, packed: Table | None) -> str | None:
         if packed is None:
             if self.target:
-                run.warn(f"{self.name} is not written: these inputs give none.")
+                run.warn(ParameterId(self.name) + " is not written: these inputs give none.")
                 self._load_on_completion(run, None)
             return None
         source = run.layers[self.append_to] if self.append_to else None
@@ -291,7 +300,10 @@ def _leave_others_style(run: Run, name: str, draft: Path) -> None:
     else:
         return
     style_file(draft).unlink()
-    run.warn(f"No style is saved for {target.name}: {reason}. For one, give {name} another name.")
+    run.warn(
+        f"No style is saved for {target.name}: {reason}."
+        + Remedy("For one, give {} another name.", ParameterId(name))
+    )
 
 
 def _layer_to_load(run: Run, address: str) -> core.QgsMapLayer | None:

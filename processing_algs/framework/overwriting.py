@@ -12,6 +12,7 @@ from qgis.PyQt.QtCore import QUrl
 
 from ...soiling_qgis.core.errors import SoilingError, listed
 from ...soiling_qgis.core.gdal_calls import open_dataset, quiet_gdal
+from ...soiling_qgis.core.messages import Message, ParameterId
 from ...soiling_qgis.core.sqlite import tables_behind
 from . import places
 from .places import Place
@@ -42,8 +43,13 @@ def refuse_to_destroy(
         for input_name, source in inputs:
             if _replaces(place, source):
                 raise SoilingError(
-                    f"{name} is set to {place}, which is also an input, in {input_name}. "
-                    "Choose another file or layer name."
+                    Message(
+                        "{} is set to {}, which is also an input, in {}. Choose another file or "
+                        "layer name.",
+                        ParameterId(name),
+                        place,
+                        ParameterId(input_name),
+                    )
                 )
         _refuse_unsaved_edits(name, place, context)
         output = algorithm.parameterDefinition(name)
@@ -138,8 +144,9 @@ def _refuse_unsaved_edits(name: str, place: Place, context: core.QgsProcessingCo
             edited = places.place_of_layer(layer)
             if edited and place.overlaps(edited):
                 raise SoilingError(
-                    f"{name} is set to {place}, which has unsaved edits in the layer "
-                    f"'{layer.name()}'. Choose another file or layer name, or stop editing."
+                    ParameterId(name)
+                    + f" is set to {place}, which has unsaved edits in the layer '{layer.name()}'. "
+                    "Choose another file or layer name, or stop editing."
                 )
 
 
@@ -158,11 +165,14 @@ def _refuse_other_layers(name: str, file: Path) -> None:
     if len(layers) > 1:
         quoted = listed(f"'{layer}'" for layer in layers)
         raise SoilingError(
-            f"{name} would replace all of {file}, which holds {quoted}. Choose another file."
+            ParameterId(name)
+            + f" would replace all of {file}, which holds {quoted}. Choose another file."
         )
 
 
 def _refuse_part_of_shapefile(name: str, file: Path) -> None:
     shapes = file.with_suffix(".shp")
     if file.suffix.lower() in _SHAPEFILE_PARTS and shapes.is_file():
-        raise SoilingError(f"{name} would replace a part of {shapes}. Choose another file.")
+        raise SoilingError(
+            ParameterId(name) + f" would replace a part of {shapes}. Choose another file."
+        )

@@ -19,6 +19,7 @@ from qgis.PyQt.QtCore import QCoreApplication
 
 from ...soiling_qgis.core import options
 from ...soiling_qgis.core.errors import SoilingError
+from ...soiling_qgis.core.messages import ParameterId
 from ...soiling_qgis.core.options import Choice, Number, Option
 from .layers import read_layer, wkt
 from .long_tables import read_series
@@ -70,7 +71,7 @@ class Parameter:
             return self.reader(run, self.name)
         if self.optional:
             return None
-        raise SoilingError(f"{self.name} is missing. Set it.")
+        raise SoilingError(ParameterId(self.name) + " is missing. Set it.")
 
     def is_set(self, value: Any) -> bool:
         """Whether a value that ``read`` gave is the user's own, and not the default."""
@@ -182,7 +183,7 @@ def file(
     def read(run: Run, name: str) -> Path:
         path = Path(run.value("File", name))
         if not path.exists():
-            raise SoilingError(f"{name}: {path} does not exist. Check the path.")
+            raise SoilingError(ParameterId(name) + f": {path} does not exist. Check the path.")
         return path
 
     behaviours = core.QgsProcessingParameterFile.Behavior
@@ -277,5 +278,7 @@ def _number(name: str, word: str) -> float:
     except ValueError:
         value = math.nan
     if not math.isfinite(value):
-        raise SoilingError(f"{name} cannot be '{word}'. Give a number, with a decimal point.")
+        raise SoilingError(
+            ParameterId(name) + f" cannot be '{word}'. Give a number, with a decimal point."
+        )
     return value

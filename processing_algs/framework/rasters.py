@@ -11,6 +11,7 @@ from qgis import core
 
 from ...soiling_qgis.core.errors import SoilingError
 from ...soiling_qgis.core.files import NoData, RasterFile
+from ...soiling_qgis.core.messages import ParameterId
 from .layers import wkt
 from .run import Run
 
@@ -51,8 +52,9 @@ def _read(run: Run, name: str, given: Any) -> RasterFile:
         file = RasterFile(given, name=variable["name"] if variable else path.stem)
     else:
         raise SoilingError(
-            f"{name} cannot be opened as a raster file. Choose a file such as a GeoTIFF or "
-            "NetCDF; a web layer must be exported to one first."
+            ParameterId(name)
+            + " cannot be opened as a raster file. Choose a file such as a GeoTIFF or NetCDF; a "
+            "web layer must be exported to one first."
         )
     return file
 

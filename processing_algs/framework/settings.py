@@ -7,6 +7,7 @@ from typing import Any
 from qgis import core
 
 from ...soiling_qgis.core.errors import SoilingError
+from ...soiling_qgis.core.messages import Message, ParameterId
 from .layers import wkt
 from .run import is_empty
 
@@ -44,12 +45,17 @@ def _value_of(given: core.QgsProperty, definition: Any, context: core.QgsExpress
         if definition.type() == "expression":  # which is evaluated for each feature anyway
             return given.asExpression()
         raise SoilingError(
-            f"{definition.name()} is data-defined by a field, but has one value for the whole "
-            "run. Give a value, or an expression without fields."
+            ParameterId(definition.name())
+            + " is data-defined by a field, but has one value for the whole run. Give a value, or "
+            "an expression without fields."
         )
     value = expression.evaluate(context)
     if problem := expression.parserErrorString() or expression.evalErrorString():
         raise SoilingError(
-            f"The expression for {definition.name()} fails ({problem.strip()}). Correct it."
+            Message(
+                "The expression for {} fails ({}). Correct it.",
+                ParameterId(definition.name()),
+                problem.strip(),
+            )
         )
     return None if is_empty(value) else value

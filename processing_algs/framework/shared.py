@@ -8,6 +8,7 @@ from typing import Any
 from ...soiling_qgis.core import options
 from ...soiling_qgis.core.errors import SoilingError
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.core.messages import Message
 from ...soiling_qgis.geodesy.options import CELL_KM
 from ...soiling_qgis.readers.options import CENSORED
 from . import parameters as p
@@ -195,5 +196,5 @@ def file_or_folder(help: str) -> list[p.Parameter]:
 
 def path_given(inputs: Inputs) -> Path:
     if bool(inputs.INPUT) == bool(inputs.FOLDER):
-        raise SoilingError("Give either a file as INPUT or a FOLDER, and not both.")
+        raise SoilingError(Message("Give either a file as {INPUT} or a {FOLDER}, and not both."))
     return inputs.INPUT or inputs.FOLDER

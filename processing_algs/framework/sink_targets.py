@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from qgis import core
 
 from ...soiling_qgis.core.errors import SoilingError
+from ...soiling_qgis.core.messages import ParameterId, Remedy
 from . import places
 from .memory_files import through_memory
 from .places import Place
@@ -86,8 +87,9 @@ class WholeFile(Target):
             except core.QgsProcessingException as error:
                 self.run.feedback.pushInfo(str(error).replace(address, self.shown))
                 raise SoilingError(
-                    f"{self.name}: the format of {self.hidden_file.name} cannot hold this layer. "
-                    "End the name in .gpkg or .csv."
+                    ParameterId(self.name)
+                    + f": the format of {self.hidden_file.name} cannot hold this layer. End the "
+                    "name in .gpkg or .csv."
                 ) from None
         self.written = str(self.hidden_file)
 
@@ -145,7 +147,10 @@ class GeoPackageAddition(GeoPackageLayer):
     def _create(self, address: str, layout: Layout, indexed: bool) -> Any:
         existing = core.QgsVectorLayer(self.result(), self.table, "ogr")
         if not existing.isValid():
-            raise SoilingError(f"There is no {self.place} to append to. Check {self.name}.")
+            raise SoilingError(
+                f"There is no {self.place} to append to."
+                + Remedy("Check {}.", ParameterId(self.name))
+            )
         mapping = self.value.remappingDefinition()
         mapping.setSourceCrs(layout.crs)
         mapping.setDestinationFields(existing.fields())
@@ -172,8 +177,9 @@ def target_of(run: Run, name: str) -> Target:
         return Target(run, name)
     if format_name := _WITHOUT_EMPTY_NUMBERS.get(place.file.suffix.lower()):
         raise SoilingError(
-            f"{name}: {format_name} has no empty numbers, so an unknown figure would be stored as "
-            "0, and pass for no loss. End the name in .gpkg or .csv."
+            ParameterId(name)
+            + f": {format_name} has no empty numbers, so an unknown figure would be stored as 0, "
+            "and pass for no loss. End the name in .gpkg or .csv."
         )
     if is_plain_file:
         _check_format(name, place.file, address)
@@ -186,6 +192,7 @@ def _check_format(name: str, file: Path, address: str) -> None:
     """QGIS would write a GeoPackage under another name than it reports."""
     if "|" in address or not core.QgsVectorFileWriter.driverForExtension(file.suffix):
         raise SoilingError(
-            f"{name}: QGIS cannot write '{Path(address).name}'. End the name in .gpkg or .csv. To "
-            "name a GeoPackage's layer, give ogr:dbname='file.gpkg' table=\"name\" (geom)."
+            ParameterId(name)
+            + f": QGIS cannot write '{Path(address).name}'. End the name in .gpkg or .csv. To name "
+            "a GeoPackage's layer, give ogr:dbname='file.gpkg' table=\"name\" (geom)."
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.core.messages import Message
 from ..framework import parameters as p
 from ..framework import shared, styles
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -90,9 +91,11 @@ class DistancePredictors(Algorithm):
         # The expressions have already applied the preset, and read as a True or False per road.
         is_highway, is_unpaved = inputs.HIGHWAY_EXPRESSION, inputs.UNPAVED_EXPRESSION
         if roads.ROAD_PRESET.default != inputs.ROAD_PRESET and mixed is None:
-            feedback.warn("ROAD_PRESET is not used, because ROADS is empty.")
+            feedback.warn(Message("{ROAD_PRESET} is not used, because {ROADS} is empty."))
         if mixed is not None and is_highway is None and is_unpaved is None:
-            feedback.warn("ROADS is not used, because HIGHWAYS and UNPAVED are both given.")
+            feedback.warn(
+                Message("{ROADS} is not used, because {HIGHWAYS} and {UNPAVED} are both given.")
+            )
         distances = distance_predictors(
             inputs.INPUT,
             highways=highways if is_highway is None else mixed.loc[is_highway],

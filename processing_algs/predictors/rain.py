@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...soiling_qgis.core.errors import SoilingError
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.core.messages import Message
 from ..framework import parameters as p
 from ..framework import shared, styles, weather
 from ..framework.algorithm import Algorithm, Inputs, Results
@@ -84,7 +85,9 @@ class RainPredictors(Algorithm):
         sources = [inputs.WEATHER, inputs.RASTERS, inputs.FOLDER]
         given = [source for source in sources if source is not None]
         if len(given) != 1:
-            raise SoilingError("Give one source of rain: WEATHER, RASTERS or FOLDER.")
+            raise SoilingError(
+                Message("Give one source of rain: {WEATHER}, {RASTERS} or {FOLDER}.")
+            )
         if inputs.FOLDER:
             from ...soiling_qgis.readers.rasters import rasters_in
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.core.messages import Remedy
 from ...soiling_qgis.regression import options
 from ..framework import parameters as p
 from ..framework import shared
@@ -81,7 +82,10 @@ class RankPredictors(Algorithm):
         ranking = rank_predictors(data, pairs=inputs.PAIRS, feedback=feedback)
         kept = significant(ranking, alpha=inputs.ALPHA)
         if kept.empty:
-            feedback.warn(f"No model has p below {inputs.ALPHA:g}. Set ALPHA to 1 to see them all.")
+            feedback.warn(
+                f"No model has p below {inputs.ALPHA:g}."
+                + Remedy("Set {ALPHA} to 1 to see them all.")
+            )
         if inputs.OUTPUT_REPORT:
             write_ranking_report(
                 inputs.OUTPUT_REPORT, ranking, data, inputs.ALPHA, feedback.warnings

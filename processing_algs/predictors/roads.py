@@ -5,6 +5,7 @@ from __future__ import annotations
 from qgis.core import QgsExpression, QgsFields, QgsProcessingParameterExpression
 
 from ...soiling_qgis.core.errors import SoilingError
+from ...soiling_qgis.core.messages import Message, ParameterId, Remedy
 from ...soiling_qgis.core.options import Choice
 from ..framework.layers import read_source
 from ..framework.parameters import Parameter
@@ -61,7 +62,7 @@ def selection(name: str, *, label: str, highways: bool) -> Parameter:
 
 def _fault(name: str, expression: QgsExpression) -> SoilingError:
     problem = expression.parserErrorString() or expression.evalErrorString()
-    return SoilingError(f"{name} fails ({problem.strip()}). Correct the expression.")
+    return SoilingError(ParameterId(name) + f" fails ({problem.strip()}). Correct the expression.")
 
 
 def _preset(name: str, fields: QgsFields) -> tuple[str, str]:
@@ -72,8 +73,10 @@ def _preset(name: str, fields: QgsFields) -> tuple[str, str]:
         return "MTFCC IN ('S1100', 'S1200')", "MTFCC = 'S1500'"
     if name == "tiger" or kind is None:
         raise SoilingError(
-            "ROADS lacks the preset's field (highway or fclass for OSM, MTFCC for TIGER). "
-            "Give HIGHWAY_EXPRESSION and UNPAVED_EXPRESSION."
+            Message(
+                "{ROADS} lacks the preset's field (highway or fclass for OSM, MTFCC for TIGER)."
+            )
+            + Remedy("Give {HIGHWAY_EXPRESSION} and {UNPAVED_EXPRESSION}.")
         )
     tags = {
         "surface": "nullif(surface, '')",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
+from ...soiling_qgis.core.messages import Message
 from ...soiling_qgis.timeseries.coupons import options
 from ..framework import parameters as p
 from ..framework import shared
@@ -132,7 +133,9 @@ class WeeklyWeather(series_parameters.SeriesAlgorithm):
         results = {"OUTPUT": series.places.joined(weeks)}
         if measurements is not None:
             if not inputs.OUTPUT_MEASUREMENTS:
-                feedback.warn("MEASUREMENTS is not used: give OUTPUT_MEASUREMENTS a destination.")
+                feedback.warn(
+                    Message("{MEASUREMENTS} is not used: give {OUTPUT_MEASUREMENTS} a destination.")
+                )
             results["OUTPUT_MEASUREMENTS"] = weather.before(measurements, date_field)
         if inputs.OUTPUT_REPORT:
             write_weather_report(inputs.OUTPUT_REPORT, weeks, inputs.PERIOD_DAYS, feedback)

@@ -12,6 +12,7 @@ import pandas as pd
 from ..core.errors import SoilingError
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
+from ..core.messages import Message
 from ..core.options import DATE_ORDER, FIELD, RAIN_KIND, RAIN_UNITS, UNITS
 from ..estimation.study import EstimationSettings
 from ..geodesy.grid import Extent
@@ -169,7 +170,9 @@ def uncertainty_buffers(
     2      58.5           4.1       2.9
     """
     if beyond and mask is None:
-        raise SoilingError("BEYOND adds the rest of a mask, but there is no MASK. Give one.")
+        raise SoilingError(
+            Message("{BEYOND} adds the rest of a mask, but there is no {MASK}. Give one.")
+        )
     rain = RainSource(
         weather,
         station_field=station_field,

@@ -14,6 +14,7 @@ import pandas as pd
 
 from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
+from ..core.messages import Remedy
 from ..estimation.folds import Fold
 from ..estimation.methods import ready_method
 from ..estimation.options import ALL_SITES_UP_TO
@@ -61,8 +62,11 @@ def map_borrowing(
     has_sources = sources.has_rain_or_air or _has_layers(sources.context)
     if has_sources and (model.is_one_curve or not sites.is_soiling):
         raise SoilingError(
-            "Weather, PM2.5 and context layers refine the default map of soiling. A published "
-            "model, a plain curve and UNITS=other use none of them: clear the one or the other."
+            "Weather, PM2.5 and context layers refine the default map of soiling."
+            + Remedy(
+                "A published model, a plain curve and {UNITS}=other use none of them: clear the "
+                "one or the other."
+            )
         )
     if model.is_one_curve:
         return Borrowing.of(sites, model)
@@ -136,9 +140,9 @@ def _assessed(
         places = Targets.at(lonlat, progress.muted())
         conditions, rain = sources.for_layer(places.layer).with_rain_at(places)
         for caution in rain.cautions():
-            if caution.concerned.any() and caution.text not in warned:
-                warned.add(caution.text)
-                feedback.warn(f"In a part of the map: {caution.text}")
+            if caution.concerned.any() and caution.message not in warned:
+                warned.add(caution.message)
+                feedback.warn("In a part of the map: " + caution.message)
         return corrected.forecast(lonlat, conditions, progress)
 
     return forecast

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..core.cautions import Caution
 from ..core.errors import listed
-from ..core.parameter_ids import verbatim
+from ..core.messages import Remedy
 from ..estimation.evidence import FEWEST_TESTS, MODEL_ONLY, NO_EVIDENCE, SIMILAR, SUPPORTED
 from ..estimation.options import MEASURED_KM
 from ..geodesy.ellipsoid import cartesian_km
@@ -67,17 +67,18 @@ def _of_place(assessor: Assessor, found: pd.DataFrame, lonlat: np.ndarray) -> It
     # Much of China mirrors the United States, so this is too weak a sign for the report.
     yield Caution(
         ~found.in_range & misplaced.is_near_if_mirrored(*places),
-        text="",
-        advice="The longitude is east of Greenwich. If the site is among the measured ones, in the "
-        "west, it lacks a minus sign.",
+        Remedy(
+            "The longitude is east of Greenwich. If the site is among the measured ones, in the "
+            "west, it lacks a minus sign."
+        ),
     )
 
 
 def _of_evidence(assessor: Assessor, found: pd.DataFrame, lonlat: np.ndarray) -> Iterator[Caution]:
     yield Caution(
         found.evidence == NO_EVIDENCE,
-        f"There is no figure: {OFF_THE_ATLAS}. Local daily rain and PM2.5 would give one.",
-        advice="Give WEATHER, and MONITORS, PM_RASTER or PM25.",
+        f"There is no figure: {OFF_THE_ATLAS}. Local daily rain and PM2.5 would give one."
+        + Remedy("Give {WEATHER}, and {MONITORS}, {PM_RASTER} or {PM25}."),
     )
     is_model_only = found.evidence == MODEL_ONLY
     yield Caution(
@@ -119,7 +120,7 @@ def _of_weighty_sites(
     notes = np.full(len(sites), "") if sites.notes is None else sites.notes
     texts = np.array(
         [
-            " ".join(filter(None, (remark, _OUTLYING * outlies, note and verbatim(note))))
+            " ".join(filter(None, (remark, _OUTLYING * outlies, note and f"“{note}”")))
             for remark, outlies, note in zip(measured.about.remark, is_outlying.tolist(), notes)
         ],
         dtype=object,
@@ -155,8 +156,8 @@ def _of_unused_sites(
     if may_add_nrel:
         yield Caution(
             nrel.index().nearest(lonlat)[1] < within_km,
-            "One of NREL's measured sites is nearer than any that was used.",
-            advice="Turn on ADD_NREL to use them too.",
+            "One of NREL's measured sites is nearer than any that was used."
+            + Remedy("Turn on {ADD_NREL} to use them too."),
         )
 
 
@@ -189,6 +190,6 @@ def _of_washes(rain: LocalRain, found: pd.DataFrame, washes: Washes) -> Iterator
         misses_some[rows] = bool(washes.days_outside(gauge.record))
     yield Caution(
         (found.evidence != NO_EVIDENCE) & misses_some,
-        "A wash on a single date counts only within the years of a rain record.",
-        advice="For a wash in every year, give WASH_DATES only month and day, such as 06-15.",
+        "A wash on a single date counts only within the years of a rain record."
+        + Remedy("For a wash in every year, give {WASH_DATES} only month and day, such as 06-15."),
     )

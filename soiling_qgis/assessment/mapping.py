@@ -18,6 +18,7 @@ from ..core.cautions import Caution
 from ..core.columns import column
 from ..core.errors import SoilingError
 from ..core.feedback import Feedback
+from ..core.messages import Remedy, cause_of
 from ..core.notes import note_warnings
 from ..core.staging import staged
 from ..core.threads import blocks
@@ -82,7 +83,9 @@ def map_assessment(
     ``extent``, else ``mask``, else the ``candidates``, else the measured sites in ``layer``.
     """
     if extent is None and mask is None and candidates is None and layer is None:
-        raise SoilingError("There is no area to map. Give an EXTENT, or polygons as MASK.")
+        raise SoilingError(
+            "There is no area to map." + Remedy("Give an {EXTENT}, or polygons as {MASK}.")
+        )
     if layer is not None and sources.rain.join_field and sources.rain.weather is not None:
         column(layer, sources.rain.join_field)
     sources = sources.opened(feedback)
@@ -97,7 +100,9 @@ def map_assessment(
     )
     is_given = measured.about.layer_row.to_numpy() >= 0
     if not is_given.any():
-        raise SoilingError("None of the measured sites can be used. Clear INPUT to map NREL's.")
+        raise SoilingError(
+            "None of the measured sites can be used." + Remedy("Clear {INPUT} to map NREL's.")
+        )
     for warning in note_warnings(
         measured.sites.ids[measured.is_own], measured.about.remark[measured.is_own]
     ):
@@ -153,8 +158,8 @@ class _Mapper:
         """Warn of what concerns the map, and refuse one that is empty."""
         if not self._mapped_area:
             raise SoilingError(
-                "No cell of the map lies on land between 60° S and 70° N. Check the area and its "
-                "CRS, or lower CELL_KM."
+                "No cell of the map lies on land between 60° S and 70° N."
+                + Remedy("Check the area and its CRS, or lower {CELL_KM}.")
             )
         for warning, area in self._concerned_area.items():
             if area:
@@ -169,7 +174,7 @@ class _Mapper:
         self._mapped_area += areas.sum()
         self._has_gaps |= not cells.has_figure.all()
         for caution in cells.cautions():
-            self._concerned_area[caution.text] += (areas * caution.concerned).sum()
+            self._concerned_area[cause_of(caution.message)] += (areas * caution.concerned).sum()
 
     def _is_land(self, lonlat: np.ndarray) -> np.ndarray:
         is_land = shapely.intersects_xy(self._land, lonlat)

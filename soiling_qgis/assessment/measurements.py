@@ -12,6 +12,7 @@ import pandas as pd
 from ..core.columns import find_column, key
 from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
+from ..core.messages import Message, QgisRemedy, cause_of
 from ..core.numbers import numbers
 from ..core.options import FIELD
 from ..estimation import study
@@ -127,12 +128,15 @@ def read_measurements(
     """
     if settings.units == "other":
         raise SoilingError(
-            "An assessment needs soiling. For other values, use 'Estimate soiling at points'."
+            "An assessment needs soiling."
+            + QgisRemedy("For other values, use 'Estimate soiling at points'.")
         )
     if layer is None and (rate_field or washes_field):
         raise SoilingError(
-            "RATE_FIELD and WASHES_FIELD are fields of your own measured sites. Give those, "
-            "or clear the fields."
+            Message(
+                "{RATE_FIELD} and {WASHES_FIELD} are fields of your own measured sites. Give "
+                "those, or clear the fields."
+            )
         )
     quiet = feedback.muted()
     if layer is None:
@@ -248,7 +252,7 @@ def _conditions(
     conditions, rain = sources.for_layer(own.layer).with_rain_at(own)
     for row, record in rain.records.items():
         if record.caution:
-            notes[own_rows[row]] = f"The rain record there {record.caution}."
+            notes[own_rows[row]] = f"The rain record there {cause_of(record.caution)}."
     if len(nrel_rows):
         of_nrel = Targets.at(places.lonlat[nrel_rows], places.feedback)
         conditions = conditions.followed_by(sources.for_bundled_sites().at(of_nrel))

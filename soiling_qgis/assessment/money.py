@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..core.errors import SoilingError
+from ..core.messages import Message
 from ..physical.options import PRICE_PER_KWH, YIELD_KWH_KW
 from ..physical.plan import Prices
 from .options import SIZE_MW
@@ -23,8 +24,10 @@ class Plant:
         SIZE_MW.check(self.size_mw)
         if self.price_per_kwh is None or self.yield_kwh_kw is None:
             raise SoilingError(
-                "SIZE_MW gives the money that is lost, which needs PRICE_PER_KWH and YIELD_KWH_KW "
-                "too. Set those, or clear it."
+                Message(
+                    "{SIZE_MW} gives the money that is lost, which needs {PRICE_PER_KWH} and "
+                    "{YIELD_KWH_KW} too. Set those, or clear it."
+                )
             )
         PRICE_PER_KWH.check(self.price_per_kwh)
         YIELD_KWH_KW.check(self.yield_kwh_kw)

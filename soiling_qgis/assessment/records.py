@@ -17,6 +17,7 @@ from ..core.columns import key, labels, own_column
 from ..core.dates import YEAR_DAYS
 from ..core.errors import SoilingError
 from ..core.feedback import Feedback
+from ..core.messages import Remedy
 from ..core.numbers import as_numbers, numbers
 from ..physical.calendar import LEAP_SLOT, SLOTS, Washes
 from ..physical.climates import Climates
@@ -63,8 +64,10 @@ def described(layer: pd.DataFrame, washes_field: str | None, feedback: Feedback)
         _refuse_unused_washes(layer)
     if len(impossible := washes[(washes < 0) | (washes > SLOTS)]):
         raise SoilingError(
-            f"A measured site has {impossible[0]:g} washes a year. Give WASHES_FIELD a number from "
-            "0 to 365, and NULL instead of a no-data code."
+            f"A measured site has {impossible[0]:g} washes a year."
+            + Remedy(
+                "Give {WASHES_FIELD} a number from 0 to 365, and NULL instead of a no-data code."
+            )
         )
     years = np.full(len(layer), np.nan)
     with suppress(SoilingError):  # dates that cannot be read are no sign of a short record
@@ -96,8 +99,9 @@ def _refuse_unused_washes(layer: pd.DataFrame) -> None:
         if _LIKE_WASHES.search(key(name)) and (as_numbers(layer[name]) > 0).any():
             raise SoilingError(
                 f"The measured sites have a field '{name}', so their losses may be those of washed "
-                "plants. If it holds their washes a year, set WASHES_FIELD to it. If their losses "
-                "are without washes, rename it."
+                "plants."
+                + Remedy("If it holds their washes a year, set {WASHES_FIELD} to it.")
+                + " If their losses are without washes, rename it."
             )
 
 

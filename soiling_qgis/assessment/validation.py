@@ -14,6 +14,7 @@ from ..core.columns import column
 from ..core.errors import counted
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
+from ..core.messages import Remedy
 from ..core.options import DATE_ORDER, FIELD, RAIN_KIND, RAIN_MAX_KM, RAIN_UNITS, SEED, UNITS
 from ..estimation import options, study
 from ..estimation.folds import folds_of
@@ -269,8 +270,8 @@ def _blind_test(
         residuals = CorrectedModel(measured).residuals(sites, folds, quiet, as_candidates)
     if residuals.empty:
         raise NothingToTest(
-            "Too few sites have a record that gives a year's loss to test the assessment. Clear "
-            "WEATHER, MONITORS and PM_RASTER."
+            "Too few sites have a record that gives a year's loss to test the assessment."
+            + Remedy("Clear {WEATHER}, {MONITORS} and {PM_RASTER}.")
         )
     warn_of_notes(measured.sites, feedback)
     if count := len(measured.left_out):

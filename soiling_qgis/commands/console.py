@@ -34,10 +34,10 @@ class Console:
         activity = f"Reading the {about.lower()}" if about else doing
 
         def info(message: str) -> None:
-            self._say(f"{lead}{wording.warning(message)}")
+            self._say(lead + wording.warning(message))
 
         def warn(message: str) -> None:
-            self._warnings.append(f"{lead}{wording.warning(message)}")
+            self._warnings.append(lead + wording.warning(message))
             self._say(f"Warning: {self._warnings[-1]}")
 
         def on_progress(fraction: float) -> None:
@@ -49,7 +49,7 @@ class Console:
                 info, warn, on_progress, warnings=self._warnings, is_verbose=self._is_verbose
             )
         except SoilingError as error:
-            raise SoilingError(f"{lead}{wording.error(str(error))}") from error
+            raise SoilingError(lead + wording.error(error)) from error
         finally:
             self._show("")
 

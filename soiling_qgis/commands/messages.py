@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ..core.parameter_ids import replace_ids, without_clauses
+from ..core.messages import Message, QgisRemedy, Remedy, joined, message_of
 
 # The flags that mean the same at every step.
 _FLAGS = {
@@ -36,38 +35,34 @@ _FLAGS = {
     "SIZE_MW": "--size-mw",
     "YEARS": "--years",
 }
-# Parameters of the algorithms for which a step may have no flag. Each is spelt out, since a user's
-# site may well be named NORTH_FIELD.
-_PARAMETER = re.compile(
-    r"(DATE|DEW_POINT|DIRECTION|GHI|GUST|HUMIDITY|ID|JOIN|LOSS|LOWER|MOUNTING|PM10|PM25|POA"
-    r"|POLLUTANT|RAIN|RATE|SITE|SITES|STATION|TEMP|TILT|TIME|UPPER|WASHES|WIND|X|Y|YEAR)_FIELD"
-    r"|(NOAA|PM|POA|RAIN|RATE|TEMP|WIND)_UNITS|(CELL|HIDDEN|LAG|MAX|RADIUS|RAIN_MAX)_KM|DATE_ORDER"
-    r"|BAND|CENSORED|CRS|ENCODING|FIT|MODEL|NON_REGULATORY|PREDICTORS"
-    r"|PRESET|REQUIRE_SOILING|SHEET|TRANSFORM|VARIOGRAM"
-)
-_ALGORITHM = re.compile(r"'(Assign projection|(Import|Load NREL|Estimate soiling) [\w ]+)'")
 
 
 class Wording(NamedTuple):
-    """How messages read during one step of the command, such as reading one of its files."""
+    """How messages read during one step of a command, such as reading one of its files."""
 
     own_flags: Mapping[str, str] = {}  # by parameter id
     other_remedy: str = ""  # stands in for a remedy that only QGIS offers
 
-    def warning(self, message: str) -> str:
-        """The message with flags for ids, and without the advice that cannot be followed here."""
-        return self._rewritten(message)[0]
+    def warning(self, message: str | Exception) -> Message:
+        """The message with flags for ids, and without the remedies that need QGIS."""
+        return message_of(message).without(self._needs_qgis).shown(self._name)
 
-    def error(self, message: str) -> str:
+    def error(self, message: str | Exception) -> Message:
         """As ``warning``, but with another remedy in place of any that is left out."""
-        text, is_cut = self._rewritten(message)
-        return f"{text} {self.other_remedy}".strip() if is_cut else text
+        whole = message_of(message)
+        is_cut = whole.without(self._needs_qgis) != whole
+        text = self.warning(whole)
+        return joined([text, self.other_remedy]) if is_cut and self.other_remedy else text
 
-    def _rewritten(self, message: str) -> tuple[str, bool]:
-        flags = {**_FLAGS, **self.own_flags}
-        message = replace_ids(message, lambda word, _: flags.get(word, word))
-        kept = without_clauses(message, _needs_qgis)
-        return replace_ids(kept, _in_plain_words), kept != message
+    def _flag(self, parameter: str) -> str | None:
+        return self.own_flags.get(parameter) or _FLAGS.get(parameter)
+
+    def _needs_qgis(self, remedy: Remedy) -> bool:
+        return isinstance(remedy, QgisRemedy) or not all(map(self._flag, remedy.parameters))
+
+    def _name(self, parameter: str) -> str:
+        """Its flag, or plain words where a cause names a parameter that has none."""
+        return self._flag(parameter) or f"the {parameter.lower().replace('_', ' ')}"
 
 
 def file_flags(prefix: str, *ids: str) -> dict[str, str]:
@@ -77,11 +72,3 @@ def file_flags(prefix: str, *ids: str) -> dict[str, str]:
     {'X_FIELD': '--measured-x-field'}
     """
     return {name: f"--{prefix}{name.lower().replace('_', '-')}" for name in ids}
-
-
-def _needs_qgis(clause: str) -> bool:
-    return bool(_ALGORITHM.search(clause)) or replace_ids(clause, _in_plain_words) != clause
-
-
-def _in_plain_words(word: str, _: str) -> str:
-    return f"the {word.lower().replace('_', ' ')}" if _PARAMETER.fullmatch(word) else word

@@ -9,14 +9,14 @@ import numpy as np
 
 from .errors import counted, listed
 from .feedback import Feedback
+from .messages import cause_of
 
 
 class Caution(NamedTuple):
-    """``text`` goes into the output and the report, whose reader has no parameters to set."""
+    """A message about some sites. The log gets it whole, and the output and report its cause."""
 
     concerned: Any  # a mask of the placed sites, or their numbers
-    text: str
-    advice: str = ""  # for the log alone
+    message: str
 
 
 def texts_by_row(
@@ -32,10 +32,9 @@ def texts_by_row(
         rows = placed_rows[np.asarray(caution.concerned)]
         if not len(rows):
             continue
-        message = f"{caution.text} {caution.advice}".strip()
-        feedback.warn(
-            f"{counted(len(rows), noun)} ({listed(names[row] for row in rows)}): {message}"
-        )
-        for row in rows if caution.text else ():
-            texts[row].append(caution.text)
+        sites = f"{counted(len(rows), noun)} ({listed(names[row] for row in rows)}): "
+        feedback.warn(sites + caution.message)
+        if cause := cause_of(caution.message):
+            for row in rows:
+                texts[row].append(cause)
     return texts

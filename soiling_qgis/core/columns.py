@@ -10,6 +10,7 @@ import pandas as pd
 
 from . import SHAPEFILE_NAME_BYTES
 from .errors import SoilingError, listed
+from .messages import Message, ParameterId, Remedy
 
 
 def find_column(table: pd.DataFrame, *names: str) -> str | None:
@@ -91,11 +92,16 @@ def chosen_column(table: pd.DataFrame, given: str | None, *usual: str) -> pd.Ser
 
 
 def needed_column(table: pd.DataFrame, parameter: str, given: str | None, *usual: str) -> pd.Series:
-    """As ``chosen_column``, but there must be one."""
+    """As ``chosen_column``, but there must be one.
+
+    ``parameter`` is the id of the one that chooses it, or a message that names several.
+    """
     cells = chosen_column(table, given, *usual)
     if cells is None:
+        chooser = parameter if isinstance(parameter, Message) else ParameterId(parameter)
         raise SoilingError(
-            f"There is no field '{usual[0]}'. Set {parameter} to one of: {_names(table)}."
+            f"There is no field '{usual[0]}'."
+            + Remedy("Set {} to one of: {}.", chooser, _names(table))
         )
     return cells
 

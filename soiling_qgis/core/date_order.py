@@ -16,6 +16,7 @@ import numpy as np
 from dateutil.parser import parserinfo  # type: ignore[import-untyped]
 
 from .errors import SoilingError
+from .messages import Remedy
 
 _ORDERS = ("dmy", "mdy", "ymd")
 _EPOCH = datetime.date(1970, 1, 1)
@@ -86,8 +87,8 @@ def settle_order(dates: Sequence[WrittenDate], given: str, field: object) -> str
     if not fitting:
         misfit = dates[np.isinf(days[allowed[0]]).argmax()]
         raise SoilingError(
-            f"Field '{field}' does not keep to one order of day and month: see '{misfit.text}'. "
-            "Check DATE_ORDER, or write the dates as 2024-01-31."
+            f"Field '{field}' does not keep to one order of day and month: see '{misfit.text}'."
+            + Remedy("Check {DATE_ORDER}, or write the dates as 2024-01-31.")
         )
     styles = {date.style for date in dates}
     if styles <= {".", "name"} and "dmy" in fitting:
@@ -126,8 +127,8 @@ def _left_open(field: object, date: WrittenDate, orders: list[str]) -> SoilingEr
     words = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
     readings = " or ".join(words[order] for order in orders)
     return SoilingError(
-        f"In field '{field}', '{date.text}' could be {readings}. "
-        f"Set DATE_ORDER to {' or '.join(orders)}, or write the dates as 2024-01-31."
+        f"In field '{field}', '{date.text}' could be {readings}."
+        + Remedy("Set {DATE_ORDER} to {}, or write the dates as 2024-01-31.", " or ".join(orders))
     )
 
 

@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from .errors import SoilingError
-from .install_steps import NO_REMEDY, Remedy, Requirement, installing
+from .install_steps import NO_REMEDY, InstallStep, Requirement, installing
 
 
 class Package(NamedTuple):
@@ -87,7 +87,7 @@ PACKAGES = {
 }
 FOUNDATION = ("numpy", "scipy", "pandas", "shapely", "pyproj", "geopandas")
 _PIPS_COPY = "If you added it or numpy to QGIS with pip, first remove that with pip uninstall."
-_SECOND_HDF5 = Remedy(
+_SECOND_HDF5 = InstallStep(
     "pip's h5py brings a second HDF5 library into QGIS. Remove it with pip uninstall, and install "
     "python3-h5py from where your QGIS came from."
 )
@@ -96,7 +96,7 @@ _SECOND_HDF5 = Remedy(
 class UnusablePackage(SoilingError):
     """A package is missing, does not load, or is too old."""
 
-    def __init__(self, cause: str, remedy: Remedy = NO_REMEDY) -> None:
+    def __init__(self, cause: str, remedy: InstallStep = NO_REMEDY) -> None:
         super().__init__(f"{cause} {remedy}".strip())
         self.cause, self.remedy = cause, remedy
 
@@ -133,7 +133,7 @@ def _not_loading(name: str, error: Exception) -> UnusablePackage:
         remedy = installing(PACKAGES[absent].requirement)
         return UnusablePackage(_cause(package, state), remedy)
     text, command = installing(package.requirement)
-    return UnusablePackage(_cause(package, state), Remedy(f"{_PIPS_COPY} {text}", command))
+    return UnusablePackage(_cause(package, state), InstallStep(f"{_PIPS_COPY} {text}", command))
 
 
 def _unusable(package: Package, state: str) -> UnusablePackage:

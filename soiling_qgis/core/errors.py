@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from .messages import Message, joined
+
 
 class SoilingError(ValueError):
     """The input cannot give a trustworthy result. The message names the cause and the remedy.
@@ -57,23 +59,23 @@ class Cancelled(Exception):
 
 
 def check_choice(name: str, value: str, choices: Sequence[str]) -> str:
-    """Return ``value`` if it is one of ``choices``."""
+    """Return ``value`` if it is one of ``choices``. ``name`` may be a ``ParameterId``."""
     if value not in choices:
-        raise SoilingError(f"{name} cannot be '{value}'. Choose from: {', '.join(choices)}.")
+        raise SoilingError(name + f" cannot be '{value}'. Choose from: {', '.join(choices)}.")
     return value
 
 
 def check_positive(name: str, value: float) -> float:
-    """Return ``value`` if it is finite and above zero."""
+    """Return ``value`` if it is finite and above zero. ``name`` may be a ``ParameterId``."""
     if not (math.isfinite(value) and value > 0):
-        raise SoilingError(f"{name} is {value:g}. Give a number above 0.")
+        raise SoilingError(name + f" is {value:g}. Give a number above 0.")
     return value
 
 
 def check_limit(what: str, count: float, limit: int, remedy: str) -> None:
     """Refuse a job that is too large, before any work is spent on it."""
     if count > limit:
-        raise SoilingError(f"This needs {count:,.0f} {what}; the limit is {limit:,}. {remedy}")
+        raise SoilingError(f"This needs {count:,.0f} {what}; the limit is {limit:,}. " + remedy)
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
@@ -91,6 +93,8 @@ def listed(items: Iterable[Any], most: int = 5) -> str:
     >>> listed(range(9), most=2)
     '0, 1 and 7 more'
     """
-    words = [str(item) for item in items]
+    words = list(items)
     rest = f" and {len(words) - most:,} more" if len(words) > most else ""
-    return ", ".join(words[:most]) + rest
+    if any(isinstance(word, Message) for word in words):
+        return joined(words[:most], ", ") + rest
+    return ", ".join(map(str, words[:most])) + rest

@@ -22,7 +22,7 @@ class Requirement(NamedTuple):
         return f'"{self.name}>={self.least_version}"'
 
 
-class Remedy(NamedTuple):
+class InstallStep(NamedTuple):
     """What to do, and the command for it. That comes last, so that it can be copied whole."""
 
     text: str
@@ -32,7 +32,7 @@ class Remedy(NamedTuple):
         return f"{self.text} {self.command}".strip()
 
 
-NO_REMEDY = Remedy("")
+NO_REMEDY = InstallStep("")
 
 _DEBIAN_VERSION = Path("/etc/debian_version")
 _NOT_OF_THE_STACK = ("scikit-gstat", "pvlib", "rdtools")
@@ -41,27 +41,33 @@ _RUN_IN_CONDA = "Run this in QGIS's conda environment, and then restart QGIS:"
 _PIP = "-m pip install {wanted} {kept}"
 _USERS_PIP = "/usr/bin/python3 -m pip install --user --break-system-packages"
 
-_UPGRADE = Remedy("Install it with:", "python -m pip install --upgrade {wanted}")
-_OSGEO4W = Remedy("Close QGIS, and select python3-{name} in OSGeo4W Setup, under Advanced Install.")
-_CURRENT_QGIS = Remedy("Install the current QGIS from qgis.org. Older builds cannot be mended.")
-_MACS_PIP = Remedy(_RUN, '"{macs_python}" ' + _PIP)
-_FLATPAKS_PIP = Remedy(
+_UPGRADE = InstallStep("Install it with:", "python -m pip install --upgrade {wanted}")
+_OSGEO4W = InstallStep(
+    "Close QGIS, and select python3-{name} in OSGeo4W Setup, under Advanced Install."
+)
+_CURRENT_QGIS = InstallStep(
+    "Install the current QGIS from qgis.org. Older builds cannot be mended."
+)
+_MACS_PIP = InstallStep(_RUN, '"{macs_python}" ' + _PIP)
+_FLATPAKS_PIP = InstallStep(
     _RUN, "flatpak run --devel --command=pip3 org.qgis.qgis install --user {wanted} {kept}"
 )
 # pvlib and RdTools need h5py, whose wheel has a second HDF5. pip adds it even beside apt's.
-_DEBIANS_PIP = Remedy(
+_DEBIANS_PIP = InstallStep(
     _RUN,
     f"sudo apt install python3-pip python3-h5py && {_USERS_PIP} {{wanted}} {{kept}} && "
     "/usr/bin/python3 -m pip uninstall --break-system-packages --yes h5py",
 )
-_CONDAS_PIP = Remedy(_RUN_IN_CONDA, f"conda install --channel conda-forge h5py && python {_PIP}")
-_OSGEO4WS_PIP = Remedy(
+_CONDAS_PIP = InstallStep(
+    _RUN_IN_CONDA, f"conda install --channel conda-forge h5py && python {_PIP}"
+)
+_OSGEO4WS_PIP = InstallStep(
     "Select python3-h5py in OSGeo4W Setup. Then run this in the OSGeo4W Shell, and restart QGIS:",
     f"python {_PIP}",
 )
-_APT = Remedy(_RUN, "sudo apt install python3-{name}")
-_OWN_PACKAGE = Remedy("Install your system's python3-{name}, and then restart QGIS.")
-_CONDA = Remedy(_RUN_IN_CONDA, "conda install --channel conda-forge {wanted}")
+_APT = InstallStep(_RUN, "sudo apt install python3-{name}")
+_OWN_PACKAGE = InstallStep("Install your system's python3-{name}, and then restart QGIS.")
+_CONDA = InstallStep(_RUN_IN_CONDA, "conda install --channel conda-forge {wanted}")
 
 # For each system: the step for a package of the stack, and the step for any other.
 STEPS = {
@@ -73,10 +79,10 @@ STEPS = {
     "Flatpak": (_FLATPAKS_PIP, _FLATPAKS_PIP),
     "Debian 12": (_APT, _DEBIANS_PIP),
     "Debian": (_APT, _DEBIANS_PIP),
-    "other": (_OWN_PACKAGE, Remedy(_RUN, f"python3 {_PIP}")),
+    "other": (_OWN_PACKAGE, InstallStep(_RUN, f"python3 {_PIP}")),
 }
 # Its apt has shapely 1.8 and geopandas 0.12. geopandas 1 would bring a second GDAL.
-_SHAPELY_ON_DEBIAN_12 = Remedy(
+_SHAPELY_ON_DEBIAN_12 = InstallStep(
     _RUN,
     "sudo apt install python3-pip python3-dev python3-scipy python3-pandas python3-matplotlib "
     f"python3-pyproj python3-fiona python3-packaging libgeos-dev gcc && {_USERS_PIP} "
@@ -84,7 +90,7 @@ _SHAPELY_ON_DEBIAN_12 = Remedy(
 )
 
 
-def installing(wanted: Requirement, system: str | None = None) -> Remedy:
+def installing(wanted: Requirement, system: str | None = None) -> InstallStep:
     """How to get a package on one of the systems of ``STEPS``; by default, on this one."""
     system = system or this_system()
     if system == "Debian 12" and wanted.name in ("shapely", "geopandas"):
@@ -97,7 +103,7 @@ def installing(wanted: Requirement, system: str | None = None) -> Remedy:
         "kept": " ".join(_pins(but=wanted.name)),
         "macs_python": _macs_python(),
     }
-    return Remedy(*(part.format(**values).strip() for part in step))
+    return InstallStep(*(part.format(**values).strip() for part in step))
 
 
 def this_system() -> str:

@@ -13,8 +13,8 @@ import pandas as pd
 
 from .columns import find_column, labels, latest_column
 from .errors import counted, listed
-from .parameter_ids import NOTED_AT
 
+NOTED_AT = "Noted at"  # begins a warning that passes on the sites' own notes
 _MOST_WARNINGS = 20
 
 

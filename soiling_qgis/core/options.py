@@ -14,6 +14,7 @@ from typing import Generic, TypeVar
 
 from . import LIGHT_RAIN_MM
 from .errors import SoilingError, check_choice
+from .messages import ParameterId
 
 Default = TypeVar("Default")
 Given = TypeVar("Given", bound="float | None")
@@ -47,7 +48,7 @@ class Number(Option[Default]):
             return value
         if value is None or not self._allows(value):
             shown = "empty" if value is None else f"{value:g}"
-            raise SoilingError(f"{self.name} is {shown}. Give {self._wanted()}.")
+            raise SoilingError(ParameterId(self.name) + f" is {shown}. Give {self._wanted()}.")
         return value
 
     def _allows(self, value: float) -> bool:
@@ -78,7 +79,7 @@ class Choice(Option[Default]):
 
     def check(self, word: str) -> str:
         """Return ``word`` if it is one of the choices."""
-        return check_choice(self.name, word, self.words)
+        return check_choice(ParameterId(self.name), word, self.words)
 
 
 # The options that every subject shares.

@@ -10,6 +10,7 @@ import pandas as pd
 from .columns import key
 from .errors import SoilingError, counted
 from .feedback import Feedback
+from .messages import ParameterId, Remedy
 from .numbers import as_numbers
 from .options import RAIN_UNITS, TEMP_UNITS, WIND_UNITS
 from .screening import is_fill_value, is_rain_fill
@@ -69,8 +70,8 @@ def warn_of_overruled_unit(
     """Name the conflict, if the user's choice is not the unit that the file states."""
     if stated and stated != used:
         feedback.warn(
-            f"The file gives '{name}' in {stated}, but it is read in {used}. If the file is right, "
-            f"set {parameter} to auto."
+            f"The file gives '{name}' in {stated}, but it is read in {used}."
+            + Remedy("If the file is right, set {} to auto.", ParameterId(parameter))
         )
 
 
@@ -82,7 +83,8 @@ def unit_of(name: str, parameter: str, given: str = "auto") -> str:
     if unit := stated_unit(name, parameter):
         return unit
     raise SoilingError(
-        f"'{name}' does not state its unit. Set {parameter} to one of: {', '.join(units)}."
+        f"'{name}' does not state its unit."
+        + Remedy("Set {} to one of: {}.", ParameterId(parameter), ", ".join(units))
     )
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .errors import SoilingError, counted, listed
 from .feedback import LOGGED, Feedback
+from .messages import Remedy
 from .numbers import Numbers, parse_numbers
 from .options import UNITS
 
@@ -23,9 +24,9 @@ _CONVERSION = {
 }
 # A site's mean outside these ratios is a no-data code or a value in another unit.
 LOWEST_RATIO_PCT, HIGHEST_RATIO_PCT = 20.0, 120.0
-_REMEDY = (
-    "Set UNITS to ratio (0.96), ratio_pct (96), loss (0.04), loss_pct (4), "
-    "or other for values that are not soiling."
+_REMEDY = Remedy(
+    "Set {UNITS} to ratio (0.96), ratio_pct (96), loss (0.04), loss_pct (4), or other for values "
+    "that are not soiling."
 )
 
 
@@ -59,7 +60,7 @@ def read_soiling(
         raise SoilingError(f"Field '{name}' has no values. Choose the field that holds soiling.")
     if units == "auto":
         units = _detect(parsed.values, name + ("%" if parsed.percent.any() else ""))
-        feedback.info(f"Reading '{name}' as {units}. Set UNITS if that is wrong.")
+        feedback.info(f"Reading '{name}' as {units}." + Remedy("Set {UNITS} if that is wrong."))
     ratio_pct = to_ratio_pct(parsed.values, units)
     if units != "other":
         _check_possible(parsed.values, ratio_pct, name, units, series)
@@ -90,7 +91,7 @@ def _detect(values: np.ndarray, name: str) -> str:
         return "ratio"
     raise SoilingError(
         f"Cannot tell the unit of '{name.rstrip('%')}' from its name and its values "
-        f"({np.nanmin(values):g} to {np.nanmax(values):g}). {_REMEDY}"
+        f"({np.nanmin(values):g} to {np.nanmax(values):g}). " + _REMEDY
     )
 
 
@@ -99,8 +100,8 @@ def _check_possible(
 ) -> None:
     if not LOWEST_RATIO_PCT <= np.nanmedian(ratio_pct) <= HIGHEST_RATIO_PCT:
         raise SoilingError(
-            f"Field '{name}' has a median of {np.nanmedian(values):g}, which cannot be "
-            f"{units}. {_REMEDY}"
+            f"Field '{name}' has a median of {np.nanmedian(values):g}, which cannot be {units}. "
+            + _REMEDY
         )
     impossible = (ratio_pct < LOWEST_RATIO_PCT) | (ratio_pct > HIGHEST_RATIO_PCT)
     if impossible.any() and not series:

@@ -151,7 +151,8 @@ class Client:
         service = self.service
         if service.turned_off:
             raise DownloadError(
-                f"Downloads from {service.title} are turned off on this computer. {service.by_hand}"
+                f"Downloads from {service.title} are turned off on this computer. "
+                + service.by_hand
             )
         if not service.host:
             raise DownloadError(
@@ -215,7 +216,7 @@ class Client:
         error = _Absent if failure.status in _ABSENT else DownloadError
         raise error(
             f"{self.service.title} ({self.service.host}) {reason}. Run this again later: what has "
-            f"arrived is kept. {self.service.by_hand}"
+            "arrived is kept. " + self.service.by_hand
         ) from failure
 
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..atlas.cells import covers
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import message_of
 from .client import Client, DownloadError, last_settled_year
 from .for_sites import placed
 from .options import WEATHER_YEARS
@@ -41,7 +42,7 @@ def downloaded_weather(
     try:
         weather = power_weather(lonlat, range(last + 1 - WEATHER_YEARS, last + 1), power, feedback)
     except DownloadError as error:
-        feedback.warn(f"The download failed, so the rain is the atlas's. {error}")
+        feedback.warn("The download failed, so the rain is the atlas's. " + message_of(error))
         return None
     weather.attrs["name"] = "Downloaded from NASA POWER"
     return weather

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..core.errors import SoilingError, counted
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Message, Remedy
 from ..geodesy.positions import positions
 from .airdata import FIRST_PM25_YEAR, airdata_monitors, in_united_states
 from .client import Client, last_settled_year
@@ -74,13 +75,18 @@ def last_year(start_year: int | None, end_year: int | None, feedback: Feedback) 
     finished = today.year - 1
     if start_year is not None and not FIRST_YEAR <= start_year <= finished:
         raise SoilingError(
-            f"START_YEAR is {start_year}. Give a finished year, from {FIRST_YEAR} to {finished}."
+            Message(
+                "{START_YEAR} is {}. Give a finished year, from {} to {}.",
+                start_year,
+                FIRST_YEAR,
+                finished,
+            )
         )
     first = start_year or FIRST_YEAR
     if end_year is None:
         return max(last_settled_year(today), first)
     if end_year < first:
-        raise SoilingError(f"END_YEAR is {end_year}. Give {first} or a later year.")
+        raise SoilingError(Message("{END_YEAR} is {}. Give {} or a later year.", end_year, first))
     if end_year > finished:
         feedback.warn(f"Only finished years are downloaded, so the data end with {finished}.")
     return min(end_year, finished)
@@ -96,7 +102,7 @@ def _has_monitors(lonlat: np.ndarray, years: range, feedback: Feedback) -> bool:
         )
     if inside.any() and not years:
         feedback.warn(
-            f"EPA's PM2.5 record starts in {FIRST_PM25_YEAR}, so no monitors are fetched. "
-            "Set a later END_YEAR."
+            f"EPA's PM2.5 record starts in {FIRST_PM25_YEAR}, so no monitors are fetched."
+            + Remedy("Set a later {END_YEAR}.")
         )
     return bool(inside.any() and years)

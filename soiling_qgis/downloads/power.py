@@ -14,6 +14,7 @@ import pandas as pd
 
 from ..core.errors import SoilingError, check_limit, counted
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import message_of
 from ..readers.points import points_at
 from ..readers.weather import read_weather
 from .client import Client, DownloadError
@@ -95,7 +96,7 @@ def check_obtainable(lonlat: np.ndarray, years: range, client: Client) -> None:
             "Download fewer years, or for a part of the sites.",
         )
     except SoilingError as error:
-        raise DownloadError(str(error)) from None
+        raise DownloadError(message_of(error)) from None
     if any(_cached_years(cell, years, client.folder) is None for cell in cells):
         client.check_turned_on()
 

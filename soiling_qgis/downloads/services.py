@@ -6,6 +6,8 @@ import os
 from dataclasses import dataclass, replace
 from urllib.parse import urlsplit
 
+from ..core.messages import QgisRemedy
+
 _OFF = "off"  # in place of an address, this forbids the service
 _THIS_MACHINE = ("localhost", "127.0.0.1", "::1")
 
@@ -67,9 +69,11 @@ AIRDATA = Service(
     pause_s=5.0,
     largest_mb=40,  # a year is about 4 MB
     by_hand=(
-        "By hand: save annual_conc_by_monitor_YEAR.zip from "
-        "https://aqs.epa.gov/aqsweb/airdata/download_files.html, and open it with "
-        "'Import PM monitors'."
+        QgisRemedy(
+            "By hand: save annual_conc_by_monitor_YEAR.zip from "
+            "https://aqs.epa.gov/aqsweb/airdata/download_files.html, and open it with 'Import PM "
+            "monitors'."
+        )
     ),
     reissued_days=183,  # in June and December
 )

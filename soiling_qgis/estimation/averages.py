@@ -13,6 +13,7 @@ import numpy as np
 
 from ..core.errors import check_limit, check_positive
 from ..core.feedback import Feedback
+from ..core.messages import ParameterId, Remedy
 from ..core.products import product
 from ..core.ragged import numbered_repeats
 from ..geodesy.neighbours import Hidden, Neighbours, same_spot
@@ -100,7 +101,7 @@ def averages(
         The sites that each place may not use. With these, a place with too many sites round it
         gets NaN, which a cross-validation counts. Without them, it stops the run.
     """
-    check_positive(options.RADIUS_KM.name, radius_km)
+    check_positive(ParameterId(options.RADIUS_KM.name), radius_km)
     index, model = nearest.index, nearest.model
     estimate, variance = (np.tile(values, (len(kinds), 1)) for values in borrowed)
     done = 0
@@ -112,7 +113,9 @@ def averages(
         is_inside = km <= radius_km
         near_count = is_inside.sum(axis=1)
         if hidden is None:
-            check_limit("sites round one place", near_count.max(), MOST_NEAR, "Lower RADIUS_KM.")
+            check_limit(
+                "sites round one place", near_count.max(), MOST_NEAR, Remedy("Lower {RADIUS_KM}.")
+            )
         estimate[:, rows[near_count > MOST_NEAR]] = np.nan
         served = (near_count > 0) & (near_count <= MOST_NEAR)
         used = is_inside[served].any(axis=0)

@@ -10,6 +10,7 @@ from pyproj import CRS
 
 from ..core.errors import SoilingError, check_limit, counted
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Message, Remedy
 from ..core.numbers import numbers
 from ..geodesy.plane import Plane
 from ..geodesy.positions import LONLAT
@@ -40,17 +41,19 @@ def propose_stations(
     """
     options.COUNT.check(count)
     if (area is None) == (candidates is None):
-        raise SoilingError("Give either an AREA or CANDIDATES, and not both.")
+        raise SoilingError(Message("Give either an {AREA} or {CANDIDATES}, and not both."))
     sites = study.study_sites(layer, settings, feedback)
     if candidates is None:
         lonlat = _lattice(area)
         ids, weights = np.full(len(lonlat), None), np.ones(len(lonlat))
     else:
         lonlat, ids, weights = _plants(candidates, weight_field, feedback)
-    check_limit("candidates", len(lonlat), MOST_AT_ONCE, "Select fewer, or give their AREA.")
+    check_limit(
+        "candidates", len(lonlat), MOST_AT_ONCE, Remedy("Select fewer, or give their {AREA}.")
+    )
     if count > len(lonlat):
         raise SoilingError(
-            f"COUNT is {count}, but there are only {len(lonlat):,} places. Lower it."
+            Message("{COUNT} is {}, but there are only {:,} places. Lower it.", count, len(lonlat))
         )
     ensemble = settings.ensemble(sites, feedback.part(0, 0.3))
     model = ensemble.likeliest

@@ -14,6 +14,7 @@ import pandas as pd
 from ..core.errors import SoilingError, counted
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
+from ..core.messages import message_of
 from ..core.options import FIELD, UNITS
 from ..geodesy.grid import Extent, plan_grid, write_raster
 from ..geodesy.neighbours import Neighbours
@@ -258,7 +259,7 @@ def _estimates(
         except SoilingError as error:
             if not settings.similar:
                 raise
-            feedback.warn(f"For the sites like '{kind}': {error}")
+            feedback.warn(f"For the sites like '{kind}': " + message_of(error))
     if not parts:  # an empty part still gives every column its type
         parts = [at_rows("nearest", sites, np.arange(0))]
     table = pd.concat(parts).drop(columns="nearest_row")

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..core.errors import check_positive
 from ..core.feedback import Feedback
+from ..core.messages import ParameterId
 from ..geodesy.ellipsoid import EARTH_RADIUS_KM
 from ..geodesy.neighbours import Neighbours
 from ..sites.measured import Sites
@@ -33,7 +34,7 @@ def folds_of(
     ``kinds`` holds a number per site, and ``km`` is the buffer's radius or the blocks' side.
     """
     if options.SCHEME.check(scheme) != "loo":
-        check_positive(options.DISTANCE_KM.name, km)
+        check_positive(ParameterId(options.DISTANCE_KM.name), km)
     if scheme == "blocks":
         return _sample(_blocks(sites, kinds, km), seed, feedback)
     tested = _sample(list(sites.fixed_order()), seed, feedback)

@@ -22,6 +22,7 @@ from scipy.spatial.distance import cdist
 
 from ..core.errors import check_limit
 from ..core.feedback import Feedback
+from ..core.messages import Remedy
 from ..core.products import product
 from ..core.threads import blocks
 from ..geodesy.ellipsoid import cartesian_km
@@ -55,7 +56,7 @@ class Kriging:
     """
 
     def __init__(self, sites: Sites, model: Model) -> None:
-        remedy = "Use fewer sites or NEIGHBOURS."
+        remedy = Remedy("Use fewer sites or {NEIGHBOURS}.")
         check_limit("sites in one matrix", len(sites), MOST_AT_ONCE, remedy)
         check_drift(sites)
         self.sites, self.model = sites, model

@@ -14,6 +14,7 @@ import pandas as pd
 from ..core.columns import column, find_column, labels
 from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
+from ..core.messages import Message, Remedy
 from ..core.numbers import numbers
 from ..core.options import FIELD, UNITS
 from ..sites.measured import Sites, measured_sites
@@ -122,7 +123,9 @@ def with_drift(sites: Sites, drift: np.ndarray, feedback: Feedback) -> Sites:
 def predictor_values(layer: pd.DataFrame, settings: EstimationSettings, what: str) -> np.ndarray:
     """A column per predictor."""
     if settings.field in (settings.predictors or ()):
-        raise SoilingError(f"'{settings.field}' cannot predict itself. Remove it from PREDICTORS.")
+        raise SoilingError(
+            f"'{settings.field}' cannot predict itself." + Remedy("Remove it from {PREDICTORS}.")
+        )
     names = _fields_of(layer, settings.predictors, what)
     no_columns = np.empty((len(layer), 0))
     return np.column_stack([no_columns, *(numbers(layer, name) for name in names)])
@@ -146,7 +149,7 @@ def method_for(method: str, sites: Sites, feedback: Feedback) -> str:
         return "drift"
     if has_predictors != (method == "drift"):
         raise SoilingError(
-            "Predictors go with METHOD=drift, and only with it. Change one of the two."
+            Message("Predictors go with {METHOD}=drift, and only with it. Change one of the two.")
         )
     return method
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..core.errors import SoilingError, counted
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Message, Remedy
 from ..core.options import SEED
 from ..sites.measured import Sites
 from ..variogram.ensemble import Ensemble
@@ -84,12 +85,17 @@ def validate(
 ) -> Validation:
     """``cross_validate``, for sites that are already read. ``site_kinds`` has a text for each."""
     if refit and settings.variogram is not None:
-        raise SoilingError("REFIT fits a variogram in each fold. Turn it off, or drop VARIOGRAM.")
+        raise SoilingError(
+            Message("{REFIT} fits a variogram in each fold.")
+            + Remedy("Turn it off, or drop {VARIOGRAM}.")
+        )
     methods = [options.METHOD.check(method) for method in methods]
     if not sites.drift.shape[1]:
         methods = [method for method in methods if method != "drift"]
     if not methods:
-        raise SoilingError("There is no method to test. Name one, or give 'drift' its PREDICTORS.")
+        raise SoilingError(
+            "There is no method to test." + Remedy("Name one, or give 'drift' its {PREDICTORS}.")
+        )
     models = {"kriging": settings.ensemble(sites.without_drift(), feedback.part(0, 0.05))}
     if "drift" in methods:
         models["drift"] = settings.ensemble(sites, feedback.part(0.05, 0.1))
@@ -100,7 +106,7 @@ def validate(
     residuals = trial.run(methods, folds, feedback.part(0.1, 1))
     if residuals.empty:
         raise NothingToTest(
-            "Too few sites remain to estimate from. Add sites, or lower DISTANCE_KM."
+            "Too few sites remain to estimate from." + Remedy("Add sites, or lower {DISTANCE_KM}.")
         )
     tested = sum(len(fold.tested) for fold in folds)
     estimated = residuals.method.value_counts().reindex(methods, fill_value=0)

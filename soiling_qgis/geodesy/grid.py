@@ -14,6 +14,7 @@ from pyproj import CRS
 
 from ..core.errors import SoilingError, check_limit
 from ..core.feedback import Feedback
+from ..core.messages import Message, Remedy
 from ..core.rounding import round_step
 from ..core.staging import staged
 from . import options
@@ -106,7 +107,12 @@ def plan_grid(
         cell_km = round_step(max(across, down) * unit_km / _CELLS_ACROSS)
     cell = options.CELL_KM.check(cell_km) / unit_km
     width, height = _cells_along(across, cell), _cells_along(down, cell)
-    check_limit("cells", width * height, MOST_CELLS, "Raise CELL_KM, or choose a smaller EXTENT.")
+    check_limit(
+        "cells",
+        width * height,
+        MOST_CELLS,
+        Remedy("Raise {CELL_KM}, or choose a smaller {EXTENT}."),
+    )
     shapely.prepare(area)
     return Grid(crs, west, north, cell, int(width), int(height), area)
 
@@ -196,8 +202,11 @@ def _extent_bounds(extent: Extent, crs: CRS) -> tuple[float, float, float, float
     has_area = 0 < east - west < np.inf and 0 < north - south < np.inf
     if off_earth or not has_area:
         raise SoilingError(
-            f"EXTENT is empty, or does not fit {crs.name}. "
-            "Give it as xmin,xmax,ymin,ymax followed by its CRS, such as [EPSG:4326]."
+            Message(
+                "{EXTENT} is empty, or does not fit {}. Give it as xmin,xmax,ymin,ymax followed by "
+                "its CRS, such as [EPSG:4326].",
+                crs.name,
+            )
         )
     return west, south, east, north
 

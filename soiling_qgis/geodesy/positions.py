@@ -12,6 +12,7 @@ from pyproj.exceptions import ProjError
 
 from ..core.errors import SoilingError, counted
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import QgisRemedy
 from .datums import LONLAT, transformer
 from .ellipsoid import geodesic_km
 
@@ -26,13 +27,14 @@ def layer_crs(layer: gpd.GeoDataFrame, what: str) -> CRS:
     """The layer's CRS. ``what`` names the layer in errors, such as "sites"."""
     if not isinstance(layer, gpd.GeoDataFrame):
         raise SoilingError(
-            f"The {what} layer has no geometry. Load it as points, or with 'Import sites'."
+            f"The {what} layer has no geometry."
+            + QgisRemedy("Load it as points, or with 'Import sites'.")
         )
     crs = layer.crs
     if crs is None or crs.geodetic_crs is None or crs.name.lower().startswith("undefined"):
         raise SoilingError(
-            f"The {what} layer has no CRS, so its distances are unknown. "
-            "Set one with 'Assign projection' (EPSG:4326 for longitude and latitude)."
+            f"The {what} layer has no CRS, so its distances are unknown."
+            + QgisRemedy("Set one with 'Assign projection' (EPSG:4326 for longitude and latitude).")
         )
     return crs
 
@@ -87,7 +89,7 @@ def _refuse_degrees_in_metres(xy: np.ndarray, crs: CRS, what: str) -> None:
     if like_degrees and crs.to_authority():
         raise SoilingError(
             f"The {what} layer's coordinates look like degrees, but its CRS ({crs.name}) is "
-            "projected. Set EPSG:4326 with 'Assign projection'."
+            "projected." + QgisRemedy("Set EPSG:4326 with 'Assign projection'.")
         )
 
 

@@ -15,6 +15,7 @@ import shapely
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import NoData, RasterFile
+from ..core.messages import Message
 from .cell_cover import centres_inside, shares_covered
 from .datasets import open_dataset, subject_of, variables
 from .fills import HUGE, is_fill, may_be_fill
@@ -71,7 +72,9 @@ class Raster:
     def __init__(self, dataset: Dataset, file: RasterFile, band: int, place: Placement) -> None:
         if not 1 <= band <= dataset.count:
             raise SoilingError(
-                f"BAND is {band}, but {file.name} has {counted(dataset.count, 'band')}."
+                Message(
+                    "{BAND} is {}, but {} has {}.", band, file.name, counted(dataset.count, "band")
+                )
             )
         if dataset.bands[band - 1].stored_as.startswith("complex"):
             raise SoilingError(f"{file.name} holds complex numbers. Choose another raster.")

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..core import MONTHS
 from ..core.errors import SoilingError
+from ..core.messages import Message
 from ..weather.daily_records import DailyRecord
 
 SLOTS = 366  # a place for every date of the year, 29 February among them
@@ -182,6 +183,9 @@ def _date(text: str, as_given: str) -> datetime.date:
         return datetime.datetime.strptime(text, "%Y-%m-%d").date()
     except ValueError:
         raise SoilingError(
-            f"WASH_DATES has '{as_given}', which is no date. Give month and day, such as 06-15 or "
-            "15 Jun, for a wash every year, or 2020-06-15 for a single one."
+            Message(
+                "{WASH_DATES} has '{}', which is no date. Give month and day, such as 06-15 or 15 "
+                "Jun, for a wash every year, or 2020-06-15 for a single one.",
+                as_given,
+            )
         ) from None

@@ -12,6 +12,7 @@ from ..core.cautions import Caution, texts_by_row
 from ..core.columns import find_column
 from ..core.errors import SoilingError, check_limit, counted
 from ..core.feedback import Feedback
+from ..core.messages import Message, Remedy
 from ..core.notes import note_warnings, row_notes
 from ..sites.measured import site_names
 from ..sites.targets import Targets
@@ -118,12 +119,12 @@ class Portfolio:
         """A row per site and day of its nearest gauge that counts. ``ids`` are the layer's."""
         gauges = list(self.rain.climates.washed(washes).nearest_gauges())
         row_count = sum(len(gauge.record.rain_mm) * len(rows) for gauge, rows in gauges)
-        remedy = "Skip OUTPUT_DAILY, or select fewer sites."
+        remedy = Remedy("Skip {OUTPUT_DAILY}, or select fewer sites.")
         check_limit("daily rows", row_count, MOST_DAILY_ROWS, remedy)
         if count := int((~self.rain.has_station).sum()):
             self.targets.feedback.warn(
                 f"The daily losses leave out {counted(count, 'site')} with no rain record, since "
-                "the atlas has no single days. Give WEATHER from near them."
+                "the atlas has no single days." + Remedy("Give {WEATHER} from near them.")
             )
         parts = {}
         for gauge, rows in self.targets.feedback.each(gauges):
@@ -142,8 +143,11 @@ class Portfolio:
             outside &= washes.days_outside(gauge.record)
         if outside:
             self.targets.feedback.warn(
-                f"{counted(len(outside), 'date')} in WASH_DATES outside the rain record, and so of "
-                "no effect. For a wash every year, give only month and day, such as 06-15."
+                Message(
+                    "{} in {WASH_DATES} outside the rain record, and so of no effect. For a wash "
+                    "every year, give only month and day, such as 06-15.",
+                    counted(len(outside), "date"),
+                )
             )
 
 
@@ -152,8 +156,11 @@ def _check_not_weather(targets: Targets) -> None:
     has_readings = all(find_column(targets.layer, name) for name in ("date", "rain_mm"))
     if has_readings and len(targets) > 2 * len(np.unique(targets.lonlat, axis=0)):
         raise SoilingError(
-            "The sites look like weather: they have rain on many dates at one place. Give that "
-            "layer as WEATHER, and your plants or an assessment of them as the sites."
+            "The sites look like weather: they have rain on many dates at one place."
+            + Remedy(
+                "Give that layer as {WEATHER}, and your plants or an assessment of them as the "
+                "sites."
+            )
         )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.errors import SoilingError, counted
+from ..core.messages import Message, Remedy
 from . import options
 from .atlas_rain import AtlasSpans
 from .calendar import SLOTS, slot_text
@@ -38,8 +39,10 @@ class Prices:
     def __post_init__(self) -> None:
         if None in (self.cost_per_kw, self.price_per_kwh, self.yield_kwh_kw):
             raise SoilingError(
-                "A cleaning plan needs all of COST_PER_KW, PRICE_PER_KWH and YIELD_KWH_KW. Set the "
-                "rest, or clear them."
+                Message(
+                    "A cleaning plan needs all of {COST_PER_KW}, {PRICE_PER_KWH} and "
+                    "{YIELD_KWH_KW}. Set the rest, or clear them."
+                )
             )
         options.COST_PER_KW.check(self.cost_per_kw)
         options.PRICE_PER_KWH.check(self.price_per_kwh)
@@ -97,7 +100,8 @@ def best_plans(portfolio: Portfolio, prices: Prices) -> Plans:
     if count := int((best_washes == MOST_WASHES).sum()):
         targets.feedback.warn(
             f"At {counted(count, 'site')} the search stops at {MOST_WASHES} washes a year, and "
-            "more might earn more. Check the units of COST_PER_KW and PRICE_PER_KWH."
+            "more might earn more."
+            + Remedy("Check the units of {COST_PER_KW} and {PRICE_PER_KWH}.")
         )
     return Plans(
         sites=portfolio.as_output(table),

@@ -10,6 +10,7 @@ import numpy as np
 from ..atlas.cells import covers
 from ..core.cautions import Caution
 from ..core.dates import YEAR_DAYS
+from ..core.messages import Message, Remedy
 from ..sites.targets import Targets
 from ..weather.daily_records import DailyRecord, SiteRain
 from ..weather.rain_source import RainSource
@@ -77,8 +78,8 @@ class LocalRain:
         has_station, index = self.has_station, self.stations.index
         yield Caution(
             self.is_known & (index < 0),
-            "No rain station is near enough, so the rain is the atlas's.",
-            advice="Add one to WEATHER, or raise MAX_KM.",
+            "No rain station is near enough, so the rain is the atlas's."
+            + Remedy("Add one to {WEATHER}, or raise {MAX_KM}."),
         )
         yield Caution(
             has_station & (self.stations.km > FAR_STATION_KM),
@@ -93,7 +94,7 @@ class LocalRain:
         )
         faults = np.array([*map(record_caution, records), None], dtype=object)[index]
         for fault in dict.fromkeys(filter(None, faults)):
-            yield Caution(has_station & (faults == fault), f"The weather {fault}.")
+            yield Caution(has_station & (faults == fault), Message("The weather {}.", fault))
 
 
 def years_on_record(record: DailyRecord) -> float:

@@ -10,6 +10,7 @@ import pandas as pd
 from ..core.columns import column, key, latest_column, own_column
 from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
+from ..core.messages import Message, ParameterId, Remedy
 from ..core.numbers import numbers, parse_numbers
 from ..core.units import midpoints, read_soiling
 from ..sites.targets import Targets
@@ -18,9 +19,9 @@ _FASTEST_PCT_DAY = 10.0  # a higher rate is a no-data code, or no rate at all
 _SLOWEST_USUAL_PCT_DAY = 0.01  # rates all under this look like fractions
 _LEAST_USUAL_LOSS_PCT = 0.25  # and so do losses that are all this or less
 _LEAST_RATIO_PCT = 50  # a field whose median is above this holds ratios, and not losses
-_ONE_SOURCE = (
-    "Give one of RATE, RATE_FIELD and LOSS_FIELD. The outputs of 'Site assessment', 'Expected "
-    "soiling' and 'Station metrics' need none of them."
+_ONE_SOURCE = Message(
+    "Give one of {RATE}, {RATE_FIELD} and {LOSS_FIELD}. The outputs of 'Site assessment', "
+    "'Expected soiling' and 'Station metrics' need none of them."
 )
 
 
@@ -42,7 +43,9 @@ class RateSource:
         if sum(source is not None for source in sources) > 1:
             raise SoilingError(_ONE_SOURCE)
         if bool(self.lower_field) != bool(self.upper_field):
-            raise SoilingError("An interval needs both LOWER_FIELD and UPPER_FIELD. Set the other.")
+            raise SoilingError(
+                Message("An interval needs both {LOWER_FIELD} and {UPPER_FIELD}. Set the other.")
+            )
 
     def for_layer(self, layer: pd.DataFrame, feedback: Feedback) -> RateSource:
         """This source; or if it is empty, the field in which our own outputs hold the soiling."""
@@ -77,14 +80,16 @@ class RateSource:
         if self.loss_field and not self.is_assessed(layer):
             _refuse_washed_losses(layer, self.loss_field)
         if self.rate is not None:
-            best = as_rates(np.full(len(layer), self.rate, float), "RATE")
+            best = as_rates(np.full(len(layer), self.rate, float), ParameterId("RATE"))
         else:
             best = self._read(layer, field, feedback)
         ends = self._ends(layer, field, feedback) if with_interval else _no_ends(layer)
         values = np.column_stack([best, _in_order(ends, best)])[targets.rows]
         if count := int(np.isnan(values[:, 0]).sum()):
-            source = f"'{field}'" if field else "RATE"
-            feedback.warn(f"{counted(count, 'site')} with no value in {source}, and so no result.")
+            source = f"'{field}'" if field else ParameterId("RATE")
+            feedback.warn(
+                Message("{} with no value in {}, and so no result.", counted(count, "site"), source)
+            )
         return values
 
     def is_assessed(self, layer: pd.DataFrame) -> bool:
@@ -129,8 +134,11 @@ def _refuse_washed_losses(layer: pd.DataFrame, loss_field: str) -> None:
     if washes_field and (numbers(layer, washes_field) > 0).any():
         raise SoilingError(
             f"Some losses in '{loss_field}' were measured with washes, and would be taken for "
-            "those of unwashed modules. Clear LOSS_FIELD to use the measured rates, or run 'Site "
-            "assessment' first, which allows for the washes."
+            "those of unwashed modules."
+            + Remedy(
+                "Clear {LOSS_FIELD} to use the measured rates, or run 'Site assessment' first, "
+                "which allows for the washes."
+            )
         )
 
 
@@ -171,14 +179,16 @@ def as_rates(values: np.ndarray, name: str) -> np.ndarray:
     rates = np.abs(values)
     if (rates > _FASTEST_PCT_DAY).any():
         raise SoilingError(
-            f"{name} has {values[rates > _FASTEST_PCT_DAY][0]:g}, which cannot be a soiling rate. "
-            "Give points a day, such as 0.1, and NULL instead of a no-data code."
+            name
+            + f" has {values[rates > _FASTEST_PCT_DAY][0]:g}, which cannot be a soiling rate. Give "
+            "points a day, such as 0.1, and NULL instead of a no-data code."
         )
     if 0 < np.nanmax(rates, initial=0) < _SLOWEST_USUAL_PCT_DAY and not _says_percent(name):
         raise SoilingError(
-            f"{name} is at most {np.nanmax(rates):g}, which is very little in points a day. If it "
-            "is a fraction a day, as in pvlib, multiply it by 100. If it is in points, give it in "
-            "a field whose name says so, such as rate_pct_day."
+            name
+            + f" is at most {np.nanmax(rates):g}, which is very little in points a day. If it is a "
+            "fraction a day, as in pvlib, multiply it by 100. If it is in points, give it in a "
+            "field whose name says so, such as rate_pct_day."
         )
     return rates
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from ..core.errors import listed
 from ..core.feedback import Feedback
 from ..core.files import RasterFile
+from ..core.messages import Remedy
 from ..geodesy.sampling import Raster, open_raster
 from . import options
 
@@ -47,6 +48,10 @@ def _usual_band(
             feedback.info(f"Reading band {band} of {file_name}, '{names[band - 1]}'.")
             return band
     named = f" ({listed(names, 10)})" if all(names) else ""
-    remedy = "Set BAND to choose." if can_choose else "Save the right one as a raster of its own."
-    feedback.warn(f"{file_name} has {len(names):,} bands{named}; the first is read. {remedy}")
+    remedy = (
+        Remedy("Set {BAND} to choose.")
+        if can_choose
+        else "Save the right one as a raster of its own."
+    )
+    feedback.warn(f"{file_name} has {len(names):,} bands{named}; the first is read. " + remedy)
     return 1

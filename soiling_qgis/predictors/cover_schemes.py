@@ -15,6 +15,7 @@ from pyproj import CRS
 
 from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
+from ..core.messages import Message, Remedy
 from ..geodesy.fills import may_be_fill
 from ..geodesy.sampling import Raster
 from ..readers.attribute_tables import attribute_table
@@ -82,12 +83,17 @@ def scheme_of(cover: Raster, lonlat: np.ndarray, given: str, feedback: Feedback)
         if fitting and given not in fitting:
             right = evident or " or ".join(local or fitting)
             raise SoilingError(
-                f"The raster's values ({values}) are not {given}'s. Set SCHEME to {right}."
+                f"The raster's values ({values}) are not {given}'s."
+                + Remedy("Set {SCHEME} to {}.", right)
             )
         if evident and evident != given:
-            feedback.warn(f"SCHEME is {given}, but the raster's {source} points to {evident}.")
+            feedback.warn(
+                Message("{SCHEME} is {}, but the raster's {} points to {}.", given, source, evident)
+            )
         elif not evident and not _is_in_region(given, on_raster):
-            feedback.warn(f"SCHEME is {given}, but the sites lie outside {_PLACES[given]}.")
+            feedback.warn(
+                Message("{SCHEME} is {}, but the sites lie outside {}.", given, _PLACES[given])
+            )
         return given
     if evident:
         feedback.info(f"Reading the raster as {evident}, which its {source} shows.")
@@ -95,15 +101,16 @@ def scheme_of(cover: Raster, lonlat: np.ndarray, given: str, feedback: Feedback)
     likely = _likely(fitting, local)
     if likely is None:
         raise SoilingError(
-            f"Cannot tell the land-cover scheme from the raster's values ({values}), and it has "
-            "no attribute table, palette or metadata that tells. Set SCHEME to one of "
-            f"{', '.join(local or COVER)}. Or give a table as CLASSES."
+            f"Cannot tell the land-cover scheme from the raster's values ({values}), and it has no "
+            "attribute table, palette or metadata that tells."
+            + Remedy("Set {SCHEME} to one of {}.", ", ".join(local or COVER))
+            + Remedy("Or give a table as {CLASSES}.")
         )
     feedback.info(f"Reading the raster as {likely}.")
     rival = " GlobeLand30 has the same codes for other classes." if "globeland30" in fitting else ""
     feedback.warn(
-        f"Only the raster's codes ({values}) suggest that its scheme is {likely}.{rival} "
-        "Check the map's legend, and set SCHEME."
+        f"Only the raster's codes ({values}) suggest that its scheme is {likely}.{rival}"
+        + Remedy("Check the map's legend, and set {SCHEME}.")
     )
     return likely
 

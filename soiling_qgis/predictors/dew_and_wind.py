@@ -12,6 +12,7 @@ import pandas as pd
 from ..core.columns import chosen_column
 from ..core.errors import SoilingError
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Remedy
 from ..core.numbers import numbers
 from ..core.quantities import humidity_from_dew_point
 from ..sites.targets import ANY_PERIOD, Period, Targets
@@ -130,8 +131,8 @@ def _hourly(records: pd.DataFrame) -> pd.DataFrame:
     records = records.assign(recorded=records[list(VARIABLES)].notna().any(axis=1))
     if not records.recorded.any():
         raise SoilingError(
-            "The weather table has no humidity, temperature or wind. Set HUMIDITY_FIELD, "
-            "TEMP_FIELD or WIND_FIELD."
+            "The weather table has no humidity, temperature or wind."
+            + Remedy("Set {HUMIDITY_FIELD}, {TEMP_FIELD} or {WIND_FIELD}.")
         )
     # A direction with no speed counts as a unit vector.
     speed = records.wind if records.wind.notna().any() else 1

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..core.errors import SoilingError
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Remedy
 from ..geodesy.lines import Lines
 from ..sites.targets import Targets
 
@@ -24,7 +25,8 @@ def distance_predictors(
     given = {name: layer for name, layer in layers.items() if layer is not None}
     if not given:
         raise SoilingError(
-            "There is nothing to measure to. Give HIGHWAYS, UNPAVED, COASTLINE or ROADS."
+            "There is nothing to measure to."
+            + Remedy("Give {HIGHWAYS}, {UNPAVED}, {COASTLINE} or {ROADS}.")
         )
     targets, columns = Targets(sites, feedback), {}
     for step, (name, layer) in enumerate(given.items()):

@@ -9,6 +9,7 @@ import pandas as pd
 from ..core.columns import find_column, key, labels
 from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
+from ..core.messages import Message, Remedy
 from ..core.numbers import is_missing, plain_text
 from . import options
 from .classes import FIRE, RatedClass
@@ -34,12 +35,14 @@ def scheme_of(given: str, fields: list[str], feedback: Feedback) -> str:
     if options.FIRE_SCHEME.check(given) != "ask":
         if shown and given not in shown:
             scheme, field = shown.popitem()
-            feedback.warn(f"SCHEME is {given}, but the field '{field}' points to {scheme}.")
+            feedback.warn(
+                Message("{SCHEME} is {}, but the field '{}' points to {}.", given, field, scheme)
+            )
         return given
     if len(shown) != 1:
         raise SoilingError(
-            "The wildfire schemes share their codes, and the layer does not say which it follows. "
-            f"Set SCHEME to one of: {', '.join(FIRE)}."
+            "The wildfire schemes share their codes, and the layer does not say which it follows."
+            + Remedy("Set {SCHEME} to one of: {}.", ", ".join(FIRE))
         )
     scheme, field = shown.popitem()
     feedback.info(f"Reading the classes as {scheme}, which the field '{field}' shows.")
@@ -85,8 +88,9 @@ def lacking(texts: set[str], scheme: str) -> list[str]:
 def no_such_class(unknown: list[str], scheme: str, advice: str = "") -> SoilingError:
     classes = listed((f"{code} ({rated.name})" for code, rated in FIRE[scheme].items()), 10)
     return SoilingError(
-        f"{listed(unknown)}: no such class in the scheme '{scheme}', which has {classes}. "
-        f"Check SCHEME.{advice}"
+        f"{listed(unknown)}: no such class in the scheme '{scheme}', which has {classes}."
+        + Remedy("Check {SCHEME}.")
+        + advice
     )
 
 

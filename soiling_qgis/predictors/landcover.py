@@ -12,6 +12,7 @@ from ..core.columns import chosen_column, labels, needed_column
 from ..core.errors import SoilingError
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
+from ..core.messages import Message
 from ..core.numbers import as_numbers
 from ..geodesy.datasets import variables
 from ..geodesy.sampling import Raster
@@ -74,10 +75,12 @@ def cover_codes(raster: RasterFile, targets: Targets) -> list[str | None]:
 
 def _own_classes(table: pd.DataFrame) -> dict[int, RatedClass]:
     codes = as_numbers(
-        needed_column(table, "the pixel values' field in CLASSES", None, "code", "value")
+        needed_column(table, Message("the pixel values' field in {CLASSES}"), None, "code", "value")
     )
     if (codes % 1 != 0).any() or len(set(codes)) < len(codes):
-        raise SoilingError("Each row of CLASSES needs a whole-number code of its own. Correct it.")
+        raise SoilingError(
+            Message("Each row of {CLASSES} needs a whole-number code of its own. Correct it.")
+        )
     name, *ratings = (chosen_column(table, None, field) for field in ("name", "numeric", "binary"))
     names = labels(pd.Series(codes) if name is None else name)
     numbers = [codes * np.nan if cells is None else as_numbers(cells) for cells in ratings]

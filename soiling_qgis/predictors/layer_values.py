@@ -13,6 +13,7 @@ from ..core.columns import column, key, labels
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
+from ..core.messages import Message, ParameterId, Remedy
 from ..geodesy.datasets import variables
 from ..geodesy.fills import HUGE, is_fill, may_be_fill
 from ..geodesy.sampling import Raster, open_raster
@@ -61,7 +62,7 @@ def layer_values(
         name = name or field
         values = _polygon_values(polygons, column(polygons, field), targets, named_codes)
     else:
-        raise SoilingError("FIELD is empty. Choose the polygons' attribute to take.")
+        raise SoilingError(Message("{FIELD} is empty. Choose the polygons' attribute to take."))
     targets.warn_unknown(values, name, OUTSIDE)
     table = pd.DataFrame({name: values})
     words = pd.Series(labels(values), dtype=object)
@@ -77,7 +78,9 @@ def layer_values(
 
 def check_one_source(raster: object, polygons: object, parameter: str) -> None:
     if (raster is None) == (polygons is None):
-        raise SoilingError(f"Give either RASTER or {parameter}, and not both.")
+        raise SoilingError(
+            Message("Give either {RASTER} or {}, and not both.", ParameterId(parameter))
+        )
 
 
 def _chosen_variable(file: RasterFile, name: str | None) -> RasterFile:
@@ -88,7 +91,9 @@ def _chosen_variable(file: RasterFile, name: str | None) -> RasterFile:
     if name and (chosen := by_name.get(name) or in_any_case.get(name.lower())):
         return chosen
     cause = f"has no variable '{name}'" if name else "holds several variables"
-    raise SoilingError(f"{file.name} {cause}. Set VARIABLE to one of: {listed(by_name, 30)}.")
+    raise SoilingError(
+        f"{file.name} {cause}." + Remedy("Set {VARIABLE} to one of: {}.", listed(by_name, 30))
+    )
 
 
 def _raster_values(
@@ -100,7 +105,8 @@ def _raster_values(
     if options.OVER_TIME.check(over_time) == "mean":
         if steps is None and raster.dataset.count > 1:
             raise SoilingError(
-                f"The bands of {name} do not say that they are time steps. Set OVER_TIME to band."
+                f"The bands of {name} do not say that they are time steps."
+                + Remedy("Set {OVER_TIME} to band.")
             )
         if steps is not None:
             feedback.info(f"Taking the mean of {name}'s {steps}.")
@@ -108,11 +114,14 @@ def _raster_values(
             return mean_over_time(values, name, feedback)
     elif steps is not None and len(steps.bands) > 1:
         feedback.warn(
-            f"{name} has {steps}, and only band {raster.band} is read. Set OVER_TIME to mean for "
-            "the mean of them all, or BAND for another."
+            f"{name} has {steps}, and only band {raster.band} is read."
+            + Remedy("Set {OVER_TIME} to mean for the mean of them all, or {BAND} for another.")
         )
     elif raster.dataset.count > 1:
-        feedback.info(f"Reading band {raster.band} of {raster.dataset.count:,}; BAND chooses it.")
+        feedback.info(
+            f"Reading band {raster.band} of {raster.dataset.count:,}"
+            + Remedy("; {BAND} chooses it.")
+        )
     if not (named_codes or _holds_classes(raster, feedback)):
         return raster.at(targets.lonlat, feedback)
 

@@ -12,6 +12,7 @@ from scipy.spatial.distance import cdist
 from ..core.dates import DAY, as_stamps
 from ..core.errors import check_limit, counted, listed
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Remedy
 from ..geodesy.ellipsoid import arc_km
 from ..geodesy.neighbours import Neighbours
 from ..geodesy.weights import MOST_NEAR, radius_weights
@@ -139,7 +140,7 @@ def _years(
         if dated.any():
             feedback.warn(
                 "The monitors have no year, so the sites' periods are not used. "
-                + fields.remedy("Set YEAR_FIELD.")
+                + fields.remedy(Remedy("Set {YEAR_FIELD}."))
             )
         return np.tile([-np.inf, np.inf], (len(days), 1))
     years = days.copy()

@@ -12,6 +12,7 @@ from ..core.columns import column, labels
 from ..core.errors import SoilingError, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
+from ..core.messages import Message, Remedy
 from ..geodesy.sampling import Raster
 from ..geodesy.zones import Zones
 from ..readers.attribute_tables import attribute_table, by_pixel_value
@@ -25,8 +26,10 @@ from .layer_values import check_one_source
 
 _TABLE_IS_MISSING = (
     " Since 2016, LANDFIRE's pixel values are no regimes: those are the field 'FRG_NEW' of the "
-    "raster's attribute table, which is missing. Keep the download's .vat.dbf file beside the "
-    "raster, or give its CSV file as ATTRIBUTES."
+    "raster's attribute table, which is missing."
+    + Remedy(
+        "Keep the download's .vat.dbf file beside the raster, or give its CSV file as {ATTRIBUTES}."
+    )
 )
 # LANDFIRE's download service stacks its layers as bands with names such as US_200BPS.
 _BAND_NAMES = {"regime": ["BPS", "FRG"], "whp": ["WHP"], "calfire": ["FHSZ"]}
@@ -93,7 +96,9 @@ def _from_raster(
     scheme = scheme_of(scheme, [] if table is None else list(table.columns), feedback)
     regimes = regimes_in(table) if table is not None and scheme == "regime" else None
     advice = _TABLE_IS_MISSING if scheme == "regime" and regimes is None else ""
-    band_advice = ", or BAND to the layer that it describes" if raster.dataset.count > 1 else ""
+    band_advice = (
+        Message(", or {BAND} to the layer that it describes") if raster.dataset.count > 1 else ""
+    )
 
     @functools.cache
     def class_of(pixel: float) -> RatedClass | None:
@@ -111,7 +116,7 @@ def _from_raster(
         if unknown := lacking(seen, scheme):
             feedback.warn(
                 f"Away from the sites the raster has {listed(unknown)}, which the scheme "
-                f"'{scheme}' lacks, so it may follow another. Check SCHEME.{advice}"
+                f"'{scheme}' lacks, so it may follow another." + Remedy("Check {SCHEME}.") + advice
             )
     return site_classes
 
@@ -120,8 +125,10 @@ def _checked(attributes: pd.DataFrame) -> pd.DataFrame:
     table = by_pixel_value(attributes)
     if table is None or regimes_in(table) is None:
         raise SoilingError(
-            "ATTRIBUTES lacks the field 'VALUE' or 'FRG_NEW'. Give the CSV file that LANDFIRE "
-            "serves with the raster."
+            Message(
+                "{ATTRIBUTES} lacks the field 'VALUE' or 'FRG_NEW'. Give the CSV file that "
+                "LANDFIRE serves with the raster."
+            )
         )
     return table
 
@@ -130,8 +137,8 @@ def _regime_of(pixel: float, regimes: dict[float, str | None], advice: str) -> s
     if pixel in regimes or pixel <= 0 or pixel == np.iinfo(np.int16).max:
         return regimes.get(pixel)
     raise SoilingError(
-        f"The raster has the value {pixel:g}, which its attribute table lacks. Set ATTRIBUTES to "
-        f"the table of the same LANDFIRE release{advice}."
+        f"The raster has the value {pixel:g}, which its attribute table lacks."
+        + Remedy("Set {ATTRIBUTES} to the table of the same LANDFIRE release{}.", advice)
     )
 
 
@@ -140,7 +147,10 @@ def _zone_classes(
 ) -> list[RatedClass | None]:
     if bool(field) == bool(every):
         raise SoilingError(
-            "Set either FIELD to the zones' class field, or ZONE_CLASS if all zones have one class."
+            Message(
+                "Set either {FIELD} to the zones' class field, or {ZONE_CLASS} if all zones have "
+                "one class."
+            )
         )
     texts = list(labels(column(zones, field))) if field else [every] * len(zones)
     scheme = scheme_of(scheme, [field] if field else [], feedback)

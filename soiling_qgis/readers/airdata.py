@@ -12,6 +12,7 @@ from ..core.columns import column, find_column, key, labels
 from ..core.dates import as_stamps, parse_times
 from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
+from ..core.messages import QgisRemedy
 from ..core.numbers import as_numbers, numbers
 from .annual_means import ADEQUATE, COMPLETE, ENOUGH_PCT, FEWEST_DAYS, THIN, usable_readings
 from .concentrations import concentrations
@@ -62,7 +63,7 @@ def airdata_readings(
     if cells.empty:
         raise SoilingError(
             "There are no 24-hour values of PM10 (81102) or PM2.5 (88101). Download those "
-            "parameters. 'Import PM monitors' can add the non-regulatory 88502."
+            "parameters." + QgisRemedy("'Import PM monitors' can add the non-regulatory 88502.")
         )
 
     value = next((name for name in cells if name.startswith("daily_mean")), "arithmetic_mean")

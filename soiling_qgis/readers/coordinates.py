@@ -57,7 +57,7 @@ def try_lonlat(
     for row in off_earth.tolist():
         faults[row] = (
             f"Row {longitudes.index[row]} has longitude {lon[row]:g} and latitude {lat[row]:g}, "
-            f"which is not on Earth. {_SWAP if fits_swapped else if_off_earth}"
+            "which is not on Earth. " + (_SWAP if fits_swapped else if_off_earth)
         )
     lonlat[list(faults)] = np.nan
     return ParsedCoordinates(lonlat, faults, fits_swapped)

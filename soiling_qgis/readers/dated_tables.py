@@ -13,6 +13,7 @@ from ..core.columns import key, labels
 from ..core.dates import DAY, as_dates, as_stamps
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Message, Remedy
 from ..core.numbers import as_numbers
 from ..core.options import DATE_ORDER
 from .loggers import unit_in_header
@@ -60,7 +61,10 @@ def read_series(
     if count := int(np.isnan(stamps.times.clock).sum()):
         feedback.warn(f"{counted(count, 'row')} with no date.")
     if cells.attrs["toa5"]:
-        feedback.info("A TOA5 stamp marks its interval's end. Set STAMP_AT to end in later steps.")
+        feedback.info(
+            "A TOA5 stamp marks its interval's end."
+            + Remedy("Set {STAMP_AT} to end in later steps.")
+        )
     names = {name: _named(cells[name]) for name in cells if name not in stamps.used}
     typed_columns = {new: typed(cells[old]) for old, new in names.items()}
     table = pd.DataFrame(typed_columns, index=cells.index)
@@ -105,8 +109,11 @@ def _chosen(names: dict[str, str], patterns: Sequence[str]) -> list[str]:
         matches = {new for old, new in names.items() if fnmatchcase(old, wanted) or new == wanted}
         if not matches:
             raise SoilingError(
-                f"No column matches '{pattern.strip()}' of COLUMNS. Choose from: "
-                f"{listed(names, 30)}."
+                Message(
+                    "No column matches '{}' of {COLUMNS}. Choose from: {}.",
+                    pattern.strip(),
+                    listed(names, 30),
+                )
             )
         chosen |= matches
     return [new for new in names.values() if new in chosen]
@@ -125,7 +132,8 @@ def _stacked(
     kept = [name for name in table if name not in series]
     if not series or value_name in [*kept, "series"]:
         raise SoilingError(
-            f"No numeric columns can be stacked under '{value_name}'. Check SHEET and VALUE_NAME."
+            f"No numeric columns can be stacked under '{value_name}'."
+            + Remedy("Check {SHEET} and {VALUE_NAME}.")
         )
     for name in chosen or others:
         numeric = pd.to_numeric(cells[name], errors="coerce").notna().mean() > 0.5
@@ -142,5 +150,6 @@ def _warn_if_unlike(series: pd.DataFrame, feedback: Feedback) -> None:
     if len(small):
         feedback.warn(
             f"{listed(small)} are far smaller than {sizes.idxmax()}, and may be uncertainties or "
-            "another quantity. All are stacked. Set COLUMNS to the ones that you want."
+            "another quantity. All are stacked."
+            + Remedy("Set {COLUMNS} to the ones that you want.")
         )

@@ -11,6 +11,7 @@ import pandas as pd
 from ..core.columns import chosen_column, column, key
 from ..core.errors import SoilingError
 from ..core.feedback import Feedback
+from ..core.messages import Remedy
 from . import options
 from .masses import UNIT_PATTERN, short_tons
 from .pollutants import (
@@ -99,15 +100,17 @@ class AmountFields(NamedTuple):
         names = pollutant_column(table, self.pollutant_field)
         if names is None:
             raise SoilingError(
-                "No field holds PM10 or PM2.5, or names the pollutant. Set PM10_FIELD or "
-                "POLLUTANT_FIELD."
+                "No field holds PM10 or PM2.5, or names the pollutant."
+                + Remedy("Set {PM10_FIELD} or {POLLUTANT_FIELD}.")
             )
         return names
 
     def _long_field(self, table: pd.DataFrame) -> str:
         field = self.amount_field or self._neutral_field() or _named_like(table, _AMOUNT)
         if field is None:
-            raise SoilingError("No field is named as the emitted amounts. Set AMOUNT_FIELD to it.")
+            raise SoilingError(
+                "No field is named as the emitted amounts." + Remedy("Set {AMOUNT_FIELD} to it.")
+            )
         return field
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from ..core.columns import chosen_column, find_column, key, labels
 from ..core.errors import SettingNeeded, SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Message, Remedy
 from ..geodesy.positions import positions
 from . import options
 from .emission_amounts import USUAL_AMOUNTS, AmountFields
@@ -58,8 +59,8 @@ def read_emissions(
         return sources.assign(file=table.name)
 
     wanted = Wanted(
-        "header with a longitude and a latitude. Choose a facility-level inventory, or set X_FIELD "
-        "and Y_FIELD.",
+        "header with a longitude and a latitude."
+        + Remedy("Choose a facility-level inventory, or set {X_FIELD} and {Y_FIELD}."),
         coordinates.are_in,
         keep,
     )
@@ -130,11 +131,12 @@ def _one_year(sources: pd.DataFrame, year: int | None, feedback: Feedback) -> pd
     options.INVENTORY_YEAR.check(year)
     years = sorted(set(sources.year) - {""})
     if year is not None and not years:
-        feedback.warn("The inventory states no year, so YEAR is not used.")
+        feedback.warn(Message("The inventory states no year, so {YEAR} is not used."))
     elif year is not None:
         if str(year) not in years:
             raise SoilingError(
-                f"The inventory lacks {year}. Set YEAR to one of: {listed(years, 30)}."
+                f"The inventory lacks {year}."
+                + Remedy("Set {YEAR} to one of: {}.", listed(years, 30))
             )
         if count := int((sources.year == "").sum()):
             feedback.warn(f"Left out {counted(count, 'source')} with no year.")
@@ -147,8 +149,8 @@ def _one_year(sources: pd.DataFrame, year: int | None, feedback: Feedback) -> pd
         is_series = any(len(set(own.year) - {""}) > 1 for _, own in files)
         if is_series or (by_place > 1).any() or (by_id > 1).any():
             raise SettingNeeded(
-                f"The inventory holds several years ({listed(years, 30)}), which would add up. "
-                "Set YEAR to one of them."
+                f"The inventory holds several years ({listed(years, 30)}), which would add up."
+                + Remedy("Set {YEAR} to one of them.")
             )
         feedback.warn(f"The files are of different years ({listed(years)}), but share no source.")
     return sources

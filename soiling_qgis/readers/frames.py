@@ -8,6 +8,7 @@ import pandas as pd
 from ..core.columns import key
 from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
+from ..core.messages import message_of
 from .points import as_points, coordinate_columns
 
 _AS_A_GEODATAFRAME = "or give a GeoDataFrame with its CRS"
@@ -82,5 +83,8 @@ def _points_from_columns(table: pd.DataFrame, what: str, feedback: Feedback) -> 
     try:
         return as_points(cells, feedback=feedback)[0]
     except SoilingError as error:
-        reason = str(error).replace("set CRS", "give a GeoDataFrame with their CRS")
-        raise SoilingError(f"The coordinates of the {what} cannot be read. {reason}") from None
+        fault = message_of(error)
+        reason = fault.without(lambda remedy: "CRS" in remedy.parameters)
+        if reason != fault:
+            reason += " Correct it; or, if they are projected, give a GeoDataFrame with their CRS."
+        raise SoilingError(f"The coordinates of the {what} cannot be read. " + reason) from None

@@ -12,6 +12,7 @@ import pandas as pd
 from ..core.columns import key
 from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
+from ..core.messages import Message
 from ..core.numbers import decimal_mark, is_missing, is_number, plain_text
 from .sheets import NUL, Sheet
 
@@ -134,7 +135,9 @@ def no_header(sheets: Sequence[Sheet], wanted: Wanted) -> SoilingError:
     if NUL in "".join(words):
         return sheets[0].not_text("it has NUL bytes, as UTF-16 without a byte order mark does")
     columns = listed((word.lstrip("# ")[:40] for word in words), 30)
-    return NoHeader(f"{name} has no {wanted.description} Its columns seem to be: {columns}.")
+    return NoHeader(
+        Message("{} has no {} Its columns seem to be: {}.", name, wanted.description, columns)
+    )
 
 
 def value_count(row: list[str]) -> int:

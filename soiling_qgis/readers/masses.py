@@ -10,6 +10,7 @@ import pandas as pd
 from ..core.columns import key
 from ..core.errors import SettingNeeded, counted, listed
 from ..core.feedback import Feedback
+from ..core.messages import Message, Remedy
 from ..core.numbers import as_numbers, is_missing
 from ..core.screening import is_fill_value
 from . import options
@@ -64,21 +65,29 @@ def _kilograms(units: list[str], name: str, given: str, feedback: Feedback) -> d
     if options.AMOUNT_UNITS.check(given) != "auto":
         if others := [unit for unit, size in known.items() if size not in (None, _KG[given])]:
             feedback.warn(
-                f"'{name}' is taken as {given}, by AMOUNT_UNITS, although the table says "
-                f"{listed(others)}."
+                Message(
+                    "'{}' is taken as {}, by {AMOUNT_UNITS}, although the table says {}.",
+                    name,
+                    given,
+                    listed(others),
+                )
             )
         return dict.fromkeys(units, _KG[given])
 
     if units and all(is_missing(unit.strip()) for unit in units):
         feedback.warn(
-            f"'{name}' does not state its unit, and is taken as short tons a year. If it is "
-            f"not, set AMOUNT_UNITS to one of: {choices}."
+            f"'{name}' does not state its unit, and is taken as short tons a year."
+            + Remedy("If it is not, set {AMOUNT_UNITS} to one of: {}.", choices)
         )
         return dict.fromkeys(units, _KG_IN_A_SHORT_TON)
     if unknown := [f"'{unit}'" for unit, size in known.items() if size is None]:
         raise SettingNeeded(
-            f"The unit {listed(unknown)} of '{name}' is no known mass a year. If every amount is "
-            f"a year's, in one unit, set AMOUNT_UNITS to one of: {choices}. Else convert them."
+            f"The unit {listed(unknown)} of '{name}' is no known mass a year."
+            + Remedy(
+                "If every amount is a year's, in one unit, set {AMOUNT_UNITS} to one of: {}.",
+                choices,
+            )
+            + " Else convert them."
         )
     return {unit: size for unit, size in known.items() if size is not None}
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ..core.columns import chosen_column, key
+from ..core.messages import QgisRemedy
 from ..core.options import DATE_ORDER
 from .concentrations import stated_size
 from .meanings import fullest
@@ -61,7 +62,7 @@ class MonitorFields(NamedTuple):
 
     def remedy(self, setting: str) -> str:
         """``setting``, or what to do where there is no such parameter."""
-        return setting if self.settable else "Make the layer with 'Import PM monitors'."
+        return setting if self.settable else QgisRemedy("Make the layer with 'Import PM monitors'.")
 
 
 USUAL_FIELDS = MonitorFields()

@@ -15,6 +15,7 @@ from ..core.columns import chosen_column, column, find_column, flags, key, label
 from ..core.dates import as_stamps, parse_times
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import Feedback
+from ..core.messages import Remedy
 from ..core.numbers import as_numbers, not_numbers
 from ..core.screening import without_flagged
 from . import monitor_columns as usual
@@ -93,19 +94,23 @@ def _by_pollutant(
     """Each pollutant's rows in a long table, and the name of the column with its values."""
     names = pollutant_column(table, fields.pollutant)
     if names is None:
-        remedy = "Set PM10_FIELD or PM25_FIELD; with a row per pollutant, also POLLUTANT_FIELD."
-        raise SoilingError(f"No field of the monitors holds PM10 or PM2.5. {fields.remedy(remedy)}")
+        remedy = Remedy(
+            "Set {PM10_FIELD} or {PM25_FIELD}; with a row per pollutant, also {POLLUTANT_FIELD}."
+        )
+        raise SoilingError("No field of the monitors holds PM10 or PM2.5. " + fields.remedy(remedy))
     pollutants = pollutants_in(names)
     if not (pollutants != "").any():
         raise SoilingError(
             f"'{names.name}' names neither PM10 nor PM2.5, only {listed(names.dropna().unique())}. "
-            + fields.remedy("Choose other data, or set POLLUTANT_FIELD.")
+            + fields.remedy(Remedy("Choose other data, or set {POLLUTANT_FIELD}."))
         )
     is_mean = _are_means(table, pollutants != "", feedback)
     usual_name = usual.value_name(list(table.columns))
     if not (fields.pm10 or fields.pm25 or usual_name):
-        remedy = f"Set PM10_FIELD or PM25_FIELD to one of: {listed(table.columns, 30)}."
-        raise SoilingError(f"No field is named as the monitors' values. {fields.remedy(remedy)}")
+        remedy = Remedy(
+            "Set {PM10_FIELD} or {PM25_FIELD} to one of: {}.", listed(table.columns, 30)
+        )
+        raise SoilingError("No field is named as the monitors' values. " + fields.remedy(remedy))
     chosen = {"pm10": fields.pm10 or fields.pm25, "pm25": fields.pm25 or fields.pm10}
     rows_and_names = {}
     for pollutant, title in POLLUTANTS.items():

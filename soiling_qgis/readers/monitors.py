@@ -13,6 +13,7 @@ import pandas as pd
 from ..core.columns import chosen_column, find_column, flags, key, labels
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Remedy
 from ..core.numbers import as_numbers
 from ..geodesy.positions import positions
 from . import options
@@ -157,8 +158,10 @@ def _wanted(fields: MonitorFields, coordinates: Coordinates) -> Wanted:
 
     return Wanted(
         "header with coordinates and concentrations of PM. Choose a file from EPA AirData, OpenAQ, "
-        "the EEA or the CPCB; or set PM10_FIELD or PM25_FIELD, and X_FIELD and Y_FIELD. A header "
-        "such as 'pm25' needs that too, or its unit (µg/m³), since it could be tons emitted.",
+        "the EEA or the CPCB"
+        + Remedy("; or set {PM10_FIELD} or {PM25_FIELD}, and {X_FIELD} and {Y_FIELD}.")
+        + " A header such as 'pm25' needs that too, or its unit (µg/m³), since it could be tons "
+        "emitted.",
         is_header,
         lambda name: not UNUSED_COLUMNS.fullmatch(name),
     )

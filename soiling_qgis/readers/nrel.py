@@ -11,6 +11,7 @@ import pandas as pd
 from ..core.errors import SoilingError, check_choice, counted
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import bundled
+from ..core.messages import ParameterId, QgisRemedy, Remedy
 from ..core.units import midpoints, read_soiling
 from ..geodesy.positions import LONLAT
 from . import options
@@ -97,14 +98,18 @@ def nrel_sites(
     if options.NREL_MOUNTING.check(mounting) != "all":
         keep &= sites["mounting"].str.lower().str.contains(mounting)
     if count := int(sites.censored[keep].sum()):
-        feedback.info(f"{counted(count, 'ratio')} known only as >0.99; CENSORED is {censored}.")
+        feedback.info(
+            f"{counted(count, 'ratio')} known only as >0.99"
+            + Remedy("; {CENSORED} is {}.", censored)
+        )
     sites = sites[keep & ~(sites.censored & (censored == "drop"))].reset_index(drop=True)
     if sites.empty:
         raise SoilingError("No NREL site passes these filters. Widen the state, type or mounting.")
     if count := int(sites.coarse_xy.sum()):
         feedback.warn(
-            f"{counted(count, 'site')} with coordinates rounded to whole degrees may be tens of "
-            "km from the true place; 'Load NREL soiling sites' marks them in coarse_xy."
+            f"{counted(count, 'site')} with coordinates rounded to whole degrees may be tens of km "
+            "from the true place"
+            + QgisRemedy("; 'Load NREL soiling sites' marks them in coarse_xy.")
         )
     sites.attrs["name"] = NREL_NAME
     return sites
@@ -136,4 +141,4 @@ def _as_sites(table: pd.DataFrame, censored: str) -> gpd.GeoDataFrame:
 def _in_states(states: pd.Series, wanted: str | None) -> pd.Series:
     known = sorted(states.unique())
     codes = re.findall(r"[^\s,;]+", (wanted or "").upper())
-    return states.isin([check_choice("STATE", code, known) for code in codes] or known)
+    return states.isin([check_choice(ParameterId("STATE"), code, known) for code in codes] or known)

@@ -15,6 +15,7 @@ import shapely
 
 from ..core.errors import SoilingError, check_choice
 from ..core.files import bundled
+from ..core.messages import Message, ParameterId, Remedy
 from ..geodesy.positions import LONLAT
 from . import options
 
@@ -29,10 +30,16 @@ def outlines(layer: str, names: str | None = None) -> gpd.GeoDataFrame:
     all_names, polygons = _parsed(layer).names, _polygons(layer)
     shapes = gpd.GeoDataFrame({"geometry": polygons.copy(), "name": all_names}, crs=LONLAT)
     if names and layer != "states":
-        raise SoilingError("NAMES picks states. Set LAYER to states, or leave NAMES empty.")
+        raise SoilingError(
+            Message("{NAMES} picks states.")
+            + Remedy("Set {LAYER} to states, or leave {NAMES} empty.")
+        )
     known = {name.lower(): name for name in sorted(shapes["name"])}
     wanted = [word.strip() for word in re.split("[,;]", names or "") if word.strip()]
-    chosen = [check_choice("NAMES", known.get(w.lower(), w), list(known.values())) for w in wanted]
+    chosen = [
+        check_choice(ParameterId("NAMES"), known.get(w.lower(), w), list(known.values()))
+        for w in wanted
+    ]
     return shapes[shapes["name"].isin(chosen or known.values())].sort_values(
         "name", ignore_index=True
     )

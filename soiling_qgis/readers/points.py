@@ -13,6 +13,7 @@ import pandas as pd
 from ..core.columns import key
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Remedy, joined
 from ..core.numbers import as_numbers, is_missing, not_numbers
 from ..geodesy.positions import LONLAT, as_crs
 from .coordinates import ParsedCoordinates, split_pairs, try_lonlat
@@ -92,24 +93,28 @@ def as_points(
     x_names, y_names = coordinate_columns(cells.columns, x, y, crs.is_projected)
     if len(x_names) > 1 or len(y_names) > 1:
         raise SoilingError(
-            f"Several columns could be the coordinates: {listed(x_names + y_names, 10)}. "
-            "Set X_FIELD and Y_FIELD."
+            f"Several columns could be the coordinates: {listed(x_names + y_names, 10)}."
+            + Remedy("Set {X_FIELD} and {Y_FIELD}.")
         )
     x_name, y_name = x_names[0], y_names[0]
     if x_name == y_name:
         if not crs.is_geographic:
-            raise SoilingError(f"'{x_name}' is read as degrees. Split it in two, or clear CRS.")
+            raise SoilingError(
+                f"'{x_name}' is read as degrees." + Remedy("Split it in two, or clear {CRS}.")
+            )
         parsed = try_lonlat(*split_pairs(cells[x_name], feedback))
         _report_faults(parsed, feedback)
     elif crs.is_geographic:
-        remedy = "Correct it; or, if the coordinates are projected, set CRS."
+        remedy = "Correct it" + Remedy("; or, if the coordinates are projected, set {CRS}.")
         parsed = try_lonlat(cells[x_name], cells[y_name], remedy)
         _report_faults(parsed, feedback)
     else:
         parsed = _try_projected(cells[x_name], cells[y_name])
         _report_faults(parsed, feedback)
         if _DEGREES[1].fullmatch(y_name) and not (np.abs(parsed.xy) > 360).any():
-            raise SoilingError(f"'{y_name}' holds degrees, but CRS is {crs.name}. Leave CRS empty.")
+            raise SoilingError(
+                f"'{y_name}' holds degrees, but CRS is {crs.name}." + Remedy("Leave {CRS} empty.")
+            )
     at_origin = (parsed.xy == 0).all(axis=1)
     if at_origin.any() and not at_origin.all():
         feedback.warn(
@@ -142,7 +147,8 @@ def _report_faults(parsed: ParsedCoordinates, feedback: Feedback) -> None:
     rest = f" {counted(len(faults) - 5, 'more row')} like these." if len(faults) > 5 else ""
     feedback.warn(
         f"{counted(len(faults), 'row')} with faulty coordinates, and so no position. "
-        f"{' '.join(faults[:5])}{rest}"
+        + joined(faults[:5])
+        + rest
     )
 
 

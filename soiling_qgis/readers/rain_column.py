@@ -218,7 +218,7 @@ def _with_showers_summed(seconds: np.ndarray, logged: np.ndarray) -> np.ndarray:
 def rain_note(name: object, note: str, stations: Iterable[str] = ()) -> str:
     """One of ``gauge_depths``' notes as a sentence about the column ``name``."""
     at = listed(stations)
-    return f"The rain in '{name}'{' at ' + at if at else ''} {note}"
+    return f"The rain in '{name}'{' at ' + at if at else ''} " + note
 
 
 def row_hours(seconds: np.ndarray) -> float:

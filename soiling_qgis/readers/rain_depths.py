@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.dates import DAY
 from ..core.errors import counted
+from ..core.messages import Remedy
 from ..core.quantities import POSSIBLE
 from . import rain_totals as totals
 from .periods import are_periods
@@ -15,7 +16,7 @@ from .rain_totals import HOUR, at_one_hour
 
 DROPPED = -1.0  # marks a screened reading, which unlike a blank never means "dry"
 LISTS_ONLY_RAIN = "has rows only for rain, so the time between them is taken as dry."
-AMBIGUOUS = "could be depths or totals, so it is not used. Set RAIN_KIND."
+AMBIGUOUS = "could be depths or totals, so it is not used." + Remedy("Set {RAIN_KIND}.")
 _MOST_MM_AN_HOUR = 400  # above the record for any hour
 _LONGEST_RAIN = 7 * DAY  # of the usual wet spell
 _MOST_TRACES = 1 / 3  # of the rows of a list of rain; they read as 0
@@ -121,7 +122,9 @@ def _row_depths(
         is_daily = row_hours >= 24
         found = "rate" if rate_hours else totals.kind_of(seconds[known], logged[known], is_daily)
         if found in _READ_AS:
-            notes.append(f"is read as {_READ_AS[found]}. Set RAIN_KIND if that is wrong.")
+            notes.append(
+                f"is read as {_READ_AS[found]}." + Remedy("Set {RAIN_KIND} if that is wrong.")
+            )
     if found is None:
         return Depths(mm, [*notes, AMBIGUOUS])
     mm[known] = _as_depths(seconds[known], logged[known], row_hours, found, rate_hours or 1)
@@ -130,7 +133,10 @@ def _row_depths(
         stuck = np.flatnonzero(known)[totals.stuck(seconds[known], logged[known])]
         if len(stuck):
             rows = counted(len(stuck), "row")
-            notes.append(f"is stuck at one value for days: {rows} taken as missing. See RAIN_KIND.")
+            notes.append(
+                f"is stuck at one value for days: {rows} taken as missing."
+                + Remedy("See {RAIN_KIND}.")
+            )
             mm[stuck] = np.nan
     return Depths(_possible(mm, row_hours, notes), notes)
 
@@ -153,8 +159,8 @@ def _possible(mm: np.ndarray, row_hours: float, notes: list[str]) -> np.ndarray:
     count = int(impossible.sum())
     if count > max((mm > 0).sum() / 2, 2):
         notes.append(
-            f"is mostly impossible, with up to {np.nanmax(mm):,.0f} mm in a row, so it is not "
-            "used. Check RAIN_UNITS and RAIN_KIND."
+            f"is mostly impossible, with up to {np.nanmax(mm):,.0f} mm in a row, so it is not used."
+            + Remedy("Check {RAIN_UNITS} and {RAIN_KIND}.")
         )
         return mm * np.nan
     if count:

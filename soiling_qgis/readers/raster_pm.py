@@ -7,6 +7,7 @@ import re
 from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
 from ..core.files import RasterFile
+from ..core.messages import Remedy
 from ..geodesy.datasets import Subject, subjects
 from ..geodesy.sampling import Raster
 from .raster_units import micrograms_per_m3
@@ -24,7 +25,9 @@ _SOMETHING_ELSE = re.compile(
     re.IGNORECASE,
 )
 _ANY_CONCENTRATION = re.compile(r"(annual |mean |mass |surface )*concentration", re.IGNORECASE)
-_REMEDY = "Set PM_RASTER to a raster of PM2.5 near the ground, such as ACAG's annual mean."
+_REMEDY = Remedy(
+    "Set {PM_RASTER} to a raster of PM2.5 near the ground, such as ACAG's annual mean."
+)
 
 
 def pm25_variable(file: RasterFile) -> RasterFile:
@@ -38,8 +41,8 @@ def pm25_variable(file: RasterFile) -> RasterFile:
     if len(chosen) != 1:
         held = listed(subject_by_variable.values()) or "no raster"
         raise SoilingError(
-            f"{file.name} holds {held}, and no single variable says that it is PM2.5. Add the "
-            "right one to the project, and set PM_RASTER to it."
+            f"{file.name} holds {held}, and no single variable says that it is PM2.5."
+            + Remedy("Add the right one to the project, and set {PM_RASTER} to it.")
         )
     return chosen[0]
 
@@ -52,7 +55,7 @@ def pm25_steps(raster: Raster, feedback: Feedback) -> TimeSteps | int:
     if steps is None and len(names) > 1 and len(named) != 1:
         raise SoilingError(
             f"{raster.file.name} has {len(names):,} bands, which state neither their times nor "
-            f"which one is PM2.5. {_REMEDY}"
+            "which one is PM2.5. " + _REMEDY
         )
     band = steps.bands[0] if steps else named[0] if named else 1
     _check_subject(raster.subject, names[band - 1], raster.file.name, feedback)
@@ -66,7 +69,7 @@ def to_micrograms(subject: Subject, name: str, feedback: Feedback) -> float:
         return 1.0
     factor = micrograms_per_m3(subject.unit)
     if factor is None:
-        raise SoilingError(f"{name} is in '{subject.unit}', which is no mass per m³. {_REMEDY}")
+        raise SoilingError(f"{name} is in '{subject.unit}', which is no mass per m³. " + _REMEDY)
     if factor != 1:
         feedback.info(f"Converting {name} from {subject.unit} to µg/m³.")
     return factor
@@ -83,9 +86,9 @@ def _check_subject(subject: Subject, band_name: str, name: str, feedback: Feedba
         return
     described = subject.description and not _ANY_CONCENTRATION.fullmatch(subject.description)
     if described or _PM25.search(stated) or _SOMETHING_ELSE.search(stated):
-        raise SoilingError(f"{name} holds {stated}, and not the whole of PM2.5. {_REMEDY}")
+        raise SoilingError(f"{name} holds {stated}, and not the whole of PM2.5. " + _REMEDY)
     if _PM25.search(name):
         return
     if other := _SOMETHING_ELSE.search(name):
-        raise SoilingError(f"By its name, {name} holds {other[1]} and not PM2.5. {_REMEDY}")
+        raise SoilingError(f"By its name, {name} holds {other[1]} and not PM2.5. " + _REMEDY)
     feedback.warn(f"{name} does not say what it holds; taken as PM2.5.")

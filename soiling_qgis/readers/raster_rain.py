@@ -12,6 +12,7 @@ from ..core.dates import DAY
 from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
 from ..core.files import RasterFile
+from ..core.messages import Message, Remedy
 from ..core.quantities import unit_of
 from ..geodesy.datasets import Subject, subjects
 from ..geodesy.sampling import Raster
@@ -149,8 +150,8 @@ def _unit(raster: Raster, given: str, feedback: Feedback) -> RainUnit:
     stated = rain_unit(text)
     if text and stated is None and (given == "auto" or re.search("month|year|pentad|dekad", text)):
         raise SoilingError(
-            f"{name} is in '{text}', which is no unit of a day's or an hour's rain. Choose a file "
-            "of daily rain, or set RAIN_UNITS if this one does hold it."
+            f"{name} is in '{text}', which is no unit of a day's or an hour's rain."
+            + Remedy("Choose a file of daily rain, or set {RAIN_UNITS} if this one does hold it.")
         )
     if stated is not None and given == "auto":
         return stated
@@ -159,10 +160,11 @@ def _unit(raster: Raster, given: str, feedback: Feedback) -> RainUnit:
     if stated is not None and stated.mm == chosen.mm:
         return stated
     if stated is not None and (stated.per_seconds or stated.mm not in map(mm_per, ("mm", "inch"))):
-        feedback.warn(f"The rasters' unit is '{text}', so RAIN_UNITS is not used.")
+        feedback.warn(Message("The rasters' unit is '{}', so {RAIN_UNITS} is not used.", text))
         return stated
     if text:
         feedback.warn(
-            f"The rasters state the unit '{text}', but are read in {given}. Check RAIN_UNITS."
+            f"The rasters state the unit '{text}', but are read in {given}."
+            + Remedy("Check {RAIN_UNITS}.")
         )
     return chosen

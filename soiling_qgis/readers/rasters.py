@@ -12,6 +12,7 @@ from ..core.dates import DAY
 from ..core.errors import SoilingError, check_limit, counted, listed
 from ..core.feedback import Feedback
 from ..core.files import RasterFile
+from ..core.messages import Remedy, message_of
 from ..core.quantities import POSSIBLE
 from ..geodesy.datasets import RASTER_ENDINGS, raster_paths, subject_of
 from ..geodesy.sampling import Raster, open_raster
@@ -76,7 +77,9 @@ def daily_rain(
         raise faults[0]
     if faults:
         names = listed(left_out, most=20)
-        feedback.warn(f"Left out {counted(len(faults), 'raster')}: {names}. {faults[0]}")
+        feedback.warn(
+            f"Left out {counted(len(faults), 'raster')}: {names}. " + message_of(faults[0])
+        )
     stamps = np.concatenate([part.seconds for part in parts])
     _check_size(len(lonlat), np.ptp(stamps) / DAY)
     days, mm = daily_totals(parts, feedback)
@@ -105,14 +108,15 @@ def pm25_at(file: RasterFile, lonlat: np.ndarray, feedback: Feedback) -> np.ndar
     if 0 < np.nanmax(values, initial=0) < _LEAST_PM25:
         raise SoilingError(
             f"{file.name} has at most {np.nanmax(values):.2g} at the sites, too little for PM2.5 "
-            "in µg/m³. Set PM_RASTER to a file that is in µg/m³, or that states its true unit."
+            "in µg/m³."
+            + Remedy("Set {PM_RASTER} to a file that is in µg/m³, or that states its true unit.")
         )
     if isinstance(steps, TimeSteps):
         feedback.info(f"PM2.5 is the mean of {file.name}'s {steps}.")
         if np.ptp(steps.seconds) < _MOST_OF_A_YEAR_DAYS * DAY:
             feedback.warn(
                 f"{file.name} has only {steps}. Unless its values are annual means, they may be "
-                "far from the usual air: set PM_RASTER to a year or more."
+                "far from the usual air" + Remedy(": set {PM_RASTER} to a year or more.")
             )
     return mean_over_time(values, file.name, feedback)
 

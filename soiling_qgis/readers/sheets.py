@@ -21,6 +21,7 @@ from typing import IO, Any, NamedTuple, TextIO
 from ..core.dependencies import require
 from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
+from ..core.messages import Message, Remedy
 
 SEPARATORS = ",;\t|"
 NUL = "␀"  # stands for the NUL bytes that a power cut leaves in a logger's file
@@ -70,8 +71,8 @@ class Sheet(NamedTuple):
     def not_text(self, reason: object) -> SoilingError:
         """The error for a file in another encoding."""
         return SoilingError(
-            f"{self.document.name} cannot be read as {self.encoding} text ({reason}). If it is a "
-            f"table, {self.remedy}."
+            f"{self.document.name} cannot be read as {self.encoding} text ({reason})."
+            + Remedy("If it is a table, {}.", self.remedy)
         )
 
     def rows(self, lines: Iterable[str]) -> Iterator[list[str]]:
@@ -122,8 +123,12 @@ def sheets(
         try:
             "".encode(encoding)
         except LookupError:
-            raise SoilingError(f"ENCODING '{encoding}' is unknown. Give one like cp1250.") from None
-    remedy = f"{'set ENCODING or ' if settable else ''}save the file as UTF-8"
+            raise SoilingError(
+                Message("{ENCODING} '{}' is unknown. Give one like cp1250.", encoding)
+            ) from None
+    remedy = "save the file as UTF-8"
+    if settable:
+        remedy = Message("set {ENCODING} or ") + remedy
     if not encoding or start.startswith((codecs.BOM_UTF8, codecs.BOM_LE, codecs.BOM_BE)):
         encoding = _encoding_of(document, remedy, feedback)
     return [Sheet(document, separator, encoding, None, remedy) for separator in SEPARATORS]
@@ -162,13 +167,14 @@ def _encoding_of(document: Document, remedy: str, feedback: Feedback) -> str:
     best = min(matches, key=lambda match: not match.encoding.startswith("utf"), default=None)
     if best is None:
         raise SoilingError(
-            f"{document.name} is not text in UTF-8, UTF-16 or cp1252. If it is a table, {remedy}."
+            f"{document.name} is not text in UTF-8, UTF-16 or cp1252."
+            + Remedy("If it is a table, {}.", remedy)
         )
     if not best.encoding.startswith("utf"):
         example = re.search(r"[\w ]{0,12}[^\x00-\x7f]+[\w ]{0,12}", str(best))
         feedback.warn(
             f"{document.name} is not UTF-8, and is read as {best.encoding}: "
-            f"'{example and example[0].strip()}'. If that looks wrong, {remedy}."
+            f"'{example and example[0].strip()}'." + Remedy("If that looks wrong, {}.", remedy)
         )
     return best.encoding
 

@@ -12,6 +12,7 @@ import pandas as pd
 from ..core.columns import column, find_column, flags, labels
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Message, Remedy
 from ..core.numbers import as_numbers
 from ..core.options import UNITS
 from ..core.units import SoilingColumn, midpoints, read_soiling
@@ -144,7 +145,8 @@ def read_sites(
     options.CENSORED.check(censored)
     UNITS.check(units)
     wanted = Wanted(
-        "header with the coordinate columns. Set X_FIELD and Y_FIELD to their names.",
+        "header with the coordinate columns."
+        + Remedy("Set {X_FIELD} and {Y_FIELD} to their names."),
         lambda keys: bool(coordinate_columns(keys, x_field, y_field)),
         blanks_stray_rows=True,
     )
@@ -193,12 +195,12 @@ def _required_soiling(
     """The soiling column's name and values. It is an error if there is none."""
     name = soiling_column(table, others, units)
     if name is None:
-        remedy = f"Set FIELD to one of: {listed(others, 30)}" if others else "Add one"
-        raise SoilingError(f"No column is named as soiling in {table.name}. {remedy}.")
+        remedy = Remedy("Set {FIELD} to one of: {}.", listed(others, 30)) if others else "Add one."
+        raise SoilingError(f"No column is named as soiling in {table.name}. " + remedy)
     if units == "auto" and not is_named_as_soiling(name):
         feedback.warn(
-            f"'{name}' is taken for the soiling, as {table.name} has no other column. Check that "
-            "it is, and set FIELD to it."
+            f"'{name}' is taken for the soiling, as {table.name} has no other column."
+            + Remedy("Check that it is, and set {FIELD} to it.")
         )
     return _read_column(table, name, units, feedback)
 
@@ -212,8 +214,8 @@ def _soiling_if_any(
         if units != "auto" or soiling_column(table, others, units):
             return _required_soiling(table, others, units, feedback)
     except SoilingError as error:
-        hint = "For sites with no measurement, turn REQUIRE_SOILING off."
-        raise SoilingError(f"{error} {hint}") from None
+        hint = Remedy("For sites with no measurement, turn {REQUIRE_SOILING} off.")
+        raise SoilingError(Message("{} {}", error, hint)) from None
     say_read_as_candidates(table, others, feedback)
     return None
 
@@ -244,7 +246,9 @@ def _soiling_fields(
     if count := int(np.isnan(ratio).sum()):
         feedback.warn(f"{counted(count, 'site')} with no soiling value: ratio_pct is NULL there.")
     if count := int(soiling.censored.sum()):
-        feedback.info(f"{counted(count, 'bound')} such as '>0.99'; CENSORED is {censored}.")
+        feedback.info(
+            f"{counted(count, 'bound')} such as '>0.99'" + Remedy("; {CENSORED} is {}.", censored)
+        )
     bounded = soiling.censored | (
         flags(table.cells.censored) if "censored" in table.cells else False
     )

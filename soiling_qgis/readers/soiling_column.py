@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..core.errors import SoilingError, listed
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Remedy
 from ..core.numbers import as_numbers, not_numbers
 from ..core.units import HIGHEST_RATIO_PCT, read_soiling
 from .table import Table
@@ -50,15 +51,16 @@ def soiling_column(table: Table, others: list[str], units: str) -> str | None:
         return named[0]
     if named:
         raise SoilingError(
-            f"Several columns could be the soiling value in {table.name}. "
-            f"Set FIELD to one of: {listed(named, 30)}."
+            f"Several columns could be the soiling value in {table.name}."
+            + Remedy("Set {FIELD} to one of: {}.", listed(named, 30))
         )
     if len(others) == 1 and (units != "auto" or _may_stand_alone(table, others[0])):
         return others[0]
     if related := [name for name in others if _is_figure_about_soiling(table, name)]:
         raise SoilingError(
             f"{table.name} has figures about soiling ({listed(related)}), but no column is named "
-            f"as the ratio or the loss itself. Set FIELD to one of: {listed(others, 30)}."
+            "as the ratio or the loss itself."
+            + Remedy("Set {FIELD} to one of: {}.", listed(others, 30))
         )
     return None
 
@@ -67,7 +69,9 @@ def say_read_as_candidates(table: Table, others: list[str], feedback: Feedback) 
     """Log that there is no soiling column; as a warning, if one may have gone unrecognised."""
     message = f"{table.name} has no column named as soiling, so it is read as candidate sites."
     if others:
-        message += f" If it does hold measurements, set FIELD to one of: {listed(others, 30)}."
+        message += Remedy(
+            "If it does hold measurements, set {FIELD} to one of: {}.", listed(others, 30)
+        )
     if any(_has_size_of_soiling(table, name) for name in others):
         feedback.warn(message)
     else:

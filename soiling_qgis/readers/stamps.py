@@ -12,6 +12,7 @@ import pandas as pd
 from ..core.columns import chosen_column, column, find_column, key, labels
 from ..core.dates import DAY, MARKED_TIME, Times, parse_times
 from ..core.errors import SoilingError
+from ..core.messages import Remedy
 from ..core.options import DATE_ORDER
 from .date_parts import named_parts, part_columns, plain_numbers, times_from_parts
 from .header import Wanted
@@ -56,7 +57,7 @@ def _dated_table(date_field: str | None) -> Wanted:
         return bool(_date_names(keys) or named_parts(keys))
 
     name = f"'{date_field}'" if date_field else "named date, time or timestamp"
-    description = f"column {name}. Set DATE_FIELD to the column with the dates."
+    description = f"column {name}." + Remedy("Set {DATE_FIELD} to the column with the dates.")
     return Wanted(description, is_header, holds=lambda rows: bool(date_parts(rows, date_field)))
 
 
@@ -134,7 +135,9 @@ def _dates(table: pd.DataFrame, date_field: str | None, order: str, lenient: boo
         usual = _date_names(map(key, table.columns))
         cells = chosen_column(table, date_field, *usual, *UNNAMED_FIRST)
     if cells is None:
-        raise SoilingError("No field is named date, time or timestamp. Set DATE_FIELD.")
+        raise SoilingError(
+            "No field is named date, time or timestamp." + Remedy("Set {DATE_FIELD}.")
+        )
     stated = re.search("dd_mm|mm_dd", name_with_unit(cells))
     if order == "auto" and stated and "yy_mm" not in name_with_unit(cells):
         order = "dmy" if stated[0] == "dd_mm" else "mdy"

@@ -12,6 +12,7 @@ import pandas as pd
 from ..core.columns import chosen_column, key, labels
 from ..core.errors import SoilingError, listed
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Message
 from .coordinates import parse_lonlat, split_pairs
 from .header import value_count
 from .points import LATITUDE, LONGITUDE, coordinate_columns
@@ -62,7 +63,9 @@ def place_of_rows(
     try:
         lonlat = parse_lonlat(*(split_pairs(x, feedback) if len(names) == 1 else (x, y)))
     except SoilingError as error:
-        raise SoilingError(f"The place in {listed(names)} is not read. {error} {_REMEDY}") from None
+        raise SoilingError(
+            Message("The place in {} is not read. {} {}", listed(names), error, _REMEDY)
+        ) from None
     if np.isnan(lonlat).all():
         return _from_notes(table, ids, feedback)
     if np.isnan(lonlat).any() and ids is not None:  # it may stand only in a station's first row

@@ -16,6 +16,7 @@ import pandas as pd
 from ..core.columns import key
 from ..core.errors import SettingNeeded, SoilingError, listed
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Remedy, message_of
 from ..core.numbers import is_missing, is_number, plain_text
 from .body import Body
 from .header import Header, NoHeader, Wanted, headers, no_header
@@ -87,7 +88,7 @@ def read_each(
         # A file of the wanted kind says more about what went wrong than a stray one does.
         faults.sort(key=lambda fault: isinstance(fault, NoHeader))
     for reason in faults if earlier else faults[1:]:
-        feedback.warn(f"Skipped a file: {reason}")
+        feedback.warn("Skipped a file: " + message_of(reason))
     if not earlier:
         raise faults[0]
 
@@ -129,7 +130,11 @@ def table_below(table: Table, wanted: Wanted, feedback: Feedback) -> Table | Non
 
 def _naming(document: Document, error: SoilingError) -> SoilingError:
     """The error, with the file's name in it."""
-    return error if document.name in str(error) else type(error)(f"{document.name}: {error}")
+    return (
+        error
+        if document.name in str(error)
+        else type(error)(f"{document.name}: " + message_of(error))
+    )
 
 
 def _fingerprint(table: Table) -> int:
@@ -165,10 +170,13 @@ def _found(
         fitting = headers(options, kind)
         if header := next(fitting, None):
             if titles and (others := [other.sheet.title for other in fitting]):
-                remedy = "Set SHEET" if kind.settable else "Put another sheet first"
+                remedy = (
+                    Remedy("Set {SHEET} to change that.")
+                    if kind.settable
+                    else "Put another sheet first to change that."
+                )
                 feedback.warn(
-                    f"Reading the sheet '{header.sheet.title}', not {listed(others)}. "
-                    f"{remedy} to change that."
+                    f"Reading the sheet '{header.sheet.title}', not {listed(others)}. " + remedy
                 )
             return header, kind
     raise no_header(options, kinds[0])

@@ -13,6 +13,7 @@ import pandas as pd
 from ..core.columns import column, key
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Remedy
 from ..core.numbers import as_numbers
 from ..core.units import midpoints, read_soiling
 from . import options
@@ -58,7 +59,9 @@ def observations(
             str(column(table, name).name): as_numbers(column(table, name)) for name in predictors
         }
         if cells.name in columns:
-            raise SoilingError(f"'{field}' cannot predict itself. Remove it from PREDICTORS.")
+            raise SoilingError(
+                f"'{field}' cannot predict itself." + Remedy("Remove it from {PREDICTORS}.")
+            )
     else:
         columns = _numeric_fields(table.drop(columns=cells.name))
         feedback.info(f"Trying {counted(len(columns), 'numeric field')}: {listed(columns, 200)}.")

@@ -16,6 +16,7 @@ from ..assessment.mapping import EVIDENCE_CODES, MappedAssessment
 from ..core.errors import counted
 from ..core.feedback import LOGGED
 from ..core.files import RasterFile
+from ..core.messages import cause_of
 from ..core.staging import staged
 from ..estimation.evidence import MODEL_ONLY
 from ..geodesy.datasets import open_dataset
@@ -136,7 +137,7 @@ def write_loss_map(
         key=key,
         caption=" ".join(caption),
         credits=[_basis_of(mapped)],
-        warnings=warnings,
+        warnings=[cause_of(warning) for warning in warnings],
     )
 
 

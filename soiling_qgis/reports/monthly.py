@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..core import MONTHS
+from ..core.messages import cause_of
 from ..physical.forms import form
 from ..physical.kimber import POWER_THRESHOLD_FACTOR
 from ..physical.monthly import MONTH_FIELDS, Portfolio
@@ -57,7 +58,7 @@ def write_monthly_report(
     """``table`` is ``monthly_soiling``'s, and ``names`` are its sites'."""
     table = table.assign(name=names)
     page = Page("Monthly soiling losses")
-    page.warnings(warnings)
+    page.warnings(map(cause_of, warnings))
     figure, axes = new_figure(height=3.2)
     draw_months(axes, table)
     shown = f" The first {MOST_DRAWN} sites are drawn." if len(table) > MOST_DRAWN else ""

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..core.errors import counted
 from ..core.feedback import Feedback
+from ..core.messages import cause_of
 from ..physical.monthly import Portfolio
 from ..physical.plan import Plans, Prices
 from ..physical.plan_words import amount, when
@@ -47,7 +48,7 @@ def write_plan_report(
     table = plans.sites.assign(name=names, dates=plans.sites.wash_dates.map(_in_a_cell))
     page = Page("Cleaning plan")
     page.paragraph(describe_prices(prices))
-    page.warnings(feedback.warnings)
+    page.warnings(map(cause_of, feedback.warnings))
     page.table(table, _SUMMARY)
     planned = table[table.washes.notna()]
     for row in feedback.each(list(planned.index[:MOST_DETAILED])):

@@ -13,9 +13,9 @@ import shapely
 from ..core.columns import column, find_column, flags, labels
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Message, Remedy
 from ..core.notes import note_warnings, row_notes
 from ..core.numbers import numbers
-from ..core.parameter_ids import verbatim
 from ..core.units import SoilingColumn, midpoints, read_soiling
 from ..geodesy.neighbours import same_spot
 from ..geodesy.positions import positions
@@ -158,10 +158,18 @@ def _check_has_field(layer: gpd.GeoDataFrame, field: str) -> None:
     if find_column(layer, field) is not None:
         return
     others = layer.columns.drop(layer.geometry.name)
-    remedy = f"Set FIELD to one of: {listed(others, 30)}." if len(others) else "Add it to them."
+    remedy = (
+        Remedy("Set {FIELD} to one of: {}.", listed(others, 30))
+        if len(others)
+        else "Add it to them."
+    )
     raise SoilingError(
-        f"The measured sites have no field '{field}'. {remedy} Sites without a measurement are "
-        "candidates, and cannot be the measured sites."
+        Message(
+            "The measured sites have no field '{}'. {} Sites without a measurement are candidates, "
+            "and cannot be the measured sites.",
+            field,
+            remedy,
+        )
     )
 
 
@@ -173,7 +181,7 @@ def _why_missing(layer: gpd.GeoDataFrame, field: str) -> str:
         site_names(layer), labels(layer[name]), column(layer, field).isna()
     ):
         if reason and is_missing:
-            return f" The step before gave none for {site}: {verbatim(reason)}"
+            return f" The step before gave none for {site}: “{reason}”"
     return ""
 
 

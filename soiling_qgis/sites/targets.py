@@ -16,6 +16,7 @@ from ..core.columns import chosen_column, labels
 from ..core.dates import parse_times
 from ..core.errors import SoilingError, check_positive, counted, listed
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Message
 from ..core.options import DATE_ORDER
 from ..geodesy.plane import only_polygons
 from ..geodesy.positions import LONLAT, positions, transformer
@@ -118,7 +119,7 @@ class Targets:
     def warn_unknown(self, values: object, field: str, why: str) -> None:
         """Count the sites whose ``field`` is NULL."""
         if count := int(np.sum(pd.isna(values))):
-            self.feedback.warn(f"{field} is NULL at {counted(count, 'site')}: {why}.")
+            self.feedback.warn(Message("{} is NULL at {}: {}.", field, counted(count, "site"), why))
 
 
 def distinct_rows(rows: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -131,6 +132,6 @@ def distinct_rows(rows: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
 def named_radii(radii_km: Sequence[float]) -> dict[str, float]:
     """Radii under the endings of their fields' names: 30 as "30", 2.5 as "2_5"."""
     if not radii_km:
-        raise SoilingError("RADII_KM is empty. Give at least one radius, such as 30.")
+        raise SoilingError(Message("{RADII_KM} is empty. Give at least one radius, such as 30."))
     radii = sorted(check_positive("A radius", radius) for radius in radii_km)
     return {f"{radius:g}".replace(".", "_"): radius for radius in radii}

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..core.errors import check_limit, counted
 from ..core.feedback import Feedback
+from ..core.messages import Remedy
 from ..geodesy.plane import Plane
 from .borrowing import ERROR_FIELDS, Borrowing, error_fields
 from .radii import level_radii, reach_km, step_radii
@@ -40,7 +41,9 @@ def draw_buffers(
         radii = level_radii(borrowing, rmse_levels, reach, dissolve, feedback)
     else:
         radii = [step_radii(step_km, reach)] * len(lonlat)
-    check_limit("rings", sum(map(len, radii)), MOST_RINGS, "Raise STEP_KM, or make a raster.")
+    check_limit(
+        "rings", sum(map(len, radii)), MOST_RINGS, Remedy("Raise {STEP_KM}, or make a raster.")
+    )
     if dissolve:
         whole = bands(lonlat, radii[0], plane, feedback.part(0, 0.4))
     else:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.errors import check_limit, check_positive, listed
 from ..core.feedback import Feedback
+from ..core.messages import Message, ParameterId, Remedy
 from ..core.rounding import round_step
 from ..geodesy.ellipsoid import travel
 from ..variogram.ensemble import Ensemble
@@ -24,11 +25,13 @@ def reach_km(model: Ensemble, max_km: float | None, beyond: bool, feedback: Feed
     """The outer radius: ``max_km``, or else the practical range."""
     practical = model.practical_range_km
     if max_km is not None:
-        remedy = "Lower MAX_KM."
+        remedy = Remedy("Lower {MAX_KM}.")
         check_limit("km of radius", options.MAX_KM.check(max_km), FARTHEST_KM, remedy)
         if not (beyond and max_km < practical):
             return max_km
-        feedback.info("With BEYOND, the rings run on to the practical range, to leave no gap.")
+        feedback.info(
+            Message("With {BEYOND}, the rings run on to the practical range, to leave no gap.")
+        )
     if practical > FARTHEST_KM:
         feedback.warn(f"The practical range is {practical:,.0f} km; rings stop at {FARTHEST_KM:,}.")
     return min(practical or model.likeliest.range_km, FARTHEST_KM)
@@ -36,8 +39,12 @@ def reach_km(model: Ensemble, max_km: float | None, beyond: bool, feedback: Feed
 
 def step_radii(step_km: float | None, reach: float) -> np.ndarray:
     """Even steps, and then the outer radius."""
-    step = round_step(reach / _RINGS) if step_km is None else check_positive("STEP_KM", step_km)
-    check_limit("rings round a site", reach / step, 10_000, "Raise STEP_KM.")
+    step = (
+        round_step(reach / _RINGS)
+        if step_km is None
+        else check_positive(ParameterId("STEP_KM"), step_km)
+    )
+    check_limit("rings round a site", reach / step, 10_000, Remedy("Raise {STEP_KM}."))
     ring_count = np.ceil(reach / step - 1e-6)
     inner_radii = np.round(step * np.arange(1, ring_count), 9)
     return np.append(inner_radii, reach)

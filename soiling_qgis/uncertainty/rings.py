@@ -12,6 +12,7 @@ from pyproj import CRS
 
 from ..core.errors import SoilingError
 from ..core.feedback import Feedback
+from ..core.messages import Remedy
 from ..core.ragged import group_starts, numbered_repeats
 from ..core.threads import blocks
 from ..geodesy.ellipsoid import arc_km, cartesian_km
@@ -179,5 +180,7 @@ def masked(
         clipped.append(Piece(NO_SITE, reach_km, np.inf, only_polygons(rest)))
     kept = [piece for piece in clipped if not piece.shape.is_empty]
     if not kept:
-        raise SoilingError("The mask does not reach any ring. Check its CRS, or raise MAX_KM.")
+        raise SoilingError(
+            "The mask does not reach any ring." + Remedy("Check its CRS, or raise {MAX_KM}.")
+        )
     return kept

@@ -7,6 +7,7 @@ import shapely
 
 from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
+from ..core.messages import Message, Remedy
 from ..sites.measured import Sites
 from ..variogram.choice import ModelChoice
 from ..variogram.ensemble import Ensemble
@@ -28,13 +29,18 @@ def preset_ensemble(
 ) -> Ensemble:
     """The published curve, with what its users must be told."""
     if choice.transform not in ("auto", "none"):
-        raise SoilingError("The presets describe the ratio itself. Set TRANSFORM to auto.")
+        raise SoilingError(
+            "The presets describe the ratio itself." + Remedy("Set {TRANSFORM} to auto.")
+        )
     if choice.variogram is not None:
         raise SoilingError(
-            "Both VARIOGRAM and PRESET are given. Set PRESET to none, or drop the file."
+            Message("Both {VARIOGRAM} and {PRESET} are given.")
+            + Remedy("Set {PRESET} to none, or drop the file.")
         )
     if not sites.is_soiling:
-        raise SoilingError("The presets describe soiling ratios, not UNITS=other. Fit a variogram.")
+        raise SoilingError(
+            Message("The presets describe soiling ratios, not {UNITS}=other. Fit a variogram.")
+        )
     model = preset_model(preset, slope)
     for warning in sites.note_warnings():
         feedback.warn(warning)

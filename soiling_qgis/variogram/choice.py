@@ -12,6 +12,7 @@ import numpy as np
 
 from ..core.errors import SoilingError
 from ..core.feedback import Feedback
+from ..core.messages import Message, Remedy
 from ..sites.measured import Sites
 from . import options
 from .analysis import analyse, check_fittable
@@ -62,7 +63,8 @@ class ModelChoice:
         if sites.censored.any() and not ensemble.uses_bounds:
             feedback.warn(
                 f"The fit '{self.fit}' takes bounds such as '>0.99' as exact values, so its "
-                "intervals are too narrow. Set FIT to reml, which treats them as bounds."
+                "intervals are too narrow."
+                + Remedy("Set {FIT} to reml, which treats them as bounds.")
             )
         return ensemble
 
@@ -81,7 +83,8 @@ class ModelChoice:
             curve = analyse(residuals, model=self.model, fit=self.fit, feedback=quiet).model
         except TooFewLags as error:
             raise SoilingError(
-                f"These sites give too few lags for FIT={self.fit}. Set FIT to reml, or add sites."
+                Message("These sites give too few lags for {FIT}={}.", self.fit)
+                + Remedy("Set {FIT} to reml, or add sites.")
             ) from error
         return Ensemble.of_curve(curve, transform)
 
@@ -98,16 +101,24 @@ def _saved_ensemble(saved: Variogram, sites: Sites, transform: str, feedback: Fe
     if saved.is_soiling != sites.is_soiling:
         wanted = "a soiling unit" if saved.is_soiling else "'other'"
         raise SoilingError(
-            f"The variogram was fitted with UNITS set to {wanted}, and these sites are read as "
-            f"'{sites.units}'. Use the same kind of unit for both."
+            Message(
+                "The variogram was fitted with {UNITS} set to {}, and these sites are read as "
+                "'{}'. Use the same kind of unit for both.",
+                wanted,
+                sites.units,
+            )
         )
     curve = Ensemble.of_curve(saved.model, Transform("none", sites.is_soiling))
     held = [model for model in (saved.ensemble, curve) if model is not None]
     fitting = [model for model in held if transform in ("auto", model.transform.name)]
     if not fitting:
         raise SoilingError(
-            f"The saved variogram describes {held[0].transform.subject}, and does not suit "
-            f"TRANSFORM={transform}. Set TRANSFORM to auto, or drop VARIOGRAM."
+            Message(
+                "The saved variogram describes {}, and does not suit {TRANSFORM}={}.",
+                held[0].transform.subject,
+                transform,
+            )
+            + Remedy("Set {TRANSFORM} to auto, or drop {VARIOGRAM}.")
         )
     feedback.detail(f"Using the saved variogram: {fitting[0]}.")
     if sites.drift.shape[1]:
@@ -115,7 +126,7 @@ def _saved_ensemble(saved: Variogram, sites: Sites, transform: str, feedback: Fe
     its_notes, own_notes = saved.provenance.get("notes", []), sites.note_warnings()
     for warning in saved.warnings:
         if warning not in its_notes:
-            feedback.info(f"Noted when it was fitted: {warning}")
+            feedback.info("Noted when it was fitted: " + warning)
         elif warning not in own_notes:
-            feedback.warn(f"The saved variogram rests on sites with a warning. {warning}")
+            feedback.warn("The saved variogram rests on sites with a warning. " + warning)
     return fitting[0]

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 from ..core.errors import counted, listed
 from ..core.feedback import Feedback
+from ..core.messages import Remedy
 from ..geodesy.ellipsoid import cartesian_km
 from ..sites.measured import Sites
 from .fitting import Line
@@ -55,7 +56,8 @@ def cautions(
     if len(thin := table.lag_km[table.pairs < ENOUGH_PAIRS]):
         warnings.append(
             f"{counted(len(thin), 'lag')} with under {ENOUGH_PAIRS} pairs (at "
-            f"{listed(f'{km:g}' for km in thin)} km). A larger LAG_KM gives steadier values."
+            f"{listed(f'{km:g}' for km in thin)} km)."
+            + Remedy("A larger {LAG_KM} gives steadier values.")
         )
     flat = model.semivariance(table.mean_km.min()) > 0.9 * model.sill
     if flat or lacks_structure(sites):
@@ -63,7 +65,8 @@ def cautions(
     elif model.practical_range_km > max_km:
         warnings.append(
             f"No sill within the maximum distance of {max_km:g} km: the semivariance is still "
-            "rising, so the range and sill are extrapolated. Raise MAX_KM, or look for a trend."
+            "rising, so the range and sill are extrapolated."
+            + Remedy("Raise {MAX_KM}, or look for a trend.")
         )
     if line.points == 2:
         warnings.append("The straight line rests on two points, so its R² means nothing.")

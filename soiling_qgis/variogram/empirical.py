@@ -10,6 +10,7 @@ import pandas as pd
 from ..core.dependencies import require
 from ..core.errors import check_limit
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Remedy
 from ..core.threads import in_threads
 from ..sites.measured import Sites
 from . import options
@@ -59,7 +60,7 @@ def lag_table(
     divisor = np.where(pair_count > 0, pair_count, np.nan)
     semivariance = squares / divisor / 2
     if is_robust:
-        remedy = "Lower MAX_KM, or use the matheron estimator."
+        remedy = Remedy("Lower {MAX_KM}, or use the matheron estimator.")
         check_limit("pairs in memory", pair_count.sum(), MOST_ROBUST_PAIRS, remedy)
         tiles = (item for strip in feedback.each(pairs.strips) for item in differences(strip))
         semivariance = _robust(estimator, tiles, lag_count, feedback)

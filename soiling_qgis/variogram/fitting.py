@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.optimize import least_squares, nnls
 
 from ..core.errors import SoilingError, counted
+from ..core.messages import Message, Remedy
 from .models import SHAPE_LIMITS, Model, correlation
 from .pairs import Lags
 
@@ -30,13 +31,13 @@ def filled_lags(table: pd.DataFrame) -> pd.DataFrame:
     filled = table[table.pairs > 0]
     if len(filled) < 3:
         raise TooFewLags(
-            f"Too few sites or lags: {counted(len(filled), 'lag')} with pairs, and a model needs "
-            "3. Add sites, raise MAX_KM or lower LAG_KM."
+            f"Too few sites or lags: {counted(len(filled), 'lag')} with pairs, and a model needs 3."
+            + Remedy("Add sites, raise {MAX_KM} or lower {LAG_KM}.")
         )
     if not (filled.semivariance > 0).any():
         raise TooFewLags(
-            "The semivariance is 0 in every lag: the values are constant within MAX_KM. "
-            "Raise MAX_KM, use the matheron estimator, or choose a field that varies."
+            Message("The semivariance is 0 in every lag: the values are constant within {MAX_KM}.")
+            + Remedy("Raise {MAX_KM}, use the matheron estimator, or choose a field that varies.")
         )
     return filled
 

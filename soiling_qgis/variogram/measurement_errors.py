@@ -10,6 +10,7 @@ import pandas as pd
 from ..core.columns import column, key, own_column
 from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
+from ..core.messages import Message
 from ..core.numbers import numbers
 from ..core.units import read_soiling
 from ..sites.measured import Sites
@@ -32,7 +33,7 @@ def with_errors(
     """
     if bool(lower_field) != bool(upper_field):
         raise SoilingError(
-            "Measurement errors need both LOWER_FIELD and UPPER_FIELD. Set the other."
+            Message("Measurement errors need both {LOWER_FIELD} and {UPPER_FIELD}. Set the other.")
         )
     if lower_field and upper_field:
         lower, upper = (

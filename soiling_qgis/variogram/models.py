@@ -14,6 +14,7 @@ import numpy as np
 
 from ..core.dependencies import require
 from ..core.errors import SoilingError, check_choice, check_positive
+from ..core.messages import ParameterId
 from .options import PAPER_MODELS, PRESET, SKGSTAT_MODELS, SLOPE
 
 Z95 = 1.959964
@@ -104,10 +105,15 @@ CALIFORNIA_2023 = Model("spherical", range_km=72.5, nugget=0.2, sill=4.3)
 
 def preset_model(name: str, slope: float = SLOPE.default) -> Model:
     """The paper's spherical fit, or its rule of ``slope`` per km capped at that fit's sill."""
-    if check_choice(PRESET.name, name, PRESET.words[1:]) == "california2023":
+    if check_choice(ParameterId(PRESET.name), name, PRESET.words[1:]) == "california2023":
         return CALIFORNIA_2023
     sill = CALIFORNIA_2023.sill
-    return Model("linear", range_km=sill / check_positive(SLOPE.name, slope), nugget=0.0, sill=sill)
+    return Model(
+        "linear",
+        range_km=sill / check_positive(ParameterId(SLOPE.name), slope),
+        nugget=0.0,
+        sill=sill,
+    )
 
 
 def correlation(name: str, reach: np.ndarray, shape: float | None = None) -> np.ndarray:

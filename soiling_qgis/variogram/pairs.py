@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist, pdist
 
 from ..core.errors import SoilingError, check_limit
+from ..core.messages import Message, Remedy
 from ..core.rounding import round_step
 from ..core.threads import blocks
 from ..geodesy.ellipsoid import (
@@ -44,9 +45,18 @@ class Lags:
         options.MAX_KM.check(self.max_km)
         if self.lag_km > self.max_km:
             raise SoilingError(
-                f"LAG_KM ({self.lag_km:g}) is above MAX_KM ({self.max_km:g}). Use a smaller lag."
+                Message(
+                    "{LAG_KM} ({:g}) is above {MAX_KM} ({:g}). Use a smaller lag.",
+                    self.lag_km,
+                    self.max_km,
+                )
             )
-        check_limit("lags", self.max_km / self.lag_km, MOST_LAGS, "Raise LAG_KM or lower MAX_KM.")
+        check_limit(
+            "lags",
+            self.max_km / self.lag_km,
+            MOST_LAGS,
+            Remedy("Raise {LAG_KM} or lower {MAX_KM}."),
+        )
 
     def __len__(self) -> int:
         return int(np.ceil(self.max_km / self.lag_km - 1e-9))

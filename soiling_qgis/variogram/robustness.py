@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..core.errors import SoilingError, check_limit
 from ..core.feedback import LOGGED, Feedback
+from ..core.messages import Message, joined, message_of
 from ..core.options import SEED
 from ..sites.measured import Sites
 from . import options
@@ -49,17 +50,17 @@ def sweep(
                 sites, lag_km=lag_km, max_km=max_km, model=model, fit=fit, feedback=feedback.muted()
             )
             fitted.append(variogram)
-            of_this_fit = " ".join(text for text in variogram.warnings if text not in notes)
+            of_this_fit = joined(text for text in variogram.warnings if text not in notes)
             figures = {**variogram.summary(), "note": _for_a_sweep(of_this_fit)}
         except SoilingError as error:
-            figures = {"note": _for_a_sweep(str(error))}
+            figures = {"note": _for_a_sweep(message_of(error))}
         rows.append({"lag_km": float(lag_km), "max_km": float(max_km), **figures})
     return _summaries(rows, fitted, feedback), fitted
 
 
-def _for_a_sweep(note: str) -> str | None:
+def _for_a_sweep(note: Message) -> str | None:
     """A remark on one fit, under the names that a sweep's parameters have."""
-    return note.replace("LAG_KM", "LAGS_KM").replace("MAX_KM", "MAXIMA_KM") or None
+    return note.renamed({"LAG_KM": "LAGS_KM", "MAX_KM": "MAXIMA_KM"}) or None
 
 
 def directional(
@@ -87,7 +88,7 @@ def directional(
             fitted[azimuth] = Variogram(curve, table, provenance(sites, lags, fit), notes)
             rows.append({"azimuth_deg": float(azimuth), **fitted[azimuth].summary(), "note": None})
         except SoilingError as error:
-            rows.append({"azimuth_deg": float(azimuth), "note": str(error)})
+            rows.append({"azimuth_deg": float(azimuth), "note": message_of(error)})
     return (
         pd.concat(tables, ignore_index=True),
         _summaries(rows, list(fitted.values()), feedback),
@@ -101,6 +102,7 @@ def _summaries(rows: list[dict], fitted: list[Variogram], feedback: Feedback) ->
     if failed := len(rows) - len(fitted):
         feedback.warn(f"{failed} of {len(rows)} fits failed; see the field note.")
     table = pd.DataFrame(rows).astype({"slope_points": "Int64"})
+    table["note"] = [row["note"] and str(row["note"]) for row in rows]  # plain text
     return table[[*table.columns.drop("note"), "note"]]
 
 
@@ -138,7 +140,9 @@ def resample(
     size = int(0.875 * len(sites)) if size is None else size
     least, most = options.SIZE.minimum, len(sites) - 1
     if not least <= size <= most:
-        raise SoilingError(f"SIZE is {size}. With {len(sites)} sites, give {least} to {most}.")
+        raise SoilingError(
+            Message("{SIZE} is {}. With {} sites, give {} to {}.", size, len(sites), least, most)
+        )
     options.ALL_UP_TO.check(all_up_to)
     options.DRAWS.check(draws)
     every = comb(len(sites), size) <= all_up_to

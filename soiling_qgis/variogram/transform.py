@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.errors import SoilingError, check_choice
+from ..core.messages import Message, Remedy
 from ..sites.measured import Sites
 from . import options
 
@@ -55,8 +56,12 @@ class Transform:
             word = "sqrt" if sites.is_soiling else "none"
         if word != "none" and not sites.is_soiling and (sites.values < 0).any():
             raise SoilingError(
-                f"TRANSFORM={word} needs values of 0 or more, and the lowest is "
-                f"{sites.values.min():g}. Set TRANSFORM to none."
+                Message(
+                    "{TRANSFORM}={} needs values of 0 or more, and the lowest is {:g}.",
+                    word,
+                    sites.values.min(),
+                )
+                + Remedy("Set {TRANSFORM} to none.")
             )
         if word != "none" and sites.censored.any():
             midpoint = (float(np.nanmax(sites.bounds)) + 100) / 2

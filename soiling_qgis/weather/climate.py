@@ -14,6 +14,7 @@ import numpy as np
 from ..atlas.cells import cleaning_chances, usual_rain_mm
 from ..core.dates import MEAN_YEAR_DAYS, as_dates
 from ..core.errors import SoilingError, listed
+from ..core.messages import Remedy
 from ..core.months import month_of
 from ..core.runs import true_runs
 
@@ -92,10 +93,14 @@ def screen(
     if mistake := _mistaken_unit(mm, usual_total):
         if not unit_known:
             raise SoilingError(
-                f"{name} {comparison}. {mistake.looks}. Which unit is it in? Set RAIN_UNITS to "
-                f"{mistake.unit}, or to {mistake.read_as} if the record is right as it is."
+                f"{name} {comparison}. {mistake.looks}. Which unit is it in?"
+                + Remedy(
+                    "Set {RAIN_UNITS} to {}, or to {} if the record is right as it is.",
+                    mistake.unit,
+                    mistake.read_as,
+                )
             )
-        return daily_mm, f"{comparison}. {mistake.looks}: check RAIN_UNITS"
+        return daily_mm, f"{comparison}. {mistake.looks}" + Remedy(": check {RAIN_UNITS}")
 
     if spells := _blocked_spells(months, mm, usual):
         daily_mm = daily_mm.copy()

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ..core.errors import listed
 from ..core.feedback import Feedback
+from ..core.messages import Message
 from ..readers.weather.own import table_origin
 from . import climate
 from .station_matching import Shares, Station
@@ -105,7 +106,9 @@ def warn_of_cautions(records: Iterable[DailyRecord], feedback: Feedback) -> None
     if suspects := [record for record in records if record.caution]:
         others = sorted({record.station for record in suspects} - {suspects[0].station})
         also = f" Also check {listed(others)}." if others else ""
-        feedback.warn(f"The weather of {suspects[0].station} {suspects[0].caution}.{also}")
+        feedback.warn(
+            Message("The weather of {} {}.{}", suspects[0].station, suspects[0].caution, also)
+        )
 
 
 def check_imported_rain(rows: pd.DataFrame, rain_units: str, feedback: Feedback) -> None:

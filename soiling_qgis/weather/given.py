@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import zipfile
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -18,8 +17,8 @@ from ..core.columns import find_column, key
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import Feedback
 from ..core.files import RasterFile, TableFile
+from ..core.messages import Message, QgisRemedy, Remedy, message_of
 from ..core.options import DATE_ORDER
-from ..core.parameter_ids import replace_ids
 from ..readers.chunks import read_chunks
 from ..readers.frames import check_is_table, has_geometry
 from ..readers.points import points_at
@@ -100,7 +99,7 @@ def read_weather_file(
 ) -> pd.DataFrame:
     """``read_weather``, for a caller that may lack some of the importer's parameters.
 
-    The caller has those in ``fields``, ``units`` and ``settings``. A sentence that advises another
+    The caller has those in ``fields``, ``units`` and ``settings``. A remedy that names another
     one points to the importer instead. Without DATE_FIELD, TIME_FIELD names the whole stamp.
     """
     stamps_are = "TIME_FIELD" if "TIME_FIELD" in fields and "DATE_FIELD" not in fields else None
@@ -115,16 +114,14 @@ def read_weather_file(
     }
     lacking -= {*fields, *units, *(name.upper() for name in settings)}
 
-    def reworded(message: str) -> str:
-        if stamps_are:
-            message = message.replace("DATE_FIELD", stamps_are)
-        sentences = re.split(r"(?<=\.) (?=[A-Z])", message)
-        kept = [text for text in sentences if not _names_any(text, lacking)]
-        if kept == sentences:
+    def reworded(text: str | Exception) -> Message:
+        message = message_of(text).renamed({"DATE_FIELD": stamps_are} if stamps_are else {})
+        kept = message.without(lambda remedy: not lacking.isdisjoint(remedy.parameters))
+        if kept == message:
             return message
-        if "RAIN_UNITS" in units and _names_any(message, lacking & {"NOAA_UNITS"}):
-            return " ".join([*kept, "Set RAIN_UNITS to the file's unit: mm, inch or tenths."])
-        return " ".join([*kept, "'Import weather' has more settings for such a file."])
+        if "RAIN_UNITS" in units and "NOAA_UNITS" in lacking.intersection(message.parameters):
+            return kept + Remedy("Set {RAIN_UNITS} to the file's unit: mm, inch or tenths.")
+        return kept + QgisRemedy("'Import weather' has more settings for such a file.")
 
     told = replace(
         feedback,
@@ -142,11 +139,7 @@ def read_weather_file(
             **settings,
         )
     except SoilingError as error:
-        raise SoilingError(reworded(str(error))) from None
-
-
-def _names_any(text: str, parameters: Collection[str]) -> bool:
-    return replace_ids(text, lambda word, _: "" if word in parameters else word) != text
+        raise SoilingError(reworded(error)) from None
 
 
 def needs_import(given: object) -> bool:
@@ -193,7 +186,9 @@ def _dated_rows(table: pd.DataFrame, date_order: str, feedback: Feedback) -> pd.
 def refuse_grids(given: object) -> None:
     """Stop at rasters where more than rain is needed."""
     if grids_of(given):
-        raise SoilingError("Only rain is read from grids. Give WEATHER a table or a weather file.")
+        raise SoilingError(
+            "Only rain is read from grids." + Remedy("Give {WEATHER} a table or a weather file.")
+        )
 
 
 def as_weather_table(table: Any, date_field: str | None, feedback: Feedback) -> pd.DataFrame:

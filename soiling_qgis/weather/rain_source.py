@@ -13,6 +13,7 @@ import pandas as pd
 from ..core.errors import SoilingError
 from ..core.feedback import Feedback
 from ..core.files import RasterFile, TableFile
+from ..core.messages import Message, Remedy
 from ..core.options import DATE_ORDER, RAIN_KIND, RAIN_MAX_KM, RAIN_MM, RAIN_UNITS
 from ..readers.frames import has_geometry
 from ..sites.targets import Targets
@@ -162,7 +163,9 @@ class RainSource:
         """The screened records of grids, at some longitudes and latitudes."""
         kept = cast(_Kept, self.opened(feedback)._kept)
         if kept.cells is None and self.rain_kind != "auto":
-            feedback.warn("Grids say themselves what their steps hold, so RAIN_KIND is not used.")
+            feedback.warn(
+                Message("Grids say themselves what their steps hold, so {RAIN_KIND} is not used.")
+            )
         kept.cells = kept.cells or _CellRecords(kept.weather, self.rain_units)
         return kept.cells.at(lonlat, feedback)
 
@@ -250,9 +253,9 @@ class _CellRecords:
             if not grid.may_be_single_hours:
                 raise
             raise SoilingError(
-                f"{str(error).partition(', where')[0]}, far less than is usual there. ERA5's "
-                "daily means and single hours look like this. Download its daily sums, or every "
-                "hour. If these are the days' totals, set RAIN_UNITS to m."
+                f"{str(error).partition(', where')[0]}, far less than is usual there. ERA5's daily "
+                "means and single hours look like this. Download its daily sums, or every hour."
+                + Remedy("If these are the days' totals, set {RAIN_UNITS} to m.")
             ) from None
         records = [_usable(self._screened[values]) for values in numbers]
         return SiteRain(records, index, np.where(index >= 0, 0.0, np.nan), only_the_chosen(index))
@@ -266,7 +269,10 @@ class _CellRecords:
 def _usable(record: DailyRecord) -> DailyRecord:
     if np.isnan(record.rain_mm).all():
         raise SoilingError(
-            f"The weather of {record.station} {record.caution}. That leaves nothing of it: use "
-            "another source of rain."
+            Message(
+                "The weather of {} {}. That leaves nothing of it: use another source of rain.",
+                record.station,
+                record.caution,
+            )
         )
     return record

@@ -11,6 +11,7 @@ import pandas as pd
 from ..core.columns import column, labels
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import Feedback
+from ..core.messages import Message, Remedy
 from ..geodesy.ellipsoid import cartesian_km, geodesic_km
 from ..sites.targets import Targets, distinct_rows
 
@@ -24,7 +25,9 @@ ADEQUATE_SHARE = 0.8  # of the days in a period
 WHOLE_YEAR_DAYS = 360  # a record that spans fewer misses part of a season
 _FEW_PAIRS = 30_000  # of a site and a station: measuring all is quicker than importing scipy
 _MOST_STATIONS = 6  # that share one site
-_NO_STATION = "no station within MAX_KM, or with the site's id, has data in the site's period"
+_NO_STATION = Message(
+    "no station within {MAX_KM}, or with the site's id, has data in the site's period"
+)
 
 
 class Station(NamedTuple):
@@ -243,8 +246,8 @@ def warn_incomplete(targets: Targets, percent: pd.Series, why: str = _NO_STATION
 def _check_only_station(stations: Sequence[Station], feedback: Feedback) -> None:
     if len(stations) > 1:
         raise SoilingError(
-            f"The weather table has {len(stations)} stations but no coordinates. "
-            "Set JOIN_FIELD to the sites' field that names each one's station."
+            f"The weather table has {len(stations)} stations but no coordinates."
+            + Remedy("Set {JOIN_FIELD} to the sites' field that names each one's station.")
         )
     feedback.warn("The weather has no coordinates: its one station is used for every site.")
 

@@ -13,6 +13,7 @@ from ..core.columns import chosen_column, find_column, flags, labels, needed_col
 from ..core.dates import DAY, Times, as_dates, parse_times, time_step
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import Feedback
+from ..core.messages import Remedy
 from ..core.numbers import as_numbers
 from ..core.options import DATE_ORDER, RAIN_KIND, RAIN_UNITS
 from ..core.quantities import quantity
@@ -181,9 +182,11 @@ def rain_rows(
         )
     if len(rows) and rows.mm.isna().all():
         raise SoilingError(
-            "The weather has no rain: its column holds no usable value. Set RAIN_FIELD, or what "
-            "a warning before this asks for, or use another source. NASA POWER has rain; PVGIS, "
-            "the NSRDB and many EPW files do not."
+            "The weather has no rain: its column holds no usable value."
+            + Remedy(
+                "Set {RAIN_FIELD}, or what a warning before this asks for, or use another source."
+            )
+            + " NASA POWER has rain; PVGIS, the NSRDB and many EPW files do not."
         )
     rows["insolation"] = _insolation(weather, times.clock, feedback)
     rows["is_zoned"] = np.isfinite(times.offset)
@@ -267,7 +270,10 @@ def _each_moment_once(rows: pd.DataFrame) -> pd.DataFrame:
         station, clock, _ = conflicts.idxmax()
         raise SoilingError(
             f"Station {station} has different rain values for one time on "
-            f"{as_dates([clock // DAY])[0]}. Set DATE_FIELD to the full time stamp, or "
-            "STATION_FIELD to what tells the stations apart."
+            f"{as_dates([clock // DAY])[0]}."
+            + Remedy(
+                "Set {DATE_FIELD} to the full time stamp, or {STATION_FIELD} to what tells the "
+                "stations apart."
+            )
         )
     return pd.concat([rows[~repeated], by_moment.first().reset_index()], ignore_index=True)

@@ -18,6 +18,7 @@ from soiling_qgis.commands.assess.arguments import parser
 from soiling_qgis.commands.assess.main import main
 from soiling_qgis.commands.console import Console
 from soiling_qgis.commands.messages import Wording
+from soiling_qgis.core.messages import QgisRemedy, Remedy
 from soiling_qgis.physical.air import RATE_PER_PM25
 
 FILES = {
@@ -169,10 +170,15 @@ def test_a_failed_write_leaves_the_earlier_results(folder):
 
 def test_advice_that_needs_qgis_is_replaced():
     wording = Wording({"SHEET": "--sheet"}, other_remedy="Rename it.")
-    message = "'UNITS' is odd; 'Import sites' may help. Set SHEET. Or set TEMP_UNITS."
+    message = (
+        "'UNITS' is odd"
+        + QgisRemedy("; 'Import sites' may help.")
+        + Remedy("Set {SHEET}.")
+        + Remedy("Or set {TEMP_UNITS}.")
+    )
     assert wording.warning(message) == "'UNITS' is odd. Set --sheet."
     assert wording.error(message) == "'UNITS' is odd. Set --sheet. Rename it."
-    assert wording.error("It is odd. Set UNITS.") == "It is odd. Set --units."
+    assert wording.error("It is odd." + Remedy("Set {UNITS}.")) == "It is odd. Set --units."
 
 
 def test_rain_brings_the_files_for_yield_tools(folder, capsys):

@@ -7,13 +7,8 @@ from field_support import site_row, station
 
 from soiling_qgis.commands.messages import Wording
 from soiling_qgis.core.feedback import Feedback
+from soiling_qgis.core.messages import Message, Remedy, cause_of, message_of
 from soiling_qgis.core.notes import note_warnings, row_notes
-from soiling_qgis.core.parameter_ids import (
-    is_about_a_setting,
-    replace_ids,
-    verbatim,
-    without_advice,
-)
 from soiling_qgis.timeseries.reading.site_series import Series
 from soiling_qgis.timeseries.stations.metrics import StationAnalysis
 
@@ -22,16 +17,17 @@ NOTES = [
     "Fine; set UNITS aside. Use WEATHER from the NORTH_FIELD: check MAX_KM.",
     "It's “odd”. We ran 'Import sites' with --pm25 and 'Tilt' (TILT).\nSee MODEL.",
     "A stray ” mark. Give FIELD a look.",
+    "Braces {UNITS}, {} and {0:g}, and a stray }.",
 ]
 NAMES = ["NORTH_FIELD", "MODEL", "St. Mary (STATE)", "WEATHER"]
 
 
 def as_each_front_end_shows(message):
     return [
-        replace_ids(message, lambda word, _: f"'Label' ({word})"),
+        message_of(message).shown(lambda id: f"'Label' ({id})"),
         Wording().warning(message),
         Wording().error(message),
-        without_advice(message),
+        cause_of(message),
     ]
 
 
@@ -40,16 +36,16 @@ def as_each_front_end_shows(message):
 def test_a_layers_note_reaches_every_reader_whole(field, note):
     (warning,) = note_warnings(["NORTH_FIELD"], row_notes(pd.DataFrame({field: [note]})))
     assert as_each_front_end_shows(warning) == [f"Noted at 1 site (NORTH_FIELD): {note}"] * 4
-    assert not is_about_a_setting(warning)
+    assert not message_of(warning).parameters
 
 
 @pytest.mark.parametrize("note", NOTES)
 def test_our_own_words_round_a_note_are_still_rewritten(note):
-    message = f"UNITS is odd. The site says: {verbatim(note)}. Set RAIN_UNITS."
+    message = Message("{UNITS} is odd. The site says: “{}”.", note) + Remedy("Set {RAIN_UNITS}.")
     assert (
         Wording().warning(message) == f"--units is odd. The site says: “{note}”. Set --rain-units."
     )
-    assert without_advice(message) == f"UNITS is odd. The site says: “{note}”."
+    assert cause_of(message) == f"UNITS is odd. The site says: “{note}”."
 
 
 @pytest.mark.parametrize(
@@ -57,9 +53,10 @@ def test_our_own_words_round_a_note_are_still_rewritten(note):
 )
 def test_sites_names_are_no_parameters(form):
     opening = form.format(", ".join(NAMES))
-    for shown in as_each_front_end_shows(f"{opening}It is far. Set MAX_KM."):
+    message = f"{opening}It is far." + Remedy("Set {MAX_KM}.")
+    for shown in as_each_front_end_shows(message):
         assert shown.startswith(f"{opening}It is far.")
-    assert Wording().warning(f"{opening}It is far. Set MAX_KM.").endswith("Set --max-km.")
+    assert Wording().warning(message).endswith("Set --max-km.")
 
 
 @pytest.mark.parametrize(

@@ -25,20 +25,21 @@ def test_qgis_own_refusals_and_a_models_do_too():
 @pytest.mark.parametrize(
     ("written", "shown"),
     [
-        ("Set CRS.", "Set 'CRS of the coordinates' (CRS)."),
+        ("Set {CRS}.", "Set 'CRS of the coordinates' (CRS)."),
         ("The layer has no CRS.", "The layer has no CRS."),
-        ("SHEET is empty. Clear SHEET.", "'Worksheet' (SHEET) is empty. Clear SHEET."),
+        ("{SHEET} is empty. Clear {SHEET}.", "'Worksheet' (SHEET) is empty. Clear SHEET."),
         ("There is no column 'SHEET'.", "There is no column 'SHEET'."),
         ("Choose from: FIELD, SHEET.", "Choose from: FIELD, SHEET."),
         ("Cannot open /data/INPUT/SHEET.csv now.", "Cannot open /data/INPUT/SHEET.csv now."),
         ("Set 'Worksheet' (SHEET).", "Set 'Worksheet' (SHEET)."),
-        ("NREL and LAG_KM are none of its own.", "NREL and LAG_KM are none of its own."),
+        ("NREL and {LAG_KM} are none of its own.", "NREL and LAG_KM are none of its own."),
     ],
 )
 def test_only_a_mention_of_a_parameter_gets_its_label(provider, written, shown):
     from soiling_toolbox.processing_algs.framework.messages import Labels
+    from soiling_toolbox.soiling_qgis.core.messages import Message
 
-    assert Labels(provider.algorithm("importsites")).put_into(written) == shown
+    assert Labels(provider.algorithm("importsites")).put_into(Message(written)) == shown
 
 
 def test_labels_tell_an_algorithms_parameters_and_all_reports_apart(provider):

@@ -150,7 +150,8 @@ def test_the_model_passes_on_why_a_station_failed(provider, case, tmp_path):
     with pytest.raises(core.QgsProcessingException) as refusal:
         run("modelstations", log, INPUT=case("station_utc.csv"), **options)
     told = log.errors + str(refusal.value)
-    assert "Set 'Time zone' (TIME_ZONE)" in told and "DATE_FIELD" not in told
+    assert "Set TIME_ZONE" in told and "DATE_FIELD" not in told  # as the step's layer has it
+    assert "Set 'Time zone' (TIME_ZONE)" in " ".join(log.warnings)
     results = run("modelstations", INPUT=case("station_utc.csv"), TIME_ZONE="-4", **options)
     metrics = next(path for name, path in results.items() if name.endswith("station_metrics"))
     assert frame(metrics).loss_pct[0] == pytest.approx(2.904, abs=0.001)

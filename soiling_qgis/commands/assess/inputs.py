@@ -11,6 +11,7 @@ from ...assessment.conditions import ConditionSources
 from ...assessment.context import ContextLayers
 from ...core.errors import SoilingError, counted
 from ...core.files import RasterFile
+from ...core.messages import Message
 from ...core.options import UNITS
 from ...physical.air import AirSource
 from ...physical.arguments import as_raster
@@ -77,7 +78,7 @@ def read_measured(given: Namespace, console: Console) -> gpd.GeoDataFrame | None
 def read_sources(given: Namespace, console: Console) -> ConditionSources:
     """The rain, the air and the surroundings."""
     with console.step(Wording()):
-        raster = _local_raster(given.pm_raster, ", or give PM25 instead")
+        raster = _local_raster(given.pm_raster, Message(", or give {PM25} instead"))
     rain = RainSource() if given.weather is None else _read_weather(given, console)
     monitors = None if given.monitors is None else _read_monitors(given, console)
     with console.step(Wording()):
@@ -171,6 +172,8 @@ def _local_raster(path: Path | None, other_remedy: str = "") -> RasterFile | Non
     is_netcdf = start.startswith((b"CDF", b"\x89HDF"))
     if not (is_tiff or is_netcdf):
         raise SoilingError(
-            f"{path.name} is no GeoTIFF or NetCDF file. Convert it to one{other_remedy}."
+            Message(
+                "{} is no GeoTIFF or NetCDF file. Convert it to one{}.", path.name, other_remedy
+            )
         )
     return as_raster(path.resolve())

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ...core.errors import SoilingError, counted, listed
 from ...core.feedback import LOGGED, Feedback
+from ...core.messages import Message, ParameterId, Remedy
 from ...core.options import DATE_ORDER
 from .. import options
 from ..header import Wanted, headers
@@ -155,7 +156,12 @@ def _read_table(table: Table, settings: WeatherSettings) -> pd.DataFrame:
         origin = {"source": form.name, "unit_known": True}
         if overruled:
             settings.feedback.warn(
-                f"{table.name} is read as a {source} file, and not by {listed(settings.fields)}."
+                Message(
+                    "{} is read as a {} file, and not by {}.",
+                    table.name,
+                    source,
+                    listed(map(ParameterId, settings.fields)),
+                )
             )
         _warn_of_unused_choices(table.name, form, settings)
     rows = as_rows(readings, table.name, settings.feedback)
@@ -173,8 +179,11 @@ def _log_columns(table: Table, readings: Readings, is_own: bool, settings: Weath
     unknown = [name for name in passed if not _NO_WEATHER.search(name)]
     if unknown and is_own and len(settings.only) == len(KINDS) and not is_imported(cells):
         settings.feedback.warn(
-            f"{table.name}: not imported: {listed(unknown, 30)}. If one is weather, set "
-            "RAIN_FIELD, TEMP_FIELD, GHI_FIELD or another of the fields to it."
+            f"{table.name}: not imported: {listed(unknown, 30)}."
+            + Remedy(
+                "If one is weather, set {RAIN_FIELD}, {TEMP_FIELD}, {GHI_FIELD} or another of the "
+                "fields to it."
+            )
         )
 
 
@@ -186,7 +195,9 @@ def _warn_of_unused_choices(file_name: str, form: Format, settings: WeatherSetti
         unused.append("RAIN_KIND")
     for name in unused:
         settings.feedback.warn(
-            f"{file_name} is a {form.name} file, whose format settles its rain: {name} is not used."
+            f"{file_name} is a {form.name} file, whose format settles its rain: "
+            + ParameterId(name)
+            + " is not used."
         )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from ...core.columns import labels
 from ...core.dates import parse_times
 from ...core.errors import SettingNeeded, SoilingError
+from ...core.messages import Remedy
 from ...core.numbers import as_numbers
 from ...core.quantities import stated_unit
 from ...core.screening import without_flagged
@@ -46,9 +47,11 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
     refuse_months(cells.date)
     if settings.noaa_units == "ask":
         raise SettingNeeded(
-            f"{table.name} has the columns of NOAA's daily files, which do not state their units. "
-            "Set NOAA_UNITS to what you ordered: standard (inches, °F), metric, or tenths (GHCN "
-            "archive files)."
+            f"{table.name} has the columns of NOAA's daily files, which do not state their units."
+            + Remedy(
+                "Set {NOAA_UNITS} to what you ordered: standard (inches, °F), metric, or tenths "
+                "(GHCN archive files)."
+            )
         )
     checked = {}
     for field, name in present.items():

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.columns import find_column, labels
 from ...core.dates import DAY, parse_times
+from ...core.messages import Remedy
 from ...core.numbers import as_numbers
 from ..stated_places import place_of_rows
 from ..table import Table
@@ -64,8 +65,8 @@ def _read(table: Table, settings: WeatherSettings) -> Readings:
     given = {kind: unit for kind, unit in settings.units.items() if unit != "auto"}
     units = {**_UNITS, **given}
     settings.feedback.info(
-        f"{table.name} has Meteostat's columns, and is read in {', '.join(units.values())}. "
-        "If you exported other units, set RAIN_UNITS, TEMP_UNITS and WIND_UNITS."
+        f"{table.name} has Meteostat's columns, and is read in {', '.join(units.values())}."
+        + Remedy("If you exported other units, set {RAIN_UNITS}, {TEMP_UNITS} and {WIND_UNITS}.")
     )
     bulk_name = _BULK_NAME.fullmatch(table.name)
     named_after = bulk_name[1] if bulk_name else table.name

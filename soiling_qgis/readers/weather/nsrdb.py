@@ -6,6 +6,7 @@ import re
 
 from ...core.columns import find_column
 from ...core.errors import SoilingError
+from ...core.messages import Remedy
 from ...core.quantities import quantity
 from ...core.typical_year import as_one_year, is_typical_year
 from ..stated_places import listed_places, place_in
@@ -65,7 +66,8 @@ def _metadata(table: Table) -> dict[str, str]:
             return about
     raise SoilingError(
         f"{table.name} lacks NSRDB's two first lines, with the place and time zone. Download it "
-        "again; or, if it is from elsewhere, set RAIN_FIELD or another of the fields."
+        "again"
+        + Remedy("; or, if it is from elsewhere, set {RAIN_FIELD} or another of the fields.")
     )
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from ...core.columns import chosen_column, key, labels
 from ...core.dates import DAY, parse_times, time_step
 from ...core.errors import SoilingError, listed
+from ...core.messages import Remedy
 from ...core.quantities import quantity
 from ..stated_places import NOWHERE, listed_places, place, place_columns, place_in, place_of_rows
 from ..table import Table
@@ -124,8 +125,8 @@ def _of_one_model(cells: pd.DataFrame, chosen: set[str], settings: WeatherSettin
     if len(models) > 1 and not of_chosen:
         others = listed(name for name in models if name != model)
         settings.feedback.warn(
-            f"Reading Open-Meteo's model {model}, and not {others}. Set RAIN_FIELD to a column "
-            "of another to change that."
+            f"Reading Open-Meteo's model {model}, and not {others}."
+            + Remedy("Set {RAIN_FIELD} to a column of another to change that.")
         )
     return cells[[name for name in cells if name in chosen or model_of.get(name, model) == model]]
 

@@ -13,6 +13,7 @@ from ...core.columns import chosen_column, column, flags, key, labels
 from ...core.dates import DAY, Times, parse_times, time_step
 from ...core.errors import SoilingError, listed
 from ...core.feedback import Feedback
+from ...core.messages import Message, ParameterId, Remedy, message_of
 from ...core.numbers import as_numbers
 from ...core.quantities import quantity
 from ...core.screening import is_fill_value, without_flagged
@@ -77,11 +78,14 @@ _USUAL = {
 def what_is_missing(settings: WeatherSettings) -> str:
     """For a file that no format recognises; it completes "has no …"."""
     if settings.fields:
-        chosen = listed((f"{name} '{given}'" for name, given in settings.fields.items()), 20)
-        return f"header with dates and {chosen}. Check those, and set DATE_FIELD if it is unset."
-    return (
-        "header of a known weather format. Download it as CSV; or set DATE_FIELD, and RAIN_FIELD "
-        "or another of the fields, to its columns."
+        chosen = listed(
+            (ParameterId(name) + f" '{given}'" for name, given in settings.fields.items()), 20
+        )
+        return Message("header with dates and {}.", chosen) + Remedy(
+            "Check those, and set {DATE_FIELD} if it is unset."
+        )
+    return "header of a known weather format. Download it as CSV" + Remedy(
+        "; or set {DATE_FIELD}, and {RAIN_FIELD} or another of the fields, to its columns."
     )
 
 
@@ -140,7 +144,7 @@ def read(table: Table, settings: WeatherSettings) -> Readings:
             except SoilingError as error:
                 if FIELDS[field][0] in settings.fields or own.name in PLAINEST_NAMES:
                     raise
-                settings.feedback.warn(f"'{own.name}' is not used. {error}")
+                settings.feedback.warn(f"'{own.name}' is not used. " + message_of(error))
     return Readings(
         station=stations,
         lonlat=lonlat,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...core.messages import Remedy
 from .format import WeatherSettings
 
 _HOURS_IN_A_YEAR = 8760
@@ -54,6 +55,7 @@ def _mm_per_unit(rain: np.ndarray, file_name: str, settings: WeatherSettings) ->
         settings.feedback.warn(doubt)
         return 1
     settings.feedback.warn(
-        f"{doubt} It is left out. Set RAIN_UNITS to tenths, or to mm if the file is right."
+        f"{doubt} It is left out."
+        + Remedy("Set {RAIN_UNITS} to tenths, or to mm if the file is right.")
     )
     return np.nan

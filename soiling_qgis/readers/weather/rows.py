@@ -12,6 +12,7 @@ import pandas as pd
 from ...core.dates import DAY, as_dates, time_step
 from ...core.errors import SoilingError, counted, listed
 from ...core.feedback import Feedback
+from ...core.messages import Remedy
 from ...core.quantities import humidity_from_dew_point
 from ..points import points_at
 from .format import HOUR, KINDS, Readings
@@ -28,7 +29,8 @@ def as_rows(readings: Readings, file_name: str, feedback: Feedback) -> pd.DataFr
     if not readings.values:
         raise SoilingError(
             f"{file_name} has no rain, temperature, humidity, wind or horizontal irradiance that "
-            "is known by its name. Download those, or set RAIN_FIELD or another of the fields."
+            "is known by its name."
+            + Remedy("Download those, or set {RAIN_FIELD} or another of the fields.")
         )
     count = len(readings.clock)
     stations = pd.Series(np.broadcast_to(np.asarray(readings.station, dtype=object), count))
@@ -171,6 +173,6 @@ def _warn_of_conflicts(rows: pd.DataFrame, feedback: Feedback) -> None:
         stations = differing[differing].index.get_level_values("station_id").unique()
         times = counted(int(differing.sum()), "time")
         feedback.warn(
-            f"Two rows give different values for one station at {times} ({listed(stations)}). "
-            "Keep one download of each period, or set DATE_FIELD and STATION_FIELD."
+            f"Two rows give different values for one station at {times} ({listed(stations)})."
+            + Remedy("Keep one download of each period, or set {DATE_FIELD} and {STATION_FIELD}.")
         )

@@ -12,8 +12,8 @@ from ...assessment.correction import REGIONAL_KM
 from ...assessment.options import EVIDENCE_WORDS
 from ...assessment.result import Assessment
 from ...core.errors import counted, listed
+from ...core.messages import cause_of, message_of
 from ...core.notes import NOTED_AT
-from ...core.parameter_ids import is_about_a_setting, without_advice
 from ...estimation.evidence import SUPPORTED
 from ...geodesy.neighbours import Neighbours
 from ...physical.plan_words import when
@@ -163,9 +163,9 @@ def _warnings(assessment: Assessment, shown: pd.DataFrame) -> list[str]:
     ]
     # The notes of the measured sites that carry weight are among the cautions.
     general = [
-        without_advice(text)
+        cause_of(text)
         for text in assessment.general_warnings
-        if not is_about_a_setting(text) and not text.startswith(NOTED_AT)
+        if not message_of(text).cause.parameters and not text.startswith(NOTED_AT)
     ]
     return [*cautions, *general]
 

@@ -14,7 +14,7 @@ from ...assessment.result import Assessment
 from ...core.errors import counted
 from ...core.feedback import Feedback
 from ...core.files import bundled
-from ...core.parameter_ids import without_advice
+from ...core.messages import cause_of
 from ...estimation.evidence import FEWEST_TESTS
 from ..monthly import add_forms, add_months, add_years
 from ..page import Page
@@ -54,7 +54,7 @@ def add_sites(page: Page, assessment: Assessment, table: pd.DataFrame, feedback:
     """``table`` has the ``ranked`` answers."""
     if assessment.general_warnings:
         page.heading("Warnings about the inputs")
-        page.warnings(map(without_advice, assessment.general_warnings))
+        page.warnings(map(cause_of, assessment.general_warnings))
     months = months_of(assessment, table)
     if len(table) > FEW:
         page.heading("All candidates")

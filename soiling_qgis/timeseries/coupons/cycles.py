@@ -13,6 +13,7 @@ from scipy import stats
 
 from ...core.columns import chosen_column, key
 from ...core.errors import SoilingError, listed
+from ...core.messages import Message, Remedy
 from ...regression.options import ALPHA
 from ..reading.site_series import Series, typed_table
 from . import options
@@ -172,14 +173,16 @@ def _by_frequency(
     if cycle_order:
         wanted = [key(name) for name in cycle_order]
         if lacking := [name for name in names if key(name) not in wanted]:
-            raise SoilingError(f"CYCLE_ORDER lacks {listed(lacking)}. List every cycle.")
+            raise SoilingError(
+                Message("{CYCLE_ORDER} lacks {}. List every cycle.", listed(lacking))
+            )
         return sorted(names, key=lambda name: wanted.index(key(name)))
     days = {name: _cycle_days(name) for name in names}
     if len(names) == 1 or not np.isnan(list(days.values())).any():
         return sorted(names, key=lambda name: days[name])
     series.feedback.warn(
         f"The names {listed(sorted(names))} do not say how often each is cleaned, so a dirtier one "
-        "is taken to be cleaned less often. Set CYCLE_ORDER."
+        "is taken to be cleaned less often." + Remedy("Set {CYCLE_ORDER}.")
     )
     return names
 

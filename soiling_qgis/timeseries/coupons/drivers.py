@@ -11,6 +11,7 @@ import pandas as pd
 from ...core.columns import column, find_column, key
 from ...core.errors import SoilingError, counted
 from ...core.feedback import Feedback
+from ...core.messages import Remedy
 from ...regression.ols import COLLINEAR_VIF, Fit, false_discovery, subset_fits
 from ...regression.options import ALPHA
 from ..reading.site_series import Series, failure
@@ -65,13 +66,13 @@ def seasonal_regressions(
         names = predictors or [name for name in cells if _is_weather(name)]
         if not names:
             raise SoilingError(
-                "No weather field is known. Set PREDICTORS, or run 'Weekly weather'."
+                "No weather field is known." + Remedy("Set {PREDICTORS}, or run 'Weekly weather'.")
             )
         chosen = [column(cells, name) for name in names]
         by_name = {str(values.name): values for values in chosen}
         if find_column(cells, grouping.field or "ratio_pct") in by_name:
             raise SoilingError(
-                "The soiling field cannot predict itself. Remove it from PREDICTORS."
+                "The soiling field cannot predict itself." + Remedy("Remove it from {PREDICTORS}.")
             )
         return {_MARK + name: series.numbers(values) for name, values in by_name.items()}
 

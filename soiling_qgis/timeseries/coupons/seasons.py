@@ -11,6 +11,7 @@ import pandas as pd
 from ...core import MONTHS
 from ...core.dates import parse_times
 from ...core.errors import SoilingError
+from ...core.messages import Message
 from ...core.months import month_of
 
 DayTest = Callable[[np.ndarray], np.ndarray]  # True on the day numbers that lie in a season
@@ -43,7 +44,9 @@ def parse_seasons(text: str) -> dict[str, DayTest]:
         name, _, ranges = map(str.strip, re.split("([=:]|$)", definition, maxsplit=1))
         if not (name and ranges) or name in (ALL, *seasons):
             raise SoilingError(
-                f"SEASONS has '{definition.strip()}', which is not a new season. {_HOW}"
+                Message(
+                    "{SEASONS} has '{}', which is not a new season. {}", definition.strip(), _HOW
+                )
             )
         seasons[name] = _any_range(ranges)
     return seasons
@@ -63,7 +66,9 @@ def _range(text: str) -> DayTest:
 
     words = [word.strip().lstrip("0")[:3] for word in re.split("[-–]", text)]
     if len(words) > 2 or not all(word in _MONTHS_FROM_JANUARY for word in words):
-        raise SoilingError(f"SEASONS has '{text}', which is not a range of months or dates. {_HOW}")
+        raise SoilingError(
+            Message("{SEASONS} has '{}', which is not a range of months or dates. {}", text, _HOW)
+        )
     first = _MONTHS_FROM_JANUARY[words[0]]
     last = _MONTHS_FROM_JANUARY[words[-1]]
     further_months = (last - first) % 12  # the range may run past December

@@ -9,6 +9,7 @@ from ...core.columns import chosen_column, needed_column
 from ...core.dependencies import require
 from ...core.errors import SoilingError
 from ...core.feedback import Feedback
+from ...core.messages import message_of
 from ...core.numbers import as_numbers
 
 WAVELENGTH_NAMES = ("wavelength_nm", "wavelength", "nm")
@@ -40,7 +41,7 @@ def spectral_weights(
         try:
             spectrum = require("pvlib").spectrum
         except SoilingError as error:
-            feedback.warn(f"The spectral soiling ratio is NULL. {error}")
+            feedback.warn("The spectral soiling ratio is NULL. " + message_of(error))
             return None
         irradiance = spectrum.get_reference_spectra(nm).direct.to_numpy()
         if response is None:

@@ -13,6 +13,7 @@ from ...core.columns import chosen_column, key, labels, needed_column
 from ...core.dates import DAY
 from ...core.errors import SoilingError, listed
 from ...core.feedback import Feedback
+from ...core.messages import Message, Remedy
 from ...core.months import month_of
 from ...readers.dated_tables import written
 from ..reading.ratios import HIGHEST_PCT
@@ -81,7 +82,7 @@ def transmittance(
     options.FROM_NM.check(from_nm)
     options.TO_NM.check(to_nm)
     if from_nm >= to_nm:
-        raise SoilingError("The band is empty. Set FROM_NM below TO_NM.")
+        raise SoilingError("The band is empty." + Remedy("Set {FROM_NM} below {TO_NM}."))
     clean_wh = _clean_wh_day(isc_a, voc_v, fill_factor, sun_hours)
 
     def columns(cells: pd.DataFrame) -> dict:
@@ -151,8 +152,10 @@ def _clean_wh_day(
     are_hours = ((hours >= 0) & (hours <= 24)).all()
     if lacking.any() or len(hours) not in (1, 12) or not are_hours:
         raise SoilingError(
-            "The energy loss in Wh needs ISC_A, VOC_V, FILL_FACTOR, and SUN_HOURS as one "
-            "number or twelve, from 0 to 24. Give them all, or none."
+            Message(
+                "The energy loss in Wh needs {ISC_A}, {VOC_V}, {FILL_FACTOR}, and {SUN_HOURS} as "
+                "one number or twelve, from 0 to 24. Give them all, or none."
+            )
         )
     power_w = ratings.prod()
     return power_w * np.broadcast_to(hours, 12)
@@ -176,7 +179,7 @@ def _beside_the_clean_coupon(rows: pd.DataFrame, reference: str) -> pd.DataFrame
     if clean_rows.empty or is_clean.all():
         raise SoilingError(
             f"A clean coupon named '{reference}' and a soiled one are both needed; there are "
-            f"{listed(names)}. Set REFERENCE to the clean one's name."
+            f"{listed(names)}." + Remedy("Set {REFERENCE} to the clean one's name.")
         )
     clean_scans = clean_rows.groupby(["clock", "nm"]).value.mean()
     clean_times = clean_scans.index.unique("clock").to_numpy()
@@ -209,8 +212,8 @@ def _spots(scan: pd.DataFrame, from_nm: float, to_nm: float, feedback: Feedback)
     mean_pct = spots.to_numpy().mean()
     if not _LOWEST_PCT < mean_pct <= HIGHEST_PCT:
         raise SoilingError(
-            f"It passes {mean_pct:.3g}% of the clean coupon's light. Check REFERENCE, and that "
-            "both are in one unit."
+            f"It passes {mean_pct:.3g}% of the clean coupon's light."
+            + Remedy("Check {REFERENCE}, and that both are in one unit.")
         )
     return spots
 

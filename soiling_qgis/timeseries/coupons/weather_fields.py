@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...core.columns import column, key
 from ...core.errors import SoilingError, listed
+from ...core.messages import ParameterId, Remedy, message_of
 from ...core.options import RAIN_KIND, RAIN_UNITS, TEMP_UNITS, WIND_UNITS
 from ...readers.loggers import sensor_column
 from ...readers.weather import own
@@ -153,7 +154,7 @@ class WeatherFields:
             except SoilingError as error:
                 if field or key(values.name) in own.PLAINEST_NAMES:
                     raise
-                series.warn_once(f"'{values.name}' is not used. {error}")
+                series.warn_once(f"'{values.name}' is not used. " + message_of(error))
         return readings
 
     def _warn_of_unused(self, series: Series, cells: pd.DataFrame, lacking: str) -> None:
@@ -161,7 +162,10 @@ class WeatherFields:
         parameter, hint = _HINTS[lacking]
         unused = {key(name): name for name in cells if name not in self.others}
         if likely := [f"'{name}'" for words, name in unused.items() if re.search(hint, words)]:
-            series.warn_once(f"Not used: {listed(likely)}. To use one, set {parameter}.")
+            series.warn_once(
+                f"Not used: {listed(likely)}."
+                + Remedy("To use one, set {}.", ParameterId(parameter))
+            )
 
 
 def _dew(temp_c: np.ndarray, humidity_pct: np.ndarray) -> dict[str, np.ndarray]:

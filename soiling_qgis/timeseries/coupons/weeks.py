@@ -10,6 +10,7 @@ import pandas as pd
 from ...core.columns import chosen_column, labels
 from ...core.dates import Times, parse_times
 from ...core.errors import SoilingError, counted
+from ...core.messages import Message, Remedy
 from ...readers.dated_tables import written
 from ...readers.stamps import read_stamps
 from ..reading.clock import HOUR, Clock
@@ -71,13 +72,15 @@ class WeatherRecords:
 
         def periods(site: str, record: Record) -> Iterator[dict]:
             if record.only_utc and not record.is_daily:
-                self.series.note(site, "The days are those of UTC. Set TIME_ZONE for local ones.")
+                self.series.note(
+                    site, "The days are those of UTC." + Remedy("Set {TIME_ZONE} for local ones.")
+                )
             # A first stamp at midnight may end an interval of the day before, which is no start.
             first_stamp = record.sums.index[0] + self.clock.marks_end(self.series.is_toa5)
             first = int(given // HOUR) if start else first_stamp // 24 * 24
             starts = np.arange(first, record.sums.index[-1] + 1, self._hours)
             if not len(starts):
-                raise SoilingError("The record ends before START. Give an earlier date.")
+                raise SoilingError(Message("The record ends before {START}. Give an earlier date."))
             dates = written(starts * float(HOUR))
             for week, (hour, date) in enumerate(zip(starts, dates), start=1):
                 yield {"week": week, "date": date, **self._summary(site, hour)}
@@ -112,7 +115,8 @@ class WeatherRecords:
         if count := int((~is_recorded).sum()):
             feedback.warn(
                 f"The weather is NULL for {counted(count, 'measurement')}: under "
-                f"{LEAST_COMPLETE_PCT}% of the period before it is recorded. See PERIOD_DAYS."
+                f"{LEAST_COMPLETE_PCT}% of the period before it is recorded."
+                + Remedy("See {PERIOD_DAYS}.")
             )
         return table
 

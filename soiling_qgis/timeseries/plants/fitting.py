@@ -10,6 +10,7 @@ import pandas as pd
 from ...core.dates import YEAR_DAYS, as_dates
 from ...core.errors import SoilingError, counted
 from ...core.feedback import Feedback
+from ...core.messages import Remedy
 from .clean_spells import clean_spells
 from .cleanings import daily_noise, find_cleanings, level_with_plateaus, slow_scatter
 from .seasons import seasonal_swing, without_cloud_effect, without_degradation
@@ -24,9 +25,9 @@ _MOST_UNSEEN = 0.025
 # A ready index gets a warning from this yearly swing. That is less than the limit for energy,
 # because nothing takes the swing out of a ready index.
 _LOOKS_SEASONAL = 0.03
-_BETTER_INPUT = (
-    "For a figure, give POA_FIELD with TEMP_FIELD, or give an index from a full model of the plant "
-    "as FIELD."
+_BETTER_INPUT = Remedy(
+    "For a figure, give {POA_FIELD} with {TEMP_FIELD}, or give an index from a full model of the "
+    "plant as {FIELD}."
 )
 
 
@@ -64,8 +65,8 @@ def fit_index(
     if (swing := unexplained_swing(srr, daily)) > _LOOKS_SEASONAL:
         note(
             f"The index looks seasonal: it swings by {swing:.0%} over the year, beyond what the "
-            "soiling explains, so the loss may be far out. Correct it for temperature, or give "
-            "ENERGY_FIELD and the weather."
+            "soiling explains, so the loss may be far out."
+            + Remedy("Correct it for temperature, or give {ENERGY_FIELD} and the weather.")
         )
     return daily, srr
 
@@ -84,7 +85,7 @@ def fit_energy(
     if noise > _MOST_NOISE:
         raise SoilingError(
             f"The performance scatters by {noise:.1%} a day, which would pass for soiling, so "
-            f"there is no yearly loss. Check that the weather is the plant's own. {_BETTER_INPUT}"
+            "there is no yearly loss. Check that the weather is the plant's own. " + _BETTER_INPUT
         )
     cleanings, clean_level = find_cleanings(daily.performance, method.window_days, feedback)
     daily = daily.assign(performance=daily.performance / clean_level, clean_level=clean_level)
@@ -99,19 +100,22 @@ def fit_energy(
     if swing > _MOST_SEASONAL or unexplained > _MOST_UNEXPLAINED:
         raise SoilingError(
             f"Soiling does not explain the performance: a seasonal swing of {swing:.1%} is left, "
-            f"and {100 * unexplained:.1f} points of its mean. So there is no yearly loss. Check "
-            "that POA_FIELD is not horizontal light; or with GHI, check TILT, AZIMUTH, MOUNTING, "
-            f"GROUND_COVERAGE and DC_AC_RATIO. Remove days of snow, curtailment and reduced "
-            f"capacity. {_BETTER_INPUT}"
+            f"and {100 * unexplained:.1f} points of its mean. So there is no yearly loss."
+            + Remedy(
+                "Check that {POA_FIELD} is not horizontal light; or with GHI, check {TILT}, "
+                "{AZIMUTH}, {MOUNTING}, {GROUND_COVERAGE} and {DC_AC_RATIO}."
+            )
+            + " Remove days of snow, curtailment and reduced capacity. "
+            + _BETTER_INPUT
         )
     # Dirt that the fitted sawtooth misses is left in the residual as slow scatter. The mean depth
     # of a sawtooth is √3 times its standard deviation, which gives the loss that may be hidden.
     unseen = np.sqrt(3) * slow_scatter(daily.performance / srr.perfect_profile)
     if unseen > _MOST_UNSEEN:
         raise SoilingError(
-            "The performance rises and falls in a way that the fitted soiling does not follow, and "
-            f"that could hide {100 * unseen:.1f} points. So there is no yearly loss. Remove days "
-            f"of snow, curtailment and partial outage. {_BETTER_INPUT}"
+            "The performance rises and falls in a way that the fitted soiling does not follow, "
+            f"and that could hide {100 * unseen:.1f} points. So there is no yearly loss. Remove "
+            "days of snow, curtailment and partial outage. " + _BETTER_INPUT
         )
     higher = level_with_plateaus(daily.performance, method.window_days, feedback) - 1
     if higher > _MOST_UNEXPLAINED:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...core.columns import labels
 from ...core.errors import SoilingError
+from ...core.messages import Remedy
 from ...predictors.mounting import tracking_class
 from ..reading.places import Places
 from ..stations.options import AZIMUTH, TILT
@@ -60,9 +61,11 @@ class Layout:
         layout = replace(self, mounting=_mounting(places, site) or self.mounting, **own)
         if layout.mounting == "fixed" and layout.tilt is None:
             raise SoilingError(
-                "GHI is not the light on the modules, and working that out needs their tilt. Set "
-                "TILT, or set MOUNTING to tracking, or give the site layer a field tilt or "
-                "mounting."
+                "GHI is not the light on the modules, and working that out needs their tilt."
+                + Remedy(
+                    "Set {TILT}, or set {MOUNTING} to tracking, or give the site layer a field "
+                    "tilt or mounting."
+                )
             )
         if layout.azimuth is None:
             return replace(layout, azimuth=180.0 if places.lonlat(site)[1] >= 0 else 0.0)
@@ -85,7 +88,7 @@ def _mounting(places: Places, site: str) -> str | None:
         if _TWO_AXES.search(str(word)):
             raise SoilingError(
                 f"Field '{field}' has '{word}', but only fixed modules and single-axis trackers "
-                "are modelled. Give the plane-of-array insolation, in POA_FIELD."
+                "are modelled." + Remedy("Give the plane-of-array insolation, in {POA_FIELD}.")
             )
         kind = tracking_class(labels(pd.Series([word]))[0], field)
         if np.isfinite(kind):

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...core.columns import key, needed_column
 from ...core.errors import SoilingError, counted
+from ...core.messages import Message, ParameterId, Remedy
 from ...core.options import TEMP_UNITS
 from ...readers.loggers import sensor_column
 from ..reading.light import POA_NAMES, light_channel
@@ -38,7 +39,7 @@ _MODULE_C = (-60, 110)
 # How much warmer than the day's mean air the modules are, while they produce on the brightest days.
 _HEATING_C = 27
 _BRIGHT_CLEARNESS = (0.4, 0.9)  # where the upper decile of any place's clearness index lies
-_WHERE_FROM = "a field of the table, WEATHER, or DOWNLOAD"
+_WHERE_FROM = Message("a field of the table, {WEATHER}, or {DOWNLOAD}")
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ class PlantMeters:
         """``index`` or ``energy``, and whichever the table has of the light and temperatures."""
         cells = chunk.cells
         if self.index_field and self.energy_field:
-            raise SoilingError("Give either FIELD or ENERGY_FIELD, not both.")
+            raise SoilingError(Message("Give either {FIELD} or {ENERGY_FIELD}, not both."))
         poa, ghi = self._light_columns(series, cells)
         channels = {} if poa is None else {"light": series.numbers(poa)}
         index = None if self.energy_field else sensor_column(cells, self.index_field, *_INDEX_NAMES)
@@ -93,7 +94,7 @@ class PlantMeters:
 
         energy = sensor_column(cells, self.energy_field, *_ENERGY_NAMES)
         if energy is None:
-            energy = needed_column(cells, "FIELD or ENERGY_FIELD", None, *_INDEX_NAMES)
+            energy = needed_column(cells, Message("{FIELD} or {ENERGY_FIELD}"), None, *_INDEX_NAMES)
         channels["energy"] = series.numbers(energy)
         if poa is not None:
             # Energy counts only beside its light, so that a gap in either cannot pass for a loss.
@@ -125,10 +126,12 @@ class PlantMeters:
             return None, ghi
         if ghi is not None and (poa.name == ghi.name or _in_proportion(poa, ghi)):
             if self.poa_field:
-                series.warn_once(f"'{poa.name}' is GHI, so it is not used as POA_FIELD.")
+                series.warn_once(
+                    Message("'{}' is GHI, so it is not used as {POA_FIELD}.", poa.name)
+                )
             return None, ghi
         if _HORIZONTAL.search(key(poa.name)):
-            series.warn_once(f"'{poa.name}' is GHI, so it is not used as POA_FIELD.")
+            series.warn_once(Message("'{}' is GHI, so it is not used as {POA_FIELD}.", poa.name))
             return None, poa if ghi is None else ghi
         return poa, ghi
 
@@ -159,7 +162,9 @@ def daily_performance(
     if "ghi" in needed:
         latitude = series.places.lonlat(site)[1]
         if np.isnan(latitude):
-            raise SoilingError("Working out the expected energy needs a position. Give SITES.")
+            raise SoilingError(
+                "Working out the expected energy needs a position." + Remedy("Give {SITES}.")
+            )
         layout = layout.at_site(series.places, site)
         expected = clean_yield(weather.ghi, weather.air, latitude, layout, per_degree)
         days = _against_model(series, site, record, expected)
@@ -173,11 +178,17 @@ def daily_performance(
 
 def _check_weather(series: Series, site: str, weather: pd.DataFrame) -> None:
     if lacking := [QUANTITIES[name] for name in weather if weather[name].isna().all()]:
-        instead = "POA_FIELD with TEMP_FIELD" if "ghi" in weather else "TEMP_FIELD"
+        instead = (
+            Message("{POA_FIELD} with {TEMP_FIELD}")
+            if "ghi" in weather
+            else ParameterId("TEMP_FIELD")
+        )
         raise SoilingError(
-            "The seasons cannot be removed from the energy, and would pass for soiling. Give the "
-            f"{' and '.join(lacking)} of the plant's own days, from {_WHERE_FROM}. Or give "
-            f"{instead}."
+            "The seasons cannot be removed from the energy, and would pass for soiling."
+            + Remedy(
+                "Give the {} of the plant's own days, from {}.", " and ".join(lacking), _WHERE_FROM
+            )
+            + Remedy("Or give {}.", instead)
         )
     if count := int(weather.isna().any(axis=1).sum()):
         series.note(site, f"Left out {counted(count, 'day')} with no weather.")
@@ -190,7 +201,8 @@ def _against_model(
     if not _BRIGHT_CLEARNESS[0] < bright < _BRIGHT_CLEARNESS[1]:
         raise SoilingError(
             f"On bright days the GHI is {bright:.0%} of the sunlight above the air, where about "
-            f"{CLEAR_DAY:.0%} is usual. Check POA_UNITS, the position, and that it is horizontal."
+            f"{CLEAR_DAY:.0%} is usual."
+            + Remedy("Check {POA_UNITS}, the position, and that it is horizontal.")
         )
     energy = whole_days(record.mean("energy"), record)
     index = energy / expected.energy.where(expected.energy > 0)
@@ -201,7 +213,9 @@ def _against_model(
 def _light(series: Series, site: str, record: Record) -> pd.Series:
     light = record.mean("light")
     if not record.has("light"):
-        series.note(site, "With no insolation, all days weigh the same. Set POA_FIELD.")
+        series.note(
+            site, "With no insolation, all days weigh the same." + Remedy("Set {POA_FIELD}.")
+        )
         return light.fillna(1.0)
     impossible = light > _MOST_LIGHT * light.quantile(0.95)
     if record.is_daily:

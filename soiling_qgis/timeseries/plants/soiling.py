@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.dates import as_dates
+from ...core.messages import Remedy
 from ..dry_periods import RATE_COLUMNS, SPAN_COLUMNS, site_rate
 from ..exposure import exposure, part_year_note
 from ..reading.clock import Clock
@@ -133,8 +134,8 @@ def _cautions(row: dict) -> list[str]:
         cautions.append(part_year)
     if row["recovery"] != "perfect_clean" and row["fitted_pct"] <= _LEAST_FITTED_PCT:
         cautions.append(
-            f"Only {row['fitted_pct']:.0f}% of the days lie in an interval with a clear "
-            "decline. Set RECOVERY to perfect_clean, as RdTools then advises."
+            f"Only {row['fitted_pct']:.0f}% of the days lie in an interval with a clear decline."
+            + Remedy("Set {RECOVERY} to perfect_clean, as RdTools then advises.")
         )
     return cautions
 

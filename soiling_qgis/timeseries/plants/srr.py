@@ -23,6 +23,7 @@ import pandas as pd
 from ...core.dependencies import require
 from ...core.errors import SoilingError
 from ...core.feedback import Feedback
+from ...core.messages import Message
 from ...core.options import SEED
 from ...core.runs import true_runs
 from . import options
@@ -70,7 +71,7 @@ class SrrMethod:
         SEED.check(self.seed)
         if self.window_days % 2 == 0:
             raise SoilingError(
-                f"WINDOW_DAYS is {self.window_days}. Give an odd number, such as 13."
+                Message("{WINDOW_DAYS} is {}. Give an odd number, such as 13.", self.window_days)
             )
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ...core.dates import as_dates
 from ...core.errors import SoilingError
+from ...core.messages import Message, QgisRemedy, Remedy
 from ...downloads.options import FIRST_YEAR
 from ...readers.loggers import sensor_column
 from ...readers.points import points_at
@@ -68,7 +69,9 @@ def plant_weather(
     if weather is not None and lacking():
         take(weather)
     elif weather is not None:
-        series.feedback.info("WEATHER is not used, since the plants' own table has all they need.")
+        series.feedback.info(
+            Message("{WEATHER} is not used, since the plants' own table has all they need.")
+        )
     if download is not None and lacking():
         take(_downloaded(series, {site: records[site] for site in lacking()}, download))
     return found
@@ -77,14 +80,20 @@ def plant_weather(
 def _downloaded(series: Series, records: Mapping[str, Record], download: Download) -> pd.DataFrame:
     lonlat = np.array([series.places.lonlat(site) for site in records])
     if np.isnan(lonlat).all():
-        raise SoilingError("DOWNLOAD needs the plants' positions. Give SITES.")
+        raise SoilingError(
+            Message("{DOWNLOAD} needs the plants' positions.") + Remedy("Give {SITES}.")
+        )
     ends = np.concatenate([record.days[[0, -1]] for record in records.values()])
     years = [date.year for date in as_dates(ends)]
     first, last = max(min(years), FIRST_YEAR), min(max(years), datetime.date.today().year - 1)
     if first > last:
         raise SoilingError(
-            f"DOWNLOAD fetches only finished years since {FIRST_YEAR}, and the plants' output is "
-            f"of {min(years)}. Get a daily file from NASA POWER, and give it as WEATHER."
+            Message(
+                "{DOWNLOAD} fetches only finished years since {}, and the plants' output is of {}.",
+                FIRST_YEAR,
+                min(years),
+            )
+            + Remedy("Get a daily file from NASA POWER, and give it as {WEATHER}.")
         )
     points = gpd.GeoDataFrame(geometry=points_at(lonlat[np.isfinite(lonlat[:, 0])]))
     return download(points, first, last)
@@ -139,8 +148,11 @@ def _linked_weather(
             found["air"] = other.quantity(air, "TEMP_UNITS", unit)
         if not found:
             raise SoilingError(
-                "WEATHER has no GHI or air temperature that is known by its name. Name the fields "
-                "like ghi_kwh_m2 and temp_c, or pass it through 'Import weather'."
+                Message("{WEATHER} has no GHI or air temperature that is known by its name.")
+                + QgisRemedy(
+                    "Name the fields like ghi_kwh_m2 and temp_c, or pass it through 'Import "
+                    "weather'."
+                )
             )
         return found
 

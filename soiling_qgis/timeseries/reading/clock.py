@@ -11,6 +11,7 @@ from dateutil import tz
 
 from ...core.dates import DAY, Times
 from ...core.errors import SoilingError
+from ...core.messages import Message, Remedy
 from . import options
 
 HOUR = 3600
@@ -74,7 +75,9 @@ class Clock:
         standard = standard_offset(zone, clock[0]) if zone else np.nan
         if self.basis == "solar":
             if np.isnan(lon):
-                raise SoilingError("Solar time needs the site's position. Give SITES.")
+                raise SoilingError(
+                    "Solar time needs the site's position." + Remedy("Give {SITES}.")
+                )
             assumed = standard if zone else nominal_offset(lon)
             utc = clock - np.where(np.isnan(offset), assumed, offset)
             return utc + solar_offset(utc, lon), offset
@@ -86,7 +89,10 @@ class Clock:
             return 0 if self.stamps == "utc" else np.nan
         if zone is None or isinstance(zone, datetime.timezone):
             raise SoilingError(
-                "Stamps on daylight-saving time need a named TIME_ZONE, such as Europe/Madrid."
+                Message(
+                    "Stamps on daylight-saving time need a named {TIME_ZONE}, such as "
+                    "Europe/Madrid."
+                )
             )
         days, which = np.unique(clock // DAY, return_inverse=True)  # clocks change at night
         return np.array([_offset_at(zone, (day + 0.5) * DAY) for day in days])[which]

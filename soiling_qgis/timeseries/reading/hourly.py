@@ -12,6 +12,7 @@ from pandas.core.groupby import DataFrameGroupBy
 
 from ...core.dates import DAY
 from ...core.errors import SoilingError, counted, listed
+from ...core.messages import Remedy, message_of
 from .clock import HOUR, Clock, nominal_offset, standard_offset, time_zone
 from .record import Record
 from .repeats import Rows, SeenRows, fingerprints
@@ -81,7 +82,7 @@ class _Reduction:
         if self._assumed:
             series.feedback.warn(
                 f"The stamps of {listed(self._assumed)} are UTC, and the time zone is taken from "
-                "the longitude, which can be an hour out. Set TIME_ZONE."
+                "the longitude, which can be an hour out." + Remedy("Set {TIME_ZONE}.")
             )
         return records
 
@@ -115,7 +116,7 @@ class _Reduction:
             zone, lon = site_zone(series, site, clock), series.places.lonlat(site)[0]
             local, offsets = clock.local(local, offsets, zone, lon)
         except SoilingError as error:
-            series.failed[site] = str(error)
+            series.failed[site] = message_of(error)
         return np.floor(local).astype(np.int64) - clock.marks_end(series.is_toa5), offsets
 
     def _record(self, site: str, tables: _Hours) -> Record:
@@ -187,8 +188,11 @@ class _Reduction:
             self._series.note(
                 site,
                 f"In {counted(count, 'row')}, the stamp is that of another row but the values "
-                "differ, so they are averaged. If the time of day has a column of its own, set "
-                "TIME_FIELD; if the rows are of different sites, set SITE_FIELD.",
+                "differ, so they are averaged."
+                + Remedy(
+                    "If the time of day has a column of its own, set {TIME_FIELD}; if the rows are "
+                    "of different sites, set {SITE_FIELD}."
+                ),
             )
 
 

@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from ...core.messages import Remedy
 from ...core.quantities import POSSIBLE
 from ...readers.loggers import name_with_unit
 from . import options
@@ -50,7 +51,9 @@ def irradiance(series: Series, site: str, record: Record, channel: str) -> pd.Se
     else:
         most = POSSIBLE["irradiance"][1] * record.row_hours
     if (wh > most).any():
-        series.note(site, "Impossible insolation is taken as missing. Check POA_UNITS.")
+        series.note(
+            site, "Impossible insolation is taken as missing." + Remedy("Check {POA_UNITS}.")
+        )
     return wh.where(wh <= most) / record.row_hours
 
 
@@ -69,5 +72,7 @@ def _evident_unit(series: Series, cells: pd.Series, values: np.ndarray, dates_on
     bright = np.nanpercentile(values, 90)
     unit = "Wh/m2" if bright > 1400 else "kWh/m2" if bright < 13 else "W/m2"
     if unit != "W/m2":
-        series.warn_once(f"Reading '{cells.name}' as {unit} a day. Set POA_UNITS if that is wrong.")
+        series.warn_once(
+            f"Reading '{cells.name}' as {unit} a day." + Remedy("Set {POA_UNITS} if that is wrong.")
+        )
     return unit

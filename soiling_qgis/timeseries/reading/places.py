@@ -11,6 +11,7 @@ import pandas as pd
 from ...core.columns import find_column, key, labels, needed_column
 from ...core.errors import SoilingError, counted, listed
 from ...core.feedback import Feedback
+from ...core.messages import Remedy, message_of
 from ...core.numbers import as_numbers
 from ...geodesy.positions import LONLAT, positions, transformer
 from ...readers.points import points_at
@@ -36,8 +37,8 @@ class Places:
         ids, lonlat = pd.Index(labels(cells)), positions(sites, "sites", self._feedback)
         if len(twice := ids[ids.duplicated() & ids.notna()].unique()):
             raise SoilingError(
-                f"The site layer has several features named {listed(twice)} in '{cells.name}'. "
-                "Set SITES_FIELD to a field that names each site once."
+                f"The site layer has several features named {listed(twice)} in '{cells.name}'."
+                + Remedy("Set {SITES_FIELD} to a field that names each site once.")
             )
         if count := int(ids.isna().sum()):
             self._feedback.warn(f"Left out {counted(count, 'site')} with no '{cells.name}'.")
@@ -66,7 +67,7 @@ class Places:
                 if np.isnan(lonlat).all():  # a note below the last part may yet state it
                     return
             except SoilingError as error:  # a result needs no position, and says that it has none
-                self._feedback.warn(str(error))
+                self._feedback.warn(message_of(error))
                 lonlat = np.full((len(rows), 2), np.nan)
         self._lonlat = {**dict(zip(sites[first], lonlat)), **self._lonlat}
 

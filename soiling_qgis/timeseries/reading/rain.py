@@ -13,6 +13,7 @@ import pandas as pd
 from ...core.columns import key
 from ...core.dates import DAY, Times
 from ...core.errors import SoilingError, counted, listed
+from ...core.messages import Message, Remedy, message_of
 from ...readers.rain_column import logged_rain, rain_cells, rain_note, row_hours
 from ...readers.rain_depths import DROPPED, LISTS_ONLY_RAIN, gauge_depths
 from ...readers.weather.format import is_imported
@@ -51,7 +52,7 @@ class RainColumn:
         except SoilingError as error:
             if source.rain_field or key(column.name) in ("rain", "precipitation"):
                 raise
-            self.series.warn_once(f"'{column.name}' is not used. {error}")
+            self.series.warn_once(f"'{column.name}' is not used. " + message_of(error))
             return {}
         screen.count(f"with a fill value in '{column.name}'", column, logged.is_fill)
         self._name, self._hours = str(column.name), (logged.rate_hours, logged.window_hours)
@@ -71,7 +72,7 @@ class RainColumn:
         places = [self.series.places.lonlat(site)[None] for site in sites]
         for site, own in zip(sites, screened(daily, places)):
             if own.caution:
-                self.series.note(site, f"The record in '{self._name}' {own.caution}.")
+                self.series.note(site, Message("The record in '{}' {}.", self._name, own.caution))
                 records[site] = records[site].without_days("rain", own.days[np.isnan(own.rain_mm)])
 
     def _with_depths(self, site: str, record: Record) -> Record:
@@ -126,19 +127,23 @@ def daily_rain(
         daily = _rain_at_stations(series, records, source, clock)
     for site, record in daily.items():
         if record.caution:
-            series.note(site, f"The weather of {record.station} {record.caution}.")
+            series.note(site, Message("The weather of {} {}.", record.station, record.caution))
     return {site: pd.Series(own.rain_mm, own.days) for site, own in daily.items()}
 
 
 def _rain_in_cells(series: Series, sites: list[str], source: RainSource) -> dict[str, DailyRecord]:
     placed = [site for site in sites if np.isfinite(series.places.lonlat(site)).all()]
     if not placed:
-        raise SoilingError("WEATHER is a grid, so the sites need positions. Give SITES.")
+        raise SoilingError(
+            Message("{WEATHER} is a grid, so the sites need positions.") + Remedy("Give {SITES}.")
+        )
     rain = source.in_cells(
         np.array([series.places.lonlat(site) for site in placed]), series.feedback
     )
     if not rain.records:
-        raise SoilingError("The grid in WEATHER has no rain at any site. Check what it covers.")
+        raise SoilingError(
+            Message("The grid in {WEATHER} has no rain at any site. Check what it covers.")
+        )
     daily = {site: rain.records[number] for site, number in zip(placed, rain.index) if number >= 0}
     if lacking := [site for site in sites if site not in daily]:
         how_many = counted(len(lacking), "site")

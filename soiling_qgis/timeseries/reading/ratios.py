@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...core.columns import key, needed_column
 from ...core.errors import SoilingError, counted, listed
+from ...core.messages import Remedy, message_of
 from ...core.units import read_soiling, to_ratio_pct
 from ...readers.loggers import sensor_column, unit_in_header
 from .record import Record
@@ -45,7 +46,7 @@ class Ratios:
     ) -> None:
         if units == "other" and not allow_other:
             raise SoilingError(
-                "This needs soiling. Set UNITS to ratio, ratio_pct, loss or loss_pct."
+                "This needs soiling." + Remedy("Set {UNITS} to ratio, ratio_pct, loss or loss_pct.")
             )
         self.series, self.field, self.units, self.name = series, field, units, ""
 
@@ -110,7 +111,7 @@ class Ratios:
                     by_site[site] = soiling.units
                     break
                 except SoilingError as error:
-                    reason = str(error)
+                    reason = message_of(error)
             else:
                 self.series.failed[site] = reason
         if raw and not by_site:

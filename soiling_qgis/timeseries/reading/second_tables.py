@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...core.errors import counted, listed
 from ...core.files import TableFile
+from ...core.messages import Remedy
 from ...weather.station_matching import Station, named_or_nearest
 from . import options
 from .record import Record
@@ -16,8 +17,8 @@ from .site_series import UNNAMED, Series
 
 PM10_NAMES = ("pm10", "pm10_ugm3", "daily_mean_pm10_concentration")
 TWO_CLOCKS = (
-    "The stamps of one table have a time zone and those of the other have none, so the tables "
-    "may be hours apart. Set TIME_ZONE."
+    "The stamps of one table have a time zone and those of the other have none, so the tables may "
+    "be hours apart." + Remedy("Set {TIME_ZONE}.")
 )
 
 

@@ -16,8 +16,8 @@ from ...core.dates import DAY, Times
 from ...core.errors import SoilingError, counted, listed
 from ...core.feedback import LOGGED, Feedback
 from ...core.files import TableFile
+from ...core.messages import Remedy, cause_of, message_of
 from ...core.options import DATE_ORDER
-from ...core.parameter_ids import without_advice
 from ...readers.chunks import read_chunks
 from ...readers.stamps import TIME_NAMES, dated_headers, read_stamps
 from .places import SITE_NAMES, Places
@@ -77,12 +77,12 @@ class Series:
         messages = self.screen.take_messages()
         if not rows and self.failed:
             site, reason = min(self.failed.items())
-            raise SoilingError(f"No site has a result from the step before. {_at([site])}{reason}")
+            raise SoilingError(f"No site has a result from the step before. {_at([site])}" + reason)
         if not rows:
             screened_out = f" It has {messages[0]}." if messages else ""
             raise SoilingError(
-                f"The table has no row with a site and a date.{screened_out} "
-                "Check DATE_FIELD, SITE_FIELD and the layer's filter."
+                f"The table has no row with a site and a date.{screened_out}"
+                + Remedy("Check {DATE_FIELD}, {SITE_FIELD} and the layer's filter.")
             )
         for message in messages:
             self.feedback.warn(f"{message}: taken as missing.")
@@ -122,7 +122,7 @@ class Series:
             self.feedback.warn(text)
 
     def note(self, site: str, text: str) -> None:
-        """Keep a warning about one site: whole for the log, and without advice for ``notes``."""
+        """Keep a warning about one site: whole for the log, and its cause alone for ``notes``."""
         if text not in self.notes[site]:
             self.notes[site].append(text)
 
@@ -133,7 +133,7 @@ class Series:
             for text in texts:
                 sharing[text].append(site)
         for text, sites in list(sharing.items())[:_MOST_NOTES]:
-            self.warn_once(f"{_at(sites)}{text}")
+            self.warn_once(_at(sites) + text)
         if len(sharing) > _MOST_NOTES:
             self.warn_once(f"Other sites have {len(sharing) - _MOST_NOTES:,} more such warnings.")
 
@@ -157,15 +157,16 @@ class Series:
                 rows.append({"site_id": site, **failure(error)})
         table = typed_table(rows, {"site_id": object, **columns, **STATUS})
         if "notes" in table:
-            notes = [" ".join(map(without_advice, self.notes[site])) for site in table.site_id]
+            notes = [" ".join(map(cause_of, self.notes[site])) for site in table.site_id]
             table["notes"] = pd.Series([text or None for text in notes], dtype=object)
         self.warn_of_notes()
         failed = table[table.status == "failed"]
         if len(failed):
             names = failed.site_id.unique()
+            first = rows[failed.index[0]]["reason"]
             self.feedback.warn(
                 f"No result in {counted(len(failed), 'row')}, for {counted(len(names), 'site')} "
-                f"({listed(names)}); see the field 'reason'. The first: {failed.reason.iloc[0]}"
+                f"({listed(names)}); see the field 'reason'. The first: " + first
             )
         return table
 
@@ -229,12 +230,14 @@ def _at(sites: list[str]) -> str:
 
 def failure(reason: object) -> dict[str, str]:
     """The status of a row that has no result."""
-    return {"status": "failed", "reason": str(reason)}
+    return {"status": "failed", "reason": message_of(reason)}
 
 
 def typed_table(rows: Iterable[dict], columns: Mapping[str, Any]) -> pd.DataFrame:
     """Rows as a table that has these columns and types, even if no row fills them."""
     table = pd.DataFrame(list(rows), dtype=object).reindex(columns=list(columns)).astype(object)
+    if "reason" in table:
+        table["reason"] = table.reason.map(str, na_action="ignore").astype(object)  # plain text
     return table.where(table.notna(), None).astype(dict(columns))
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import counted, listed
+from ...core.messages import Remedy
 from ...core.months import first_day, month_of
 from ..reading.ratios import outliers
 from ..reading.record import Record
@@ -31,8 +32,11 @@ def daily_series(series: Series, records: dict[str, Record]) -> dict[str, pd.Ser
 
     if averaged:
         series.feedback.warn(
-            f"Several values on one day are averaged, at {listed(averaged)}. If they are different "
-            "sites, set SITE_FIELD; if raw readings, run 'Station metrics' first."
+            f"Several values on one day are averaged, at {listed(averaged)}."
+            + Remedy(
+                "If they are different sites, set {SITE_FIELD}; if raw readings, run 'Station "
+                "metrics' first."
+            )
         )
     if outlying_days:
         series.feedback.warn(f"Left out {counted(outlying_days, 'day')} with an outlying ratio.")

@@ -10,6 +10,7 @@ import pandas as pd
 from ...core.columns import chosen_column
 from ...core.errors import SoilingError, listed
 from ...core.files import TableFile
+from ...core.messages import Message, Remedy
 from ...core.options import SEED, UNITS
 from ...weather.rain_source import RainSource
 from ..reading.clock import Clock
@@ -93,8 +94,8 @@ def study_seasonality(
         readings = {"ratio": ratios.raw(chunk.cells)}
         if names_performance(ratios.name) and units == "auto":
             raise SoilingError(
-                f"'{ratios.name}' is a performance index. {USE_PLANT_SOILING} If it is a soiling "
-                "ratio after all, set UNITS."
+                f"'{ratios.name}' is a performance index. {USE_PLANT_SOILING}"
+                + Remedy("If it is a soiling ratio after all, set {UNITS}.")
             )
         if pm10 is None:
             cells = chosen_column(chunk.cells, pm10_field, *PM10_NAMES)
@@ -103,7 +104,10 @@ def study_seasonality(
         if max_dry_days and rain.weather is None:
             readings |= gauge.channel(chunk.cells)
             if "rain" not in readings:
-                raise SoilingError("MAX_DRY_DAYS needs rain. Set RAIN_FIELD, or give WEATHER.")
+                raise SoilingError(
+                    Message("{MAX_DRY_DAYS} needs rain.")
+                    + Remedy("Set {RAIN_FIELD}, or give {WEATHER}.")
+                )
         return readings
 
     records = hourly(series, channels, clock)
@@ -152,12 +156,13 @@ def _periods_to_leave_out(
         if rain.weather is not None or rain.rain_field:
             series.feedback.warn(
                 "The rain is not used: it only finds the dry periods to leave out of the "
-                "correlation with PM10. Set MAX_DRY_DAYS for that."
+                "correlation with PM10." + Remedy("Set {MAX_DRY_DAYS} for that.")
             )
         return {site: np.empty((0, 2)) for site in records}
     if not records:
         series.feedback.warn(
-            "MAX_DRY_DAYS changes nothing, since no site has PM10 to correlate. Give PM10."
+            Message("{MAX_DRY_DAYS} changes nothing, since no site has PM10 to correlate.")
+            + Remedy("Give {PM10}.")
         )
         return {}
 

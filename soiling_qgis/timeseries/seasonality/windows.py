@@ -10,6 +10,7 @@ import pandas as pd
 from ...core import MONTHS
 from ...core.dates import as_dates
 from ...core.errors import SoilingError, counted, listed
+from ...core.messages import Message, Remedy
 from ...core.months import first_day
 from ...physical.variability import svi, svi_class, svi_uncertainty
 from ..reading.site_series import Series, failure
@@ -67,8 +68,8 @@ def yearly_windows(
     table = series.each_site(daily, windows, _COLUMNS)
     if with_spare_months:
         series.feedback.warn(
-            f"Months outside whole 12-month windows are not used, at {listed(with_spare_months)}. "
-            "START_MONTH moves the windows."
+            f"Months outside whole 12-month windows are not used, at {listed(with_spare_months)}."
+            + Remedy("{START_MONTH} moves the windows.")
         )
     return table
 
@@ -83,9 +84,14 @@ def _window_starts(months: pd.DataFrame, start_month: int | None, min_days: int)
         start += (start_month - 1 - start) % 12
     if stop - start < 12:
         raise SoilingError(
-            f"The index needs twelve months with {min_days} or more days each, by MIN_DAYS. "
-            f"The record touches {counted(len(months), 'month')}, and from its first full one "
-            f"(or START_MONTH) to its last there are {max(stop - start, 0)}."
+            Message(
+                "The index needs twelve months with {} or more days each, by {MIN_DAYS}. The "
+                "record touches {}, and from its first full one (or {START_MONTH}) to its last "
+                "there are {}.",
+                min_days,
+                counted(len(months), "month"),
+                max(stop - start, 0),
+            )
         )
     return range(start, stop - 11, 12)
 
@@ -106,7 +112,9 @@ def _window(months: pd.DataFrame, min_days: int, draws: int, seed: int) -> dict:
         **{f"loss_{name}": loss for name, loss in zip(names, losses)},
     }
     if thin := [name.title() for name, loss in zip(names, losses) if np.isnan(loss)]:
-        reason = f"Under {min_days} days have a ratio in {listed(thin, most=12)}. See MIN_DAYS."
+        reason = f"Under {min_days} days have a ratio in {listed(thin, most=12)}." + Remedy(
+            "See {MIN_DAYS}."
+        )
         return {**row, **failure(reason)}
     index = float(svi(losses))
     if np.isnan(index):

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import SoilingError
+from ...core.messages import Remedy, joined
 from ..dry_periods import FEWEST_VALUES, period_slopes
 from .cleanings import CleaningHistory, clearly_falls
 from .steps import (
@@ -67,7 +68,7 @@ def find_baseline(ratio_pct: pd.Series, history: CleaningHistory, trust_steps: b
     baseline = _baseline(ratio_pct, levels, cleanings, trust_steps)
     after_full = max(cleanings[_WASHES][1], cleanings[_RAIN][1], key=len)
     if drift := _drift_note(after_full, levels.tolerance):
-        return baseline._replace(note=f"{drift} {baseline.note or ''}".strip())
+        return baseline._replace(note=joined(filter(None, (drift, baseline.note))))
     return baseline
 
 
@@ -128,8 +129,9 @@ def check_not_swapped(ratio_pct: pd.Series, history: CleaningHistory) -> None:
     has_other_signs = ratio_pct.median() > 100 or len(cleanings) >= 2
     if soiling_days > fitted_days / 2 and has_other_signs:
         raise SoilingError(
-            "The cells look swapped: the ratio climbs between cleanings, where soiling would "
-            "lower it. Exchange CLEAN_FIELD and SOILED_FIELD, or check what FIELD holds."
+            "The cells look swapped: the ratio climbs between cleanings, where soiling would lower "
+            "it."
+            + Remedy("Exchange {CLEAN_FIELD} and {SOILED_FIELD}, or check what {FIELD} holds.")
         )
 
 
@@ -269,7 +271,7 @@ def _corrected(mean_pct: float, level: float, cause: str | None) -> Baseline:
             " A crust that only a wash removes would look the same, and then the measured loss is "
             "right. The data cannot tell: wash the soiled cell, and log it."
         )
-    note += " BASELINE_PCT gives another baseline, and 100 turns the correction off."
+    note += Remedy("{BASELINE_PCT} gives another baseline, and 100 turns the correction off.")
     return Baseline(level, "corrected", note, other_loss_pct=100 - mean_pct)
 
 
@@ -284,6 +286,6 @@ def _unknown(mean_pct: float, highest: float) -> Baseline:
     note += (
         f" The loss is kept as measured, at {100 - mean_pct:.2f}%. The ratio is at best "
         f"{highest:.1f}%: if that is an offset between the cells, the loss is "
-        f"{other_loss_pct:.2f}%. Then set BASELINE_PCT."
+        f"{other_loss_pct:.2f}%." + Remedy("Then set {BASELINE_PCT}.")
     )
     return Baseline(100.0, "unknown", note, other_loss_pct)

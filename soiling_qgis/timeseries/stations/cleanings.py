@@ -11,6 +11,7 @@ import pandas as pd
 from ...core.dates import DAY, Times, as_dates
 from ...core.errors import counted, listed
 from ...core.files import TableFile
+from ...core.messages import Remedy
 from ..dry_periods import LONGEST_GAP_DAYS, dry_periods
 from ..exposure import is_sparse, usual_step_days
 from ..reading.clock import Clock
@@ -301,7 +302,7 @@ def _missed_by_the_log(
         series.note(
             site,
             f"The ratio steps up a little on {counted(count, 'day')} with neither rain nor a "
-            "logged cleaning. Set DETECT to always to end dry periods there too.",
+            "logged cleaning." + Remedy("Set {DETECT} to always to end dry periods there too."),
         )
     return steps[may_be_rain | is_unlogged_wash]
 
@@ -309,8 +310,8 @@ def _missed_by_the_log(
 def _dead_gauge(days: pd.Index, detect: str) -> str:
     first, last = as_dates(days[[0, -1]])
     instead = (
-        "They count as dry; set DETECT to auto to find their cleanings."
+        "They count as dry" + Remedy("; set {DETECT} to auto to find their cleanings.")
         if detect == "never"
         else "There, cleanings are detected from the ratio instead."
     )
-    return f"The rain is unknown on {counted(len(days), 'day')} from {first} to {last}. {instead}"
+    return f"The rain is unknown on {counted(len(days), 'day')} from {first} to {last}. " + instead

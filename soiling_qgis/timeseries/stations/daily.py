@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import SoilingError
+from ...core.messages import Remedy
 from ..reading.ratios import HIGHEST_PCT, LOWEST_PCT, outliers
 from ..reading.record import Record
 from . import options
@@ -64,7 +65,9 @@ class Filters:
         options.MIN_CLEAN_PCT.check(self.min_clean_pct)
         options.EXPECTED_CURRENT.check(self.expected_current)
         if self.start_hour >= self.end_hour:
-            raise SoilingError("The window is empty. Set START_HOUR before END_HOUR.")
+            raise SoilingError(
+                "The window is empty." + Remedy("Set {START_HOUR} before {END_HOUR}.")
+            )
 
     def in_window(self, record: Record) -> np.ndarray:
         """True on the record's hours that lie in the window, and on all of a daily record's."""
@@ -221,7 +224,8 @@ def _check_noon(record: Record, sun: pd.Series) -> None:
     """Raise unless the light peaks near noon, as it does when the time zone is right."""
     if record.only_utc:
         raise SoilingError(
-            "The stamps are UTC, and the site's noon is unknown. Set TIME_ZONE, or give SITES."
+            "The stamps are UTC, and the site's noon is unknown."
+            + Remedy("Set {TIME_ZONE}, or give {SITES}.")
         )
     by_hour = sun.clip(lower=0).groupby(sun.index % 24).median().dropna()
     shows_the_day = len(by_hour) >= 8 and by_hour.max() > 2 * by_hour.min()
@@ -230,8 +234,11 @@ def _check_noon(record: Record, sun: pd.Series) -> None:
     peak = _peak_hour(by_hour)
     if abs(peak - 12) > _PEAK_WITHIN_HOURS:
         raise SoilingError(
-            f"The light peaks near {peak:.0f}:00, not at noon. If the stamps are UTC, set "
-            "STAMPS to utc; else check TIME_ZONE, or set CLOCK to solar."
+            f"The light peaks near {peak:.0f}:00, not at noon."
+            + Remedy(
+                "If the stamps are UTC, set {STAMPS} to utc; else check {TIME_ZONE}, or set "
+                "{CLOCK} to solar."
+            )
         )
 
 

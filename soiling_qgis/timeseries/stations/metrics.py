@@ -11,6 +11,7 @@ import pandas as pd
 from ...core.columns import chosen_column, flags
 from ...core.dates import as_dates
 from ...core.errors import SoilingError, counted
+from ...core.messages import Remedy
 from ...weather.rain_source import RainSource
 from ..dry_periods import FEWEST_VALUES, RATE_COLUMNS, SPAN_COLUMNS, period_slopes, site_rate
 from ..exposure import EXPOSURE_COLUMNS, STAYS_CLEAN, exposure, part_year_note
@@ -225,8 +226,8 @@ class StationAnalysis:
         if baseline.source == "unknown" and measured.mean() > _NEGATIVE_LOSS_FROM_PCT:
             raise SoilingError(
                 f"The soiled cell reads {measured.mean():.0f}% of the clean one, and no cleaning "
-                "shows why. A sensor may be faulty, or the cells swapped. Only if they differ in "
-                "size, set BASELINE_PCT."
+                "shows why. A sensor may be faulty, or the cells swapped."
+                + Remedy("Only if they differ in size, set {BASELINE_PCT}.")
             )
         if baseline.note:
             self.series.note(site, baseline.note)
@@ -253,7 +254,7 @@ class StationAnalysis:
         in_record = (history.cleaned >= first_day) & (history.cleaned <= last_day)
         counts: dict = {"dry_periods": len(periods), "cleanings": int(in_record.sum())}
         if stays_clean(known_pct, periods):
-            self.series.note(site, f"{_STAYS_CLEAN} If it is washed, give CLEANINGS.")
+            self.series.note(site, _STAYS_CLEAN + Remedy("If it is washed, give {CLEANINGS}."))
             if len(history.rain_mm) and not len(history.logged):  # else they may explain it
                 counts.update(status=STAYS_CLEAN, reason=_STAYS_CLEAN)
         if periods:
@@ -296,8 +297,8 @@ def _given_baseline(baseline_pct: float, median_pct: float) -> Baseline:
     corrected_pct = 100 * median_pct / max(baseline_pct, 1e-9)
     if not LOWEST_PCT <= corrected_pct <= HIGHEST_PCT:
         raise SoilingError(
-            f"A baseline of {baseline_pct:g}% does not fit ratios near {median_pct:.0f}%. "
-            "Give BASELINE_PCT in percent, such as 97."
+            f"A baseline of {baseline_pct:g}% does not fit ratios near {median_pct:.0f}%."
+            + Remedy("Give {BASELINE_PCT} in percent, such as 97.")
         )
     return Baseline(float(baseline_pct), "given")
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...core.columns import needed_column
 from ...core.errors import SoilingError, counted
+from ...core.messages import Message, Remedy, message_of
 from ...core.options import UNITS
 from ...readers.loggers import sensor_column
 from ..reading.clock import HOUR, Clock, nominal_offset, solar_offset
@@ -81,7 +82,9 @@ class Sensors:
 
     def _soiling(self, series: Series, ratios: Ratios, cells: pd.DataFrame) -> dict:
         if self.field and (self.clean_field or self.soiled_field):
-            raise SoilingError("Give either the two currents or ready ratios in FIELD, not both.")
+            raise SoilingError(
+                Message("Give either the two currents or ready ratios in {FIELD}, not both.")
+            )
         clean = sensor_column(cells, self.clean_field, *_CLEAN_NAMES)
         if self.field or (clean is None and not self.soiled_field):
             return {"ratio": self._ready(ratios, cells)}
@@ -105,8 +108,11 @@ class Sensors:
     def _ready(self, ratios: Ratios, cells: pd.DataFrame) -> np.ndarray:
         if self.field and names_performance(self.field) and self.baseline_pct is None:
             raise SoilingError(
-                f"'{self.field}' is a performance index. {USE_PLANT_SOILING} If it is a soiling "
-                "ratio after all, set BASELINE_PCT to its value when clean."
+                f"'{self.field}' is a performance index. {USE_PLANT_SOILING}"
+                + Remedy(
+                    "If it is a soiling ratio after all, set {BASELINE_PCT} to its value when "
+                    "clean."
+                )
             )
         try:
             return ratios.raw(cells)
@@ -114,7 +120,9 @@ class Sensors:
             of_a_plant = any(names_performance(n) or "energy" in str(n).lower() for n in cells)
             plant = " For a plant's output, run 'Plant soiling' (plantsoiling)." * of_a_plant
             raise SoilingError(
-                f"{error} For currents, set CLEAN_FIELD and SOILED_FIELD.{plant}"
+                message_of(error)
+                + Remedy("For currents, set {CLEAN_FIELD} and {SOILED_FIELD}.")
+                + plant
             ) from None
 
     def light(
@@ -132,7 +140,7 @@ class Sensors:
                 if source == "none" and self.ghi_field and not record.has("clean"):
                     raise
                 if source == "none":
-                    series.note(site, f"The GHI is not used. {error}")
+                    series.note(site, "The GHI is not used. " + message_of(error))
             else:
                 source = "ghi" if source == "none" else "poa and ghi"
         if source != "none" and record.has("clean") and not record.is_daily:
@@ -147,8 +155,10 @@ class Sensors:
         azimuth = _angle(series, site, "azimuth", otherwise=self.azimuth)
         if np.isnan([lon, lat, tilt]).any():
             raise SoilingError(
-                "To derive plane-of-array irradiance from GHI, give SITES with the site's "
-                "position, and TILT or a field named tilt."
+                Remedy(
+                    "To derive plane-of-array irradiance from GHI, give {SITES} with the site's "
+                    "position, and {TILT} or a field named tilt."
+                )
             )
         if np.isnan(azimuth):
             azimuth = 180.0 if lat >= 0 else 0.0
