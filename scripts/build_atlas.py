@@ -44,6 +44,9 @@ SMOOTHING_CELLS = 5  # of 0.1°, since one year's satellite estimate is noisy
 # keeps the winter smog of Fairbanks, whose monitors are the only ones, from the rest of Alaska.
 FIRE_REGIONS = [(-170, 53, -52), (60, 55, 190)]
 FIRE_MARGIN_DEGREES, FOREST_PM25 = 4, 6.0
+# In northern Alaska, CRU's surface dips to nothing for eight months on end, which no gauge there
+# shows. From these latitudes northwards, a month has at least this much.
+NORTHERN_LATITUDES, LEAST_NORTHERN_MM = (55, 60), 4.0
 SMALL_ISLAND_NODES = 4
 BORDER_DEGREES = 1  # beyond the US border, the monitors give way to the satellite
 MONITOR_REACH_KM = (300, 600)  # and likewise far from any monitor, as in Alaska
@@ -66,7 +69,9 @@ def monthly_rain_mm(path: Path) -> np.ndarray:
     lon, lat = nodes_of(COARSE).T
     rows, columns = np.rint([2 * (89.75 - lat), 2 * (lon % 360 - 0.25)]).astype(int)
     at_nodes = tenths_a_day[:, rows, columns].T
-    return np.where(at_nodes < 0, np.nan, at_nodes / 10 * dry_spells.MONTH_DAYS)
+    totals_mm = np.where(at_nodes < 0, np.nan, at_nodes / 10 * dry_spells.MONTH_DAYS)
+    least_mm = np.interp(lat, NORTHERN_LATITUDES, (0, LEAST_NORTHERN_MM))
+    return np.maximum(totals_mm, least_mm[:, None])
 
 
 def monitor_medians(path: Path) -> pd.DataFrame:

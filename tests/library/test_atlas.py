@@ -175,6 +175,13 @@ def test_the_forest_fires_of_the_satellites_year_are_kept_out():
     assert (expected_soiling(points([yakutsk, fairbanks])).model_pm25 < 6.5).all()
 
 
+def test_no_arctic_place_has_a_deserts_dry_spells():
+    """CRU gives north-eastern Alaska no rain or snow from September to April."""
+    arctic_village, fort_yukon = (-145.5, 68.1), (-145.3, 66.6)
+    far_north, beside_it = expected_soiling(points([arctic_village, fort_yukon])).days_since_rain
+    assert far_north < 2 * beside_it
+
+
 def test_a_fleet_abroad_serves_candidates_between_its_plants(shared):
     folder = shared / "cases/defaults"
     candidates, fleet = (pd.read_csv(folder / f"fleet{end}.csv") for end in ("_candidates", ""))
