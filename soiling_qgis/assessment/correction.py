@@ -46,7 +46,8 @@ from ..variogram.models import Model
 from . import nrel
 from .terms import Effects
 
-LOCAL = Model("exponential", range_km=120.0, nugget=0.055, sill=0.155)
+# The nugget is the fitted one, plus all that the sites known only as ">0.99" may hide of it.
+LOCAL = Model("exponential", range_km=120.0, nugget=0.063, sill=0.163)
 UNTESTED_VARIANCE = 0.35
 REGIONAL_VARIANCE = 0.08
 REGIONAL_KM = 1600  # sites this far apart share nothing

@@ -180,18 +180,8 @@ def test_california_with_pm25(shared):
     assert found.best == "drift" and found.scores().set_index("method").rmse_pct.drift <= 1.27
 
 
-_MISSED = pytest.mark.xfail(reason="the assessment's interval holds 90% of the uncensored sites")
-
-
-@pytest.mark.parametrize(
-    "method, uncensored_only",
-    [
-        ("kriging", False),
-        ("kriging", True),
-        ("nearest", False),
-        pytest.param("nearest", True, marks=_MISSED),
-    ],
-)
+@pytest.mark.parametrize("uncensored_only", [False, True])
+@pytest.mark.parametrize("method", TWO)
 def test_national_coverage_holds_also_at_the_uncensored_sites(method, uncensored_only):
     sites = nrel_sites()
     found = cross_validate(sites, methods=method).residuals.query("method == @method")

@@ -109,7 +109,8 @@ def test_downloads_serve_the_measured_sites_and_the_candidates(services, tmp_pat
     report = {"DOWNLOAD": True, "OUTPUT_REPORT": str(tmp_path / "a.html")}
     found = frame(run("siteassessment", **options, **report)["OUTPUT"]).iloc[0]
     assert (found.method, found.evidence) == ("scaled", "measured")
-    assert 6 < found.loss_pct < found.model_loss_pct and found.loss_07_pct > 0
+    # The plant 16 km away, which loses 6%, counts for over twice as much as the model.
+    assert 6 < found.loss_pct < 6 + (found.model_loss_pct - 6) / 3 and found.loss_07_pct > 0
     assert found.rain_station.startswith("POWER")
     # POWER's cells are 0.625° wide, and only a measured site lies in the western one.
     assert {float(query["longitude"]) for query in services.queries()} == {55, 55.625}
