@@ -207,8 +207,10 @@ def _whole_years(calendar: Calendar) -> int:
     """The days after which a record follows on from itself; 0 if it lacks a season."""
     if len(calendar) < YEAR_DAYS - _NEARLY_DAYS:
         return 0
-    years = max((len(calendar) + _NEARLY_DAYS) // MEAN_YEAR_DAYS, 1)
-    return min(round(years * MEAN_YEAR_DAYS), len(calendar))
+    years = max(int((len(calendar) + _NEARLY_DAYS) // MEAN_YEAR_DAYS), 1)
+    first_month = calendar.dates[0].astype("datetime64[M]")
+    months = np.array([first_month, first_month + np.timedelta64(12 * years, "M")])
+    return min(np.ptp(months.astype("datetime64[D]").astype(int)).item(), len(calendar))
 
 
 def _ends_of_droughts(cleans: np.ndarray, cycle: int, calendar: Calendar) -> np.ndarray:
