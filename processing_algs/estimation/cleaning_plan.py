@@ -98,5 +98,5 @@ class CleaningPlan(FollowUp):
         if path := inputs.OUTPUT_REPORT:
             names = site_names(inputs.INPUT, inputs.ID_FIELD)
             write_plan_report(path, plans, names, prices, portfolio, feedback.part(0.9, 1))
-        sites = over_input(plans.sites, inputs.INPUT, is_washed=True)
+        sites = over_input(plans.sites, inputs.INPUT, plans.sites.unwashed_loss_pct)
         return {"OUTPUT": sites, "OUTPUT_GAINS": plans.gains(ids)}

@@ -46,9 +46,10 @@ def _has(layer: QgsVectorLayer, *names: str) -> bool:
     return all(layer.fields().lookupField(name) >= 0 for name in names)
 
 
-def over_input(table: Any, sites: Any, *, is_washed: bool) -> Any:
+def over_input(table: Any, sites: Any, unwashed_pct: Any = None) -> Any:
     """A result for ``sites``, whose fields take the place of those that they bring up to date.
 
+    ``unwashed_pct`` is given if the result has washes, and is its year's loss without them.
     An assessment's ``loss_pct`` stays the year's loss without washes, as its interval is. Its
     washed figures are left out once they no longer go with the months.
     """
@@ -58,12 +59,13 @@ def over_input(table: Any, sites: Any, *, is_washed: bool) -> Any:
     from ...soiling_qgis.core.numbers import numbers
     from ...soiling_qgis.physical.rates import assessed_field
 
-    table = table.copy()
+    table, is_washed = table.copy(), unwashed_pct is not None
     superseded = [latest_column(sites, "cautions")]
     if loss_field := assessed_field(sites, "loss_pct"):
         assessed = numbers(sites, loss_field)
         if is_washed:
             table.insert(table.columns.get_loc("loss_pct") + 1, "washed_loss_pct", table.loss_pct)
+            table["loss_pct"] = unwashed_pct
         differs = table.loss_pct.notna() & ~(np.abs(table.loss_pct - assessed) <= _SAME_LOSS_PCT)
         outdated = [*table, *(_OF_ITS_WASHES if is_washed or differs.any() else ())]
         # A field that the candidates brought with them stays, whatever its name.
@@ -72,7 +74,7 @@ def over_input(table: Any, sites: Any, *, is_washed: bool) -> Any:
         ]
         found = (assessed_field(sites, name) for name in outdated)
         superseded = [name for name in found if name in assessments]
-        if differs.any() and not is_washed:
+        if differs.any():
             superseded.remove(loss_field)  # another rate or rain gave it, so both are kept
         else:
             table["loss_pct"] = assessed

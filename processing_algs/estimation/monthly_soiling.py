@@ -107,7 +107,5 @@ class MonthlySoiling(FollowUp):
             )
         ids = site_ids(inputs.INPUT, inputs.ID_FIELD)
         daily = portfolio.daily(washes, ids) if inputs.OUTPUT_DAILY else None
-        return {
-            "OUTPUT": over_input(table, inputs.INPUT, is_washed=bool(washes)),
-            "OUTPUT_DAILY": daily,
-        }
+        unwashed_pct = portfolio.unwashed_losses() if washes else None
+        return {"OUTPUT": over_input(table, inputs.INPUT, unwashed_pct), "OUTPUT_DAILY": daily}

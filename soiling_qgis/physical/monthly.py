@@ -115,6 +115,11 @@ class Portfolio:
         self._warn_of_unused(washes)
         return self.as_output(table)
 
+    def unwashed_losses(self) -> pd.Series:
+        """The year's loss without washes, for each row of the layer."""
+        losses = self.rain.climates.year_losses(self.rates[:, 0])
+        return self.targets.table(pd.DataFrame({"loss_pct": losses})).loss_pct
+
     def daily(self, washes: Washes, ids: np.ndarray) -> pd.DataFrame:
         """A row per site and day of its nearest gauge that counts. ``ids`` are the layer's."""
         gauges = list(self.rain.climates.washed(washes).nearest_gauges())

@@ -59,7 +59,8 @@ def test_under_another_threshold_the_rate_stays_and_no_washed_figure_is_stale():
         assert after.loss_09_pct > before.loss_09_pct and after.washes == "the user's own"
         assert after.loss_pct == before.loss_pct and "washed_p90_pct" not in after
     assert "washed_loss_pct" not in unwashed
-    assert before.washed_loss_pct < washed.washed_loss_pct < unwashed.loss_pct_2
+    assert before.washed_loss_pct < washed.washed_loss_pct < washed.loss_pct_2
+    assert washed.loss_pct_2 == pytest.approx(unwashed.loss_pct_2)
 
 
 @pytest.mark.parametrize("is_measured", [True, False])
