@@ -199,10 +199,10 @@ def stations() -> None:
 
 def assessment() -> None:
     chain = Chain(
-        "Complete site assessment",
-        "Assesses candidate sites, maps the error of borrowing round the measured sites, and tests "
-        "the intervals with all sites within a distance hidden. It needs only the candidates. Your "
-        "own measurements, weather, PM2.5 and context layers refine the figures.",
+        "Sites to assessment, map and blind test",
+        "Choose this to run 'Site assessment', the uncertainty map and 'Cross-validate' in one go. "
+        "The test hides all sites within a distance. It needs only the candidates. Your own "
+        "measurements, weather, PM2.5 and context layers refine the figures.",
     )
     ask = (
         f"TARGETS NAME_FIELD INPUT FIELD UNITS ADD_NREL STATE {RAIN_AND_AIR} PM25 DOWNLOAD "

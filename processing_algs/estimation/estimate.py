@@ -9,7 +9,9 @@ from . import estimate_parameters
 
 
 class Estimate(Algorithm):
-    """Answers "what soiling should I assume here, and how wrong could I be?" at candidate points.
+    """Choose this to krige between many measurements of your own, with no physical model.
+
+    For a site's loss from all that is known, choose 'Site assessment' instead.
 
     The estimate is a soiling ratio in percent, whatever the input's unit. Its typical error (the
     root mean square error, or RMSE) is that of a new plant at that spot. It is above zero even on
@@ -26,8 +28,8 @@ class Estimate(Algorithm):
     """
 
     ID = "estimate"
-    TITLE = "Estimate soiling at points"
-    TAGS = "kriging, predict, candidate, p90, interval, idw, nearest neighbour"
+    TITLE = "Kriging at points, from measurements alone"
+    TAGS = "estimate, kriging, predict, candidate, p90, interval, idw, nearest neighbour"
 
     def declare(self) -> list:
         return [

@@ -44,7 +44,7 @@ def method() -> p.Parameter:
     return p.choice(options.METHOD, label="Method", help=help)
 
 
-def rain_and_air() -> list[p.Parameter]:
+def rain_and_air(sites: str = "INPUT") -> list[p.Parameter]:
     """WEATHER with its options, MONITORS and PM_RASTER, which bring in the assessment's model."""
     return [
         model_parameters.weather(),
@@ -56,7 +56,7 @@ def rain_and_air() -> list[p.Parameter]:
             optional=True,
         ),
         model_parameters.pm_raster(),
-        *model_parameters.rain_options(advanced=True, optional=True),
+        *model_parameters.rain_options(sites, advanced=True, optional=True),
     ]
 
 

@@ -11,7 +11,7 @@ from . import model_parameters
 
 
 class ExpectedSoiling(Algorithm):
-    """Gives any site a soiling rate from its PM2.5, and the mean loss that follows from its rain.
+    """Choose this to see the physical model's own rate and loss, before any measurement corrects it.
 
     It needs only positions. The loss grows each day in proportion to PM2.5, up to a
     cap, and returns to 0 on a day with over 1 mm of rain. Gaps in the rain record are not taken as
@@ -22,8 +22,8 @@ class ExpectedSoiling(Algorithm):
     """
 
     ID = "expectedsoiling"
-    TITLE = "Expected soiling from rain and PM2.5"
-    TAGS = "physical model, kimber, rate, particulate matter, precipitation, satellite"
+    TITLE = "Physical model alone, from rain and PM2.5"
+    TAGS = "expected soiling, kimber, rate, particulate matter, precipitation, satellite"
 
     def declare(self) -> list:
         return [

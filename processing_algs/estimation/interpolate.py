@@ -17,18 +17,18 @@ from . import estimate_parameters, model_parameters
 
 
 class Interpolate(Algorithm):
-    """Maps the estimated soiling ratio and its error as a raster.
+    """Choose this to map the soiling ratio and its error between many measurements of your own.
 
-    Each cell has what 'Estimate soiling at points' gives at its centre. The estimate and its error
-    are bands of one file, so they always line up.
+    Each cell has what 'Kriging at points' gives at its centre. The estimate and its error are
+    bands of one file, so they always line up.
 
     With rain or PM2.5, each cell has what 'Site assessment' gives instead: the physical model,
     corrected by the measured sites. 'Soiling loss map' draws that anywhere, and needs no input.
     """
 
     ID = "interpolate"
-    TITLE = "Interpolate soiling to a raster"
-    TAGS = "kriging, surface, grid, geotiff, idw, map"
+    TITLE = "Kriging to a raster, from measurements alone"
+    TAGS = "interpolate, kriging, surface, grid, geotiff, idw, map"
 
     def declare(self) -> list:
         help = (

@@ -129,7 +129,7 @@ def rate() -> list[p.Parameter]:
             "RATE_FIELD",
             label="Field of soiling rates",
             help="Instead of one rate, choose a field in points a day, such as rate_pct_day from "
-            "'Station metrics' or model_rate_pct_day from 'Expected soiling'.",
+            "'Station metrics' or model_rate_pct_day from 'Physical model alone'.",
             optional=True,
         ),
         p.field(

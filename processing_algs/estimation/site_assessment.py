@@ -59,6 +59,11 @@ FIELDS = {
     "cautions": "Warnings about this site",
 }
 DOCUMENT_TYPES = "PDF files (*.pdf);;OpenDocument text, for Word (*.odt)"
+# The dialog shows these on one screen, and folds the others under Advanced.
+_FIRST_RUN = (
+    *("TARGETS", "POINT", "NAME", "INPUT", "WEATHER"),
+    *("COST_PER_KW", "PRICE_PER_KWH", "YIELD_KWH_KW"),
+)
 _LAYERS = {
     "TARGETS": "Candidate sites",
     "INPUT": "Measured sites",
@@ -68,7 +73,7 @@ _LAYERS = {
 
 
 class SiteAssessment(Algorithm):
-    """Assesses candidate sites, and writes a printable report to attach to a yield study.
+    """Choose this for a site's soiling loss, its error bar and a report for a yield study.
 
     It needs only positions, on land from 60° S to 70° N. Each site gets its soiling loss without
     washes, its 95% interval, P50 to P99 for the long term and for one year, and twelve monthly
@@ -97,7 +102,11 @@ class SiteAssessment(Algorithm):
     TAGS = "report, yield study, p50, p90, lender, pdf, due diligence, candidate, kriging"
 
     def declare(self) -> list:
-        return [*_sites(), *_conditions(), *_settings(), *_outputs()]
+        parameters = [*_sites(), *_conditions(), *_settings()]
+        for parameter in parameters:
+            if parameter.name not in _FIRST_RUN:
+                parameter.fold()
+        return [*parameters, *_outputs()]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:
         from ...soiling_qgis.assessment.assess import assess
@@ -214,7 +223,6 @@ def _sites() -> list[p.Parameter]:
             help="A measured site with a rate in this field, in points a day, needs no loss. The "
             "rain turns its rate into a year.",
             optional=True,
-            advanced=True,
         ),
         p.field(
             "WASHES_FIELD",
@@ -222,7 +230,6 @@ def _sites() -> list[p.Parameter]:
             help="A washed site's loss is turned into that of an unwashed plant. By "
             "default the field is washes_per_year, if there is one.",
             optional=True,
-            advanced=True,
         ),
         p.flag(
             options.ADD_NREL,
@@ -240,7 +247,7 @@ def _sites() -> list[p.Parameter]:
 
 def _conditions() -> list[p.Parameter]:
     return [
-        *estimate_parameters.rain_and_air(),
+        *estimate_parameters.rain_and_air("TARGETS"),
         model_parameters.typed_pm(),
         p.flag(
             "DOWNLOAD",
@@ -286,17 +293,14 @@ def _settings() -> list[p.Parameter]:
             "measured sites show that it matters.",
             multiple=True,
             optional=True,
-            advanced=True,
         ),
-        geostatistics.variogram(advanced=True),
+        geostatistics.variogram(),
         *estimate_parameters.fitting(),
-        *model_parameters.rain_options("TARGETS", advanced=True),
         shared.id_field(),
         p.text(
             options.TITLE,
             label="Title of the report",
             help="It heads the report, and might be the project's name.",
-            advanced=True,
         ),
     ]
 

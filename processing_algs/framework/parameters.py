@@ -56,12 +56,15 @@ class Parameter:
         self.name: str = self.definition.name()
         self.definition.setDescription(tr(self.definition.description()))
         self.definition.setHelp(tr(self.help))
-        for wanted, flag in (
-            (self.optional, _Flag.FlagOptional),
-            (self.advanced, _Flag.FlagAdvanced),
-        ):
-            if wanted:
-                self.definition.setFlags(self.definition.flags() | flag)
+        if self.optional:
+            self.definition.setFlags(self.definition.flags() | _Flag.FlagOptional)
+        if self.advanced:
+            self.fold()
+
+    def fold(self) -> None:
+        """Put it under Advanced."""
+        self.advanced = True
+        self.definition.setFlags(self.definition.flags() | _Flag.FlagAdvanced)
 
     def add_to(self, algorithm: core.QgsProcessingAlgorithm) -> None:
         algorithm.addParameter(self.definition)

@@ -129,7 +129,7 @@ def read_measurements(
     if settings.units == "other":
         raise SoilingError(
             "An assessment needs soiling."
-            + QgisRemedy("For other values, use 'Estimate soiling at points'.")
+            + QgisRemedy("For other values, use 'Kriging at points'.")
         )
     if layer is None and (rate_field or washes_field):
         raise SoilingError(

@@ -21,7 +21,7 @@ _LEAST_USUAL_LOSS_PCT = 0.25  # and so do losses that are all this or less
 _LEAST_RATIO_PCT = 50  # a field whose median is above this holds ratios, and not losses
 _ONE_SOURCE = Message(
     "Give one of {RATE}, {RATE_FIELD} and {LOSS_FIELD}. The outputs of 'Site assessment', "
-    "'Expected soiling' and 'Station metrics' need none of them."
+    "'Physical model alone' and 'Station metrics' need none of them."
 )
 
 

@@ -92,7 +92,7 @@ def test_after_a_restart_the_answer_is_there_and_goes_with_its_project(first_vis
 def test_start_here_heads_the_toolbox(first_visit):
     first_group, members = first_visit["toolbox"][0]
     assert first_group == "Start here"
-    assert members == ["soiling:siteassessment", "soiling:uncertaintybuffers"]
+    assert members == ["soiling:siteassessment", "soiling:lossmap", "soiling:uncertaintybuffers"]
 
 
 def test_the_manual_opens_from_the_menu_and_from_help(first_visit):
