@@ -14,7 +14,7 @@ from soiling_qgis import assess_sites, monthly_soiling
 from soiling_qgis.assessment import published
 from soiling_qgis.core.feedback import LOGGED
 from soiling_qgis.physical.monthly import MONTH_FIELDS
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 from soiling_qgis.timeseries.stations.metrics import StationAnalysis
 from soiling_qgis.timeseries.stations.sensors import Sensors
 
@@ -81,7 +81,7 @@ def bauchi() -> None:
 
     def metrics(rows: pd.DataFrame, baseline_pct: float | None = None) -> Any:
         sensors = Sensors(baseline_pct=baseline_pct)
-        return StationAnalysis(Series(rows, feedback=QUIET), sensors=sensors).metrics()
+        return StationAnalysis(SiteSeries(rows, feedback=QUIET), sensors=sensors).metrics()
 
     def assessed(station: pd.DataFrame) -> pd.Series:
         options = {"weather": hours[["date", "rain_mm"]], "wash_dates": MONTHLY}

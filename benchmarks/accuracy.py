@@ -21,7 +21,9 @@ METHODS = ("kriging", "drift", "nearest", "linear2023")
 
 
 def row(name: str, layer: gpd.GeoDataFrame, settings: EstimationSettings, **options: Any) -> None:
-    validation = cross_validate(layer, settings, methods=METHODS[:3], feedback=QUIET, **options)
+    validation = cross_validate(
+        layer, methods=METHODS[:3], feedback=QUIET, **options, **vars(settings)
+    )
     cells = {
         s.method: f"{s.rmse_pct:.2f}, {s.coverage95:.1%}" for s in validation.scores().itertuples()
     }

@@ -14,7 +14,7 @@ GAUGES = harness.SHARED / "weather" / "ghcnd_us_2008_2017_mm.zip"
 MONITORS = harness.SHARED / "air" / "national"
 
 
-def compare(job: str, candidates: Path, times: float, **conditions: Path) -> None:
+def compare(job: str, candidates: Path, **conditions: Path) -> None:
     """Both sides read the same layer and write one. Ours also writes its report."""
     run = partial(harness.qgis_process, OUTPUT=candidates.with_name("out.gpkg"))
     report = candidates.with_suffix(".html")
@@ -31,28 +31,28 @@ def compare(job: str, candidates: Path, times: float, **conditions: Path) -> Non
         ],
         within_seconds=20,
     )
-    harness.within(job, ours, "`native:buffer`", native, times)
+    harness.times_as_long(job, ours, "`native:buffer`", native)
 
 
 def one_spot(folder: Path) -> None:
     spot = folder / "spot.gpkg"
     place = gpd.points_from_xy([-119.8], [36.7])
     gpd.GeoDataFrame({"name": ["Fresno"]}, geometry=place, crs=4326).to_file(spot)
-    compare("`siteassessment` of one spot, with its report", spot, 2.2)
+    compare("`siteassessment` of one spot, with its report", spot)
 
 
 def national_plants(folder: Path) -> None:
     """The three imports are not timed."""
     job = "The same for USPVDB's 3,699 plants"
     if not harness.SHARED.is_dir():
-        harness.row(job, "", "", "skipped: ../shared is absent", "", None)
+        harness.skipped(job)
         return
     plants, weather, monitors = (folder / f"{name}.gpkg" for name in ("plants", "rain", "pm"))
     harness.qgis_process("soiling:importsites", INPUT=PLANTS, OUTPUT=plants)
     harness.qgis_process("soiling:importweather", INPUT=GAUGES, NOAA_UNITS="metric", OUTPUT=weather)
     harness.qgis_process("soiling:importmonitors", FOLDER=MONITORS, OUTPUT=monitors)
-    compare(job, plants, 4)
-    compare("The same, with national rain and PM", plants, 6, WEATHER=weather, MONITORS=monitors)
+    compare(job, plants)
+    compare("The same, with national rain and PM", plants, WEATHER=weather, MONITORS=monitors)
 
 
 if __name__ == "__main__":

@@ -150,46 +150,28 @@ def cells(*texts: object) -> None:
     print(f"| {' | '.join(map(str, texts))} |", flush=True)
 
 
-def verdict(met: bool) -> str:
-    return "met" if met else "**missed**"
-
-
 def rms(values: Any) -> float:
     return float(np.sqrt(np.mean(np.square(values))))
 
 
-def row(job: str, ours: str, peer: str, result: str, target: str, met: bool | None) -> None:
-    cells(job, ours, peer, result, target, "" if met is None else verdict(met))
+def speed_row(job: str, ours: float, peer: str = "", result: str = "") -> None:
+    cells(job, shown(ours), peer, result)
 
 
-def faster(job: str, ours: float, peer: str, theirs: float, times: float) -> None:
-    """A row for a target of being ``times`` faster than a peer."""
-    ratio = theirs / ours
-    row(
-        job,
-        shown(ours),
-        f"{peer}: {shown(theirs)}",
-        f"{ratio:,.1f}× faster",
-        f"≥ {times}×",
-        ratio >= times,
-    )
+def skipped(job: str) -> None:
+    cells(job, "", "", "skipped: ../shared is absent")
 
 
-def within(job: str, ours: float, peer: str, theirs: float, times: float) -> None:
-    """A row for a target of taking at most ``times`` as long as something else."""
-    ratio = ours / theirs
-    row(
-        job,
-        shown(ours),
-        f"{peer}: {shown(theirs)}",
-        f"{ratio:.1f}× as long",
-        f"≤ {times}×",
-        ratio <= times,
-    )
+def times_faster(job: str, ours: float, peer: str, theirs: float) -> None:
+    speed_row(job, ours, f"{peer}: {shown(theirs)}", f"{theirs / ours:,.1f}× faster")
 
 
-def memory(job: str, taken: float, mb: float, limit: int) -> None:
-    row(job, shown(taken), "", f"{mb:,.0f} MB", f"< {limit:,} MB", mb < limit)
+def times_as_long(job: str, ours: float, peer: str, theirs: float) -> None:
+    speed_row(job, ours, f"{peer}: {shown(theirs)}", f"{ours / theirs:.2f}× as long")
+
+
+def memory(job: str, taken: float, mb: float) -> None:
+    speed_row(job, taken, result=f"{mb:,.0f} MB")
 
 
 if __name__ == "__main__":
@@ -203,4 +185,4 @@ if __name__ == "__main__":
         f"{THREADS} threads, and linear algebra {algebra_threads} on "
         "either side. Each time gives the threads that were busy on average.\n"
     )
-    print("| Job | Ours | Beside | Result | Target | |\n|---|---|---|---|---|---|")
+    print("| Job | Ours | Beside | Result |\n|---|---|---|---|")

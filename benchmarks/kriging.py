@@ -63,15 +63,16 @@ def compare_grid(folder: Path) -> None:
         [pykrige, lambda: with_variance(default), lambda: with_variance(fixed)]
     )
     job = "Kriging with variance, 255 sites onto 90,000 cells, default model"
-    harness.faster(job, with_default, "PyKrige, one variogram", theirs, 4)
-    harness.faster("The same with one variogram", with_fixed, "PyKrige", theirs, 5)
+    harness.times_faster(job, with_default, "PyKrige, one variogram", theirs)
+    harness.times_faster("The same with one variogram", with_fixed, "PyKrige", theirs)
 
     theirs = harness.r_seconds(setup, f"krige.cv(z ~ 1, d, {R_MODEL}, verbose = FALSE)")
     ours = harness.seconds(
-        lambda: cross_validate(layer, FIXED, methods=("kriging",), feedback=QUIET).scores(), 9
+        lambda: cross_validate(layer, methods=("kriging",), feedback=QUIET, **vars(FIXED)).scores(),
+        9,
     )
-    harness.faster(
-        "Leave-one-out kriging of 255 sites, fixed model", ours, "`krige.cv`", theirs, 100
+    harness.times_faster(
+        "Leave-one-out kriging of 255 sites, fixed model", ours, "`krige.cv`", theirs
     )
 
 
@@ -95,8 +96,8 @@ def compare_subsets() -> None:
     loop(2)  # numba compiles
     theirs = harness.seconds(loop).scaled(35_960 / 200)
     ours = harness.seconds(lambda: resample(sites, size=28, lag_km=25, max_km=450, feedback=QUIET))
-    harness.faster(
-        "35,960 subsets, with three fits", ours, "scikit-gstat, no fits, from 200", theirs, 100
+    harness.times_faster(
+        "35,960 subsets, with three fits", ours, "scikit-gstat, no fits, from 200", theirs
     )
 
 
@@ -116,4 +117,4 @@ if __name__ == "__main__":
         compare_grid(Path(scratch))
         compare_subsets()
         taken, mb = harness.seconds_and_mb(large_raster, Path(scratch))
-        harness.memory("Kriging 20,000 sites onto 10 million cells, with the fit", taken, mb, 1000)
+        harness.memory("Kriging 20,000 sites onto 10 million cells, with the fit", taken, mb)

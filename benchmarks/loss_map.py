@@ -45,7 +45,7 @@ def compare(job: str, folder: Path, **area: object) -> None:
         f"{max(peaks):,.0f} MB"
     )
     peer = f"`native:buffer`: {harness.shown(native)}"
-    harness.row(job, harness.shown(ours), peer, result, "", None)
+    harness.speed_row(job, ours, peer, result)
 
 
 if __name__ == "__main__":

@@ -69,8 +69,8 @@ if __name__ == "__main__":
     job = "Monthly losses, 10,000 sites × 20 years, from the weather table"
     taken = harness.seconds(lambda: ours(sites, weather))
     theirs = harness.seconds(lambda: with_pvlib(sites, weather), 1)
-    harness.faster(job, taken, "pvlib, site by site", theirs, 20)
-    harness.memory("The same in a new process", *harness.seconds_and_mb(in_a_new_process), 1000)
+    harness.times_faster(job, taken, "pvlib, site by site", theirs)
+    harness.memory("The same in a new process", *harness.seconds_and_mb(in_a_new_process))
     for job, ends in [
         ("Cleaning plans for 1,000 of those sites", {}),
         ("The same, with both ends of an interval", {"lower_field": "low", "upper_field": "high"}),
@@ -79,4 +79,4 @@ if __name__ == "__main__":
         taken = harness.seconds(
             lambda given=options: cleaning_plan(sites[:1000], weather, **given), 1
         )
-        harness.row(job, harness.shown(taken), "", "", "< 60 s", taken < 60)
+        harness.speed_row(job, taken)

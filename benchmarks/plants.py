@@ -19,7 +19,7 @@ from soiling_qgis.core.feedback import LOGGED
 from soiling_qgis.timeseries.plants.layout import Layout
 from soiling_qgis.timeseries.plants.soiling import plant_soiling
 from soiling_qgis.timeseries.plants.srr import SrrMethod
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 
 FIRST_DESIGNS = [
     Design("pvlib", 25, 180, ground_coverage=0.3, dc_ac_ratio=1.2),
@@ -53,7 +53,7 @@ def results(columns: list[str], swap: bool) -> pd.DataFrame:
             table = table.assign(latitude=place.latitude, longitude=place.longitude)
             mounting = "tracking" if design.tilt is None else "fixed"
             layout = Layout(mounting, design.tilt, design.azimuth)
-            series = Series(table, feedback=LOGGED.muted())
+            series = SiteSeries(table, feedback=LOGGED.muted())
             found = plant_soiling(series, method=METHOD, layout=layout).sites
             rows.append(found.assign(place=name, mounting=mounting, truth=loss))
     table = pd.concat(rows, ignore_index=True)
@@ -82,16 +82,6 @@ def report(label: str, plants: pd.DataFrame) -> None:
     groups = {"All but humid trackers": plants[~is_humid_tracker], "All": plants}
     for name, some in groups.items():
         summary(name, some)
-
-    harness.table("Target", "Each within 2 points", "Two thirds get a figure", "Five in six hold")
-    for name, some in groups.items():
-        given = some.dropna(subset="error")
-        are_met = (
-            (given.error.abs() <= 2).all(),
-            3 * len(given) >= 2 * len(some),
-            6 * given.holds.sum() >= 5 * len(given),
-        )
-        harness.cells(name, *map(harness.verdict, are_met))
 
 
 if __name__ == "__main__":

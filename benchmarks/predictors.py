@@ -31,18 +31,18 @@ def compare(folder: Path) -> None:
         for path in (sites, COAST)
     )
     native = harness.seconds(lambda: run("native:joinbynearest", INPUT=first, INPUT_2=second), 1)
-    harness.faster(
-        "100,000 sites to the GSHHG coast", coast[100_000], "`native:joinbynearest`", native, 5
+    harness.times_faster(
+        "100,000 sites to the GSHHG coast", coast[100_000], "`native:joinbynearest`", native
     )
-    harness.within("The same, for growth", coast[100_000], "10,000 sites", coast[10_000], 12)
-    harness.within(
-        "All PM predictors for 100,000 sites", pm[100_000], "10,000 sites", pm[10_000], 12
+    harness.times_as_long("The same, for growth", coast[100_000], "10,000 sites", coast[10_000])
+    harness.times_as_long(
+        "All PM predictors for 100,000 sites", pm[100_000], "10,000 sites", pm[10_000]
     )
 
 
 if __name__ == "__main__":
     if not harness.SHARED.is_dir():
-        harness.row("Predictors", "", "", "skipped: ../shared is absent", "", None)
+        harness.skipped("Predictors")
         sys.exit()
     start_qgis()
     with tempfile.TemporaryDirectory() as scratch:

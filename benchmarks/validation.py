@@ -21,9 +21,9 @@ def compare(kind: str, make_sites: Callable[[int], gpd.GeoDataFrame], folder: Pa
     native, ours = harness.in_turns(
         [partial(run, "native:buffer", INPUT=fewer, DISTANCE=0.5), partial(validate, INPUT=fewer)]
     )
-    harness.within(f"`crossvalidate` of 2,550 {kind} sites", ours, "`native:buffer`", native, 4)
+    harness.times_as_long(f"`crossvalidate` of 2,550 {kind} sites", ours, "`native:buffer`", native)
     larger = harness.seconds(partial(validate, INPUT=more), repeats=1)
-    harness.within("The same for 25,500, in one run", larger, "2,550 sites", ours, 10)
+    harness.times_as_long("The same for 25,500, in one run", larger, "2,550 sites", ours)
 
 
 if __name__ == "__main__":

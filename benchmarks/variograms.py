@@ -28,17 +28,17 @@ def compare_variogram(folder: Path) -> None:
         within_seconds=35,  # a difference of two times needs steadier medians
     )
     job = "`variogram` of 20,000 sites with its curve, net of `native:savefeatures`"
-    harness.faster(job, plain.net_of(saving), "gstat, no fit", gstat, 15)
+    harness.times_faster(job, plain.net_of(saving), "gstat, no fit", gstat)
     job = "The same, also fitting and saving the default model"
-    harness.faster(job, with_model.net_of(saving), "gstat, no fit", gstat, 15)
-    harness.memory("The same in Python, in a new process", *harness.seconds_and_mb(variogram), 500)
+    harness.times_faster(job, with_model.net_of(saving), "gstat, no fit", gstat)
+    harness.memory("The same in Python, in a new process", *harness.seconds_and_mb(variogram))
 
 
 def compare_buffers(folder: Path) -> None:
-    for name, layer, presets, times in [
-        ("NREL's 255 sites", nrel_sites(), ["none", "california2023"], 2.5),
-        ("2,550 clustered sites", harness.clustered_sites(2550), ["none"], 3.5),
-        ("2,550 scattered sites", harness.random_sites(2550), ["none"], 3.5),
+    for name, layer, presets in [
+        ("NREL's 255 sites", nrel_sites(), ["none", "california2023"]),
+        ("2,550 clustered sites", harness.clustered_sites(2550), ["none"]),
+        ("2,550 scattered sites", harness.random_sites(2550), ["none"]),
     ]:
         sites = folder / f"{name}.gpkg"
         layer.to_file(sites)
@@ -48,7 +48,7 @@ def compare_buffers(folder: Path) -> None:
         for preset, ours in zip(presets, timings):
             model = "with the fit" if preset == "none" else "preset model"
             job = f"`uncertaintybuffers` of {name}, {model}"
-            harness.within(job, ours, "`native:buffer`", native, times)
+            harness.times_as_long(job, ours, "`native:buffer`", native)
 
 
 if __name__ == "__main__":

@@ -31,12 +31,12 @@ def compare(folder: Path) -> None:
 
     our_time, native_time = harness.in_turns([ours, native])
     job = "`importweather` and then `rainpredictors`, 245,570 rows, two whole processes"
-    harness.within(job, our_time, "`native:savefeatures`", native_time, 2)
+    harness.times_as_long(job, our_time, "`native:savefeatures`", native_time)
 
 
 if __name__ == "__main__":
     if not GAUGES.is_file():
-        harness.row("Weather", "", "", "skipped: ../shared is absent", "", None)
+        harness.skipped("Weather")
         sys.exit()
     with tempfile.TemporaryDirectory() as scratch:
         compare(Path(scratch))

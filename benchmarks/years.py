@@ -1,4 +1,4 @@
-"""The one-year figures beside the real years of 69 US gauges. It gives figures, and no verdicts.
+"""The one-year figures beside the real years of 69 US gauges.
 
 The site's rate is taken as known, so this tests only what a single year adds to the long term.
 """

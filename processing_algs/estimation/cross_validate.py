@@ -140,7 +140,6 @@ class CrossValidate(Algorithm):
         try:
             validation = cross_validate(
                 inputs.INPUT,
-                settings=estimate_parameters.settings_with_search(inputs),
                 scheme=inputs.SCHEME,
                 distance_km=inputs.DISTANCE_KM,
                 refit=inputs.REFIT,
@@ -157,6 +156,7 @@ class CrossValidate(Algorithm):
                 rain_kind=inputs.RAIN_KIND,
                 date_order=inputs.DATE_ORDER,
                 feedback=feedback,
+                **vars(estimate_parameters.settings_with_search(inputs)),
             )
         except NothingToTest as error:
             if not may_test_nothing:

@@ -55,7 +55,7 @@ class Estimate(Algorithm):
             inputs.INPUT,
             inputs.TARGETS,
             method=inputs.METHOD,
-            settings=estimate_parameters.settings_with_search(inputs),
             feedback=feedback,
+            **vars(estimate_parameters.settings_with_search(inputs)),
         )
         return {"OUTPUT": estimates}

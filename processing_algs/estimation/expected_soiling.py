@@ -11,7 +11,7 @@ from . import model_parameters
 
 
 class ExpectedSoiling(Algorithm):
-    """Choose this to see the physical model's own rate and loss, before any measurement corrects it.
+    """Choose this to see the physical model's own rate and loss, which no site has corrected.
 
     It needs only positions. The loss grows each day in proportion to PM2.5, up to a
     cap, and returns to 0 on a day with over 1 mm of rain. Gaps in the rain record are not taken as

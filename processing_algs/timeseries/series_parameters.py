@@ -21,7 +21,7 @@ from ..framework.styles import Style
 if TYPE_CHECKING:
     from ...soiling_qgis.timeseries.coupons.grouping import Grouping
     from ...soiling_qgis.timeseries.reading.clock import Clock
-    from ...soiling_qgis.timeseries.reading.site_series import Series
+    from ...soiling_qgis.timeseries.reading.site_series import SiteSeries
     from ...soiling_qgis.weather.rain_source import RainSource
 
 SITE = {"site_id": "Site"}
@@ -95,11 +95,11 @@ def sites() -> list[p.Parameter]:
     ]
 
 
-def series_given(inputs: Inputs, feedback: Feedback) -> Series:
+def series_given(inputs: Inputs, feedback: Feedback) -> SiteSeries:
     """The table to analyse, from the parameters of ``table`` and ``sites``."""
-    from ...soiling_qgis.timeseries.reading.site_series import Series
+    from ...soiling_qgis.timeseries.reading.site_series import SiteSeries
 
-    return Series(
+    return SiteSeries(
         inputs.INPUT,
         date_field=inputs.DATE_FIELD,
         time_field=inputs.TIME_FIELD,

@@ -6,7 +6,6 @@ For soiling that estimate is the assessment's. Kriging stands in where the asses
 from __future__ import annotations
 
 from dataclasses import fields, replace
-from functools import partial
 
 import geopandas as gpd
 import numpy as np
@@ -15,10 +14,10 @@ import pandas as pd
 from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
 from ..core.messages import Remedy
-from ..estimation.folds import Fold
 from ..estimation.methods import ready_method
 from ..estimation.options import ALL_SITES_UP_TO
 from ..estimation.study import EstimationSettings
+from ..estimation.trial import HeldOut
 from ..sites.measured import Sites, measured_sites
 from ..sites.targets import Targets
 from ..uncertainty.borrowing import BestEstimate, Borrowing
@@ -29,7 +28,7 @@ from . import nrel
 from .assessor import Assessor
 from .conditions import ConditionSources
 from .context import ContextLayers
-from .corrected_model import CorrectedModel, _forecast
+from .corrected_model import CorrectedModel
 from .measurements import read_measurements
 
 
@@ -85,7 +84,7 @@ def map_borrowing(
     feedback.info("The errors rest on the estimate of kriging.")
     kriging = ready_method("kriging", sites, model, settings, feedback.muted())
     return Borrowing.of(
-        sites, model, lambda lonlat, told: kriging.forecast(lonlat, lonlat[:, :0], told)
+        sites, model, lambda lonlat, progress: kriging.forecast(lonlat, lonlat[:, :0], progress)
     )
 
 
@@ -95,7 +94,7 @@ def held_out_assessment(
     settings: EstimationSettings,
     sources: ConditionSources,
     feedback: Feedback,
-) -> partial[Forecast] | None:
+) -> HeldOut | None:
     """What the assessment gives each site when folds hide it; None if kriging must stand in.
 
     It must where the sites are of several kinds, or their figures are not a year's unwashed loss.
@@ -107,12 +106,7 @@ def held_out_assessment(
         return None
     if not np.allclose(measured.sites.values, sites.values):
         return None
-    return partial(_held_out, CorrectedModel(measured))
-
-
-def _held_out(corrected: CorrectedModel, folds: list[Fold], feedback: Feedback) -> Forecast:
-    folds = [fold for fold in folds if len(fold.hidden) < len(corrected.measured.sites)]
-    return _forecast(corrected.measured.conditions, corrected.correction.held_out(folds, feedback))
+    return CorrectedModel(measured).held_out
 
 
 def _has_layers(context: ContextLayers) -> bool:

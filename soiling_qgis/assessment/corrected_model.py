@@ -11,7 +11,13 @@ import numpy as np
 import pandas as pd
 
 from ..core.feedback import Feedback
-from ..estimation.evidence import FEWEST_TESTS, MODEL_ONLY, NO_EVIDENCE, DistanceTests, by_distance
+from ..estimation.evidence import (
+    FEWEST_TESTS,
+    NO_EVIDENCE,
+    DistanceTests,
+    evidence_of,
+    is_within_span,
+)
 from ..estimation.folds import Fold
 from ..estimation.trial import residuals_of
 from ..geodesy.ellipsoid import arc_km, cartesian_km
@@ -107,21 +113,19 @@ class CorrectedModel:
         values, at_sites = _rain_and_air(conditions), self.sites_to_test.drift
         if not len(at_sites):
             at_sites = _rain_and_air(self.measured.conditions)
-        lowest, highest = at_sites.min(axis=0) / _SPAN_MARGIN, at_sites.max(axis=0) * _SPAN_MARGIN
-        is_outside = ((values < lowest) | (values > highest)).any(axis=1)
+        is_outside = ~is_within_span(values, at_sites, _SPAN_MARGIN)
         is_supported = km <= LOCAL.range_km
         can_be_modelled = conditions.table.can_be_modelled.to_numpy(bool)
         alike = np.flatnonzero(~is_supported & ~is_outside & can_be_modelled & (km <= SIMILAR_KM))
         is_supported[alike] = arc_km(tree.query(xyz[alike], [FEWEST_TESTS])[0][:, 0]) <= (
             _ENOUGH_SITES_KM
         )
-        has_figure = is_supported | can_be_modelled
+        evidence = evidence_of(km, is_supported, can_be_modelled)
         is_corrected = regional_correlation(km) > _NOTABLE_CORRELATION
-        by_model = np.where(has_figure, MODEL_ONLY, NO_EVIDENCE)
         method = np.where(is_corrected, "scaled", "model").astype(object)
-        method[~has_figure] = None
+        method[evidence == NO_EVIDENCE] = None
         columns = {
-            "evidence": np.where(is_supported, by_distance(km), by_model).astype(object),
+            "evidence": evidence,
             "method": method,
             "extrapolated": is_outside & is_supported & ~self._is_by_a_station(xyz),
         }
@@ -135,6 +139,11 @@ class CorrectedModel:
         if not self.terms:
             tests.records.update(nrel.shipped_tests(sites))
         return tests
+
+    def held_out(self, folds: list[Fold], feedback: Feedback) -> Forecast:
+        """Each site's forecast from the sites that its fold does not hide; NaN if untested."""
+        folds = [fold for fold in folds if len(fold.hidden) < len(self.measured.sites)]
+        return _forecast(self.measured.conditions, self.correction.held_out(folds, feedback))
 
     def residuals(
         self,

@@ -36,7 +36,6 @@ from .measurements import read_measurements, with_predictors
 
 def cross_validate(
     measured: pd.DataFrame,
-    settings: EstimationSettings | None = None,
     *,
     methods: str | Sequence[str] = options.METHODS,
     scheme: str = options.SCHEME.default,
@@ -79,9 +78,6 @@ def cross_validate(
         The sites with a measured soiling ratio or loss.
         A GeoDataFrame of points or polygons in any CRS, or a DataFrame with the columns
         ``longitude`` and ``latitude`` in degrees.
-    settings : EstimationSettings, optional
-        The keywords from ``field`` to ``upper_field`` as one object. A keyword that differs from
-        its default takes precedence.
     methods : str or list of str, optional
         The methods of ``estimate`` to test; by default all. ``"drift"`` is left out unless there
         are ``predictors``.
@@ -191,7 +187,7 @@ def cross_validate(
     0     nearest  137      2.08        0.96
     1  linear2023  137      2.08        0.88
     """
-    keywords = EstimationSettings(
+    settings = EstimationSettings(
         field=field,
         units=units,
         id_field=id_field,
@@ -206,7 +202,6 @@ def cross_validate(
         lower_field=lower_field,
         upper_field=upper_field,
     )
-    settings = keywords.on_top_of(settings)
     measured = as_places(measured, "measured sites", feedback)
     rain = RainSource(
         weather,

@@ -122,10 +122,11 @@ def quantity(cells: pd.Series, kind: str, feedback: Feedback, given: str = "auto
 def is_unusable(written: np.ndarray, in_si: np.ndarray, kind: str) -> np.ndarray:
     """True where a reading is a fill value as ``written``, or is not possible ``in_si``."""
     low, high = POSSIBLE[kind]
-    often_near_nines = kind in ("humidity", "direction", "irradiance")
     if kind == "RAIN_UNITS":
         return (in_si < low) | (in_si > high) | is_rain_fill(written)
-    unusable = (in_si < low) | (in_si > high) | is_fill_value(written, not often_near_nines)
+    # A humidity of 99 or an irradiance of 999 is an ordinary reading, however often it recurs.
+    nines_may_be_codes = kind not in ("humidity", "direction", "irradiance")
+    unusable = (in_si < low) | (in_si > high) | is_fill_value(written, nines_may_be_codes)
     if kind == "WIND_UNITS":
         unusable |= np.isin(np.round(in_si, 2), (99, 99.9, 99.99))
     return unusable

@@ -27,7 +27,7 @@ from ..variogram.ensemble import Ensemble
 from ..variogram.options import FIT, MODEL, TRANSFORM
 from ..variogram.result import Variogram
 from . import options, study
-from .evidence import NO_EVIDENCE, DistanceTests, region_reach_km
+from .evidence import NO_EVIDENCE, DistanceTests, evidence_of, region_reach_km
 from .methods import ready_method
 from .study import DEFAULTS, EstimationSettings
 
@@ -83,8 +83,6 @@ def estimate(
     measured: pd.DataFrame,
     targets: pd.DataFrame,
     method: str = options.METHOD.default,
-    settings: EstimationSettings | None = None,
-    feedback: Feedback = LOGGED,
     *,
     field: str = FIELD.default,
     units: str = UNITS.default,
@@ -99,6 +97,7 @@ def estimate(
     neighbours: int | None = options.NEIGHBOURS.default,
     lower_field: str | None = None,
     upper_field: str | None = None,
+    feedback: Feedback = LOGGED,
 ) -> pd.DataFrame:
     """Estimate the soiling of a new plant at each target, with its error and what it rests on.
 
@@ -118,11 +117,6 @@ def estimate(
         becomes ``"drift"``, which also follows their trend. ``"nearest"`` borrows the nearest
         site's value. ``"average"``, ``"idw"`` (inverse distance squared) and ``"declustered"`` are
         means of the sites within ``radius_km`` [2]_.
-    settings : EstimationSettings, optional
-        The keywords from ``field`` to ``upper_field`` as one object. A keyword that differs from
-        its default takes precedence.
-    feedback : Feedback, optional
-        Where messages and progress go. By default, to the ``soiling_qgis`` logger.
     field : str, default "ratio_pct"
         The column that holds each measured site's soiling.
     units : str, default "auto"
@@ -157,6 +151,8 @@ def estimate(
     lower_field, upper_field : str, optional
         Columns with the ends of each site's own 95% interval, in the unit of ``field``. Precise
         sites then count more.
+    feedback : Feedback, optional
+        Where messages and progress go. By default, to the ``soiling_qgis`` logger.
 
     Returns
     -------
@@ -205,7 +201,7 @@ def estimate(
     Fresno       True  measured
     Seville     False      none
     """
-    keywords = EstimationSettings(
+    settings = EstimationSettings(
         field=field,
         units=units,
         id_field=id_field,
@@ -220,7 +216,6 @@ def estimate(
         lower_field=lower_field,
         upper_field=upper_field,
     )
-    settings = keywords.on_top_of(settings)
     measured = as_places(measured, "measured sites", feedback)
     targets = as_places(targets, "targets", feedback)
     return _estimates(measured, targets, method, settings, feedback).set_axis(targets.index)
@@ -244,10 +239,10 @@ def _estimates(
     def at_rows(name: str, usable: Sites, rows: np.ndarray) -> pd.DataFrame:
         estimator = Estimator(name, usable, model, settings, places.feedback)
         columns = estimator.at(places.lonlat[rows], drift[rows], places.feedback)
-        evidence = DistanceTests.of_method(name, usable, model).evidence(
-            columns["nearest_km"], drift[rows], model.practical_range_km, feedback
-        )
-        evidence[np.isnan(columns["estimate_pct"])] = NO_EVIDENCE
+        km, is_supported = columns["nearest_km"], columns["in_range"].copy()
+        tests, beyond = DistanceTests.of_method(name, usable, model), ~is_supported
+        is_supported[beyond] = tests.vouch_for(km[beyond], drift[rows][beyond], feedback)
+        evidence = evidence_of(km, is_supported & np.isfinite(columns["estimate_pct"]))
         return pd.DataFrame(columns, index=rows).assign(evidence=evidence)
 
     parts = []
@@ -293,8 +288,8 @@ def interpolate(
         for raster in opened:
             raster.warn_of_other_bands(feedback)
 
-        def drift(lonlat: np.ndarray, told: Feedback) -> np.ndarray:
-            values = (raster.at(lonlat, told) for raster in opened)
+        def drift(lonlat: np.ndarray, progress: Feedback) -> np.ndarray:
+            values = (raster.at(lonlat, progress) for raster in opened)
             return np.column_stack([np.empty((len(lonlat), 0)), *values])
 
         def bands(lonlat: np.ndarray) -> np.ndarray:

@@ -1,12 +1,14 @@
 """What an estimate rests on, and how such estimates fared at the same distance.
 
+Measurements support a figure within the range over which sites resemble each other. They also do
+beyond it, if the place is like the measured sites and enough of those can test such a figure.
+
 ``measured``
-    A measured site is within ``MEASURED_KM``.
+    The figure is supported, and a measured site is within ``MEASURED_KM``.
 ``similar``
-    No measurement is that near, but one is within the practical range. Or else every predictor is
-    within the measured sites' range, and cross-validation at that distance passes.
+    It is supported by farther ones.
 ``model_only``
-    Neither, but the place has rain and PM2.5 for the physical model. Only an assessment has it.
+    It is not, but the physical model gives one. Only an assessment has that.
 ``none``
     None of these.
 """
@@ -49,9 +51,18 @@ def region_reach_km(sites: Sites, model: Ensemble) -> float:
     return max(float(np.clip(width_km / 2, *_REGION_REACH_KM)), model.practical_range_km)
 
 
-def by_distance(km: np.ndarray) -> np.ndarray:
-    """The evidence for figures that rest on measurements, of which the nearest is ``km`` away."""
-    return np.where(km <= MEASURED_KM, MEASURED, SIMILAR)
+def evidence_of(
+    km: np.ndarray, is_supported: np.ndarray, can_be_modelled: np.ndarray | bool = False
+) -> np.ndarray:
+    """The evidence for each place, whose nearest measured site is ``km`` away."""
+    cases = [is_supported & (km <= MEASURED_KM), is_supported, can_be_modelled]
+    return np.select(cases, [MEASURED, SIMILAR, MODEL_ONLY], NO_EVIDENCE).astype(object)
+
+
+def is_within_span(values: np.ndarray, at_sites: np.ndarray, margin: float = 1) -> np.ndarray:
+    """Whether all of each place's values lie within the sites' span, widened by a factor."""
+    lowest, highest = at_sites.min(axis=0) / margin, at_sites.max(axis=0) * margin
+    return ((lowest <= values) & (values <= highest)).all(axis=1)
 
 
 class TrackRecord(NamedTuple):
@@ -77,7 +88,7 @@ class DistanceTests:
 
     def __init__(self, sites: Sites, residuals: Residuals) -> None:
         self._residuals = residuals
-        self._lowest, self._highest = sites.drift.min(axis=0), sites.drift.max(axis=0)
+        self._drift = sites.drift
         self._sites = even_sample(sites)
         self.records: dict[float, TrackRecord] = {}
 
@@ -96,22 +107,17 @@ class DistanceTests:
 
         return cls(sites, residuals)
 
-    def covers(self, drift: np.ndarray) -> np.ndarray:
-        """Whether each place's predictors all lie within the measured sites' range."""
-        return ((self._lowest <= drift) & (drift <= self._highest)).all(axis=1)
-
-    def evidence(
-        self, km: np.ndarray, drift: np.ndarray, range_km: float, feedback: Feedback
-    ) -> np.ndarray:
-        """``measured``, ``similar`` or ``none`` for places ``km`` from the nearest site."""
-        is_supported = km <= range_km
+    def vouch_for(self, km: np.ndarray, drift: np.ndarray, feedback: Feedback) -> np.ndarray:
+        """Whether each place's predictors are like the sites', and its distance's test passes."""
+        passes = np.zeros(len(km), bool)
         if drift.shape[1]:
-            far = np.flatnonzero(~is_supported & self.covers(drift))
-            rounded_km = ROUND_KM[ROUND_KM.searchsorted(km[far])]
+            alike = np.flatnonzero(is_within_span(drift, self._drift))
+            rounded_km = ROUND_KM[ROUND_KM.searchsorted(km[alike])]
             for hidden_km in np.unique(rounded_km):
-                passes = self.track_record(hidden_km, feedback).passes
-                is_supported[far[rounded_km == hidden_km]] = passes
-        return np.where(is_supported, by_distance(km), NO_EVIDENCE).astype(object)
+                passes[alike[rounded_km == hidden_km]] = self.track_record(
+                    hidden_km, feedback
+                ).passes
+        return passes
 
     def track_record(self, km: float, feedback: Feedback) -> TrackRecord:
         """The test at a distance, rounded up. Under 1 km, only the tested site is hidden."""

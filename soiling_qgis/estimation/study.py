@@ -67,14 +67,6 @@ class EstimationSettings:
         replace(options.NEIGHBOURS, maximum=math.inf).check(self.neighbours)
         return min(int(self.neighbours), site_count)
 
-    def on_top_of(self, others: EstimationSettings | None) -> EstimationSettings:
-        """``others``, with those of these settings that differ from their defaults."""
-        if others is None:
-            return self
-        own = vars(self)
-        changed = {name: own[name] for name, usual in vars(DEFAULTS).items() if own[name] != usual}
-        return replace(others, **changed)
-
 
 DEFAULTS = EstimationSettings()
 

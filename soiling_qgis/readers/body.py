@@ -14,7 +14,7 @@ import pandas as pd
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import Feedback
 from .footers import NOTE, RULE, SUMMARY, is_note
-from .header import Header, Wanted
+from .header import Header, TableSpec
 from .sheets import NUL, Document, Sheet, as_text, tidy
 
 CHARACTERS_IN_A_PART = 6_000_000
@@ -30,13 +30,13 @@ class Body:
     """
 
     def __init__(
-        self, header: Header, wanted: Wanted, texts: Collection[str] | None, feedback: Feedback
+        self, header: Header, spec: TableSpec, texts: Collection[str] | None, feedback: Feedback
     ) -> None:
-        self.rest: Sheet | None = None  # what follows from ``Wanted.end_mark`` on
-        self._header, self._wanted, self._feedback = header, wanted, feedback
+        self.rest: Sheet | None = None  # what follows from ``TableSpec.end_mark`` on
+        self._header, self._spec, self._feedback = header, spec, feedback
         self._sheet, self._name = header.sheet, header.sheet.document.name
         self._keys, self._width = header.keys, len(header.names)
-        self._end_mark = wanted.end_mark(self._keys)
+        self._end_mark = spec.end_mark(self._keys)
         self._decimal = header.decimal(feedback)
         self._headings = [_filled(row) for row in (header.names, *header.describing)]
         self._preamble = [_filled(row) for row in header.preamble]
@@ -163,7 +163,7 @@ class Body:
         part = part.iloc[:, : self._width].copy()
         if is_stray.any():
             self._strays += part.index[is_stray].tolist()
-            if not self._wanted.blanks_stray_rows:
+            if not self._spec.blanks_stray_rows:
                 raise self._misfit(self._strays[0])
             part.loc[is_stray, 1:] = np.nan
         return part
@@ -181,7 +181,7 @@ class Body:
         unwanted = [
             name
             for name, written in zip(self._keys, self._header.names)
-            if not self._wanted.keep(name) or (not written and part[name].isna().all())
+            if not self._spec.keep(name) or (not written and part[name].isna().all())
         ]
         part = part.drop(columns=unwanted) if unwanted else part
         part.attrs = {

@@ -14,14 +14,14 @@ from ..core.errors import SoilingError
 from ..core.feedback import Feedback
 from ..core.files import TableFile
 from ..core.sqlite import open_read_only, select
-from .header import Wanted
+from .header import TableSpec
 from .table import read_parts
 
 _ROWS_IN_A_CHUNK = 200_000
 
 
 def read_chunks(
-    file: TableFile, headers: Sequence[Wanted], texts: Collection[str], feedback: Feedback
+    file: TableFile, headers: Sequence[TableSpec], texts: Collection[str], feedback: Feedback
 ) -> Iterator[pd.DataFrame]:
     """A file's rows, in order, under the first of ``headers`` that it has.
 
@@ -29,7 +29,7 @@ def read_chunks(
     """
     if file.layer:
         return _geopackage(Path(file.path), file.layer, feedback)
-    headers = [replace(wanted, settable=False) for wanted in headers]
+    headers = [replace(spec, settable=False) for spec in headers]
     return read_parts(file.path, headers, texts, feedback)
 
 

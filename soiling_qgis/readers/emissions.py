@@ -16,7 +16,7 @@ from ..core.messages import Message, Remedy
 from ..geodesy.positions import positions
 from . import options
 from .emission_amounts import USUAL_AMOUNTS, AmountFields
-from .header import Wanted
+from .header import TableSpec
 from .points import BY_NAME, Coordinates, as_points, points_at
 from .table import Table, read_each
 
@@ -58,13 +58,13 @@ def read_emissions(
         table.log_columns([*xy, *described, *amounts.columns_in(table.cells)], feedback)
         return sources.assign(file=table.name)
 
-    wanted = Wanted(
+    spec = TableSpec(
         "header with a longitude and a latitude."
         + Remedy("Choose a facility-level inventory, or set {X_FIELD} and {Y_FIELD}."),
         coordinates.are_in,
         keep,
     )
-    parts = list(read_each(path, wanted, convert, sheet, encoding, feedback))
+    parts = list(read_each(path, spec, convert, sheet, encoding, feedback))
     numbered = [part.assign(number=number) for number, part in enumerate(parts)]
     sources = _one_year(pd.concat(numbered, ignore_index=True), year, feedback)
     return _as_layer(_once_each(sources, feedback))

@@ -31,7 +31,7 @@ _UNIT = re.compile(
 
 
 @dataclass(frozen=True)
-class Wanted:
+class TableSpec:
     """What a caller looks for. The functions see headers as ``columns.key`` has them."""
 
     description: str  # completes "has no …", with the remedy
@@ -109,23 +109,23 @@ class Header:
         return ","
 
 
-def headers(sheets: Sequence[Sheet], wanted: Wanted) -> Iterator[Header]:
+def headers(sheets: Sequence[Sheet], spec: TableSpec) -> Iterator[Header]:
     """The wanted header in each sheet that has it: by its names, or else by what is under it."""
     for sheet in sheets:
-        if header := _named_header(sheet, wanted):
+        if header := _named_header(sheet, spec):
             yield header
     for sheet in sheets:
         rows = _first_rows(sheet, _HEADER_WITHIN_ROWS)
-        if (at := _apparent_header(rows)) is not None and not _named_header(sheet, wanted):
+        if (at := _apparent_header(rows)) is not None and not _named_header(sheet, spec):
             header = _header(sheet, at, rows[at], at + 1)
             cells = pd.DataFrame(header.sample, dtype=object).reindex(columns=range(len(rows[at])))
             cells.columns = header.keys
             cells.attrs["preamble"] = header.about
-            if wanted.holds(cells):
+            if spec.holds(cells):
                 yield header
 
 
-def no_header(sheets: Sequence[Sheet], wanted: Wanted) -> SoilingError:
+def no_header(sheets: Sequence[Sheet], spec: TableSpec) -> SoilingError:
     """The error for a file that lacks the wanted header. It lists the one that there is."""
     heads = [_first_rows(sheet, _HEADER_WITHIN_ROWS) for sheet in sheets]
     apparent = [rows[at] for rows in heads if (at := _apparent_header(rows)) is not None]
@@ -136,7 +136,7 @@ def no_header(sheets: Sequence[Sheet], wanted: Wanted) -> SoilingError:
         return sheets[0].not_text("it has NUL bytes, as UTF-16 without a byte order mark does")
     columns = listed((word.lstrip("# ")[:40] for word in words), 30)
     return NoHeader(
-        Message("{} has no {} Its columns seem to be: {}.", name, wanted.description, columns)
+        Message("{} has no {} Its columns seem to be: {}.", name, spec.description, columns)
     )
 
 
@@ -150,12 +150,12 @@ def _first_rows(sheet: Sheet, count: int) -> Rows:
         return list(islice(sheet.rows(text), count))
 
 
-def _named_header(sheet: Sheet, wanted: Wanted) -> Header | None:
+def _named_header(sheet: Sheet, spec: TableSpec) -> Header | None:
     rows = _first_rows(sheet, _HEADER_WITHIN_ROWS)
     for at, row in enumerate(rows):
-        if wanted.is_header([key(cell) for cell in row]):
+        if spec.is_header([key(cell) for cell in row]):
             return _header(sheet, at, row, at + 1)
-        if implied := wanted.implied_header(sheet.document.name, rows[: at + 1]):
+        if implied := spec.implied_header(sheet.document.name, rows[: at + 1]):
             return _header(sheet, at, implied, at)
     return None
 

@@ -20,7 +20,7 @@ from . import options
 from .airdata import UNUSED_COLUMNS, airdata_readings, is_airdata
 from .annual_means import annual_means
 from .concentrations import stated_size
-from .header import Wanted
+from .header import TableSpec
 from .monitor_columns import (
     USUAL_FIELDS,
     MonitorFields,
@@ -67,7 +67,7 @@ def read_monitors(
         table.log_columns([*chain(*place), *columns_read(table.cells, fields)], feedback)
         return readings
 
-    parts = read_each(path, _wanted(fields, coordinates), convert, sheet, encoding, feedback)
+    parts = read_each(path, _spec(fields, coordinates), convert, sheet, encoding, feedback)
     return annual_means(pd.concat(list(parts), ignore_index=True), feedback)
 
 
@@ -152,11 +152,11 @@ def _readings(
     return table_readings(cells, locate, fields, feedback)
 
 
-def _wanted(fields: MonitorFields, coordinates: Coordinates) -> Wanted:
+def _spec(fields: MonitorFields, coordinates: Coordinates) -> TableSpec:
     def is_header(keys: list[str]) -> bool:
         return coordinates.are_in(keys) and (is_airdata(keys) or is_monitor_table(keys, fields))
 
-    return Wanted(
+    return TableSpec(
         "header with coordinates and concentrations of PM. Choose a file from EPA AirData, OpenAQ, "
         "the EEA or the CPCB"
         + Remedy("; or set {PM10_FIELD} or {PM25_FIELD}, and {X_FIELD} and {Y_FIELD}.")

@@ -18,7 +18,7 @@ from ..core.options import UNITS
 from ..core.units import SoilingColumn, midpoints, read_soiling
 from ..geodesy.positions import positions
 from . import options
-from .header import Wanted
+from .header import TableSpec
 from .points import as_points, coordinate_columns, typed
 from .soiling_column import is_named_as_soiling, say_read_as_candidates, soiling_column, with_unit
 from .table import Table, read_table
@@ -144,13 +144,13 @@ def read_sites(
     """
     options.CENSORED.check(censored)
     UNITS.check(units)
-    wanted = Wanted(
+    spec = TableSpec(
         "header with the coordinate columns."
         + Remedy("Set {X_FIELD} and {Y_FIELD} to their names."),
         lambda keys: bool(coordinate_columns(keys, x_field, y_field)),
         blanks_stray_rows=True,
     )
-    table = read_table(os.fspath(path), wanted, sheet, encoding, feedback)
+    table = read_table(os.fspath(path), spec, sheet, encoding, feedback)
     points, (x_name, y_name) = as_points(table.cells, x_field, y_field, crs, feedback)
     feedback.info(f"Coordinates: x from '{x_name}', y from '{y_name}', in {points.crs.name}.")
     id_name = _id_column(table, id_field)

@@ -15,7 +15,7 @@ from ..core.errors import SoilingError
 from ..core.messages import Remedy
 from ..core.options import DATE_ORDER
 from .date_parts import named_parts, part_columns, plain_numbers, times_from_parts
-from .header import Wanted
+from .header import TableSpec
 from .loggers import name_with_unit
 
 TIME_NAMES = (
@@ -46,7 +46,7 @@ class Stamps(NamedTuple):
     used: list[str]  # every column that went into the times
 
 
-def _dated_table(date_field: str | None) -> Wanted:
+def _dated_table(date_field: str | None) -> TableSpec:
     """What the header of a table with dates looks like."""
 
     def is_header(keys: list[str]) -> bool:
@@ -58,7 +58,7 @@ def _dated_table(date_field: str | None) -> Wanted:
 
     name = f"'{date_field}'" if date_field else "named date, time or timestamp"
     description = f"column {name}." + Remedy("Set {DATE_FIELD} to the column with the dates.")
-    return Wanted(description, is_header, holds=lambda rows: bool(date_parts(rows, date_field)))
+    return TableSpec(description, is_header, holds=lambda rows: bool(date_parts(rows, date_field)))
 
 
 def has_dates(table: pd.DataFrame) -> bool:
@@ -66,7 +66,7 @@ def has_dates(table: pd.DataFrame) -> bool:
     return bool(_date_names(map(key, table.columns)) or date_parts(table, None))
 
 
-def dated_headers(date_field: str | None) -> list[Wanted]:
+def dated_headers(date_field: str | None) -> list[TableSpec]:
     """The headers to look for, in turn: one that names the dates, then one that leaves them blank.
 
     pandas writes the second kind for an index that has no name. Last comes a list of dates alone,
@@ -78,7 +78,7 @@ def dated_headers(date_field: str | None) -> list[Wanted]:
         is_date = keys[:1] == [key(date_field)] if date_field else bool(_date_names(keys))
         return is_date and sum(map(bool, keys)) == 1
 
-    lone = Wanted(named.description, stands_alone)
+    lone = TableSpec(named.description, stands_alone)
     if date_field and key(date_field) not in UNNAMED_FIRST:
         return [named, lone]
 
@@ -87,7 +87,7 @@ def dated_headers(date_field: str | None) -> list[Wanted]:
         all_are_words = len(worded) == sum(map(bool, keys))
         return bool(worded) and not keys[0] and all_are_words
 
-    return [named, Wanted(named.description, starts_blank), lone]
+    return [named, TableSpec(named.description, starts_blank), lone]
 
 
 def read_stamps(

@@ -19,7 +19,7 @@ from ..core.feedback import LOGGED, Feedback
 from ..core.messages import Remedy, message_of
 from ..core.numbers import is_missing, is_number, plain_text
 from .body import Body
-from .header import Header, NoHeader, Wanted, headers, no_header
+from .header import Header, NoHeader, TableSpec, headers, no_header
 from .sheets import Document, Sheet, documents, sheets
 
 Result = TypeVar("Result")
@@ -34,7 +34,7 @@ class Table:
     preamble: list[list[str]]
     units: dict[str, str]  # from a row of units under the header
     numeric: list[str]  # the columns that begin with a number, kept or not
-    rest: Sheet | None = None  # what follows from ``Wanted.end_mark`` on
+    rest: Sheet | None = None  # what follows from ``TableSpec.end_mark`` on
 
     @property
     def about(self) -> str:
@@ -53,7 +53,7 @@ class Table:
 
 def read_each(
     path: str | Path,
-    wanted: Wanted | Sequence[Wanted],
+    spec: TableSpec | Sequence[TableSpec],
     convert: Callable[[Table], Result],
     sheet: str | None = None,
     encoding: str | None = None,
@@ -71,7 +71,7 @@ def read_each(
     earlier: dict[int, str] = {}  # the names of the tables read, by fingerprint
     for document in documents(path, faults.append):
         try:
-            table = _table(*_found(document, wanted, sheet, encoding, feedback), feedback)
+            table = _table(*_found(document, spec, sheet, encoding, feedback), feedback)
             fingerprint = _fingerprint(table)
             if original := earlier.get(fingerprint):
                 feedback.warn(f"Skipped {table.name}: it is a copy of {original}.")
@@ -95,37 +95,37 @@ def read_each(
 
 def read_table(
     path: str | Path,
-    wanted: Wanted | Sequence[Wanted],
+    spec: TableSpec | Sequence[TableSpec],
     sheet: str | None = None,
     encoding: str | None = None,
     feedback: Feedback = LOGGED,
 ) -> Table:
     """The single table at ``path``, once ``read_each`` has skipped bad files and copies."""
-    first, *others = read_each(path, wanted, lambda table: table, sheet, encoding, feedback)
+    first, *others = read_each(path, spec, lambda table: table, sheet, encoding, feedback)
     if others:
         raise _several(path, [table.name for table in [first, *others]])
     return first
 
 
 def read_parts(
-    path: str | Path, wanted: Sequence[Wanted], texts: Collection[str], feedback: Feedback
+    path: str | Path, spec: Sequence[TableSpec], texts: Collection[str], feedback: Feedback
 ) -> Iterator[pd.DataFrame]:
     """The single table at ``path``, as ``Body.parts`` gives it."""
     document, *others = documents(path)
     if others:
         raise _several(path, [each.name for each in [document, *others]])
-    yield from Body(*_found(document, wanted, None, None, feedback), texts, feedback).parts()
+    yield from Body(*_found(document, spec, None, None, feedback), texts, feedback).parts()
 
 
-def table_below(table: Table, wanted: Wanted, feedback: Feedback) -> Table | None:
-    """The next table in the same file, if ``Wanted.end_mark`` cut one off.
+def table_below(table: Table, spec: TableSpec, feedback: Feedback) -> Table | None:
+    """The next table in the same file, if ``TableSpec.end_mark`` cut one off.
 
     If no lines stand between the two, it shares the first one's preamble.
     """
-    header = next(headers([table.rest], wanted), None) if table.rest else None
+    header = next(headers([table.rest], spec), None) if table.rest else None
     if header is None:
         return None
-    return _table(replace(header, preamble=header.preamble or table.preamble), wanted, feedback)
+    return _table(replace(header, preamble=header.preamble or table.preamble), spec, feedback)
 
 
 def _naming(document: Document, error: SoilingError) -> SoilingError:
@@ -151,13 +151,13 @@ def _several(path: str | Path, names: list[str]) -> SoilingError:
 
 def _found(
     document: Document,
-    wanted: Wanted | Sequence[Wanted],
+    spec: TableSpec | Sequence[TableSpec],
     title: str | None,
     encoding: str | None,
     feedback: Feedback,
-) -> tuple[Header, Wanted]:
+) -> tuple[Header, TableSpec]:
     """The document's header, and the kind that it is of."""
-    kinds = [wanted] if isinstance(wanted, Wanted) else wanted
+    kinds = [spec] if isinstance(spec, TableSpec) else spec
     options = sheets(document, encoding, feedback, kinds[0].settable)
     titles = [sheet.title for sheet in options if sheet.title]
     if title and titles:
@@ -182,8 +182,8 @@ def _found(
     raise no_header(options, kinds[0])
 
 
-def _table(header: Header, wanted: Wanted, feedback: Feedback) -> Table:
-    body = Body(header, wanted, None, replace(feedback, on_progress=lambda _: None))
+def _table(header: Header, spec: TableSpec, feedback: Feedback) -> Table:
+    body = Body(header, spec, None, replace(feedback, on_progress=lambda _: None))
     parts = list(body.parts())
     whole = pd.concat(parts) if len(parts) > 1 else parts[0]
     names = [name for name in header.keys if name in whole]

@@ -202,12 +202,9 @@ class Variogram:
             "lags": json.loads(
                 self.lags[LAG_COLUMNS].to_json(orient="records", double_precision=15)
             ),
+            "default_model": None if self.ensemble is None else self.ensemble.to_json(),
         }
-        if self.ensemble is None:  # earlier releases can read all of it
-            write_document(path, "variogram", 1, content)
-        else:
-            content["default_model"] = self.ensemble.to_json()
-            write_document(path, "variogram", FORMAT_VERSION, content)
+        write_document(path, "variogram", FORMAT_VERSION, content)
 
     @classmethod
     def load(cls, path: str | Path) -> Variogram:
@@ -242,7 +239,8 @@ class Variogram:
             lags = pd.DataFrame(content["lags"], columns=LAG_COLUMNS).astype(float)
             lags = lags.astype({"pairs": np.int64})
             made, ensemble = dict(content["provenance"]), None
-            if content["format_version"] >= 2:
+            # Format 1 has no default model. Nor has a least-squares fit, which is a plain curve.
+            if content["format_version"] >= 2 and content["default_model"] is not None:
                 is_soiling = made.get("units") != "other"
                 ensemble = Ensemble.from_json(content["default_model"], is_soiling)
             return cls(Model(**content["model"]), lags, made, content["warnings"], ensemble)

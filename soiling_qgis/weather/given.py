@@ -123,7 +123,7 @@ def read_weather_file(
             return kept + Remedy("Set {RAIN_UNITS} to the file's unit: mm, inch or tenths.")
         return kept + QgisRemedy("'Import weather' has more settings for such a file.")
 
-    told = replace(
+    reworded_feedback = replace(
         feedback,
         info=lambda text: feedback.info(reworded(text)),
         warn=lambda text: feedback.warn(reworded(text)),
@@ -135,7 +135,7 @@ def read_weather_file(
             fields=fields,
             units=units,
             only=only,
-            feedback=told,
+            feedback=reworded_feedback,
             **settings,
         )
     except SoilingError as error:

@@ -5,7 +5,7 @@ import pandas as pd
 from field_support import analysed, site_row
 
 from soiling_qgis.core.feedback import Feedback
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 from soiling_qgis.timeseries.stations.baseline import find_baseline
 from soiling_qgis.timeseries.stations.cleanings import cleaning_history
 
@@ -36,7 +36,7 @@ def bauchi_days(shared):
 
 def baseline_of(ratio_pct, rain_mm, logged=NO_LOG):
     """The baseline of daily ratios, without the time that reading a table takes."""
-    series = Series(pd.DataFrame(), feedback=Feedback())
+    series = SiteSeries(pd.DataFrame(), feedback=Feedback())
     history = cleaning_history(
         series, "", ratio_pct, rain_mm=rain_mm, rainy_above_mm=0.3, logged=logged, detect="auto"
     )

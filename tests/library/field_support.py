@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 from soiling_qgis.timeseries.stations.metrics import StationAnalysis
 
 START = pd.Timestamp("2022-04-01")
@@ -46,7 +46,7 @@ def station(ratio=None, minutes=30, noise=0.0, seed=0, rain_days=RAIN_DAYS):
 def analysed(table, log=None, sites=None, time_field=None, **options):
     feedback = {"feedback": log.feedback} if log else {}
     return StationAnalysis(
-        Series(table, sites=sites, time_field=time_field, **feedback), **options
+        SiteSeries(table, sites=sites, time_field=time_field, **feedback), **options
     ).metrics()
 
 

@@ -12,7 +12,7 @@ from soiling_qgis.readers.dated_tables import read_series
 from soiling_qgis.readers.emissions import read_emissions
 from soiling_qgis.readers.monitors import read_monitors
 from soiling_qgis.readers.weather import read_weather
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 
 DAYS = pd.date_range("2021-01-25", periods=40)
 RAIN = np.resize([0, 0, 3.5, 0, 0, 0, 1.2], len(DAYS))
@@ -175,7 +175,7 @@ def test_a_place_that_cannot_be_read_stops_the_import(saved, stated):
 def test_a_series_takes_its_place_from_its_notes(saved):
     path = saved("Lat: 33.5 Lon: 112 W", **station(minutes=60))
     for table in TableFile(str(path)), read_series(path):
-        series = Series(table)
+        series = SiteSeries(table)
         [part] = series.chunks()
         assert series.places.lonlat(part.sites[0]).tolist() == [-112, 33.5]
 

@@ -1,7 +1,6 @@
 """One model for any number of measurements: its algebra, its properties and its seams."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,7 @@ from soiling_qgis.assessment import correction
 from soiling_qgis.assessment.validation import cross_validate
 from soiling_qgis.core.feedback import LOGGED
 from soiling_qgis.core.files import bundled
-from soiling_qgis.estimation.evidence import DistanceTests
+from soiling_qgis.estimation.evidence import DistanceTests, evidence_of, is_within_span
 from soiling_qgis.physical.air import RATE_PER_PM25
 from soiling_qgis.sites.measured import measured_sites
 from soiling_qgis.variogram.ensemble import Ensemble
@@ -282,17 +281,21 @@ def test_a_track_record_counts_the_values_that_its_intervals_miss():
     assert distance_tests(sill=1e3).track_record(0, LOGGED)[1:3] == (40, 40)
 
 
-def test_without_predictors_the_evidence_ends_at_the_practical_range():
-    km = np.array([50, 50.1, 100, 100.1])
-    evidence = distance_tests(sill=1).evidence(km, np.empty((4, 0)), 100, LOGGED)
-    assert evidence.tolist() == ["measured", "similar", "similar", "none"]
+def test_without_predictors_no_test_vouches_for_a_place_beyond_the_range():
+    km = np.array([100.1, 500])
+    assert not distance_tests(sill=1).vouch_for(km, np.empty((2, 0)), LOGGED).any()
+
+
+def test_the_evidence_follows_the_support_the_distance_and_the_model():
+    km, is_supported = np.array([50, 50.1, 40, 40]), np.array([True, True, False, False])
+    evidence = evidence_of(km, is_supported, np.array([True, False, True, False]))
+    assert evidence.tolist() == ["measured", "similar", "model_only", "none"]
 
 
 def test_every_predictor_must_be_in_range():
-    sites = measured_sites(field(3), "ratio_pct")
-    sites = replace(sites, drift=np.array([[1.0, 10], [2, 20], [3, 30]]))
+    at_sites = np.array([[1.0, 10], [2, 20], [3, 30]])
     places = np.array([[1, 30], [2, 31], [0, 20], [4, 9]])
-    assert DistanceTests(sites, None).covers(places).tolist() == [True, False, False, False]
+    assert is_within_span(places, at_sites).tolist() == [True, False, False, False]
 
 
 def test_the_rate_and_the_washed_loss_are_those_of_the_monthly_losses():

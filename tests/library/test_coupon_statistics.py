@@ -15,7 +15,7 @@ from soiling_qgis.timeseries.coupons.means import compare_means
 from soiling_qgis.timeseries.coupons.threshold import fit_threshold
 from soiling_qgis.timeseries.coupons.transmittance import transmittance
 from soiling_qgis.timeseries.coupons.weeks import WeatherRecords
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 
 WEEKS = pd.date_range("2021-01-03", periods=52, freq="7D")
 FLAT_RESPONSE = pd.DataFrame({"wavelength_nm": [300, 1100], "response": 1, "irradiance": 1})
@@ -29,7 +29,7 @@ def measured(**ratios):
 
 
 def whole_year(table, **rule):
-    comparison = compare_cycles(Series(table), Grouping(), **rule)
+    comparison = compare_cycles(SiteSeries(table), Grouping(), **rule)
     return comparison.summary.query("season == 'all'").set_index("cycle")
 
 
@@ -58,7 +58,7 @@ def test_each_half_of_the_rule(further_loss, max_loss_pct, cycle):
 def test_seasons_that_overlap_are_not_tested_against_each_other():
     table = measured(weekly=95 + np.arange(52) % 3)
     grouping = Grouping(seasons="early=1-6; middle=5-8; late=7-12")
-    tests = compare_cycles(Series(table), grouping).tests
+    tests = compare_cycles(SiteSeries(table), grouping).tests
     assert tests[["first", "second"]].to_numpy().tolist() == [["early", "late"]]
 
 
@@ -119,7 +119,9 @@ def test_the_models_are_ranked_and_adjusted_as_statsmodels_would():
     fits = [sm.OLS(table.ratio_pct, sm.add_constant(table[n.split(", ")])).fit() for n in names]
     assert fits[0].rsquared_adj > fits[1].rsquared_adj, "R² alone would put the larger model first"
 
-    regressions = seasonal_regressions(Series(table.assign(date=WEEKS[:20])), Grouping(), alpha=1)
+    regressions = seasonal_regressions(
+        SiteSeries(table.assign(date=WEEKS[:20])), Grouping(), alpha=1
+    )
     models = regressions.models.query("season == 'all'")
     assert models.predictors.tolist() == names
     largest_p = [fit.pvalues.iloc[1:].max() for fit in fits]
@@ -130,7 +132,7 @@ def test_the_models_are_ranked_and_adjusted_as_statsmodels_would():
 def first_week(days, **columns):
     hours = pd.date_range("2021-01-04", periods=24 * days, freq="60min")
     table = pd.DataFrame({"time": hours, **columns})
-    return WeatherRecords(Series(table)).weeks().iloc[0]
+    return WeatherRecords(SiteSeries(table)).weeks().iloc[0]
 
 
 @pytest.mark.parametrize(("humidity_pct", "dew_hours"), [(87, 168), (84, 0)])
@@ -158,7 +160,7 @@ def test_each_coupon_has_the_nearest_clean_scan_and_its_months_sun():
     ]
     table = pd.DataFrame(scans, columns=["date", "cycle", "transmittance"])
     module = {"isc_a": 10, "voc_v": 50, "fill_factor": 0.8, "sun_hours": range(1, 13)}
-    coupons = transmittance(Series(table), **module).coupons
+    coupons = transmittance(SiteSeries(table), **module).coupons
     assert coupons.ratio_pct.tolist() == pytest.approx([90, 80])
     assert coupons.energy_loss_wh_day.tolist() == pytest.approx([0.1 * 400 * 2, 0.2 * 400 * 6])
 
@@ -167,7 +169,7 @@ def test_wavelengths_that_crowd_at_one_end_do_not_weigh_more():
     nm = np.array([350, 360, 370, 380, 1000])
     soiled = 0.8 + 0.1 * (nm - 350) / 650
     table = pd.DataFrame({"wavelength_nm": nm, "transmittance": soiled, "blank": 1.0})
-    series = Series(table.assign(date="2021-02-01", cycle="never"))
+    series = SiteSeries(table.assign(date="2021-02-01", cycle="never"))
     scanned = transmittance(series, reference_field="blank", response=FLAT_RESPONSE)
     coupon = scanned.coupons.iloc[0]
     assert (coupon.ratio_pct, coupon.spectral_ratio_pct) == pytest.approx((85, 85))

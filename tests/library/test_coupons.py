@@ -16,7 +16,7 @@ from soiling_qgis.timeseries.coupons.threshold import cleaning_thresholds, fit_t
 from soiling_qgis.timeseries.coupons.transmittance import transmittance
 from soiling_qgis.timeseries.coupons.weather_fields import dew_point
 from soiling_qgis.timeseries.coupons.weeks import WeatherRecords
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 
 NM = np.arange(300.0, 1101, 10)
 WEEKS = pd.date_range("2021-01-03", periods=52, freq="7D")
@@ -50,7 +50,7 @@ def scans():
 def test_transmittance_is_relative_and_averaged_over_band_and_spots():
     response = pd.DataFrame({"wavelength_nm": [350, 1000], "response": [0, 1], "irradiance": 1})
     result = transmittance(
-        Series(scans()), isc_a=9, voc_v=40, fill_factor=0.75, sun_hours=[5], response=response
+        SiteSeries(scans()), isc_a=9, voc_v=40, fill_factor=0.75, sun_hours=[5], response=response
     ).coupons.iloc[0]
     assert (result.ratio_pct, result.loss_pct, result.spots) == pytest.approx((90, 10, 2))
     assert result.spot_sd_pct == pytest.approx(np.sqrt(2))
@@ -64,7 +64,7 @@ def test_the_default_spectrum_is_astm_g173():
     direct = spectrum.get_reference_spectra().direct.loc[350:1000]
     nm = direct.index.to_numpy()
     weights = direct.to_numpy() * spectrum.get_example_spectral_response(nm).to_numpy()
-    result = transmittance(Series(scans())).coupons
+    result = transmittance(SiteSeries(scans())).coupons
     assert result.spectral_ratio_pct[0] == pytest.approx(
         100 * trapezoid(weights * slanted(nm), nm) / trapezoid(weights, nm), abs=0.005
     )
@@ -74,7 +74,7 @@ def test_a_site_without_a_clean_coupon_fails_alone():
     table = pd.concat(
         [scans().assign(site_id="A"), scans().query("coupon != 'clean'").assign(site_id="B")]
     )
-    result = transmittance(Series(table)).coupons
+    result = transmittance(SiteSeries(table)).coupons
     assert result.status.tolist() == ["ok", "failed"] and "REFERENCE" in result.reason[1]
 
 
@@ -92,7 +92,7 @@ def weather():
     )
     table.loc[[10, 11, 60], "rain_mm"] = 2, 3, 2
     table.loc[7 * 48 :, "pm10"] = 50
-    return WeatherRecords(Series(table.assign(rh=np.where(times.hour < 6, 90, 50))))
+    return WeatherRecords(SiteSeries(table.assign(rh=np.where(times.hour < 6, 90, 50))))
 
 
 def test_weekly_weather():
@@ -149,7 +149,7 @@ def coupons():
 
 def test_cycles_and_seasons_are_compared_and_one_is_recommended():
     table = coupons()
-    summary, tests, _ = compare_cycles(Series(table), Grouping(seasons="dry=1-6; wet=7-12"))
+    summary, tests, _ = compare_cycles(SiteSeries(table), Grouping(seasons="dry=1-6; wet=7-12"))
     chosen = summary[summary.recommended]
     assert dict(zip(chosen.season, chosen.cycle)) == {
         "dry": "monthly",
@@ -174,7 +174,7 @@ def test_the_threshold_equals_scipys_fit():
     ratio = curve(rain, 98, 0.4, 3.4) + random.normal(0, 0.8, 52)
     best, covariance = optimize.curve_fit(curve, rain, ratio, (98, 0.4, 3))
     table = pd.DataFrame({"date": WEEKS, "ratio_pct": ratio, "rain_max_mm_h": rain})
-    fit = cleaning_thresholds(Series(table), Grouping()).fits.iloc[0]
+    fit = cleaning_thresholds(SiteSeries(table), Grouping()).fits.iloc[0]
     assert (fit.limit_pct, fit.steepness, fit.threshold_mm_h) == pytest.approx(best, rel=1e-4)
     assert (fit.threshold_se_mm_h, fit.status) == (
         pytest.approx(np.sqrt(covariance[2, 2]), rel=1e-3),
@@ -191,7 +191,7 @@ def test_seasonal_regressions_equal_statsmodels():
         date=WEEKS,
         ratio_pct=99 - 0.6 * table.pm10 + 0.3 * table.wind_ms + random.normal(0, 0.4, 52),
     )
-    models = seasonal_regressions(Series(table), Grouping(seasons="dry=1-6")).models
+    models = seasonal_regressions(SiteSeries(table), Grouping(seasons="dry=1-6")).models
     models, dry = models.query("season == 'dry'").set_index("predictors"), table[WEEKS.month <= 6]
     expected = {}
     for names in [

@@ -54,14 +54,14 @@ def distinct():
 def test_kriging_equals_gstat(distinct, name, settings):
     expected = pd.read_csv(DATA / "gstat_kriging.csv")
     found = estimate(
-        distinct, points(expected[["lon", "lat"]], tilt=expected.tilt), settings=settings
+        distinct, points(expected[["lon", "lat"]], tilt=expected.tilt), **vars(settings)
     )
     np.testing.assert_allclose(found.estimate_pct, expected[name].clip(upper=100), atol=0.001)
     np.testing.assert_allclose(found.rmse_pct**2, expected[f"{name}_variance"], rtol=0.0005)
 
 
 def test_leave_one_out_equals_gstat(distinct):
-    found = cross_validate(distinct, given(), methods=("kriging",)).residuals
+    found = cross_validate(distinct, methods=("kriging",), **vars(given())).residuals
     expected = pd.read_csv(DATA / "gstat_leave_one_out.csv")
     np.testing.assert_allclose(
         np.column_stack([found.estimate_pct, found.rmse_pct**2]), expected, atol=0.001
@@ -85,7 +85,7 @@ def test_errors_follow_from_the_variogram_and_the_weights(method):
     lonlat[1] = lonlat[0]
     targets = points([lonlat[0], lonlat[5], *scatter((180, -17), 150, 20, seed=1)])
     runs = [
-        estimate(points(lonlat, ratio_pct=90 + unit), targets, method, given())
+        estimate(points(lonlat, ratio_pct=90 + unit), targets, method, **vars(given()))
         for unit in np.eye(12)
     ]
     weights = np.column_stack([run.estimate_pct - 90 for run in runs])
@@ -100,7 +100,7 @@ def test_errors_follow_from_the_variogram_and_the_weights(method):
 
 def test_nearest_neighbour_by_hand():
     sites = points([(0, 0), (5, 0)], site_id=["a", "b"], loss_pct=[1.0, 8.0])
-    found = estimate(sites, points([(0.1, 0), (7, 0)]), "nearest", given(field="loss_pct"))
+    found = estimate(sites, points([(0.1, 0), (7, 0)]), "nearest", **vars(given(field="loss_pct")))
     rmse = np.sqrt(2 * gamma(np.array([11.131949, 222.63898])))
     assert found.nearest_id.tolist() == ["a", "b"] and found.in_range.tolist() == [True, False]
     np.testing.assert_allclose(found.low_pct, [99, 92] + norm.ppf(0.025) * rmse)
@@ -112,14 +112,14 @@ def test_nearest_neighbour_by_hand():
 @pytest.mark.parametrize("name", ["exponential", "gaussian"])
 def test_coincident_sites_with_no_nugget(name, neighbours):
     sites = points([(0, 0), (0, 0), (1, 0), (0, 1)], ratio_pct=[94, 96, 90, 91])
-    found = estimate(sites, sites[:1], settings=given(name, nugget=0, neighbours=neighbours))
+    found = estimate(sites, sites[:1], **vars(given(name, nugget=0, neighbours=neighbours)))
     assert found.estimate_pct[0] == pytest.approx(95, abs=1e-4) and found.rmse_pct[0] < 0.001
 
 
 def test_precise_measurements_count_more():
     half = 1.959964 * np.sqrt([0.2, 1.4])  # their mean variance is the whole nugget
     sites = points([(0, 0)] * 2, ratio_pct=[94, 96], lo=[94, 96] - half, hi=[94, 96] + half)
-    found = estimate(sites, sites[:1], settings=given(lower_field="lo", upper_field="hi"))
+    found = estimate(sites, sites[:1], **vars(given(lower_field="lo", upper_field="hi")))
     assert found.estimate_pct[0] == pytest.approx(np.average([94, 96], weights=[1 / 0.2, 1 / 1.4]))
 
 
@@ -131,10 +131,10 @@ def test_similar_sites_and_missing_predictors(log):
     found = estimate(
         sites,
         targets,
-        settings=given(similar=["mounting"], predictors=["pm"]),
         feedback=log.feedback,
+        **vars(given(similar=["mounting"], predictors=["pm"])),
     )
-    alone = estimate(sites[::2], targets, settings=given(predictors=["pm"]))
+    alone = estimate(sites[::2], targets, **vars(given(predictors=["pm"])))
     assert found.iloc[0].tolist() == alone.iloc[0].tolist()
     assert found.estimate_pct[1:].isna().all() and "NULL at 3 sites" in log.warnings[0]
 
@@ -144,7 +144,7 @@ def test_local_kriging_follows_a_drift():
     sites["ratio_pct"] -= 0.5 * (sites.pm - 10)
     targets = points(scatter((-118, 36), 200, 50, 1), pm=np.linspace(5, 15, 50))
     local, whole = (
-        estimate(sites, targets, "drift", given(predictors=["pm"], neighbours=n))
+        estimate(sites, targets, "drift", **vars(given(predictors=["pm"], neighbours=n)))
         for n in (60, None)
     )
     np.testing.assert_allclose(
@@ -154,7 +154,7 @@ def test_local_kriging_follows_a_drift():
 
 def scores(layer, settings=None, **options):
     return (
-        cross_validate(layer, settings or EstimationSettings(), **options)
+        cross_validate(layer, **options, **vars(settings or EstimationSettings()))
         .scores()
         .set_index("method")
     )
@@ -176,7 +176,7 @@ def test_california_with_pm25(shared):
             sites, read_monitors(shared / "data" / "air" / "annual_conc_by_monitor_2020.csv")
         )
     )
-    found = cross_validate(sites, EstimationSettings(predictors=["pm25_best"]))
+    found = cross_validate(sites, predictors=["pm25_best"])
     assert found.best == "drift" and found.scores().set_index("method").rmse_pct.drift <= 1.27
 
 
@@ -219,14 +219,14 @@ def test_intervals_hold_at_new_sites_of_simulated_fields(model, censor):
 def test_folds_equal_really_hiding_the_sites(scheme, km, method):
     sites = field(40).assign(pm=np.random.default_rng(0).normal(size=40))
     found = cross_validate(
-        sites, given(predictors=["pm"]), methods=(method,), scheme=scheme, distance_km=km
+        sites, methods=(method,), scheme=scheme, distance_km=km, **vars(given(predictors=["pm"]))
     ).residuals
     apart, settings = (
         distances_km(*[lonlat_of(sites)] * 2),
         given(predictors=["pm"] * (method == "drift")),
     )
     for row in range(0, 40, 5):
-        expected = estimate(sites[apart[row] > km], sites[row : row + 1], method, settings)
+        expected = estimate(sites[apart[row] > km], sites[row : row + 1], method, **vars(settings))
         columns = ["estimate_pct", "rmse_pct", "nearest_km"]
         assert found.iloc[row][columns].tolist() == pytest.approx(
             expected.iloc[0][columns].tolist()
@@ -237,10 +237,10 @@ def test_blocks_hide_a_whole_cluster_and_refitting_never_sees_the_site():
     lonlat = np.vstack([scatter((x + 0.45, 0.45), 10, 10, x) for x in range(4)])
     sites = points(lonlat, ratio_pct=simulated(lonlat))
     blocks = cross_validate(
-        sites, given(), methods=("kriging",), scheme="blocks", distance_km=111.195
+        sites, methods=("kriging",), scheme="blocks", distance_km=111.195, **vars(given())
     ).residuals
     np.testing.assert_allclose(
-        blocks.estimate_pct[:10], estimate(sites[10:], sites[:10], settings=given()).estimate_pct
+        blocks.estimate_pct[:10], estimate(sites[10:], sites[:10], **vars(given())).estimate_pct
     )
     refitted = cross_validate(sites, methods=("kriging",), refit=True)
     assert "refitted in each fold" in refitted.description
@@ -250,7 +250,7 @@ def test_blocks_hide_a_whole_cluster_and_refitting_never_sees_the_site():
 
 
 def test_scores_follow_their_definitions():
-    found = cross_validate(field(20), given(), methods=("kriging",))
+    found = cross_validate(field(20), methods=("kriging",), **vars(given()))
     rows, scored = found.residuals, found.scores().iloc[0]
     crps = [
         quad(lambda x, *normal: (norm.cdf(x, *normal) - (x > 0)) ** 2, -50, 50, (e, s), points=[0])[
@@ -278,7 +278,7 @@ def test_raster_cells_equal_point_estimates(tmp_path):
         sites["pm"], cells["pm"] = (
             [v[0] for v in raster.sample(lonlat_of(layer))] for layer in (sites, cells)
         )
-    expected = estimate(sites, cells, settings=given(predictors=["pm"]))
+    expected = estimate(sites, cells, **vars(given(predictors=["pm"])))
     shared = bands.columns.drop("nearest_row")
     np.testing.assert_allclose(bands[shared], expected[shared].astype(float), rtol=1e-5, atol=1e-5)
     assert sites.site_id[bands.nearest_row - 1].tolist() == expected.nearest_id.tolist()
@@ -294,7 +294,7 @@ def test_each_proposed_station_is_the_best_by_brute_force():
     def error(added):
         known = pd.concat([sites, plants.iloc[added].assign(ratio_pct=95.0)])
         return np.sqrt(
-            np.average(estimate(known, plants, settings=given()).rmse_pct ** 2, weights=plants.mw)
+            np.average(estimate(known, plants, **vars(given())).rmse_pct ** 2, weights=plants.mw)
         )
 
     chosen = []
@@ -322,7 +322,7 @@ def test_a_station_for_an_empty_area_goes_in_its_middle():
 )
 def test_refusals(method, settings, words):
     with pytest.raises(SoilingError, match=words):
-        estimate(field(30).assign(pm=range(30), one=1), field(2), method, settings)
+        estimate(field(30).assign(pm=range(30), one=1), field(2), method, **vars(settings))
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 from soiling_qgis import SoilingError
-from soiling_qgis.readers.table import Wanted, read_table
+from soiling_qgis.readers.table import TableSpec, read_table
 from soiling_qgis.readers.weather import read_weather
 
 GOOD = "PRISM\nLocation: Lat: 36 Lon: -119\nDate,ppt (mm)\n2022-01-01,0\n2022-01-02,4\n"
@@ -63,8 +63,8 @@ def test_overlapping_downloads(tmp_path, log):
 
 def test_an_algorithm_without_an_encoding_option_is_not_sent_to_one(tmp_path, log):
     (tmp_path / "a.csv").write_text("site,rain\nAlmería,1\n", encoding="cp1252")
-    wanted = Wanted("site column.", lambda keys: "site" in keys, settable=False)
-    assert read_table(tmp_path, wanted, feedback=log.feedback).cells.site.tolist() == ["Almería"]
+    spec = TableSpec("site column.", lambda keys: "site" in keys, settable=False)
+    assert read_table(tmp_path, spec, feedback=log.feedback).cells.site.tolist() == ["Almería"]
     assert log.warnings[0].endswith("If that looks wrong, save the file as UTF-8.")
 
 
@@ -77,11 +77,11 @@ def test_a_question_is_asked_rather_than_its_file_skipped(tmp_path):
 
 def test_a_stray_row_can_be_kept_but_not_a_file_of_them(tmp_path, log):
     path = tmp_path / "plants.csv"
-    wanted = Wanted("id column.", lambda keys: "id" in keys, blanks_stray_rows=True)
+    spec = TableSpec("id column.", lambda keys: "id" in keys, blanks_stray_rows=True)
     path.write_text("id,name,lat\n1,Sun,36\n2,Solar, LLC,37\n")
-    found = read_table(path, wanted, feedback=log.feedback).cells
+    found = read_table(path, spec, feedback=log.feedback).cells
     assert found.to_numpy().tolist() == [["1", "Sun", "36"], ["2", "", ""]]
     assert "(row 3)" in log.warnings[0]
     path.write_text("id,name,lat\n1,Sun,36,5\n2,Solar,37,5\n")
     with pytest.raises(SoilingError, match="Row 2 of plants.csv"):
-        read_table(path, wanted)
+        read_table(path, spec)

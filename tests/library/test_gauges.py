@@ -8,7 +8,7 @@ from field_support import RAIN_DAYS, START, analysed, dates, site_row, station, 
 from soiling_qgis.readers.rain_totals import kind_of
 from soiling_qgis.timeseries.coupons.weather_fields import WeatherFields
 from soiling_qgis.timeseries.coupons.weeks import WeatherRecords
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 from soiling_qgis.timeseries.stations.cleanings import CleaningSource
 from soiling_qgis.weather.rain_source import RainSource
 
@@ -31,7 +31,7 @@ def weekly_mm(logged, log=None, name="rain_mm", kind="auto"):
     table = pd.DataFrame(
         {"timestamp": logged.index, name: logged.round(6).to_numpy(), "temp_c": 15}
     )
-    series = Series(
+    series = SiteSeries(
         table.sample(frac=1, random_state=0), **({"feedback": log.feedback} if log else {})
     )
     return (7 * WeatherRecords(series, WeatherFields(rain_kind=kind)).weeks().rain_mm_day).tolist()

@@ -10,9 +10,8 @@ from support import field, points, scatter
 from soiling_qgis import fit_variogram, uncertainty_buffers
 from soiling_qgis.estimation.estimates import estimate
 from soiling_qgis.estimation.options import METHODS
-from soiling_qgis.estimation.study import EstimationSettings
 from soiling_qgis.predictors.particulates import pm_predictors
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 from soiling_qgis.timeseries.seasonality.study import study_seasonality
 from soiling_qgis.timeseries.stations.metrics import StationAnalysis
 from soiling_qgis.timeseries.stations.sensors import Sensors
@@ -58,7 +57,7 @@ def test_variograms(pair):
 @given(site_pairs(), st.sampled_from([name for name in METHODS if name != "drift"]))
 def test_estimates(pair, method):
     sites, other, unit, targets = pair
-    second = estimate(other, targets.to_crs(other.crs), method, EstimationSettings(units=unit))
+    second = estimate(other, targets.to_crs(other.crs), method, units=unit)
     pd.testing.assert_frame_equal(estimate(sites, targets, method), second, atol=1e-3)
 
 
@@ -100,8 +99,8 @@ def test_time_series(seed, unit):
     other = table.assign(value=UNITS[unit](ratio)).sample(frac=1, random_state=seed)
     found = [
         (
-            StationAnalysis(Series(rows), Sensors(field="value", units=u)).metrics().sites,
-            study_seasonality(Series(rows), field="value", units=u).windows,
+            StationAnalysis(SiteSeries(rows), Sensors(field="value", units=u)).metrics().sites,
+            study_seasonality(SiteSeries(rows), field="value", units=u).windows,
         )
         for rows, u in ((table, "ratio_pct"), (other, unit))
     ]

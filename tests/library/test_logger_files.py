@@ -14,7 +14,7 @@ from soiling_qgis.timeseries.coupons.grouping import Grouping
 from soiling_qgis.timeseries.coupons.weather_fields import WeatherFields
 from soiling_qgis.timeseries.coupons.weeks import WeatherRecords
 from soiling_qgis.timeseries.reading.clock import Clock
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 from soiling_qgis.timeseries.seasonality.study import study_seasonality
 from soiling_qgis.timeseries.stations.cleanings import CleaningSource
 from soiling_qgis.timeseries.stations.sensors import Sensors
@@ -71,7 +71,7 @@ def test_a_real_file_with_its_date_and_time_apart(shared):
     path = shared / "data" / "weather" / "midc_20181014.txt"
     real, name = pd.read_csv(path), "Temperature @ 2m [deg C]"
     weather = WeatherRecords(
-        Series(TableFile(str(path))), WeatherFields(temp=name), period_days=0.25
+        SiteSeries(TableFile(str(path))), WeatherFields(temp=name), period_days=0.25
     )
     expected = real[name].groupby(real.MST.str[:2].astype(int) // 6).mean()
     assert weather.weeks().temp_c.tolist() == pytest.approx(expected.tolist())
@@ -131,7 +131,7 @@ def test_rows_repeated_in_another_part_of_the_file_count_once(saved):
 
 def test_repeated_measurements_count_once(log):
     rows = pd.DataFrame({"date": dates([0, 0, 7]), "glass": [1, 2, 1], "ratio_pct": [97, 97, 94]})
-    series = Series(pd.concat([rows, rows[2:]]), feedback=log.feedback)
+    series = SiteSeries(pd.concat([rows, rows[2:]]), feedback=log.feedback)
     assert Grouping().read(series)["series"].ratio_pct.tolist() == [97, 97, 94]
     assert "1 repeated row" in log.warnings[0]
 
@@ -178,10 +178,10 @@ def test_measurements_are_on_the_weathers_clock(log, weather_in_utc):
     round_the_shower = START + pd.to_timedelta(pd.Series([17, 21]) + 24 * RAIN_DAYS[0], unit="h")
     measured = pd.DataFrame({"date": in_utc(round_the_shower)})
     for zone in ["-7", None] if weather_in_utc else ["-7"]:
-        weather = WeatherRecords(Series(table), period_days=1, clock=Clock(zone=zone))
+        weather = WeatherRecords(SiteSeries(table), period_days=1, clock=Clock(zone=zone))
         assert weather.before(measured, None).rain_mm_day.tolist() == pytest.approx([0, 8])
     if not weather_in_utc:
-        WeatherRecords(Series(table, feedback=log.feedback)).before(measured, None)
+        WeatherRecords(SiteSeries(table, feedback=log.feedback)).before(measured, None)
         assert "Set TIME_ZONE" in log.warnings[0]
 
 
@@ -236,7 +236,7 @@ def test_a_dead_pyranometer_leaves_the_later_soiling_in(death):
 def test_weekly_ratios_give_the_index_of_their_months(step):
     days = pd.date_range("2021-01-02", "2021-12-31", freq=f"{step}D")
     table = pd.DataFrame({"date": days, "ratio_pct": np.where(days.month == 7, 94.0, 100.0)})
-    window = study_seasonality(Series(table)).windows.iloc[0]
+    window = study_seasonality(SiteSeries(table)).windows.iloc[0]
     assert (window.svi, window.loss_jul) == pytest.approx((11 / 6, 0.06 * 31))
 
 

@@ -38,10 +38,10 @@ def test_a_long_messy_file_keeps_every_cell(tmp_path, log, separator, newline):
     above, below = [['"A title on\ntwo lines"'], list("abc")], [["END", "1", "2"]]
     lines = map(separator.join, [*above, *rows[:10], *odd_rows, *rows[10:], *below])
     (tmp_path / "t.csv").write_bytes(newline.join(lines).encode())
-    wanted = table.Wanted(
+    spec = table.TableSpec(
         "header.", lambda keys: keys == ["a", "b", "c"], end_mark=lambda _: re.compile("END")
     )
-    read = table.read_table(tmp_path / "t.csv", wanted, feedback=log.feedback)
+    read = table.read_table(tmp_path / "t.csv", spec, feedback=log.feedback)
     assert read.cells.b.tolist() == list(CELLS.values()) * 300
     assert read.cells.index[[0, 9, 10]].tolist() == [3, 12, 17]
     assert read.rest.document.start().decode() == separator.join(below[0])
@@ -51,8 +51,8 @@ def test_a_long_messy_file_keeps_every_cell(tmp_path, log, separator, newline):
 def test_a_copy_is_noticed_whichever_file_came_first(tmp_path, log):
     for name, value in (("a", 1), ("b", 2), ("c", 1), ("d", 2)):
         (tmp_path / f"{name}.csv").write_text(f"x,y\n{value},5\n")
-    wanted = table.Wanted("header.", lambda keys: keys == ["x", "y"])
-    names = table.read_each(tmp_path, wanted, lambda read: read.name, feedback=log.feedback)
+    spec = table.TableSpec("header.", lambda keys: keys == ["x", "y"])
+    names = table.read_each(tmp_path, spec, lambda read: read.name, feedback=log.feedback)
     assert list(names) == ["a.csv", "b.csv"]
     assert [text[-6:] for text in log.warnings] == ["a.csv.", "b.csv."]
 

@@ -7,7 +7,7 @@ from soiling_qgis import SoilingError
 from soiling_qgis.timeseries.plants.meter_totals import refuse_totals
 from soiling_qgis.timeseries.reading.clock import Clock
 from soiling_qgis.timeseries.reading.hourly import hourly
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 
 
 def record_of(table):
@@ -15,7 +15,7 @@ def record_of(table):
         cells = chunk.cells
         return {"energy": cells.energy_kwh.to_numpy(), "light": cells.insolation_kwh_m2.to_numpy()}
 
-    (record,) = hourly(Series(table), channels, Clock()).values()
+    (record,) = hourly(SiteSeries(table), channels, Clock()).values()
     return record
 
 

@@ -7,7 +7,7 @@ from support import points
 
 from soiling_qgis import SoilingError
 from soiling_qgis.predictors.emissions import emission_predictors
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 from soiling_qgis.timeseries.seasonality.study import study_seasonality
 
 
@@ -21,5 +21,5 @@ def test_an_inventory_of_another_region_counts_no_sources():
 def test_a_performance_index_has_no_seasonality_of_soiling_unless_its_unit_is_stated():
     table = pd.DataFrame({"date": pd.date_range("2021-01-01", periods=365), "pr": 0.8})
     with pytest.raises(SoilingError, match="Plant soiling"):
-        study_seasonality(Series(table), field="pr")
-    assert len(study_seasonality(Series(table), field="pr", units="ratio").windows) == 1
+        study_seasonality(SiteSeries(table), field="pr")
+    assert len(study_seasonality(SiteSeries(table), field="pr", units="ratio").windows) == 1

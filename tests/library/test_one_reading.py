@@ -8,7 +8,7 @@ from soiling_qgis import SoilingError, read_sites
 from soiling_qgis.core.files import TableFile
 from soiling_qgis.readers import body, sheets
 from soiling_qgis.readers.dated_tables import read_series
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 
 VALUES = ["isc_clean", "isc_soiled", "poa_wm2"]
 SITES = ["007", "Cañón", "Total", "Mesa Verde Solar Park", "A, B; C", 'say "hi"']
@@ -25,7 +25,7 @@ def as_if_large(monkeypatch):
 
 def readings(table, feedback):
     """What the algorithms for field measurements get from a file or a DataFrame."""
-    series = Series(table, feedback=feedback)
+    series = SiteSeries(table, feedback=feedback)
     return series.whole(lambda rows: {name: series.numbers(rows[name]) for name in VALUES})
 
 
@@ -84,7 +84,7 @@ def log_with(cell, rows, separator=","):
 @pytest.mark.parametrize("damaged", ["5.0\0\0" + "12", "5.0\0\0"])
 def test_nul_bytes_in_a_number_leave_it_unknown(tmp_path, log, rows, damaged):
     (tmp_path / "a.csv").write_text(log_with("5.012", rows).removesuffix("5.012\n") + damaged)
-    series = Series(TableFile(str(tmp_path / "a.csv")), feedback=log.feedback)
+    series = SiteSeries(TableFile(str(tmp_path / "a.csv")), feedback=log.feedback)
     light = np.concatenate([series.numbers(part.cells.poa_wm2) for part in series.chunks()])
     np.testing.assert_array_equal(light, [5.012] * (rows - 1) + [np.nan])
     assert "NUL bytes" in log.warnings[0]

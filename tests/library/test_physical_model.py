@@ -24,7 +24,7 @@ from soiling_qgis.physical.monthly import MONTH_FIELDS, Portfolio
 from soiling_qgis.physical.rates import RateSource
 from soiling_qgis.physical.weighting import top_of_atmosphere
 from soiling_qgis.readers.weather import read_weather
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 from soiling_qgis.timeseries.seasonality.study import study_seasonality
 from soiling_qgis.weather.rain_source import RainSource
 
@@ -100,7 +100,7 @@ def test_months_and_years_are_weighted_means_of_pvlibs_days(rate):
 def test_the_index_is_that_of_seasonality():
     weather = dry_summers(end="2015-12-31")
     ratios = weather[["date"]].assign(ratio_pct=100 - kimber(weather, 0.02).to_numpy())
-    expected = study_seasonality(Series(ratios), field="ratio_pct", units="ratio_pct").windows
+    expected = study_seasonality(SiteSeries(ratios), field="ratio_pct", units="ratio_pct").windows
     found = monthly_soiling(SITE, weather, rate=0.02)
     assert found.svi[0] == pytest.approx(expected.svi[0])
     assert found.svi_class[0] == expected.svi_class[0]

@@ -14,11 +14,11 @@ from soiling_qgis.timeseries.plants.srr import SrrMethod
 from soiling_qgis.timeseries.plants.weather import daily_weather
 from soiling_qgis.timeseries.reading.clock import Clock
 from soiling_qgis.timeseries.reading.hourly import hourly
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 
 
 def performance(table, **meter_options):
-    series, meters = Series(table), PlantMeters(**meter_options)
+    series, meters = SiteSeries(table), PlantMeters(**meter_options)
     [(site, record)] = hourly(series, partial(meters.channels, series), Clock()).items()
     weather = daily_weather(series, site, record)
     days, _ = daily_performance(series, site, record, weather, Layout(), meters.per_degree)
@@ -50,5 +50,5 @@ def test_every_day_of_a_plant_that_always_soils_is_fitted():
     pytest.importorskip("rdtools")
     index = np.random.default_rng(0).normal(true_ratio(90, -0.2, cleaned=[29, 59]), 0.02)
     table = pd.DataFrame({"date": dates(range(90)), "performance_index": index})
-    sites = plant_soiling(Series(table), method=SrrMethod(draws=10)).sites
+    sites = plant_soiling(SiteSeries(table), method=SrrMethod(draws=10)).sites
     assert (sites.dry_periods[0], sites.fitted_pct[0]) == (3, 100)

@@ -14,7 +14,7 @@ from soiling_qgis.timeseries.plants.layout import Layout
 from soiling_qgis.timeseries.plants.performance import PlantMeters
 from soiling_qgis.timeseries.plants.soiling import plant_soiling
 from soiling_qgis.timeseries.plants.srr import SrrMethod
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 
 pytest.importorskip("rdtools")
 
@@ -23,7 +23,7 @@ DAY_NUMBERS = np.arange(365) + 18628  # of 2021
 
 
 def site(table, layout=FIXED, sites=None, **options):
-    series = Series(table, sites=sites)
+    series = SiteSeries(table, sites=sites)
     return plant_soiling(series, method=SrrMethod(draws=10), layout=layout, **options).sites.iloc[0]
 
 
@@ -59,7 +59,7 @@ def test_daily_weather_gives_the_months_of_an_hourly_model(mounting):
 
 
 def test_a_southern_plant_faces_north_and_the_polar_night_is_a_gap():
-    south = Series(
+    south = SiteSeries(
         pd.DataFrame(), sites=site_layer().set_geometry(gpd.points_from_xy([20], [-30]), crs=4326)
     )
     layout = FIXED.at_site(south.places, "A")

@@ -12,7 +12,7 @@ from soiling_qgis.core.errors import Cancelled
 from soiling_qgis.core.feedback import Feedback
 from soiling_qgis.timeseries.plants.soiling import plant_soiling
 from soiling_qgis.timeseries.plants.srr import SrrMethod
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")
@@ -41,7 +41,7 @@ def plant():
 
 
 def soiling(table, method=QUICK, **options):
-    return plant_soiling(Series(table, **options), method=method)
+    return plant_soiling(SiteSeries(table, **options), method=method)
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 from soiling_qgis.timeseries.seasonality.study import study_seasonality
 
 DATES = pd.date_range("2021-01-01", "2021-12-31")
@@ -16,7 +16,7 @@ def year(losses, dates=DATES):
 
 
 def study(table, **options):
-    return study_seasonality(Series(table), field="ratio", units="ratio", **options)
+    return study_seasonality(SiteSeries(table), field="ratio", units="ratio", **options)
 
 
 def window(table, **options):

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 from soiling_qgis.timeseries.seasonality.losses import days_per_value, monthly_losses
 from soiling_qgis.timeseries.seasonality.study import study_seasonality
 from soiling_qgis.weather.rain_source import RainSource
@@ -39,7 +39,7 @@ def drawn_day_by_day(table, uncertainty, draws=20_000):
 )
 def test_the_spread_equals_drawing_every_measured_day(table):
     expected = drawn_day_by_day(table, uncertainty=0.05)
-    window = study_seasonality(Series(table), uncertainty_pct=5, draws=20_000).windows.iloc[0]
+    window = study_seasonality(SiteSeries(table), uncertainty_pct=5, draws=20_000).windows.iloc[0]
     assert window.svi_sd == pytest.approx(expected.std(), rel=0.03)
     # The 90% range would end 0.3 standard deviations further in.
     limits = expected.quantile([0.025, 0.975]).tolist()
@@ -60,7 +60,7 @@ def test_a_daily_series_with_many_gaps_is_still_daily():
 def test_a_month_takes_the_mean_of_three_or_more_samples_of_pm10():
     is_sampled = DATES.day.isin([5, 15]) | ((DATES.day == 25) & (DATES.month != 4))
     table = year(DUSTY_SUMMER).assign(pm10=np.where(is_sampled, 10.0 + DATES.month, np.nan))
-    study = study_seasonality(Series(table))
+    study = study_seasonality(SiteSeries(table))
     expected = table.groupby(DATES.month).pm10.agg(lambda month: month.mean() * len(month))
     assert study.totals.query("months == 1").pm10.tolist() == pytest.approx(expected.drop(4).array)
     assert study.correlations.p.notna().tolist() == [True, False]
@@ -75,5 +75,5 @@ def test_a_month_takes_the_mean_of_three_or_more_samples_of_pm10():
 )
 def test_a_setting_that_can_have_no_effect_is_warned_of(log, setting, warning):
     table = year(DUSTY_SUMMER).assign(rain_mm=2.0 * (DATES.day == 1))
-    study_seasonality(Series(table, feedback=log.feedback), **setting)
+    study_seasonality(SiteSeries(table, feedback=log.feedback), **setting)
     assert [warning in text for text in log.warnings] == [True]

@@ -6,7 +6,7 @@ import pytest
 from support import points
 
 from soiling_qgis.core.feedback import Feedback
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 from soiling_qgis.timeseries.stations.metrics import StationAnalysis
 from soiling_qgis.weather.rain_source import RainSource
 
@@ -20,7 +20,7 @@ def rain_of_the_days(path, lonlat=(10, 45)):
     log = []
     ratios = pd.DataFrame({"date": DAYS, "ratio_pct": 100 - 0.1 * ((np.arange(100) - 5) % 23)})
     sites = points([lonlat]).assign(site_id="A")
-    series = Series(ratios, sites=sites, feedback=Feedback(log.append, log.append))
+    series = SiteSeries(ratios, sites=sites, feedback=Feedback(log.append, log.append))
     return StationAnalysis(series, rain=RainSource(path)).metrics().days.rain_mm, " ".join(log)
 
 

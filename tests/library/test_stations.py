@@ -9,7 +9,7 @@ from soiling_qgis.core.files import TableFile
 from soiling_qgis.readers import body
 from soiling_qgis.timeseries.dry_periods import site_rate
 from soiling_qgis.timeseries.reading.clock import Clock, solar_offset
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 from soiling_qgis.timeseries.stations.cleanings import CleaningSource
 from soiling_qgis.timeseries.stations.metrics import StationAnalysis
 from soiling_qgis.timeseries.stations.sensors import Sensors
@@ -49,7 +49,7 @@ def daily(values, **columns):
 
 
 def metrics(table, log=None, sites=None, **options):
-    series = Series(table, sites=sites, **({"feedback": log.feedback} if log else {}))
+    series = SiteSeries(table, sites=sites, **({"feedback": log.feedback} if log else {}))
     return StationAnalysis(series, **options).metrics()
 
 

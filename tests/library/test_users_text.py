@@ -9,7 +9,7 @@ from soiling_qgis.commands.messages import Wording
 from soiling_qgis.core.feedback import Feedback
 from soiling_qgis.core.messages import Message, Remedy, cause_of, message_of
 from soiling_qgis.core.notes import note_warnings, row_notes
-from soiling_qgis.timeseries.reading.site_series import Series
+from soiling_qgis.timeseries.reading.site_series import SiteSeries
 from soiling_qgis.timeseries.stations.metrics import StationAnalysis
 
 NOTES = [
@@ -71,7 +71,9 @@ def test_our_own_notes_hold_no_advice_but_the_log_does():
         station(np.linspace(96, 90, 40), rain_days=[]).assign(ghi_wm2=500).drop(columns="poa_wm2")
     )
     warned = []
-    sites = StationAnalysis(Series(table, feedback=Feedback(warn=warned.append))).metrics().sites
+    sites = (
+        StationAnalysis(SiteSeries(table, feedback=Feedback(warn=warned.append))).metrics().sites
+    )
     for advice in "BASELINE_PCT", "TILT":
         assert advice in " ".join(warned) and advice not in sites.notes[0]
     assert "The GHI is not used." in sites.notes[0] and "is at best 96.0%" in sites.notes[0]

@@ -37,7 +37,8 @@ def test_notes_reach_the_log_the_file_and_the_report(layer, tmp_path):
         assert SHORT in said
         assert MODELLED in said
         assert "This site has no value." not in str(said)
-    assert json.loads((tmp_path / "v.json").read_text())["format_version"] == 1
+    content = json.loads((tmp_path / "v.json").read_text())
+    assert (content["format_version"], content["default_model"], saved.ensemble) == (2, None, None)
 
 
 def test_whatever_uses_the_variogram_warns_once(layer):

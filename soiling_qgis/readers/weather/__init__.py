@@ -15,7 +15,7 @@ from ...core.feedback import LOGGED, Feedback
 from ...core.messages import Message, ParameterId, Remedy
 from ...core.options import DATE_ORDER
 from .. import options
-from ..header import Wanted, headers
+from ..header import TableSpec, headers
 from ..sheets import documents, sheets
 from ..stated_places import STATION_NAMES, place_columns
 from ..table import Table, read_each, table_below
@@ -99,15 +99,15 @@ def read_weather(
         only=only,
         feedback=feedback,
     )
-    wanted = Wanted(
+    spec = TableSpec(
         own.what_is_missing(settings),
         is_header=lambda keys: bool(_published(keys, "") or own.recognises(keys, settings)),
         holds=partial(own.holds, settings=settings),
         implied_header=_implied_header,
         end_mark=_end_mark,
     )
-    read = partial(_read_file, wanted=wanted, settings=settings)
-    files = read_each(path, wanted, read, sheet, encoding, feedback)
+    read = partial(_read_file, spec=spec, settings=settings)
+    files = read_each(path, spec, read, sheet, encoding, feedback)
     layer = as_layer(_joined(with_parts_united(list(files), feedback)), feedback)
     is_whole_import = len(only) == len(KINDS)  # other callers check the records that they use
     if is_whole_import or layer.geometry.notna().any():
@@ -117,9 +117,9 @@ def read_weather(
 
 def is_published(path: Path) -> bool:
     """Whether a text file has the header of a publisher's format."""
-    wanted = Wanted("", lambda keys: bool(_published(keys, "")), implied_header=_implied_header)
+    spec = TableSpec("", lambda keys: bool(_published(keys, "")), implied_header=_implied_header)
     try:
-        return any(headers(sheets(next(documents(path)), None, LOGGED.muted()), wanted))
+        return any(headers(sheets(next(documents(path)), None, LOGGED.muted()), spec))
     except SoilingError:
         return False  # whoever reads the whole file says what is wrong with it
 
@@ -129,13 +129,13 @@ def _joined(parts: list[pd.DataFrame]) -> pd.DataFrame:
     return parts[0] if len(parts) == 1 else pd.concat(parts, ignore_index=True)
 
 
-def _read_file(first: Table, wanted: Wanted, settings: WeatherSettings) -> pd.DataFrame:
+def _read_file(first: Table, spec: TableSpec, settings: WeatherSettings) -> pd.DataFrame:
     """The rows of a file's first table, and of any below it."""
     parts = []
     table: Table | None = first
     while table is not None:
         parts.append(_read_table(table, settings))
-        table = table_below(table, wanted, settings.feedback)
+        table = table_below(table, spec, settings.feedback)
     rows = _joined(parts)
     if rows.date.isna().all():
         raise SoilingError(f"{first.name} has no row with a date. Export or download it again.")

@@ -15,7 +15,7 @@ from ...core.columns import chosen_column, key
 from ...core.errors import SoilingError, listed
 from ...core.messages import Message, Remedy
 from ...regression.options import ALPHA
-from ..reading.site_series import Series, typed_table
+from ..reading.site_series import SiteSeries, typed_table
 from . import options
 from .grouping import Grouping
 from .means import compare_means
@@ -57,7 +57,7 @@ class CycleComparison(NamedTuple):
 
 
 def compare_cycles(
-    series: Series,
+    series: SiteSeries,
     grouping: Grouping,
     *,
     alpha: float = ALPHA.default,
@@ -165,7 +165,7 @@ def _recommended(cycles: dict[str, pd.DataFrame], alpha: float, max_loss_pct: fl
 
 
 def _by_frequency(
-    rows: pd.DataFrame, cycle_order: Sequence[str] | None, series: Series
+    rows: pd.DataFrame, cycle_order: Sequence[str] | None, series: SiteSeries
 ) -> list[str]:
     """The cycles, from the most frequent."""
     mean_ratios = rows.groupby("cycle").ratio_pct.mean()

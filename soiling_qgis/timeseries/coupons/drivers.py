@@ -14,7 +14,7 @@ from ...core.feedback import Feedback
 from ...core.messages import Remedy
 from ...regression.ols import COLLINEAR_VIF, Fit, false_discovery, subset_fits
 from ...regression.options import ALPHA
-from ..reading.site_series import Series, failure
+from ..reading.site_series import SiteSeries, failure
 from . import options
 from .grouping import Grouping
 from .weeks import FIELDS
@@ -37,7 +37,7 @@ class SeasonalModels(NamedTuple):
 
 
 def seasonal_regressions(
-    series: Series,
+    series: SiteSeries,
     grouping: Grouping,
     *,
     predictors: Sequence[str] | None = None,

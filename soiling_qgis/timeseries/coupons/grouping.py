@@ -12,7 +12,7 @@ from ...core.dates import DAY
 from ...core.errors import counted
 from ...core.options import UNITS
 from ..reading.ratios import HIGHEST_PCT, LOWEST_PCT, Ratios
-from ..reading.site_series import Series, by_site
+from ..reading.site_series import SiteSeries, by_site
 from . import options
 from .seasons import ALL, parse_seasons
 
@@ -50,7 +50,7 @@ class Grouping:
         return self.units != "other"
 
     def read(
-        self, series: Series, more: Callable[[pd.DataFrame], Mapping] = lambda _: {}
+        self, series: SiteSeries, more: Callable[[pd.DataFrame], Mapping] = lambda _: {}
     ) -> dict[str, pd.DataFrame]:
         """Each site's rows: ``ratio_pct``, ``cycle``, ``clock``, and what ``more`` takes."""
         ratios = Ratios(series, self.field, self.units, allow_other=True)

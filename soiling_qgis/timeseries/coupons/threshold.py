@@ -12,7 +12,7 @@ from scipy import optimize, special, stats
 from ...core.columns import needed_column
 from ...core.errors import SoilingError
 from ...core.options import RAIN_UNITS
-from ..reading.site_series import Series, failure
+from ..reading.site_series import SiteSeries, failure
 from . import options
 from .grouping import Grouping
 
@@ -138,7 +138,7 @@ def _cautions(threshold: float, p: float, rain: np.ndarray) -> Iterator[str]:
 
 
 def cleaning_thresholds(
-    series: Series,
+    series: SiteSeries,
     grouping: Grouping,
     *,
     rain_field: str | None = None,

@@ -17,7 +17,7 @@ from ...core.messages import Message, Remedy
 from ...core.months import month_of
 from ...readers.dated_tables import written
 from ..reading.ratios import HIGHEST_PCT
-from ..reading.site_series import Series, by_site, failure
+from ..reading.site_series import SiteSeries, by_site, failure
 from . import options
 from .grouping import CYCLE_NAMES
 from .spectrum import WAVELENGTH_NAMES, spectral_weights
@@ -41,7 +41,7 @@ class Transmittance(NamedTuple):
 
 
 def transmittance(
-    series: Series,
+    series: SiteSeries,
     *,
     field: str | None = None,
     cycle_field: str | None = None,

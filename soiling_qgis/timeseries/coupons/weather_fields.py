@@ -22,7 +22,7 @@ from ..reading.hourly import hourly
 from ..reading.rain import RainColumn
 from ..reading.record import Record
 from ..reading.second_tables import PM10_NAMES
-from ..reading.site_series import Chunk, Series
+from ..reading.site_series import Chunk, SiteSeries
 from . import options
 
 _HUMIDITY_NAMES = ("humidity_pct", "rh_pct", *own.FIELDS["humidity_pct"][1])
@@ -82,7 +82,7 @@ class WeatherFields:
         """The name of each further column's mean -> that column."""
         return {f"{key(name)}_mean": name for name in self.others}
 
-    def read(self, series: Series, clock: Clock) -> dict[str, Record]:
+    def read(self, series: SiteSeries, clock: Clock) -> dict[str, Record]:
         """Each site's record. A channel is named like its mean in the output, but for two.
 
         ``rain`` is each hour's depth in mm, and ``dewy`` is 1 near the dew point and else 0.
@@ -114,7 +114,7 @@ class WeatherFields:
         gauge.settle(records)
         return records
 
-    def _import_if_published(self, series: Series) -> bool:
+    def _import_if_published(self, series: SiteSeries) -> bool:
         """Put the imported table in place of a publisher's file, unless its fields were chosen."""
         chosen = (self.rain, self.humidity, self.wind, self.temp, self.pm10, *self.others)
         path = path_of(series.table)
@@ -135,7 +135,7 @@ class WeatherFields:
             return True
         return False
 
-    def _air(self, series: Series, cells: pd.DataFrame) -> dict[str, np.ndarray]:
+    def _air(self, series: SiteSeries, cells: pd.DataFrame) -> dict[str, np.ndarray]:
         """Those of humidity, wind, temperature and PM10 that the table has."""
         variables = {  # the chosen column, its usual names, and its kind and unit
             "humidity_pct": (self.humidity, _HUMIDITY_NAMES, "humidity", "auto"),
@@ -157,7 +157,7 @@ class WeatherFields:
                 series.warn_once(f"'{values.name}' is not used. " + message_of(error))
         return readings
 
-    def _warn_of_unused(self, series: Series, cells: pd.DataFrame, lacking: str) -> None:
+    def _warn_of_unused(self, series: SiteSeries, cells: pd.DataFrame, lacking: str) -> None:
         """Name the columns that may hold a quantity that has none under a usual name."""
         parameter, hint = _HINTS[lacking]
         unused = {key(name): name for name in cells if name not in self.others}

@@ -18,7 +18,7 @@ from ..reading.hourly import site_zone
 from ..reading.places import SITE_NAMES
 from ..reading.record import Record
 from ..reading.second_tables import TWO_CLOCKS, matched, placed_stations
-from ..reading.site_series import UNNAMED, Series, failure, typed_table
+from ..reading.site_series import UNNAMED, SiteSeries, failure, typed_table
 from . import options
 from .weather_fields import WeatherFields
 
@@ -53,7 +53,7 @@ class WeatherRecords:
 
     def __init__(
         self,
-        series: Series,
+        series: SiteSeries,
         fields: WeatherFields | None = None,
         *,
         period_days: float = options.PERIOD_DAYS.default,

@@ -16,7 +16,7 @@ from ...readers.loggers import sensor_column
 from ..reading.light import POA_NAMES, light_channel
 from ..reading.options import POA_UNITS
 from ..reading.record import Record
-from ..reading.site_series import Chunk, Series
+from ..reading.site_series import Chunk, SiteSeries
 from . import options
 from .expected import CLEAR_DAY, clean_yield
 from .layout import Layout
@@ -81,7 +81,7 @@ class PlantMeters:
         """The temperature coefficient of power, as a negative fraction."""
         return -abs(self.temp_coefficient_pct) / 100
 
-    def channels(self, series: Series, chunk: Chunk) -> dict[str, np.ndarray]:
+    def channels(self, series: SiteSeries, chunk: Chunk) -> dict[str, np.ndarray]:
         """``index`` or ``energy``, and whichever the table has of the light and temperatures."""
         cells = chunk.cells
         if self.index_field and self.energy_field:
@@ -117,7 +117,7 @@ class PlantMeters:
         return channels
 
     def _light_columns(
-        self, series: Series, cells: pd.DataFrame
+        self, series: SiteSeries, cells: pd.DataFrame
     ) -> tuple[pd.Series | None, pd.Series | None]:
         """The plane-of-array light and the GHI. Horizontal light is never the first."""
         poa = sensor_column(cells, self.poa_field, *POA_NAMES)
@@ -144,7 +144,7 @@ def weather_needed(record: Record) -> list[str]:
 
 
 def daily_performance(
-    series: Series,
+    series: SiteSeries,
     site: str,
     record: Record,
     weather: pd.DataFrame,
@@ -176,7 +176,7 @@ def daily_performance(
     return days.reindex(range(days.index[0], days.index[-1] + 1)), basis
 
 
-def _check_weather(series: Series, site: str, weather: pd.DataFrame) -> None:
+def _check_weather(series: SiteSeries, site: str, weather: pd.DataFrame) -> None:
     if lacking := [QUANTITIES[name] for name in weather if weather[name].isna().all()]:
         instead = (
             Message("{POA_FIELD} with {TEMP_FIELD}")
@@ -195,7 +195,7 @@ def _check_weather(series: Series, site: str, weather: pd.DataFrame) -> None:
 
 
 def _against_model(
-    series: Series, site: str, record: Record, expected: pd.DataFrame
+    series: SiteSeries, site: str, record: Record, expected: pd.DataFrame
 ) -> pd.DataFrame:
     bright = expected.clearness.quantile(0.9)
     if not _BRIGHT_CLEARNESS[0] < bright < _BRIGHT_CLEARNESS[1]:
@@ -210,7 +210,7 @@ def _against_model(
     return expected[["insolation", "clearness"]].assign(performance=performance)
 
 
-def _light(series: Series, site: str, record: Record) -> pd.Series:
+def _light(series: SiteSeries, site: str, record: Record) -> pd.Series:
     light = record.mean("light")
     if not record.has("light"):
         series.note(
@@ -243,7 +243,7 @@ def _measured_index(
 
 
 def _by_day(
-    series: Series, site: str, record: Record, index: pd.Series, light: pd.Series
+    series: SiteSeries, site: str, record: Record, index: pd.Series, light: pd.Series
 ) -> pd.DataFrame:
     index = index.where(~(light <= 0))
     if record.is_daily:
@@ -263,7 +263,7 @@ def _by_day(
     )
 
 
-def _without_outages(series: Series, site: str, index: pd.Series, unit: str) -> pd.Series:
+def _without_outages(series: SiteSeries, site: str, index: pd.Series, unit: str) -> pd.Series:
     usual = index[index > 0].median()
     is_outage = (index <= 0) | (index < _OUTAGE_BELOW * usual)
     impossible = is_outage | (index > _FAULT_ABOVE * usual)

@@ -15,7 +15,7 @@ from ..exposure import exposure, part_year_note
 from ..reading.clock import Clock
 from ..reading.hourly import hourly
 from ..reading.record import Record
-from ..reading.site_series import Series, daily_table, typed_table
+from ..reading.site_series import SiteSeries, daily_table, typed_table
 from .cleanings import daily_noise
 from .fitting import dated, fit_energy, fit_index, unexplained_swing
 from .layout import Layout
@@ -50,7 +50,7 @@ class PlantSoiling(NamedTuple):
 
 
 def plant_soiling(
-    series: Series,
+    series: SiteSeries,
     meters: PlantMeters | None = None,
     method: SrrMethod | None = None,
     clock: Clock | None = None,

@@ -22,7 +22,7 @@ from ..reading.hourly import hourly
 from ..reading.light import GHI_NAMES, irradiance, light_channel
 from ..reading.record import Record
 from ..reading.second_tables import matched, placed_stations, second_table
-from ..reading.site_series import Chunk, Series
+from ..reading.site_series import Chunk, SiteSeries
 
 HORIZONTAL_NAMES = (*GHI_NAMES, "global_horizontal", "allsky_sfc_sw_dwn")
 AIR_NAMES = (
@@ -42,7 +42,7 @@ Download = Callable[[gpd.GeoDataFrame, int, int], pd.DataFrame]
 
 
 def plant_weather(
-    series: Series,
+    series: SiteSeries,
     records: Mapping[str, Record],
     needs: Mapping[str, list[str]],
     weather: Any,
@@ -77,7 +77,9 @@ def plant_weather(
     return found
 
 
-def _downloaded(series: Series, records: Mapping[str, Record], download: Download) -> pd.DataFrame:
+def _downloaded(
+    series: SiteSeries, records: Mapping[str, Record], download: Download
+) -> pd.DataFrame:
     lonlat = np.array([series.places.lonlat(site) for site in records])
     if np.isnan(lonlat).all():
         raise SoilingError(
@@ -99,7 +101,7 @@ def _downloaded(series: Series, records: Mapping[str, Record], download: Downloa
     return download(points, first, last)
 
 
-def daily_weather(series: Series, site: str, record: Record) -> pd.DataFrame:
+def daily_weather(series: SiteSeries, site: str, record: Record) -> pd.DataFrame:
     """``ghi`` in kWh/m² and the mean ``air`` temperature in °C, by day number."""
     wm2 = irradiance(series, site, record, "ghi").clip(lower=0)
     hours = 24 if record.is_daily else record.step_hours
@@ -123,7 +125,7 @@ def whole_days(values: pd.Series, record: Record) -> pd.Series:
 
 
 def _linked_weather(
-    series: Series,
+    series: SiteSeries,
     records: Mapping[str, Record],
     needs: Mapping[str, list[str]],
     weather: Any,
@@ -189,7 +191,7 @@ def _unit_for(cells: pd.Series, imported_name: str, given: str) -> str:
     return "auto" if cells.name == imported_name else given
 
 
-def _opened(series: Series, weather: Any, temp_units: str) -> Any:
+def _opened(series: SiteSeries, weather: Any, temp_units: str) -> Any:
     refuse_grids(weather)
     path = path_of(weather)
     if path is None or not needs_import(weather):

@@ -16,7 +16,7 @@ from ...core.messages import Remedy, message_of
 from .clock import HOUR, Clock, nominal_offset, standard_offset, time_zone
 from .record import Record
 from .repeats import Rows, SeenRows, fingerprints
-from .site_series import Chunk, Series
+from .site_series import Chunk, SiteSeries
 
 Channels = Callable[[Chunk], Mapping[str, np.ndarray]]
 # Only the whole record shows a ratio's unit, and whether rain is a depth or a total.
@@ -41,7 +41,7 @@ class _Hours(NamedTuple):
         return _Hours(*(table.iloc[start:stop] for table in self))
 
 
-def hourly(series: Series, channels: Channels, clock: Clock) -> dict[str, Record]:
+def hourly(series: SiteSeries, channels: Channels, clock: Clock) -> dict[str, Record]:
     """Each site's record of the numbers that ``channels`` takes from the rows.
 
     The channels ``ratio`` and ``rain`` are left in ``Record.rows``, until they are settled.
@@ -49,19 +49,19 @@ def hourly(series: Series, channels: Channels, clock: Clock) -> dict[str, Record
     return _Reduction(series, channels, clock).records()
 
 
-def zone_name(series: Series, site: str, clock: Clock) -> str | None:
+def zone_name(series: SiteSeries, site: str, clock: Clock) -> str | None:
     """The site's own time zone, else the run's."""
     own = series.places.attribute(site, "time_zone", "timezone", "tz")
     return clock.zone if own is None else str(own)
 
 
-def site_zone(series: Series, site: str, clock: Clock) -> datetime.tzinfo | None:
+def site_zone(series: SiteSeries, site: str, clock: Clock) -> datetime.tzinfo | None:
     """The zone that ``zone_name`` names."""
     return time_zone(zone_name(series, site, clock))
 
 
 class _Reduction:
-    def __init__(self, series: Series, channels: Channels, clock: Clock) -> None:
+    def __init__(self, series: SiteSeries, channels: Channels, clock: Clock) -> None:
         self._series, self._channels, self._clock = series, channels, clock
         self._numbers: dict[str, int] = {}
         self._seen: dict[str, SeenRows] = {}

@@ -12,7 +12,7 @@ from ...core.quantities import POSSIBLE
 from ...readers.loggers import name_with_unit
 from . import options
 from .record import Record
-from .site_series import Series
+from .site_series import SiteSeries
 
 POA_NAMES = ("poa_wm2", "poa_w_m2", "poa", "poa_irradiance", "insolation", "poa_insolation")
 GHI_NAMES = ("ghi_wm2", "ghi_w_m2", "ghi")
@@ -29,7 +29,7 @@ _INSOLATION = "_wh"  # ends the channel of a light that was logged as a sum
 
 
 def light_channel(
-    series: Series, channel: str, cells: pd.Series, units: str, dates_only: bool
+    series: SiteSeries, channel: str, cells: pd.Series, units: str, dates_only: bool
 ) -> dict[str, np.ndarray]:
     """A column as a channel that ``irradiance`` reads. ``units`` is a choice of ``POA_UNITS``."""
     values = series.numbers(cells)
@@ -41,7 +41,7 @@ def light_channel(
     return {channel + _INSOLATION: series.screen.within(values, -50, np.inf, cells)}
 
 
-def irradiance(series: Series, site: str, record: Record, channel: str) -> pd.Series:
+def irradiance(series: SiteSeries, site: str, record: Record, channel: str) -> pd.Series:
     """The mean W/m² of each hour, or of each day in a daily record."""
     if not record.has(channel + _INSOLATION):
         return record.mean(channel)
@@ -65,7 +65,9 @@ def _named_unit(cells: pd.Series) -> str | None:
     return None
 
 
-def _evident_unit(series: Series, cells: pd.Series, values: np.ndarray, dates_only: bool) -> str:
+def _evident_unit(
+    series: SiteSeries, cells: pd.Series, values: np.ndarray, dates_only: bool
+) -> str:
     """W/m², unless a table of days has values that no day's mean irradiance could have."""
     if not dates_only or np.isnan(values).all():
         return "W/m2"

@@ -26,7 +26,7 @@ from .clock import HOUR, Clock, nominal_offset
 from .hourly import site_zone
 from .record import Record
 from .second_tables import TWO_CLOCKS, matched
-from .site_series import UNNAMED, Series
+from .site_series import UNNAMED, SiteSeries
 
 
 @dataclass
@@ -37,7 +37,7 @@ class RainColumn:
     depths or running totals. So they are kept as logged, and ``settle`` converts them at the end.
     """
 
-    series: Series
+    series: SiteSeries
     source: RainSource
 
     def channel(self, cells: pd.DataFrame) -> dict[str, np.ndarray]:
@@ -109,7 +109,7 @@ def _one_per_stamp(record: Record) -> tuple[np.ndarray, np.ndarray]:
 
 
 def daily_rain(
-    series: Series, records: dict[str, Record], source: RainSource, clock: Clock
+    series: SiteSeries, records: dict[str, Record], source: RainSource, clock: Clock
 ) -> dict[str, pd.Series]:
     """Each site's mm by day number, NaN where unknown: its own, unless the source has weather."""
     if source.weather is None:
@@ -131,7 +131,9 @@ def daily_rain(
     return {site: pd.Series(own.rain_mm, own.days) for site, own in daily.items()}
 
 
-def _rain_in_cells(series: Series, sites: list[str], source: RainSource) -> dict[str, DailyRecord]:
+def _rain_in_cells(
+    series: SiteSeries, sites: list[str], source: RainSource
+) -> dict[str, DailyRecord]:
     placed = [site for site in sites if np.isfinite(series.places.lonlat(site)).all()]
     if not placed:
         raise SoilingError(
@@ -154,7 +156,7 @@ def _rain_in_cells(series: Series, sites: list[str], source: RainSource) -> dict
 
 
 def _rain_at_stations(
-    series: Series, records: dict[str, Record], source: RainSource, clock: Clock
+    series: SiteSeries, records: dict[str, Record], source: RainSource, clock: Clock
 ) -> dict[str, DailyRecord]:
     """A day counts with any of its time steps, since a plant's logger may sleep at night."""
     stations = {rows.station: rows for rows in source.rows(series.feedback)}
@@ -172,7 +174,7 @@ def _rain_at_stations(
 
 
 def _on_the_sites_clock(
-    series: Series, site: str, record: Record, rows: RainRows, clock: Clock, is_toa5: bool
+    series: SiteSeries, site: str, record: Record, rows: RainRows, clock: Clock, is_toa5: bool
 ) -> np.ndarray:
     """The rows' times in the site's standard time. No zone moves a date."""
     if not (rows.clock % DAY).any():

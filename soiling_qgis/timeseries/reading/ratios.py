@@ -15,7 +15,7 @@ from ...core.messages import Remedy, message_of
 from ...core.units import read_soiling, to_ratio_pct
 from ...readers.loggers import sensor_column, unit_in_header
 from .record import Record
-from .site_series import Series
+from .site_series import SiteSeries
 
 RATIO_NAMES = ("ratio_pct", "soiling_ratio", "soiling_ratio_pct", "ratio", "sr", "loss_pct")
 # A ratio outside these limits comes from a fault, shade or snow, and not from soiling.
@@ -42,7 +42,7 @@ class Ratios:
     """
 
     def __init__(
-        self, series: Series, field: str | None, units: str, allow_other: bool = False
+        self, series: SiteSeries, field: str | None, units: str, allow_other: bool = False
     ) -> None:
         if units == "other" and not allow_other:
             raise SoilingError(

@@ -13,7 +13,7 @@ from ...core.messages import Remedy
 from ...weather.station_matching import Station, named_or_nearest
 from . import options
 from .record import Record
-from .site_series import UNNAMED, Series
+from .site_series import UNNAMED, SiteSeries
 
 PM10_NAMES = ("pm10", "pm10_ugm3", "daily_mean_pm10_concentration")
 TWO_CLOCKS = (
@@ -22,18 +22,18 @@ TWO_CLOCKS = (
 )
 
 
-def second_table(series: Series, table: pd.DataFrame | TableFile) -> Series:
+def second_table(series: SiteSeries, table: pd.DataFrame | TableFile) -> SiteSeries:
     """Another table of the run. Its fields must have their usual names."""
-    return Series(table, date_order=series.date_order, feedback=series.feedback)
+    return SiteSeries(table, date_order=series.date_order, feedback=series.feedback)
 
 
-def placed_stations(table: Series, names: Iterable[str]) -> list[Station]:
+def placed_stations(table: SiteSeries, names: Iterable[str]) -> list[Station]:
     """Some sites of a table, as stations that are chosen by their id and distance alone."""
     return [Station(name, np.zeros(1), table.places.lonlat(name)) for name in names]
 
 
 def matched(
-    series: Series,
+    series: SiteSeries,
     sites: Iterable[str] | Mapping[str, Record],
     stations: Sequence[Station],
     what: str,

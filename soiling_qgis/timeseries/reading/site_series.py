@@ -43,7 +43,7 @@ class Chunk(NamedTuple):
 
 
 @dataclass
-class Series:
+class SiteSeries:
     """The table, the fields that hold its times and sites, and the site layer if there is one."""
 
     table: pd.DataFrame | TableFile

@@ -10,13 +10,13 @@ from ...core.messages import Remedy
 from ...core.months import first_day, month_of
 from ..reading.ratios import outliers
 from ..reading.record import Record
-from ..reading.site_series import Series
+from ..reading.site_series import SiteSeries
 from . import options
 
 _LONGEST_STEP_DAYS = 31
 
 
-def daily_series(series: Series, records: dict[str, Record]) -> dict[str, pd.Series]:
+def daily_series(series: SiteSeries, records: dict[str, Record]) -> dict[str, pd.Series]:
     """Each site's daily ``ratio_pct`` by day number, without its outliers."""
     daily, averaged, outlying_days = {}, [], 0
     for site, record in records.items():

@@ -17,7 +17,7 @@ from ..reading.clock import Clock
 from ..reading.hourly import hourly, zone_name
 from ..reading.record import Record
 from ..reading.second_tables import PM10_NAMES, TWO_CLOCKS, matched, second_table
-from ..reading.site_series import Chunk, Series, by_site, typed_table
+from ..reading.site_series import Chunk, SiteSeries, by_site, typed_table
 
 ALL_SITES = "all sites"
 _FEWEST_SAMPLES = 3  # in a month; many monitors run one day in six
@@ -26,7 +26,7 @@ _COLUMNS = {"site_id": object, "months": int, "n": int, "r2": float, "slope": fl
 
 
 def pm10_records(
-    series: Series,
+    series: SiteSeries,
     records: dict[str, Record],
     table: pd.DataFrame | TableFile,
     field: str | None,
@@ -59,7 +59,7 @@ def pm10_records(
     return linked
 
 
-def _second_clock(series: Series, sites: Iterable[str], clock: Clock) -> Clock:
+def _second_clock(series: SiteSeries, sites: Iterable[str], clock: Clock) -> Clock:
     """The clock of a second table: the run's, in the sites' time zone if they all share one."""
     zones = {zone_name(series, site, clock) for site in sites}
     zone = zones.pop() if len(zones) == 1 else clock.zone

@@ -19,7 +19,7 @@ from ..reading.rain import RainColumn, daily_rain
 from ..reading.ratios import USE_PLANT_SOILING, Ratios, names_performance
 from ..reading.record import Record
 from ..reading.second_tables import PM10_NAMES
-from ..reading.site_series import Chunk, Series
+from ..reading.site_series import Chunk, SiteSeries
 from . import options
 from .losses import daily_series, monthly_losses
 from .pm10 import accumulated, correlations, long_dry_periods, pm10_records
@@ -35,7 +35,7 @@ class SeasonalityStudy(NamedTuple):
 
 
 def study_seasonality(
-    series: Series,
+    series: SiteSeries,
     *,
     field: str | None = None,
     units: str = UNITS.default,
@@ -145,7 +145,7 @@ def study_seasonality(
 
 
 def _periods_to_leave_out(
-    series: Series,
+    series: SiteSeries,
     records: dict[str, Record],
     max_dry_days: int | None,
     rain: RainSource,

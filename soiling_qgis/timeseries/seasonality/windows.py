@@ -13,7 +13,7 @@ from ...core.errors import SoilingError, counted, listed
 from ...core.messages import Message, Remedy
 from ...core.months import first_day
 from ...physical.variability import svi, svi_class, svi_uncertainty
-from ..reading.site_series import Series, failure
+from ..reading.site_series import SiteSeries, failure
 from .losses import days_per_value, monthly_losses
 
 _WORST_SPANS = {"worst_month": 1, "worst3": 3, "worst6": 6}  # field -> months
@@ -36,7 +36,7 @@ _COLUMNS = {
 
 
 def yearly_windows(
-    series: Series,
+    series: SiteSeries,
     daily: dict[str, pd.Series],
     *,
     start_month: int | None,

@@ -18,7 +18,7 @@ from ..reading.clock import Clock
 from ..reading.hourly import site_zone
 from ..reading.record import Record
 from ..reading.second_tables import second_table
-from ..reading.site_series import UNNAMED, Series, by_site
+from ..reading.site_series import UNNAMED, SiteSeries, by_site
 from . import options
 from .routine import routine_washes
 from .steps import (
@@ -93,7 +93,7 @@ class CleaningHistory(NamedTuple):
 
 
 def logged_cleanings(
-    series: Series, records: dict[str, Record], source: CleaningSource, clock: Clock
+    series: SiteSeries, records: dict[str, Record], source: CleaningSource, clock: Clock
 ) -> dict[str, np.ndarray]:
     """Each site's cleaning days. A log without a site field holds for every site."""
     flagged = {site: record.daily_total("cleaned") for site, record in records.items()}
@@ -114,7 +114,7 @@ def logged_cleanings(
 
 
 def cleaning_history(
-    series: Series,
+    series: SiteSeries,
     site: str,
     ratio_pct: pd.Series,
     *,
@@ -245,7 +245,7 @@ def _halves_the_loss(ratio_pct: pd.Series, days: np.ndarray) -> np.ndarray:
 
 
 def _washes_of_the_soiled_cell(
-    series: Series, site: str, ratio_pct: pd.Series, logged: np.ndarray, rainy: np.ndarray
+    series: SiteSeries, site: str, ratio_pct: pd.Series, logged: np.ndarray, rainy: np.ndarray
 ) -> np.ndarray:
     """The logged washes, without those that leave the soiled cell as dirty as they found it.
 
@@ -281,7 +281,7 @@ def _washes_of_the_soiled_cell(
 
 
 def _missed_by_the_log(
-    series: Series,
+    series: SiteSeries,
     site: str,
     ratio_pct: pd.Series,
     steps: np.ndarray,

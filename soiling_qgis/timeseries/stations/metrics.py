@@ -20,7 +20,7 @@ from ..reading.hourly import hourly
 from ..reading.rain import RainColumn, daily_rain
 from ..reading.ratios import HIGHEST_PCT, LOWEST_PCT, Ratios
 from ..reading.record import Record
-from ..reading.site_series import Chunk, Series, daily_table, failure, typed_table
+from ..reading.site_series import Chunk, SiteSeries, daily_table, failure, typed_table
 from . import options
 from .baseline import Baseline, check_not_swapped, find_baseline
 from .cleanings import (
@@ -111,7 +111,7 @@ class StationAnalysis:
         A dry period must be longer than this many days to give a rate.
     """
 
-    series: Series
+    series: SiteSeries
     sensors: Sensors = field(default_factory=Sensors)
     rain: RainSource = field(default_factory=RainSource)
     cleanings: CleaningSource = field(default_factory=CleaningSource)

@@ -17,7 +17,7 @@ from ..reading.light import GHI_NAMES, POA_NAMES, irradiance, light_channel
 from ..reading.options import POA_UNITS
 from ..reading.ratios import LOWEST_PCT, USE_PLANT_SOILING, Ratios, names_performance
 from ..reading.record import Record
-from ..reading.site_series import Chunk, Series
+from ..reading.site_series import Chunk, SiteSeries
 from . import options
 from .irradiance import plane_of_array
 
@@ -71,7 +71,7 @@ class Sensors:
         options.AZIMUTH.check(self.azimuth)
         options.BASELINE_PCT.check(self.baseline_pct)
 
-    def channels(self, series: Series, ratios: Ratios, chunk: Chunk) -> dict[str, np.ndarray]:
+    def channels(self, series: SiteSeries, ratios: Ratios, chunk: Chunk) -> dict[str, np.ndarray]:
         """``clean`` and ``soiled``, or ``ratio``; and the light that was measured."""
         channels = self._soiling(series, ratios, chunk.cells)
         lights = ("poa", self.poa_field, POA_NAMES), ("ghi", self.ghi_field, GHI_NAMES)
@@ -80,7 +80,7 @@ class Sensors:
                 channels |= light_channel(series, name, cells, self.poa_units, chunk.has_dates_only)
         return channels
 
-    def _soiling(self, series: Series, ratios: Ratios, cells: pd.DataFrame) -> dict:
+    def _soiling(self, series: SiteSeries, ratios: Ratios, cells: pd.DataFrame) -> dict:
         if self.field and (self.clean_field or self.soiled_field):
             raise SoilingError(
                 Message("Give either the two currents or ready ratios in {FIELD}, not both.")
@@ -126,7 +126,7 @@ class Sensors:
             ) from None
 
     def light(
-        self, series: Series, site: str, record: Record, clock: Clock
+        self, series: SiteSeries, site: str, record: Record, clock: Clock
     ) -> tuple[pd.Series, str]:
         """Hourly plane-of-array irradiance in W/m², derived where none was measured; its source."""
         poa, ghi = (irradiance(series, site, record, name) for name in ("poa", "ghi"))
@@ -148,7 +148,7 @@ class Sensors:
         return poa, source
 
     def _transposed(
-        self, series: Series, site: str, record: Record, clock: Clock, ghi: pd.Series
+        self, series: SiteSeries, site: str, record: Record, clock: Clock, ghi: pd.Series
     ) -> np.ndarray:
         lon, lat = lonlat = series.places.lonlat(site)
         tilt = _angle(series, site, "tilt", otherwise=self.tilt)
@@ -173,13 +173,13 @@ class Sensors:
         return plane_of_array(ghi.clip(lower=0).to_numpy(), utc, lonlat, tilt, azimuth)
 
 
-def _angle(series: Series, site: str, name: str, otherwise: float | None) -> float:
+def _angle(series: SiteSeries, site: str, name: str, otherwise: float | None) -> float:
     """A site's angle in degrees from the site layer, else ``otherwise``, else NaN."""
     in_layer = series.places.number(site, name, f"{name}_deg")
     return otherwise if np.isnan(in_layer) and otherwise is not None else in_layer
 
 
-def _bridged(series: Series, site: str, record: Record, poa: pd.Series) -> pd.Series:
+def _bridged(series: SiteSeries, site: str, record: Record, poa: pd.Series) -> pd.Series:
     """On days when the pyranometer is dead but the cells see sun, the clean cell stands in."""
     clean = record.mean("clean")
     is_brightest = poa >= poa.quantile(0.9)
