@@ -11,7 +11,7 @@ import pandas as pd
 from harness import cells, rms, table
 
 from soiling_qgis import assess_sites, monthly_soiling
-from soiling_qgis.assessment import published
+from soiling_qgis.assessment import bundled_sites
 from soiling_qgis.core.feedback import LOGGED
 from soiling_qgis.physical.monthly import MONTH_FIELDS
 from soiling_qgis.timeseries.reading.site_series import SiteSeries
@@ -34,7 +34,7 @@ COLUMNS = {
 
 def blind(place: pd.DataFrame, **options: Any) -> pd.Series:
     """The assessment from a position alone, without any bundled station that stands there."""
-    stations = published.stations()
+    stations = bundled_sites.stations_abroad()
     is_its_own = (stations.longitude - place.longitude.iloc[0]).abs() < 0.01
     measured = stations[~is_its_own] if is_its_own.any() else None
     return assess_sites(place[["longitude", "latitude"]], measured, feedback=QUIET, **options).iloc[

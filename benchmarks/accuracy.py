@@ -9,7 +9,7 @@ import harness
 import numpy as np
 
 from soiling_qgis import fit_variogram, nrel_sites, read_sites
-from soiling_qgis.assessment.validation import cross_validate
+from soiling_qgis.assessment.cross_validation import cross_validate
 from soiling_qgis.core.feedback import LOGGED
 from soiling_qgis.estimation.study import EstimationSettings
 from soiling_qgis.predictors.particulates import pm_predictors

@@ -25,7 +25,7 @@ from soiling_qgis.estimation.study import DEFAULTS
 from soiling_qgis.geodesy.plane import Plane
 from soiling_qgis.sites.targets import Targets
 from soiling_qgis.uncertainty.borrowing import Borrowing
-from soiling_qgis.uncertainty.radii import step_radii
+from soiling_qgis.uncertainty.buffers import step_radii
 from soiling_qgis.uncertainty.rings import RingCutter
 from soiling_qgis.uncertainty.sectors import even_parts
 from soiling_qgis.variogram.forecast import Forecast

@@ -13,7 +13,7 @@ from harness import SHARED, cells, rms, table
 from national import PREDICTORS, QUIET, National
 
 from soiling_qgis import assess_sites, estimate
-from soiling_qgis.assessment.validation import cross_validate
+from soiling_qgis.assessment.cross_validation import cross_validate
 from soiling_qgis.geodesy.ellipsoid import geodesic_km
 
 HIDDEN_KM = (0, 25, 100)

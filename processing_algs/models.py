@@ -14,13 +14,13 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..soiling_qgis.core.errors import SoilingError
 from ..soiling_qgis.core.messages import message_of
+from .framework.addresses import places_of_outputs
 from .framework.algorithm import ICON
+from .framework.labels import Labels
 from .framework.long_tables import without_text_files
 from .framework.manual import help_url
-from .framework.messages import Labels
 from .framework.overwriting import refuse_to_destroy
 from .framework.parameters import tr
-from .framework.places import places_of_outputs
 from .framework.rasters import without_raster_files
 
 FOLDER = Path(__file__).parents[1] / "resources" / "models"

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.optimize import minimize
 
-from soiling_qgis.assessment import correction, nrel
+from soiling_qgis.assessment import bundled_sites, correction
 from soiling_qgis.assessment.conditions import ConditionSources
 from soiling_qgis.assessment.corrected_model import CorrectedModel
 from soiling_qgis.assessment.measurements import read_measurements
@@ -61,13 +61,13 @@ def local_variogram(sites: correction.Places, deviation: np.ndarray) -> Model:
 def fits_of_nrel(hidden_km: Sequence[float] = (0, *ROUND_KM)) -> dict[str, dict]:
     """The content of nrel_fits.json: variograms and blind tests, by their sites' fingerprint."""
     fits: dict[str, dict] = {
-        nrel.fingerprint(sites): {"ensemble": DEFAULTS.ensemble(sites, QUIET).to_json()}
-        for sites in (nrel.all_sites("CA"), nrel.all_sites())
+        bundled_sites.fingerprint(sites): {"ensemble": DEFAULTS.ensemble(sites, QUIET).to_json()}
+        for sites in (bundled_sites.of_nrel("CA"), bundled_sites.of_nrel())
     }
     model = default_model()
     tests = DistanceTests(model.sites_to_test, model.residuals)
     records = [tests.track_record(km, QUIET) for km in hidden_km]
-    return {**fits, nrel.fingerprint(model.sites_to_test): {"tests": records}}
+    return {**fits, bundled_sites.fingerprint(model.sites_to_test): {"tests": records}}
 
 
 def main() -> None:
@@ -88,7 +88,7 @@ def main() -> None:
     print(f"The bounds hide up to {BOUND_VARIANCE * sites.censored.mean():.3f} more of its nugget.")
     if given.write:
         lines = (f"{json.dumps(name)}: {json.dumps(fit)}" for name, fit in fits_of_nrel().items())
-        bundled(nrel.FITS_FILE).write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
+        bundled(bundled_sites.FITS_FILE).write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
 
 
 if __name__ == "__main__":

@@ -16,11 +16,10 @@ Written by `make docs` from the provider; do not edit. Run one as
 `qgis_process run soiling:ID -- NAME=value …`. **Bold** parameters are required, and *italic* ones
 are folded under "Advanced". In a field's name, `*` stands for any text, such as a radius.
 """
-GROUPS = ("start", "data", "timeseries", "predictors", "variograms", "estimation", "models")
 
 
 def reference(provider: Any) -> str:
-    algorithms = sorted(provider.algorithms(), key=lambda a: (GROUPS.index(a.groupId()), a.name()))
+    algorithms = sorted(provider.algorithms(), key=lambda a: (a.group(), a.name()))
     groups: dict[str, list] = {}
     for algorithm in algorithms:
         groups.setdefault(algorithm.group(), []).append(algorithm)

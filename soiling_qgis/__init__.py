@@ -35,9 +35,9 @@ __all__ = [
 # checkers read the imports below, and a running Python loads each name on its first use.
 if _typing.TYPE_CHECKING:
     from .assessment.borrowing_maps import uncertainty_buffers, uncertainty_raster
+    from .assessment.cross_validation import cross_validate
     from .assessment.loss_map import loss_map
     from .assessment.public import assess_sites
-    from .assessment.validation import cross_validate
     from .core.errors import SoilingError
     from .estimation.estimates import estimate
     from .physical.public import cleaning_plan, expected_soiling, monthly_soiling

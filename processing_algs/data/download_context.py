@@ -7,11 +7,12 @@ from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.core.messages import Remedy
 from ...soiling_qgis.downloads import options
 from ..framework import parameters as p
-from ..framework import shared, styles
+from ..framework import styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.downloads import WHAT_IS_SENT, download, download_clients
 from ..framework.outputs import Raster, Sink
 from ..framework.raster_styles import BandStyle
+from ..shared_parameters import common
 from . import import_monitors, import_weather
 
 
@@ -40,7 +41,7 @@ class DownloadContext(Algorithm):
                 "INPUT",
                 label="Sites",
                 help="The sites may be points or plant boundaries, in any CRS.",
-                kinds=shared.SITE_SHAPES,
+                kinds=common.SITE_SHAPES,
             ),
             p.number(
                 options.START_YEAR,

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ..framework import shared, styles
+from ..framework import styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
-from . import importer_parameters
+from ..shared_parameters import common, importer_parameters
 
 FIELDS = {
     "source_id": "Source",
@@ -29,14 +29,14 @@ class ImportEmissions(Algorithm):
 
     def declare(self) -> list:
         return [
-            *shared.file_or_folder("The inventory must list each facility with its coordinates."),
+            *common.file_or_folder("The inventory must list each facility with its coordinates."),
             *importer_parameters.inventory(),
             importer_parameters.column("PM10_FIELD", label="PM10 column of a wide table"),
             importer_parameters.column("PM25_FIELD", label="PM2.5 column of a wide table"),
             importer_parameters.column("POLLUTANT_FIELD", label="Pollutant column of a long table"),
             importer_parameters.column("AMOUNT_FIELD", label="Amount column of a long table"),
             *importer_parameters.coordinates(),
-            *shared.file_options(),
+            *common.file_options(),
             Sink(
                 "OUTPUT",
                 label="Emission sources",
@@ -53,7 +53,7 @@ class ImportEmissions(Algorithm):
         from ...soiling_qgis.readers.emissions import read_emissions
 
         sources = read_emissions(
-            shared.path_given(inputs),
+            common.path_given(inputs),
             amounts=importer_parameters.amounts_given(inputs),
             year=inputs.YEAR,
             coordinates=importer_parameters.coordinates_given(inputs),

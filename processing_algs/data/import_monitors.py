@@ -5,10 +5,10 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.readers import options
 from ..framework import parameters as p
-from ..framework import shared, styles
+from ..framework import styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
-from . import importer_parameters
+from ..shared_parameters import common, importer_parameters
 
 FIELDS = {
     "monitor_id": "Monitoring site",
@@ -44,7 +44,7 @@ class ImportMonitors(Algorithm):
 
     def declare(self) -> list:
         return [
-            *shared.file_or_folder("The table may hold annual means, or daily or hourly values."),
+            *common.file_or_folder("The table may hold annual means, or daily or hourly values."),
             p.flag(
                 options.NON_REGULATORY,
                 label="Add non-regulatory PM2.5 (88502)",
@@ -55,8 +55,8 @@ class ImportMonitors(Algorithm):
             importer_parameters.column("PM25_FIELD", label="Column with the PM2.5 values"),
             importer_parameters.column("POLLUTANT_FIELD", label="Pollutant column of a long table"),
             *importer_parameters.coordinates(),
-            shared.date_order(),
-            *shared.file_options(),
+            common.date_order(),
+            *common.file_options(),
             Sink(
                 "OUTPUT",
                 label="PM monitors",
@@ -80,7 +80,7 @@ class ImportMonitors(Algorithm):
             date_order=inputs.DATE_ORDER,
         )
         monitors = read_monitors(
-            shared.path_given(inputs),
+            common.path_given(inputs),
             fields=fields,
             coordinates=importer_parameters.coordinates_given(inputs),
             non_regulatory=inputs.NON_REGULATORY,

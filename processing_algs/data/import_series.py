@@ -6,11 +6,11 @@ import re
 
 from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
-from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
+from ..shared_parameters import common
 
-_FILES = shared.TABLE_FILES.replace("*.txt", "*.txt *.dat")
+_FILES = common.TABLE_FILES.replace("*.txt", "*.txt *.dat")
 
 
 class ImportSeries(Algorithm):
@@ -58,8 +58,8 @@ class ImportSeries(Algorithm):
                 "empty, the column is found by its name or its place.",
                 advanced=True,
             ),
-            shared.date_order(),
-            *shared.file_options(),
+            common.date_order(),
+            *common.file_options(),
             Sink(
                 "OUTPUT",
                 label="Series",

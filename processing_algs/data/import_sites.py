@@ -5,10 +5,10 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.readers import options
 from ..framework import parameters as p
-from ..framework import shared, styles
+from ..framework import styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
-from . import importer_parameters
+from ..shared_parameters import common, importer_parameters
 
 FIELDS = {
     "site_id": "Site",
@@ -42,7 +42,7 @@ class ImportSites(Algorithm):
                 "INPUT",
                 label="File",
                 help="The table must have a row per site, with its coordinates.",
-                types=shared.TABLE_FILES,
+                types=common.TABLE_FILES,
             ),
             importer_parameters.column("FIELD", label="Soiling column", advanced=False),
             p.units(),
@@ -57,8 +57,8 @@ class ImportSites(Algorithm):
             importer_parameters.column("ID_FIELD", label="Id column"),
             importer_parameters.column("X_FIELD", label="Longitude or easting column"),
             importer_parameters.column("Y_FIELD", label="Latitude or northing column"),
-            shared.censored(advanced=True),
-            *shared.file_options(),
+            common.censored(advanced=True),
+            *common.file_options(),
             Sink(
                 "OUTPUT",
                 label="Sites",

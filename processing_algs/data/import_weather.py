@@ -5,9 +5,10 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.readers import options
 from ..framework import parameters as p
-from ..framework import shared, styles
+from ..framework import styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
+from ..shared_parameters import common
 
 FIELDS = {
     "station_id": "Station",
@@ -66,7 +67,7 @@ class ImportWeather(Algorithm):
     )
 
     def declare(self) -> list:
-        _, folder = shared.file_or_folder("")
+        _, folder = common.file_or_folder("")
         help = "It must hold daily or shorter records, as CSV, EPW or XLSX, and may be zipped."
         return [
             p.file("INPUT", label="File", help=help, types=_FILES, optional=True),
@@ -86,12 +87,12 @@ class ImportWeather(Algorithm):
                 )
                 for name, (label, usual) in COLUMNS.items()
             ),
-            shared.rain_units(advanced=True),
-            shared.rain_kind(),
-            shared.wind_units(advanced=True),
-            shared.temperature_units(advanced=True),
-            shared.date_order(),
-            *shared.file_options(),
+            common.rain_units(advanced=True),
+            common.rain_kind(),
+            common.wind_units(advanced=True),
+            common.temperature_units(advanced=True),
+            common.date_order(),
+            *common.file_options(),
             Sink(
                 "OUTPUT",
                 label="Weather",
@@ -107,7 +108,7 @@ class ImportWeather(Algorithm):
         from ...soiling_qgis.weather.daily_records import check_imported_rain
 
         weather = read_weather(
-            shared.path_given(inputs),
+            common.path_given(inputs),
             fields={name: getattr(inputs, name) for name in COLUMNS},
             units={
                 "RAIN_UNITS": inputs.RAIN_UNITS,

@@ -5,9 +5,10 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.readers import options
 from ..framework import parameters as p
-from ..framework import shared, styles
+from ..framework import styles
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
+from ..shared_parameters import common
 
 FIELDS = {
     "site_id": "Site",
@@ -47,7 +48,7 @@ class NrelSites(Algorithm):
                 label="States",
                 help="Type postal codes, such as CA or CA,AZ, or leave this empty for all states.",
             ),
-            shared.censored(),
+            common.censored(),
             p.choice(
                 options.NREL_TYPE,
                 label="Type",

@@ -13,8 +13,8 @@ from qgis.PyQt.QtWidgets import QAction  # which qgis.PyQt keeps here for Qt 6 t
 from ..framework.algorithm import ICON
 from ..framework.manual import manual_url
 from ..framework.parameters import tr
+from .canvas import lower_new_maps
 from .panel import Panel
-from .stacking import lower_new_maps
 
 MENU = "&Soiling Toolbox"
 

@@ -13,8 +13,8 @@ from qgis.PyQt.QtGui import QDesktopServices
 
 from ...soiling_qgis.core.errors import SoilingError
 from ...soiling_qgis.core.files import staged
-from ...soiling_qgis.physical import forms
-from ..estimation.site_assessment import DOCUMENT_TYPES
+from ...soiling_qgis.physical import wording
+from ..assessment.site_assessment import DOCUMENT_TYPES
 from ..framework.parameters import tr
 from . import answers, project_answers
 from .answer_text import as_html, months_of
@@ -76,7 +76,7 @@ class AnswerPane(widgets.QWidget):
         report.clicked.connect(self._open_report)
         self._copy = widgets.QPushButton(tr("Copy the months"), objectName="copyMonths")
         self._copy.setMenu(widgets.QMenu(self._copy))
-        for tool in forms.SEPARATORS:
+        for tool in wording.SEPARATORS:
             action = self._copy.menu().addAction(tr("For {}").format(tool))
             action.triggered.connect(partial(self._copy_months, tool))
         document = widgets.QPushButton(tr("Save as PDF or for Word…"), objectName="saveDocument")
@@ -179,7 +179,7 @@ class AnswerPane(widgets.QWidget):
         self._status.tell(tr("Run again for the months with these washes."))
 
     def _copy_months(self, tool: str, _checked: bool = False) -> None:
-        widgets.QApplication.clipboard().setText(forms.form(tool, months_of(self._shown.values)))
+        widgets.QApplication.clipboard().setText(wording.form(tool, months_of(self._shown.values)))
         self._status.tell(tr("The twelve losses are copied, for {}.").format(tool))
 
     def _choose_folder(self, folder: str) -> None:

@@ -7,9 +7,9 @@ from typing import Any
 
 from ...soiling_qgis.assessment.options import EVIDENCE_WORDS
 from ...soiling_qgis.core import MONTHS
-from ...soiling_qgis.physical.plan_words import amount, when
-from ..estimation.model_parameters import MONTH_FIELDS
+from ...soiling_qgis.physical.wording import amount, when
 from ..framework.parameters import tr
+from ..shared_parameters.model_parameters import MONTH_FIELDS
 
 _MONTHS_PER_ROW = 6
 _LEVELS = ("P50", "P90", "P90 of one year")

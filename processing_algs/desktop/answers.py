@@ -16,7 +16,7 @@ from qgis import core
 
 from ...soiling_qgis.core.errors import SoilingError
 from ...soiling_qgis.core.files import staged
-from ..estimation.site_assessment import FIELDS
+from ..assessment.site_assessment import FIELDS
 from ..framework import styles
 from ..framework.parameters import tr
 from ..framework.run import is_empty

@@ -17,9 +17,8 @@ from . import coordinates
 from .answer_pane import AnswerPane
 from .answers import Answer
 from .background import ALGORITHM, BackgroundAssessment
-from .base_map import add_base_map_if_empty
+from .canvas import SpotTool, add_base_map_if_empty
 from .own_inputs import OwnInputs
-from .spot_tool import SpotTool
 from .widgets import Status
 
 _CONSENT = "soiling/may_download"

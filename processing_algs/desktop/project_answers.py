@@ -12,8 +12,8 @@ from pathlib import Path
 from qgis import core
 
 from ...soiling_qgis.core.errors import SoilingError
+from ..framework.addresses import is_same_file, place_of_layer
 from ..framework.parameters import tr
-from ..framework.places import is_same_file, place_of_layer
 from . import answers
 
 _LAYER_ENTRY = ("soiling", "answers_layer")  # in the project

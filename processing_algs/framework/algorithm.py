@@ -24,31 +24,31 @@ from ...soiling_qgis.core.errors import Cancelled, SoilingError
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.core.messages import ParameterId
 from ...soiling_qgis.core.staging import staged
-from .inputs import Inputs
+from .addresses import places_of_outputs
+from .labels import Labels
 from .layers import explained
 from .manual import help_url
-from .messages import Labels
 from .outputs import Output, Sink
 from .overwriting import refuse_to_destroy
 from .parameters import Parameter, tr
-from .places import places_of_outputs
 from .rasters import without_raster_files
 from .reloading import reload_open_layers
-from .run import Deferred, Run
+from .run import Deferred, Inputs, Run
 from .settings import datum_transformations, evaluated
 from .worker import on_python_thread
 
 ICON = str(Path(__file__).parents[2] / "resources" / "icons" / "soiling.svg")
-# The toolbox lists groups by their names. Each but "start" is a folder of processing_algs.
+# Each group but "start" is a folder of processing_algs. The toolbox lists the groups in the order
+# of the alphabet, so their titles must come after "Start here".
 GROUPS = {
     "start": "Start here",
-    "data": "Step 1: Data and set-up",
-    "timeseries": "Step 2: Field measurements",
-    "predictors": "Step 3: Spatial predictors",
-    "variograms": "Step 4: Variograms and uncertainty",
-    "estimation": "Step 5: Estimates at new sites",
+    "geostatistics": "Variograms, kriging and validation",
+    "assessment": "Washes and monthly losses",
+    "predictors": "What drives soiling: predictors",
+    "data": "Your data: import and download",
+    "timeseries": "Your stations, plants and coupons",
 }
-START_HERE = ("siteassessment", "uncertaintybuffers")
+START_HERE = ("siteassessment", "lossmap", "uncertaintybuffers")
 Results = dict[str, Any]
 
 

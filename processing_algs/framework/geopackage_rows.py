@@ -15,7 +15,7 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from ...soiling_qgis.core.sqlite import open_read_only, select
+from ...soiling_qgis.core.geopackages import open_read_only, select
 
 _PYTHON_TYPES = {
     "INTEGER": int,

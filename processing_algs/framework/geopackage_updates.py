@@ -14,9 +14,8 @@ from typing import Any, NamedTuple
 
 from ...soiling_qgis.core.errors import DiskFull, SoilingError
 from ...soiling_qgis.core.gdal_calls import checked, close_dataset, open_dataset, quiet_gdal
-from ...soiling_qgis.core.hidden_folders import as_shown
-from ...soiling_qgis.core.staging import Staging
-from .places import Place, is_database, is_same_file, layer_names
+from ...soiling_qgis.core.staging import Staging, as_shown
+from .addresses import Place, is_database, is_same_file, layer_names
 
 OWN_STYLE = "Written by Soiling Toolbox"  # the description of a style that a run may replace
 _STYLES = "layer_styles"

@@ -1,4 +1,8 @@
-"""Vector layers in: features become plain data, and then a (Geo)DataFrame."""
+"""Vector layers in: features become plain data, and then a (Geo)DataFrame.
+
+Some features have mixed parts, such as the boundary with a label that Google Earth saves. QGIS
+gives a layer of them no CRS, and often the features no geometry, so they are reduced first.
+"""
 
 from __future__ import annotations
 
@@ -22,16 +26,18 @@ from qgis.PyQt.QtCore import QDate, QDateTime, QTime
 
 from ...soiling_qgis.core.errors import SoilingError, listed
 from ...soiling_qgis.core.messages import ParameterId
-from . import stamps
-from .geometry_collections import with_collections_reduced
+from . import qt_times
+from .addresses import is_geopackage, place_of_layer
 from .geopackage_rows import read_columns
-from .places import is_geopackage, place_of_layer
 from .run import Deferred, Run, is_empty
 
 _READ_BY_COLUMN = (QgsWkbTypes.Type.NoGeometry, QgsWkbTypes.Type.Point)
 _PLAIN = (float, int, str, bool, type(None))
 _MAY_HOLD_LAYERS = (".kml", ".kmz", ".gpkg", ".gpx", ".sqlite", ".gdb", ".zip", ".xlsx", ".ods")
 Content = tuple[dict[str, list], list]  # each field's values, and each row's WKB or None
+
+_Wkb = QgsWkbTypes.Type
+_MAY_MIX_PARTS = ("KML", "LIBKML", "GeoJSON")
 
 
 @dataclass
@@ -63,7 +69,7 @@ def read_source(run: Run, name: str) -> Source:
             features.append(feature)
         kind, crs = source.wkbType(), source.sourceCrs()
         if layer is not None and layer.providerType() == "ogr":
-            kind = with_collections_reduced(layer, kind, features)
+            kind = _with_collections_reduced(layer, kind, features)
             crs = crs if layer.isSpatial() else layer.dataProvider().crs()
         run.layers[name] = Source(source.sourceName(), source.fields(), kind, crs, features)
     return run.layers[name]
@@ -166,7 +172,7 @@ def _by_feature(run: Run, name: str, layer: QgsVectorLayer | None) -> Content:
     for field in source.fields:
         if layer is not None and field.isDateOrTime():
             values = dict(zip(feature_ids, columns[field.name()]))
-            if restored := stamps.restored(layer, field.name(), values):
+            if restored := qt_times.restored(layer, field.name(), values):
                 columns[field.name()] = [restored.get(key, values[key]) for key in feature_ids]
     return columns, shapes
 
@@ -179,7 +185,7 @@ def wkt(crs: QgsCoordinateReferenceSystem) -> str | None:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, QDateTime):
-        return stamps.from_qt(value)
+        return qt_times.from_qt(value)
     if isinstance(value, (QDate, QTime)) and not value.isValid():
         return None
     if isinstance(value, QDate):
@@ -229,3 +235,41 @@ def _array(values: list) -> Any:
     import numpy as np
 
     return np.full(len(values), None) if values.count(None) == len(values) else values
+
+
+def _with_collections_reduced(layer: QgsVectorLayer, kind: Any, features: list[QgsFeature]) -> Any:
+    """Keep only each collection's polygons, or else its lines. Returns the layer's type then."""
+    is_of_collections = QgsWkbTypes.flatType(kind) == _Wkb.GeometryCollection
+    if not is_of_collections and layer.dataProvider().storageType() not in _MAY_MIX_PARTS:
+        return kind
+    _restore_geometry(layer, [feature for feature in features if not feature.hasGeometry()])
+    kinds = set()
+    for feature in filter(QgsFeature.hasGeometry, features):
+        if QgsWkbTypes.flatType(feature.geometry().wkbType()) == _Wkb.GeometryCollection:
+            feature.setGeometry(_widest_parts(feature.geometry()))
+        kinds.add(feature.geometry().wkbType())
+    if not is_of_collections:
+        return kind
+    return kinds.pop() if len(kinds) == 1 else _Wkb.Unknown
+
+
+def _restore_geometry(layer: QgsVectorLayer, features: list[QgsFeature]) -> None:
+    if not features:
+        return
+    from osgeo import ogr
+
+    address = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    file = ogr.Open(address["path"])
+    rows = file and file.GetLayer(address.get("layerName") or address.get("layerId") or 0)
+    lacking = {feature.id(): feature for feature in features}
+    for row in rows or []:
+        if row.GetFID() in lacking and (shape := row.GetGeometryRef()) is not None:
+            geometry = QgsGeometry()
+            geometry.fromWkb(bytes(shape.ExportToIsoWkb()))
+            lacking[row.GetFID()].setGeometry(geometry)
+
+
+def _widest_parts(collection: QgsGeometry) -> QgsGeometry:
+    parts = collection.asGeometryCollection()
+    widest = max((part.constGet().dimension() for part in parts), default=0)
+    return QgsGeometry.collectGeometry([p for p in parts if p.constGet().dimension() == widest])

@@ -9,8 +9,8 @@ from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
 from ...soiling_qgis.core.feedback import LOGGED
 from ...soiling_qgis.core.files import TableFile
+from .addresses import opened_table
 from .layers import is_utf16_table, is_whole, read_layer
-from .places import opened_table
 from .run import Deferred, Run
 
 _TEXT_ENDINGS = (".csv", ".tsv", ".txt", ".dat", ".epw")

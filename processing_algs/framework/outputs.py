@@ -13,7 +13,7 @@ from qgis import core
 from ...soiling_qgis.core.errors import SoilingError
 from ...soiling_qgis.core.messages import Message, ParameterId, Remedy
 from ...soiling_qgis.core.side_files import has_own_style_file, style_file
-from . import places, styles
+from . import addresses, styles
 from .parameters import GEOMETRIES, tr
 from .raster_styles import BandStyle
 from .run import Run, is_empty
@@ -83,7 +83,7 @@ class Destination(Output):
         algorithm.addParameter(self.definition)
 
     def wanted(self, run: Run) -> bool:
-        value = places.destination_text(run.parameters.get(self.name), run.context)
+        value = addresses.destination_text(run.parameters.get(self.name), run.context)
         if is_empty(value) and not self.optional:
             raise SoilingError(ParameterId(self.name) + " has no destination. Give it one.")
         return not is_empty(value)

@@ -12,10 +12,10 @@ from qgis.PyQt.QtCore import QUrl
 
 from ...soiling_qgis.core.errors import SoilingError, listed
 from ...soiling_qgis.core.gdal_calls import open_dataset, quiet_gdal
+from ...soiling_qgis.core.geopackages import tables_behind
 from ...soiling_qgis.core.messages import Message, ParameterId
-from ...soiling_qgis.core.sqlite import tables_behind
-from . import places
-from .places import Place
+from . import addresses
+from .addresses import Place
 from .rasters import file_behind
 
 _LAYER_TYPES = ("source", "vector", "raster", "multilayer", "layer", "extent", "crs")
@@ -102,7 +102,7 @@ def _places_read(given: Any, is_layer: bool, context: core.QgsProcessingContext)
 
 def _places_behind(layer: core.QgsMapLayer, context: core.QgsProcessingContext) -> Iterator[Place]:
     """A layer's own place, and those of the files and layers that it draws on."""
-    if place := places.place_of_layer(layer):
+    if place := addresses.place_of_layer(layer):
         yield from _with_base_tables(place)
         if layer.providerType() in ("ogr", "gdal") and place.file:
             yield from _companions(place)
@@ -115,13 +115,13 @@ def _places_behind(layer: core.QgsMapLayer, context: core.QgsProcessingContext) 
             yield from _places_read(needed.layerId(), True, context)
         definition = core.QgsVirtualLayerDefinition.fromUrl(QUrl(layer.source()))
         for embedded in definition.sourceLayers():
-            if place := places.place_of_source(embedded.provider(), embedded.source()):
+            if place := addresses.place_of_source(embedded.provider(), embedded.source()):
                 yield from _with_base_tables(place)
 
 
 def _with_base_tables(place: Place) -> list[Place]:
     """A place, and if it is a view in a file, the tables that it shows."""
-    if not (place.file and place.table and places.is_database(place.file)):
+    if not (place.file and place.table and addresses.is_database(place.file)):
         return [place]
     tables = tables_behind(place.file, place.table)
     if tables is None:
@@ -134,14 +134,14 @@ def _companions(place: Place) -> list[Place]:
     file = Path(str(place.file))
     with suppress(RuntimeError), quiet_gdal() as gdal:
         names = open_dataset(gdal.OpenEx, str(file)).GetFileList() or []
-        return [Place(Path(name)) for name in names if not places.is_same_file(Path(name), file)]
+        return [Place(Path(name)) for name in names if not addresses.is_same_file(Path(name), file)]
     return []
 
 
 def _refuse_unsaved_edits(name: str, place: Place, context: core.QgsProcessingContext) -> None:
     for layer in context.project().mapLayers().values() if context.project() else ():
         if isinstance(layer, core.QgsVectorLayer) and layer.isModified():
-            edited = places.place_of_layer(layer)
+            edited = addresses.place_of_layer(layer)
             if edited and place.overlaps(edited):
                 raise SoilingError(
                     ParameterId(name)
@@ -156,12 +156,12 @@ def _is_replaced_whole(
     if output.type() != "sink":
         return True
     appends = isinstance(value, core.QgsProcessingOutputLayerDefinition) and value.useRemapping()
-    is_layer = places.names_a_provider(places.destination_text(value, context))
-    return not (appends or is_layer or places.is_geopackage(place))
+    is_layer = addresses.names_a_provider(addresses.destination_text(value, context))
+    return not (appends or is_layer or addresses.is_geopackage(place))
 
 
 def _refuse_other_layers(name: str, file: Path) -> None:
-    layers = places.layer_names(file) if file.suffix.lower() in _REPLACED_WHOLE else []
+    layers = addresses.layer_names(file) if file.suffix.lower() in _REPLACED_WHOLE else []
     if len(layers) > 1:
         quoted = listed(f"'{layer}'" for layer in layers)
         raise SoilingError(

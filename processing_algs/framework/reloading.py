@@ -5,7 +5,7 @@ from __future__ import annotations
 from qgis import core
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 
-from .places import Place, place_of_layer
+from .addresses import Place, place_of_layer
 from .styles import has_own_style
 
 

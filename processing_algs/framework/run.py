@@ -1,4 +1,4 @@
-"""The state of one run, shared by its parameters and outputs."""
+"""The state of one run, and the inputs that ``compute`` is given."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessin
 from ...soiling_qgis.core.errors import Cancelled
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.core.staging import Staging
+from .addresses import Place
 from .geopackage_updates import GeoPackageUpdates
-from .messages import Labels
-from .places import Place
+from .labels import Labels
 
 
 @dataclass
@@ -64,3 +64,32 @@ def is_empty(value: Any) -> bool:
     if isinstance(value, (str, list)):
         return not value
     return value is None or (type(value).__name__ == "QVariant" and value.isNull())
+
+
+class Inputs:
+    """An attribute per parameter and output, such as ``inputs.LAG_KM``.
+
+    A run fails if the user has set a parameter that ``compute`` never read, because the result
+    would then ignore it in silence. So read every parameter on every path.
+    """
+
+    _values: dict[str, Any]
+    _read: set[str]
+
+    def __init__(self, values: dict[str, Any]) -> None:
+        vars(self).update(_values=values, _read=set())
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self._values:
+            raise AttributeError(f"The algorithm declares no {name}.")
+        self._read.add(name)
+        return self._values[name]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        """Let another value stand in for a parameter's."""
+        getattr(self, name)
+        self._values[name] = value
+
+    def unread(self) -> set[str]:
+        """The names that nothing has read so far."""
+        return self._values.keys() - self._read

@@ -1,24 +1,33 @@
-"""The kinds of place that a vector output goes to, and how each is opened for writing."""
+"""The kinds of place that a vector output goes to, and how each is opened for writing.
+
+GDAL writes a file in memory, and Python then copies it to the disk. Many of GDAL's drivers report
+no failed write, and leave a cut-off file on a full disk. Python reports every one. So a file that
+was copied is whole, and need not be read back.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import secrets
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from qgis import core
 
 from ...soiling_qgis.core.errors import SoilingError
+from ...soiling_qgis.core.gdal_calls import checked, quiet_gdal
 from ...soiling_qgis.core.messages import ParameterId, Remedy
-from . import places
-from .memory_files import through_memory
-from .places import Place
+from . import addresses
+from .addresses import Place
 from .run import Run
 
 Fill = Callable[[Any], None]  # adds the features to a sink, and keeps no reference to it
 # FlatGeobuf's spatial index would reorder the rows.
 _LAYER_OPTIONS = {".fgb": ["SPATIAL_INDEX=NO"]}
 _WITHOUT_EMPTY_NUMBERS = {".tab": "MapInfo", ".mif": "MapInfo", ".mid": "MapInfo", ".xml": "PDS4"}
+
+_BLOCK_BYTES = 2**22
 
 
 class Layout(NamedTuple):
@@ -37,7 +46,7 @@ class Target:
     def __init__(self, run: Run, name: str) -> None:
         self.run, self.name = run, name
         self.value = run.parameters[name]
-        self.shown = places.destination_text(self.value, run.context)
+        self.shown = addresses.destination_text(self.value, run.context)
         self.written = ""  # the address of what has been written, once it is opened
 
     @property
@@ -79,7 +88,7 @@ class WholeFile(Target):
         self.hidden_file = run.staging.path_for(self.shown)
 
     def write(self, layout: Layout, fill: Fill) -> None:
-        with through_memory(self.hidden_file) as address:
+        with _through_memory(self.hidden_file) as address:
             hidden = core.QgsProcessingOutputLayerDefinition(address)
             hidden.createOptions = getattr(self.value, "createOptions", {})
             try:
@@ -114,7 +123,7 @@ class GeoPackageLayer(Target):
         self.written = f"{self.hidden_file}|layername={self.table}"
 
     def write(self, layout: Layout, fill: Fill, indexed: bool = True) -> None:
-        with through_memory(self.hidden_file) as address:
+        with _through_memory(self.hidden_file) as address:
             fill(self._create(address, layout, indexed))
 
     def _create(self, address: str, layout: Layout, indexed: bool) -> Any:
@@ -171,8 +180,8 @@ def target_of(run: Run, name: str) -> Target:
     """The target that a sink parameter names."""
     value, place = run.parameters[name], run.destinations.get(name)
     appends = isinstance(value, core.QgsProcessingOutputLayerDefinition) and value.useRemapping()
-    address = places.destination_text(value, run.context)
-    is_plain_file = not (appends or places.names_a_provider(address))
+    address = addresses.destination_text(value, run.context)
+    is_plain_file = not (appends or addresses.names_a_provider(address))
     if place is None or place.file is None:
         return Target(run, name)
     if format_name := _WITHOUT_EMPTY_NUMBERS.get(place.file.suffix.lower()):
@@ -183,7 +192,7 @@ def target_of(run: Run, name: str) -> Target:
         )
     if is_plain_file:
         _check_format(name, place.file, address)
-    if places.is_geopackage(place):
+    if addresses.is_geopackage(place):
         return (GeoPackageAddition if appends else GeoPackageLayer)(run, name, place)
     return WholeFile(run, name) if is_plain_file else Target(run, name)
 
@@ -196,3 +205,33 @@ def _check_format(name: str, file: Path, address: str) -> None:
             + f": QGIS cannot write '{Path(address).name}'. End the name in .gpkg or .csv. To name "
             "a GeoPackage's layer, give ogr:dbname='file.gpkg' table=\"name\" (geom)."
         )
+
+
+@contextmanager
+def _through_memory(file: Path) -> Iterator[str]:
+    """The address to write ``file`` at. Close it within the block. Its side files come with it."""
+    folder = f"/vsimem/soiling-{secrets.token_hex(6)}"
+    with quiet_gdal() as gdal:
+        gdal.Mkdir(folder, 0o755)
+    try:
+        yield f"{folder}/{file.name}"
+        names = [name for name in gdal.ReadDirRecursive(folder) or () if not name.endswith("/")]
+        # QGIS changes an ending that it does not prefer, as in sites.json.geojson. But a Shapefile
+        # without shapes is rightly a .dbf.
+        is_renamed = len(names) == 1 and file.suffix.lower() != ".shp"
+        for name in names:
+            _copy(f"{folder}/{name}", file if is_renamed else file.parent / name)
+    finally:
+        with suppress(RuntimeError), quiet_gdal():
+            gdal.RmdirRecursive(folder)
+
+
+def _copy(address: str, file: Path) -> None:
+    file.parent.mkdir(exist_ok=True)
+    with quiet_gdal() as gdal, file.open("wb") as copy:
+        source = checked(gdal.VSIFOpenL(address, "rb"))
+        try:
+            while block := gdal.VSIFReadL(1, _BLOCK_BYTES, source):
+                copy.write(block)
+        finally:
+            gdal.VSIFCloseL(source)

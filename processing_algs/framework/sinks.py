@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QMetaType, QVariant
 
 from ...soiling_qgis.core import SHAPEFILE_NAME_BYTES
 from ...soiling_qgis.core.errors import SoilingError, counted, listed
-from . import stamps
+from . import qt_times
 from .format_limits import within_format
 from .geopackage_rows import write_columns
 from .layers import Source, wkt
@@ -166,7 +166,7 @@ def _write_by_feature(run: Run, target: Target, layout: Layout, features: Iterat
 
 def _carry_skipped_stamps_as_text(run: Run, table: Table) -> None:
     for name, values in table.columns.items():
-        if table.types[name].startswith("datetime") and any(map(stamps.is_skipped_here, values)):
+        if table.types[name].startswith("datetime") and any(map(qt_times.is_skipped_here, values)):
             table.columns[name] = [value and value.isoformat() for value in values]
             table.types[name] = "string"
             run.feedback.pushInfo(
@@ -233,7 +233,7 @@ def _fid_keeps_order(source: Source | None) -> bool:
 
 def _features(fields: core.QgsFields, table: Table, source: Source | None) -> Iterator[Any]:
     columns = [
-        [stamps.to_qt(value) for value in values]
+        [qt_times.to_qt(value) for value in values]
         if table.types[name].startswith("date")
         else values
         for name, values in table.columns.items()

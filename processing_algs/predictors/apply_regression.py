@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
-from ..framework import shared, styles
+from ..framework import styles
 from ..framework.algorithm import Algorithm, Inputs, Results
+from ..shared_parameters import common
 
 FIELDS = {
     "predicted_pct": "Predicted soiling ratio (%)",
@@ -29,14 +30,14 @@ class ApplyRegression(Algorithm):
 
     def declare(self) -> list:
         return [
-            shared.sites(),
+            common.sites(),
             p.file(
                 "REGRESSION",
                 label="Saved regression",
                 help="Choose a file that 'Fit regression' has saved.",
                 types="Regression (*.json)",
             ),
-            shared.appended(
+            common.appended(
                 label="Predicted sites",
                 fields=FIELDS,
                 style=styles.RatioAsLoss("predicted_pct", role=styles.CANDIDATE),

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ..data.importer_parameters import amounts_given, inventory
 from ..framework import parameters as p
-from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
+from ..shared_parameters import common
+from ..shared_parameters.importer_parameters import amounts_given, inventory
 from . import predictor_parameters
 
 FIELDS = {
@@ -31,7 +31,7 @@ class EmissionPredictors(Algorithm):
 
     def declare(self) -> list:
         return [
-            shared.sites(),
+            common.sites(),
             p.layer(
                 "SOURCES",
                 label="Emission sources",
@@ -39,31 +39,31 @@ class EmissionPredictors(Algorithm):
             ),
             predictor_parameters.radii(),
             *inventory(),
-            shared.usual_field(
+            common.usual_field(
                 "PM10_FIELD",
                 label="PM10 field of a wide table",
                 usual="pm10_tons or pm10",
                 parent="SOURCES",
             ),
-            shared.usual_field(
+            common.usual_field(
                 "PM25_FIELD",
                 label="PM2.5 field of a wide table",
                 usual="pm25_tons or pm2.5",
                 parent="SOURCES",
             ),
-            shared.usual_field(
+            common.usual_field(
                 "POLLUTANT_FIELD",
                 label="Pollutant field of a long table",
                 usual="pollutant_code",
                 parent="SOURCES",
             ),
-            shared.usual_field(
+            common.usual_field(
                 "AMOUNT_FIELD",
                 label="Amount field of a long table",
                 usual="total_emissions",
                 parent="SOURCES",
             ),
-            shared.appended(label="Sites with emissions", fields=FIELDS),
+            common.appended(label="Sites with emissions", fields=FIELDS),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

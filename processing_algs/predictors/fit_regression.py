@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
-from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import File, Sink, Value
+from ..shared_parameters import common
 from . import predictor_parameters
 
 FIELDS = {
@@ -51,7 +51,7 @@ class FitRegression(Algorithm):
                 help="'Apply regression' takes this file.",
                 extension="json",
             ),
-            shared.report(label="Regression report", help="the equation, its terms and its fit."),
+            common.report(label="Regression report", help="the equation, its terms and its fit."),
             Value("R2", label="R²"),
             Value("ADJ_R2", label="Adjusted R²"),
             Value("LOO_R2", label="Leave-one-out R²"),

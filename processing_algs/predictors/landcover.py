@@ -5,8 +5,8 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.predictors import options
 from ..framework import parameters as p
-from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
+from ..shared_parameters import common
 from . import predictor_parameters
 
 FIELDS = {
@@ -33,7 +33,7 @@ class LandCoverPredictors(Algorithm):
 
     def declare(self) -> list:
         return [
-            shared.sites(),
+            common.sites(),
             p.raster(
                 "RASTER",
                 label="Land cover",
@@ -66,7 +66,7 @@ class LandCoverPredictors(Algorithm):
                 optional=True,
                 advanced=True,
             ),
-            shared.appended(label="Sites with land cover", fields=FIELDS),
+            common.appended(label="Sites with land cover", fields=FIELDS),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.predictors import options
 from ..framework import parameters as p
-from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
+from ..shared_parameters import common
 
 FIELDS = {"*_label": "{}, as a label", "*_binary": "{}, 1 if listed", "*": "{}"}
 
@@ -27,7 +27,7 @@ class LayerValue(Algorithm):
 
     def declare(self) -> list:
         return [
-            shared.sites(),
+            common.sites(),
             p.raster(
                 "RASTER",
                 label="Raster",
@@ -101,7 +101,7 @@ class LayerValue(Algorithm):
                 optional=True,
                 advanced=True,
             ),
-            shared.appended(label="Sites with context", fields=FIELDS),
+            common.appended(label="Sites with context", fields=FIELDS),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
-from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
+from ..shared_parameters import common
 from . import predictor_parameters
 
 FIELDS = {
@@ -28,18 +28,18 @@ class MountingPredictors(Algorithm):
 
     def declare(self) -> list:
         return [
-            shared.sites(),
-            shared.usual_field(
+            common.sites(),
+            common.usual_field(
                 "TILT_FIELD", label="Tilt field (°)", usual="tilt_deg or tilt", advanced=False
             ),
-            shared.usual_field(
+            common.usual_field(
                 "MOUNTING_FIELD",
                 label="Mounting field (fixed or tracking)",
                 usual="mounting",
                 advanced=False,
             ),
             *predictor_parameters.period(),
-            shared.appended(label="Sites with mounting classes", fields=FIELDS),
+            common.appended(label="Sites with mounting classes", fields=FIELDS),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.predictors import options
 from ..framework import parameters as p
-from ..framework import shared, styles
+from ..framework import styles
 from ..framework.algorithm import Algorithm, Inputs, Results
+from ..shared_parameters import common
 from . import predictor_parameters
 
 _EACH = {
@@ -43,7 +44,7 @@ class PmPredictors(Algorithm):
 
     def declare(self) -> list:
         return [
-            shared.sites(),
+            common.sites(),
             p.layer(
                 "MONITORS",
                 label="Monitors",
@@ -66,8 +67,8 @@ class PmPredictors(Algorithm):
                 "used only if the layer has no others.",
                 advanced=True,
             ),
-            shared.usual_field("PM10_FIELD", label="PM10 field", usual="pm10", parent="MONITORS"),
-            shared.usual_field("PM25_FIELD", label="PM2.5 field", usual="pm25", parent="MONITORS"),
+            common.usual_field("PM10_FIELD", label="PM10 field", usual="pm10", parent="MONITORS"),
+            common.usual_field("PM25_FIELD", label="PM2.5 field", usual="pm25", parent="MONITORS"),
             p.field(
                 "POLLUTANT_FIELD",
                 label="Pollutant field of a long table",
@@ -77,9 +78,9 @@ class PmPredictors(Algorithm):
                 optional=True,
                 advanced=True,
             ),
-            shared.usual_field("YEAR_FIELD", label="Year field", usual="year", parent="MONITORS"),
+            common.usual_field("YEAR_FIELD", label="Year field", usual="year", parent="MONITORS"),
             *predictor_parameters.period(),
-            shared.appended(
+            common.appended(
                 label="Sites with PM",
                 fields=FIELDS,
                 style=styles.Classified("pm25_best", legend="PM2.5 {} µg/m³", ramp="air"),

@@ -9,8 +9,8 @@ from ...soiling_qgis.core.options import FIELD
 from ...soiling_qgis.predictors import options
 from ...soiling_qgis.weather.options import STATION_MAX_KM
 from ..framework import parameters as p
-from ..framework import shared
 from ..framework.algorithm import Inputs
+from ..shared_parameters import common
 
 
 def radii() -> p.Parameter:
@@ -21,17 +21,17 @@ def radii() -> p.Parameter:
 def period() -> list[p.Parameter]:
     """Read them with ``period_given``."""
     return [
-        shared.usual_field(
+        common.usual_field(
             "START_FIELD",
             label="Field with the first day or year",
             usual="start_date, if the sites have it",
         ),
-        shared.usual_field(
+        common.usual_field(
             "END_FIELD",
             label="Field with the last day or year",
             usual="end_date, if the sites have it",
         ),
-        shared.date_order(),
+        common.date_order(),
     ]
 
 
@@ -59,7 +59,7 @@ def matching() -> list[p.Parameter]:
             optional=True,
             advanced=True,
         ),
-        shared.usual_field(
+        common.usual_field(
             "STATION_FIELD", label="Station id field", usual="station_id", parent="WEATHER"
         ),
     ]

@@ -6,9 +6,9 @@ from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.core.messages import Remedy
 from ...soiling_qgis.regression import options
 from ..framework import parameters as p
-from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
 from ..framework.outputs import Sink
+from ..shared_parameters import common
 from . import predictor_parameters
 
 FIELDS = {
@@ -68,7 +68,7 @@ class RankPredictors(Algorithm):
                 kind="table",
                 fields=FIELDS,
             ),
-            shared.report(
+            common.report(
                 label="Predictor ranking report",
                 help="the best predictors and pairs, as the paper's Figs. 1–2 and Table 5.",
             ),

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ...soiling_qgis.core.feedback import Feedback
 from ..framework import parameters as p
-from ..framework import shared, weather
 from ..framework.algorithm import Algorithm, Inputs, Results
+from ..shared_parameters import common, weather_input
 from . import predictor_parameters
 
 FIELDS = {
@@ -50,21 +50,22 @@ class WeatherPredictors(Algorithm):
 
     def declare(self) -> list:
         return [
-            shared.sites(),
-            weather.parameter(
-                label="Weather", help=f"It must have hourly or shorter readings. {weather.ACCEPTS}"
+            common.sites(),
+            weather_input.parameter(
+                label="Weather",
+                help=f"It must have hourly or shorter readings. {weather_input.ACCEPTS}",
             ),
             *predictor_parameters.matching(),
-            shared.usual_field("TIME_FIELD", label="Time field", usual="time", parent="WEATHER"),
+            common.usual_field("TIME_FIELD", label="Time field", usual="time", parent="WEATHER"),
             *(
-                shared.usual_field(
+                common.usual_field(
                     f"{name.upper()}_FIELD", label=label, usual=usual, parent="WEATHER"
                 )
                 for name, (label, usual) in VARIABLES.items()
             ),
-            shared.wind_units(advanced=True),
-            shared.temperature_units(advanced=True),
-            shared.usual_field(
+            common.wind_units(advanced=True),
+            common.temperature_units(advanced=True),
+            common.usual_field(
                 "AZIMUTH_FIELD",
                 label="Module azimuth field (° from north)",
                 usual="the modules face the equator",
@@ -76,7 +77,7 @@ class WeatherPredictors(Algorithm):
                 advanced=True,
             ),
             *predictor_parameters.period(),
-            shared.appended(label="Sites with weather", fields=FIELDS),
+            common.appended(label="Sites with weather", fields=FIELDS),
         ]
 
     def compute(self, inputs: Inputs, feedback: Feedback) -> Results:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.predictors import options
 from ..framework import parameters as p
-from ..framework import shared
 from ..framework.algorithm import Algorithm, Inputs, Results
+from ..shared_parameters import common
 from . import predictor_parameters
 
 
@@ -25,7 +25,7 @@ class WildfirePredictors(Algorithm):
 
     def declare(self) -> list:
         return [
-            shared.sites(),
+            common.sites(),
             p.choice(
                 options.FIRE_SCHEME,
                 label="Wildfire scheme",
@@ -83,7 +83,7 @@ class WildfirePredictors(Algorithm):
                 help="Turn this on if the zones' map covers all the sites. Otherwise such sites "
                 "get NULL.",
             ),
-            shared.appended(
+            common.appended(
                 label="Sites with wildfire class",
                 fields=predictor_parameters.class_fields("fire", "Wildfire"),
             ),

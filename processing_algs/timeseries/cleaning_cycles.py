@@ -7,8 +7,8 @@ import re
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.timeseries.coupons import options
 from ..framework import parameters as p
-from ..framework import shared
 from ..framework.algorithm import Inputs, Results
+from ..shared_parameters import common
 from . import series_parameters
 
 FIELDS = {
@@ -83,7 +83,7 @@ class CleaningCycles(series_parameters.SeriesAlgorithm):
                 help="A row per pair of cycles or of seasons.",
                 fields=TESTS,
             ),
-            shared.report(
+            common.report(
                 label="Cleaning cycles report",
                 help="the means, the tests and the recommended cycles.",
             ),

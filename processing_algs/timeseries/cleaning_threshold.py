@@ -5,8 +5,8 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.timeseries.coupons import options
 from ..framework import parameters as p
-from ..framework import shared
 from ..framework.algorithm import Inputs, Results
+from ..shared_parameters import common
 from . import series_parameters
 
 FIELDS = {
@@ -39,10 +39,10 @@ class CleaningThreshold(series_parameters.SeriesAlgorithm):
             *series_parameters.measurements(
                 "Each row needs its rain, which 'Weekly weather' adds."
             ),
-            shared.usual_field(
+            common.usual_field(
                 "RAIN_FIELD", label="Heaviest hour's rain", usual="rain_max_mm_h", advanced=False
             ),
-            shared.rain_units(advanced=True),
+            common.rain_units(advanced=True),
             p.number(
                 options.SHARE_PCT,
                 label="Share of the curve's limit (%)",
@@ -53,7 +53,7 @@ class CleaningThreshold(series_parameters.SeriesAlgorithm):
             series_parameters.result(
                 label="Cleaning thresholds", rows="site and cycle", fields=FIELDS
             ),
-            shared.report(
+            common.report(
                 label="Cleaning threshold report", help="the measurements and the fitted curves."
             ),
         ]

@@ -5,8 +5,8 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.timeseries.coupons import options
 from ..framework import parameters as p
-from ..framework import shared
 from ..framework.algorithm import Inputs, Results
+from ..shared_parameters import common
 from . import series_parameters
 
 _SPECTRUM = {"date": "Date", **series_parameters.CYCLE, "ratio_pct": "Relative transmittance (%)"}
@@ -45,10 +45,10 @@ class CouponTransmittance(series_parameters.SeriesAlgorithm):
                 label="Scans",
                 help="The table has a row per site, date, coupon, spot and wavelength.",
             ),
-            shared.usual_field(
+            common.usual_field(
                 "FIELD", label="Transmittance field", usual="transmittance", advanced=False
             ),
-            shared.usual_field(
+            common.usual_field(
                 "CYCLE_FIELD", label="Coupon field", usual="cycle or coupon", advanced=False
             ),
             p.text(
@@ -65,8 +65,8 @@ class CouponTransmittance(series_parameters.SeriesAlgorithm):
                 optional=True,
                 advanced=True,
             ),
-            shared.usual_field("SPOT_FIELD", label="Spot field", usual="spot"),
-            shared.usual_field(
+            common.usual_field("SPOT_FIELD", label="Spot field", usual="spot"),
+            common.usual_field(
                 "WAVELENGTH_FIELD", label="Wavelength field (nm)", usual="wavelength_nm"
             ),
             p.number(
@@ -122,7 +122,7 @@ class CouponTransmittance(series_parameters.SeriesAlgorithm):
                 help="A row per wavelength too, averaged over spots.",
                 fields={**_SPECTRUM, "wavelength_nm": "Wavelength (nm)"},
             ),
-            shared.report(
+            common.report(
                 label="Coupon report",
                 help="each coupon's transmittance over time and by wavelength.",
             ),

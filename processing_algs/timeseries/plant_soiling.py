@@ -9,9 +9,10 @@ from ...soiling_qgis.timeseries.plants import options
 from ...soiling_qgis.timeseries.reading.options import POA_UNITS
 from ...soiling_qgis.timeseries.stations.options import AZIMUTH, TILT
 from ..framework import parameters as p
-from ..framework import shared, styles, weather
+from ..framework import styles
 from ..framework.algorithm import Inputs, Results
 from ..framework.downloads import download
+from ..shared_parameters import common, weather_input
 from . import series_parameters
 
 _INTERVAL = {
@@ -72,16 +73,16 @@ class PlantSoiling(series_parameters.SeriesAlgorithm):
             *series_parameters.table(
                 label="Plant output", help="The table has a row per site and day, or finer rows."
             ),
-            shared.usual_field(
+            common.usual_field(
                 "FIELD", label="Performance index", usual="performance_index", advanced=False
             ),
-            shared.usual_field(
+            common.usual_field(
                 "ENERGY_FIELD",
                 label="Energy or power, instead of an index",
                 usual="energy_kwh",
                 advanced=False,
             ),
-            shared.usual_field(
+            common.usual_field(
                 "POA_FIELD",
                 label="Plane-of-array insolation, in any unit",
                 usual="insolation_kwh_m2 or poa",
@@ -120,7 +121,7 @@ class PlantSoiling(series_parameters.SeriesAlgorithm):
                 help="A row per site and calendar month.",
                 fields=MONTHS,
             ),
-            shared.report(
+            common.report(
                 label="Plant soiling report", help="each plant's daily profile and monthly rates."
             ),
         ]
@@ -224,10 +225,10 @@ def _layout() -> list[p.Parameter]:
 
 def _weather() -> list[p.Parameter]:
     return [
-        weather.parameter(
+        weather_input.parameter(
             label="Weather",
             help="Give this if the GHI or the air temperature is not in the plant's table. It must "
-            f"be of the plant's own days, and not a typical year. {weather.ACCEPTS}",
+            f"be of the plant's own days, and not a typical year. {weather_input.ACCEPTS}",
             long=True,
             optional=True,
         ),
@@ -239,7 +240,7 @@ def _weather() -> list[p.Parameter]:
             "your network address.",
             optional=True,
         ),
-        shared.usual_field(
+        common.usual_field(
             "GHI_FIELD", label="Global horizontal irradiance", usual="ghi_kwh_m2, ghi_wm2 or ghi"
         ),
         p.choice(
@@ -250,7 +251,7 @@ def _weather() -> list[p.Parameter]:
             advanced=True,
             optional=True,
         ),
-        shared.usual_field(
+        common.usual_field(
             "AIR_TEMP_FIELD", label="Air temperature field", usual="air_temp_c or temp_c"
         ),
     ]
@@ -258,8 +259,8 @@ def _weather() -> list[p.Parameter]:
 
 def _temperature() -> list[p.Parameter]:
     return [
-        shared.usual_field("TEMP_FIELD", label="Module temperature field", usual="module_temp_c"),
-        shared.temperature_units(advanced=True),
+        common.usual_field("TEMP_FIELD", label="Module temperature field", usual="module_temp_c"),
+        common.temperature_units(advanced=True),
         p.number(
             options.TEMP_COEFFICIENT_PCT,
             label="Temperature coefficient of power (% per °C)",

@@ -5,8 +5,8 @@ from __future__ import annotations
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.timeseries.coupons import options
 from ..framework import parameters as p
-from ..framework import shared
 from ..framework.algorithm import Inputs, Results
+from ..shared_parameters import common
 from . import series_parameters
 
 FIELDS = {
@@ -65,7 +65,7 @@ class SeasonalRegression(series_parameters.SeriesAlgorithm):
                 rows="site, cycle, season and model, the best first",
                 fields=FIELDS,
             ),
-            shared.report(
+            common.report(
                 label="Seasonal regression report",
                 help="the best models of each season, and how they fit.",
             ),

@@ -6,8 +6,9 @@ from ...soiling_qgis.core import MONTHS
 from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.timeseries.seasonality import options
 from ..framework import parameters as p
-from ..framework import shared, styles
+from ..framework import styles
 from ..framework.algorithm import Inputs, Results
+from ..shared_parameters import common
 from . import series_parameters
 
 FIELDS = {
@@ -130,7 +131,7 @@ class Seasonality(series_parameters.SeriesAlgorithm):
                 help="A row per site and length of sum.",
                 fields=CORRELATIONS,
             ),
-            shared.report(
+            common.report(
                 label="Seasonality report",
                 help="the monthly losses of each site, and their relation to PM10.",
             ),

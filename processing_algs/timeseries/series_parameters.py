@@ -12,11 +12,11 @@ from ...soiling_qgis.regression.options import ALPHA
 from ...soiling_qgis.timeseries.coupons.options import SEASONS
 from ...soiling_qgis.timeseries.reading import options
 from ..framework import parameters as p
-from ..framework import shared, weather
 from ..framework.algorithm import Algorithm, Inputs
 from ..framework.long_tables import without_text_files
 from ..framework.outputs import Sink
 from ..framework.styles import Style
+from ..shared_parameters import common, weather_input
 
 if TYPE_CHECKING:
     from ...soiling_qgis.timeseries.coupons.grouping import Grouping
@@ -49,15 +49,15 @@ def table(*, label: str, help: str) -> list[p.Parameter]:
     """INPUT, DATE_FIELD, TIME_FIELD and SITE_FIELD."""
     return [
         p.series("INPUT", label=label, help=f"{help} It may be a logger's TOA5 file (.dat)."),
-        shared.usual_field(
+        common.usual_field(
             "DATE_FIELD", label="Date field", usual="timestamp, date or time", advanced=False
         ),
-        shared.usual_field(
+        common.usual_field(
             "TIME_FIELD",
             label="Time-of-day field",
             usual="time, hour, or the times that follow the date",
         ),
-        shared.usual_field(
+        common.usual_field(
             "SITE_FIELD",
             label="Site field",
             usual="site_id, site or station; with none, there is one site",
@@ -70,7 +70,7 @@ def soiling() -> list[p.Parameter]:
     """FIELD and UNITS."""
     usual = "ratio_pct or soiling_ratio"
     return [
-        shared.usual_field("FIELD", label="Soiling field", usual=usual, advanced=False),
+        common.usual_field("FIELD", label="Soiling field", usual=usual, advanced=False),
         p.units(),
     ]
 
@@ -82,16 +82,16 @@ def sites() -> list[p.Parameter]:
             "SITES",
             label="Site layer",
             help="The result takes its points from this layer, and the sites' own fields too.",
-            kinds=shared.SITE_SHAPES,
+            kinds=common.SITE_SHAPES,
             optional=True,
         ),
-        shared.usual_field(
+        common.usual_field(
             "SITES_FIELD",
             label="Id field of the site layer",
             usual="site_id, id or name",
             parent="SITES",
         ),
-        shared.date_order(),
+        common.date_order(),
     ]
 
 
@@ -114,11 +114,11 @@ def series_given(inputs: Inputs, feedback: Feedback) -> SiteSeries:
 def rain() -> list[p.Parameter]:
     """WEATHER, RAIN_FIELD, RAIN_UNITS, RAIN_KIND and RAIN_MM."""
     return [
-        weather.parameter(
+        weather_input.parameter(
             label="Rain table",
             help="Give this if the rain is not in the series. Each site takes the station that "
             f"has its id, or else the nearest one within {options.FARTHEST_KM} km. "
-            f"{weather.ACCEPTS_GRIDS}",
+            f"{weather_input.ACCEPTS_GRIDS}",
             long=True,
             optional=True,
         ),
@@ -129,8 +129,8 @@ def rain() -> list[p.Parameter]:
             "default it is rain_mm.",
             advanced=True,
         ),
-        shared.rain_units(advanced=True),
-        shared.rain_kind(),
+        common.rain_units(advanced=True),
+        common.rain_kind(),
         p.number(
             RAIN_MM,
             label="Rain that ends a dry period (mm a day)",
@@ -195,7 +195,7 @@ def clock_given(inputs: Inputs, basis: str = options.CLOCK.default) -> Clock:
 
 def measurements(help: str) -> list[p.Parameter]:
     """The parameters of ``table`` and ``soiling``, and CYCLE_FIELD."""
-    cycle = shared.usual_field(
+    cycle = common.usual_field(
         "CYCLE_FIELD", label="Cleaning cycle field", usual="cycle, coupon or series", advanced=False
     )
     return [*table(label="Measurements", help=help), *soiling(), cycle]

@@ -6,8 +6,9 @@ from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.timeseries.reading.options import CLOCK, POA_UNITS
 from ...soiling_qgis.timeseries.stations import options
 from ..framework import parameters as p
-from ..framework import shared, styles
+from ..framework import styles
 from ..framework.algorithm import Inputs, Results
+from ..shared_parameters import common
 from . import series_parameters
 
 FIELDS = {
@@ -85,19 +86,19 @@ class StationMetrics(series_parameters.SeriesAlgorithm):
             *series_parameters.table(
                 label="Station readings", help="The table has a row per site and time."
             ),
-            shared.usual_field(
+            common.usual_field(
                 "CLEAN_FIELD", label="Clean cell's current", usual="isc_clean", advanced=False
             ),
-            shared.usual_field(
+            common.usual_field(
                 "SOILED_FIELD", label="Soiled cell's current", usual="isc_soiled", advanced=False
             ),
-            shared.usual_field(
+            common.usual_field(
                 "POA_FIELD",
                 label="Plane-of-array irradiance or insolation",
                 usual="poa_wm2, poa or insolation_kwh_m2",
                 advanced=False,
             ),
-            shared.usual_field(
+            common.usual_field(
                 "FIELD",
                 label="Ready soiling ratios, instead of currents",
                 usual="ratio_pct, if there are no currents",
@@ -149,7 +150,7 @@ class StationMetrics(series_parameters.SeriesAlgorithm):
                 help="A row per period used, with its slope.",
                 fields=PERIODS,
             ),
-            shared.report(
+            common.report(
                 label="Station report",
                 help="each site's daily ratios, dry periods, and what was dropped and corrected.",
             ),
@@ -202,7 +203,7 @@ class StationMetrics(series_parameters.SeriesAlgorithm):
 
 def _periods() -> list[p.Parameter]:
     return [
-        shared.usual_field(
+        common.usual_field(
             "CLEANED_FIELD", label="Field that marks cleanings", usual="was_cleaned"
         ),
         p.choice(
@@ -235,7 +236,7 @@ def _light() -> list[p.Parameter]:
             "only insolation can have.",
             advanced=True,
         ),
-        shared.usual_field(
+        common.usual_field(
             "GHI_FIELD", label="Global horizontal irradiance", usual="ghi_wm2 or ghi"
         ),
         p.number(

@@ -6,10 +6,10 @@ from ...soiling_qgis.core.feedback import Feedback
 from ...soiling_qgis.core.messages import Message
 from ...soiling_qgis.timeseries.coupons import options
 from ..framework import parameters as p
-from ..framework import shared
 from ..framework.algorithm import Inputs, Results
 from ..framework.long_tables import read_measurements
 from ..framework.outputs import Sink
+from ..shared_parameters import common
 from . import series_parameters
 
 WEATHER = {
@@ -47,7 +47,7 @@ class WeeklyWeather(series_parameters.SeriesAlgorithm):
                 "CSV or EPW file needs no import.",
             ),
             _measurements(),
-            shared.usual_field(
+            common.usual_field(
                 "MEASUREMENT_DATE_FIELD",
                 label="Date field of the measurements",
                 usual="date",
@@ -66,19 +66,19 @@ class WeeklyWeather(series_parameters.SeriesAlgorithm):
                 "record.",
                 advanced=True,
             ),
-            shared.usual_field("RAIN_FIELD", label="Rain field", usual="rain_mm"),
-            shared.usual_field(
+            common.usual_field("RAIN_FIELD", label="Rain field", usual="rain_mm"),
+            common.usual_field(
                 "HUMIDITY_FIELD", label="Humidity field (%)", usual="humidity_pct or rh"
             ),
-            shared.usual_field(
+            common.usual_field(
                 "WIND_FIELD", label="Wind speed field", usual="wind_ms or wind_speed"
             ),
-            shared.usual_field("TEMP_FIELD", label="Temperature field", usual="temp_c or air_temp"),
-            shared.usual_field("PM10_FIELD", label="PM10 field (µg/m³)", usual="pm10"),
-            shared.rain_units(),
-            shared.wind_units(),
-            shared.temperature_units(),
-            shared.rain_kind(),
+            common.usual_field("TEMP_FIELD", label="Temperature field", usual="temp_c or air_temp"),
+            common.usual_field("PM10_FIELD", label="PM10 field (µg/m³)", usual="pm10"),
+            common.rain_units(),
+            common.wind_units(),
+            common.temperature_units(),
+            common.rain_kind(),
             p.field(
                 "OTHER_FIELDS",
                 label="Other fields to average",
@@ -102,7 +102,7 @@ class WeeklyWeather(series_parameters.SeriesAlgorithm):
                 append_to="MEASUREMENTS",
                 optional=True,
             ),
-            shared.report(
+            common.report(
                 label="Weekly weather report", help="each site's weather, period by period."
             ),
         ]

@@ -12,7 +12,7 @@ from ..estimation.study import EstimationSettings
 from ..sites.measured import Sites
 from ..variogram.analysis import FEWEST_SITES
 from ..variogram.ensemble import Ensemble
-from . import nrel
+from . import bundled_sites
 from .corrected_model import CorrectedModel
 from .measurements import Measurements
 from .terms import FEWEST_SITES as FEWEST_FOR_A_TERM
@@ -61,8 +61,8 @@ class Assessor:
 
         For want of sites, it is that of NREL's in California.
         """
-        sites = nrel.all_sites("CA") if self.borrows_variogram else self.variogram_sites
-        if shipped := nrel.shipped_ensemble(sites, self._settings):
+        sites = bundled_sites.of_nrel("CA") if self.borrows_variogram else self.variogram_sites
+        if shipped := bundled_sites.shipped_ensemble(sites, self._settings):
             self._feedback.detail(
                 f"Fitted in advance to {len(sites):,} of NREL's sites: {shipped}."
             )

@@ -21,10 +21,10 @@ from ..estimation.trial import HeldOut
 from ..sites.measured import Sites, measured_sites
 from ..sites.targets import Targets
 from ..uncertainty.borrowing import BestEstimate, Borrowing
-from ..uncertainty.source import preset_ensemble
+from ..uncertainty.presets import preset_ensemble
 from ..variogram.forecast import Forecast
 from ..variogram.measurement_errors import with_errors
-from . import nrel
+from . import bundled_sites
 from .assessor import Assessor
 from .conditions import ConditionSources
 from .context import ContextLayers
@@ -55,7 +55,7 @@ def map_borrowing(
         model = preset_ensemble(sites, settings.model_choice, preset, slope, feedback)
     else:
         sites = with_errors(sites, layer, feedback)
-        shipped = nrel.shipped_ensemble(sites, settings) if sites.is_soiling else None
+        shipped = bundled_sites.shipped_ensemble(sites, settings) if sites.is_soiling else None
         model = settings.model_choice.ensemble(sites, feedback, shipped)
 
     has_sources = sources.has_rain_or_air or _has_layers(sources.context)

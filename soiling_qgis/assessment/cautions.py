@@ -1,4 +1,4 @@
-"""What to warn of at each candidate."""
+"""What to warn of at each candidate, including signs that it is not where its user meant."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from ..core.cautions import Caution
 from ..core.errors import listed
@@ -16,9 +17,10 @@ from ..geodesy.ellipsoid import cartesian_km
 from ..geodesy.neighbours import Neighbours
 from ..physical.calendar import Washes
 from ..physical.expected import FITTED_PM25, OUTSIDE_THE_FIT
+from ..physical.local_rain import OFF_THE_ATLAS, LocalRain
 from ..physical.options import CAP_PCT
-from ..physical.rain import OFF_THE_ATLAS, LocalRain
-from . import misplaced, nrel
+from ..readers.outlines import outlines
+from . import bundled_sites
 from .assessor import Assessor
 from .corrected_model import SIMILAR_KM
 from .measurements import NO_SITE, Measurements
@@ -32,6 +34,9 @@ _NOTABLE_CUT = 0.2  # the share of the loss that the cap must remove to be warne
 _NOTABLE_EXCESS = 0.25  # of the logarithm of an outlying site's loss
 _OUTLYING = "Its loss is far from what its neighbours and the model suggest, and counts for less."
 
+_OFFSHORE_KM = 20  # the bundled coasts are drawn at 1:50 million, and may be several km out
+_KM_PER_DEGREE = 111
+
 
 def cautions_of(
     assessor: Assessor,
@@ -41,7 +46,7 @@ def cautions_of(
     washes: Washes,
     may_add_nrel: bool,
 ) -> Iterator[Caution]:
-    """``found`` is ``fields.findings``, with each candidate's ``same_site``."""
+    """``found`` has a row of figures per candidate, with each candidate's ``same_site``."""
     yield from _of_place(assessor, found, rain.lonlat)
     yield from _of_evidence(assessor, found, rain.lonlat)
     yield from _of_weighty_sites(assessor, found, rain.lonlat)
@@ -52,21 +57,21 @@ def cautions_of(
 
 
 def _of_place(assessor: Assessor, found: pd.DataFrame, lonlat: np.ndarray) -> Iterator[Caution]:
-    at_sea = found.nearest_km.to_numpy() > misplaced.OFFSHORE_KM  # a site shows that there is land
-    at_sea[at_sea] = misplaced.is_at_sea(lonlat[at_sea])
+    at_sea = found.nearest_km.to_numpy() > _OFFSHORE_KM  # a site shows that there is land
+    at_sea[at_sea] = is_at_sea(lonlat[at_sea])
     yield Caution(
         at_sea,
         "The site seems to be at sea, unless it is on a small island. Check its coordinates.",
     )
     places = lonlat, assessor.variogram_sites.lonlat, assessor.model.practical_range_km
     yield Caution(
-        ~found.in_range & misplaced.is_near_if_swapped(*places),
+        ~found.in_range & _is_near_if_swapped(*places),
         "Its longitude and latitude may be swapped: the other way round, it would lie among the "
         "measured sites.",
     )
     # Much of China mirrors the United States, so this is too weak a sign for the report.
     yield Caution(
-        ~found.in_range & misplaced.is_near_if_mirrored(*places),
+        ~found.in_range & _is_near_if_mirrored(*places),
         Remedy(
             "The longitude is east of Greenwich. If the site is among the measured ones, in the "
             "west, it lacks a minus sign."
@@ -155,7 +160,7 @@ def _of_unused_sites(
             yield Caution(is_nearer & is_its_nearest, text[0].upper() + text[1:])
     if may_add_nrel:
         yield Caution(
-            nrel.index().nearest(lonlat)[1] < within_km,
+            bundled_sites.nrel_index().nearest(lonlat)[1] < within_km,
             "One of NREL's measured sites is nearer than any that was used."
             + Remedy("Turn on {ADD_NREL} to use them too."),
         )
@@ -193,3 +198,38 @@ def _of_washes(rain: LocalRain, found: pd.DataFrame, washes: Washes) -> Iterator
         "A wash on a single date counts only within the years of a rain record."
         + Remedy("For a wash in every year, give {WASH_DATES} only month and day, such as 06-15."),
     )
+
+
+def is_at_sea(lonlat: np.ndarray) -> np.ndarray:
+    """Whether the bundled outline has no land within ``_OFFSHORE_KM`` of each place."""
+    at_sea = np.ones(len(lonlat), bool)
+    if not len(lonlat):
+        return at_sea
+    lon, lat = lonlat.T
+    half_height = _OFFSHORE_KM / _KM_PER_DEGREE
+    half_width = half_height / np.cos(np.radians(lat))
+    surroundings = shapely.box(
+        lon - half_width, lat - half_height, lon + half_width, lat + half_height
+    )
+    land = shapely.get_parts(np.asarray(outlines("land").geometry.values))
+    _, near_land = shapely.STRtree(surroundings).query(land, predicate="intersects")
+    at_sea[near_land] = False
+    return at_sea
+
+
+def _is_near_if_swapped(lonlat: np.ndarray, measured: np.ndarray, range_km: float) -> np.ndarray:
+    """Whether each place is in range of a measured one with longitude and latitude exchanged."""
+    can_be_latitude = np.abs(lonlat[:, 0]) <= 90
+    swapped = np.clip(lonlat[:, ::-1], (-180, -90), (180, 90))
+    return can_be_latitude & _is_near(swapped, measured, range_km)
+
+
+def _is_near_if_mirrored(lonlat: np.ndarray, measured: np.ndarray, range_km: float) -> np.ndarray:
+    """Whether each place is in range of a measured one if its east is read as west."""
+    is_east = lonlat[:, 0] > 0
+    return is_east & _is_near(lonlat * (-1, 1), measured, range_km)
+
+
+def _is_near(lonlat: np.ndarray, measured: np.ndarray, range_km: float) -> np.ndarray:
+    _, km = Neighbours(measured).nearest(lonlat)
+    return km <= range_km

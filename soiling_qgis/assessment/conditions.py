@@ -17,7 +17,7 @@ from ..physical.air import AirSource, soiling_rate
 from ..physical.climates import Climates
 from ..physical.expected import can_be_modelled
 from ..physical.kimber import Cleaning
-from ..physical.rain import LocalRain
+from ..physical.local_rain import LocalRain
 from ..sites.targets import Targets
 from ..weather.rain_source import RainSource
 from .context import ContextLayers

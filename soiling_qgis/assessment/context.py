@@ -58,8 +58,8 @@ class ContextLayers:
         if self.land_cover is None and self.wildfire is None:
             return
         # These are slow to import, and most runs need none of them.
-        from ..predictors.commonest import classes_in_zones
         from ..predictors.landcover import cover_codes
+        from ..predictors.site_classes import classes_in_zones
         from ..predictors.wildfire import fire_codes
 
         if self.land_cover is not None:

@@ -25,7 +25,7 @@ from ..geodesy.neighbours import Hidden, Neighbours
 from ..sites.measured import Sites
 from ..variogram.forecast import Forecast
 from ..variogram.transform import Transform
-from . import nrel, terms
+from . import bundled_sites, terms
 from .conditions import Conditions
 from .correction import LOCAL, Correction, Deviation, Places, regional_correlation
 from .measurements import NO_SITE, Measurements
@@ -137,7 +137,7 @@ class CorrectedModel:
         sites = self.sites_to_test
         tests = DistanceTests(sites, self.residuals)
         if not self.terms:
-            tests.records.update(nrel.shipped_tests(sites))
+            tests.records.update(bundled_sites.shipped_tests(sites))
         return tests
 
     def held_out(self, folds: list[Fold], feedback: Feedback) -> Forecast:

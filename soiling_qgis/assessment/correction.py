@@ -43,7 +43,7 @@ from ..estimation.kriging import MOST_AT_ONCE, squared_lengths
 from ..geodesy.ellipsoid import cartesian_km
 from ..sites.targets import distinct_rows
 from ..variogram.models import Model
-from . import nrel
+from . import bundled_sites
 from .terms import Effects
 
 # The nugget is the fitted one, plus all that the sites known only as ">0.99" may hide of it.
@@ -86,7 +86,7 @@ class Places(NamedTuple):
     @classmethod
     def of(cls, lonlat: np.ndarray, model_pct: np.ndarray, context: np.ndarray) -> Places:
         xyz = cartesian_km(lonlat)
-        is_near = np.exp(-np.square(nrel.index().tree.query(xyz)[0] / _UNTESTED_KM))
+        is_near = np.exp(-np.square(bundled_sites.nrel_index().tree.query(xyz)[0] / _UNTESTED_KM))
         is_alike = np.interp(model_pct, _UNTESTED_LOSS_PCT, (1, 0))
         # An error in the rate matters less to ln(L + 1) where rain keeps the loss small.
         variance = UNTESTED_VARIANCE * (1 - is_near * is_alike) * model_pct / (model_pct + 1)

@@ -14,12 +14,11 @@ import numpy as np
 import shapely
 
 from ..atlas.cells import covers
-from ..core.cautions import Caution
+from ..core.cautions import Caution, note_warnings
 from ..core.columns import column
 from ..core.errors import SoilingError
 from ..core.feedback import Feedback
 from ..core.messages import Remedy, cause_of
-from ..core.notes import note_warnings
 from ..core.staging import staged
 from ..core.threads import blocks
 from ..estimation.evidence import MEASURED, MODEL_ONLY, NO_EVIDENCE, SIMILAR
@@ -27,7 +26,7 @@ from ..estimation.study import EstimationSettings
 from ..geodesy.grid import Extent, Grid, plan_grid, write_raster
 from ..geodesy.neighbours import Neighbours
 from ..geodesy.positions import LONLAT, as_crs
-from ..physical.rain import OFF_THE_ATLAS
+from ..physical.local_rain import OFF_THE_ATLAS
 from ..readers.outlines import land
 from ..sites.targets import Targets
 from ..variogram.forecast import Z90

@@ -24,7 +24,7 @@ from ..readers.nrel import nrel_sites
 from ..sites.measured import Sites, measured_sites, site_ids, stated_ids
 from ..sites.targets import Targets
 from ..variogram.models import Z95
-from . import nrel, published, records
+from . import bundled_sites, usual_year
 from .conditions import Conditions, ConditionSources, points_at
 from .context import CLASSES, DISTANCES
 from .correction import REGIONAL_KM
@@ -46,7 +46,7 @@ class Measurements:
     about
         Each site's ``layer_row`` among the user's (-1 if it was added), its ``nrel_row``, whether
         it ``is_published``, its ``stated_id``, its ``dry_spell_sd`` and ``remark`` from
-        ``records.yearly_losses``, and its ``geometry``.
+        ``usual_year.yearly_losses``, and its ``geometry``.
     left_out
         The ``name``, ``remark``, ``lon`` and ``lat`` of each of the user's sites that cannot serve.
     predictors
@@ -61,7 +61,7 @@ class Measurements:
 
     @property
     def is_nrel(self) -> np.ndarray:
-        return self.about.nrel_row.to_numpy() != nrel.NOT_NREL
+        return self.about.nrel_row.to_numpy() != bundled_sites.NOT_NREL
 
     @property
     def is_published(self) -> np.ndarray:
@@ -151,7 +151,9 @@ def read_measurements(
     if not add_nrel:
         feedback.warn("None of the measured sites remains, so NREL's are used.")
     others = nrel_sites(state, feedback=quiet)
-    others = others[~others.site_id.isin(nrel.all_sites().ids[own.about.nrel_row[own.is_nrel]])]
+    others = others[
+        ~others.site_id.isin(bundled_sites.of_nrel().ids[own.about.nrel_row[own.is_nrel]])
+    ]
     if len(others):
         lacking = [name for name in own.predictors if name not in others]
         others = others.assign(**dict.fromkeys(lacking, np.nan))
@@ -201,17 +203,17 @@ def _measurements_in(
 ) -> Measurements:
     settings = replace(settings, field=soiling_field(layer, settings.field))
     sites, rates = _losses_and_rates(layer, settings, rate_field, feedback)
-    nrel_rows = np.where(np.isnan(rates), nrel.recognised(sites), nrel.NOT_NREL)
-    is_nrel = nrel_rows != nrel.NOT_NREL
+    nrel_rows = np.where(np.isnan(rates), bundled_sites.nrel_rows(sites), bundled_sites.NOT_NREL)
+    is_nrel = nrel_rows != bundled_sites.NOT_NREL
     places = Targets(layer.iloc[sites.rows], feedback.muted())
     conditions, rain_notes = _conditions(places, is_nrel, sources)
     conditions = with_predictors(conditions, places, sources, settings, "measured sites")
 
-    as_made = records.described(layer, washes_field, feedback).iloc[sites.rows]
+    as_made = usual_year.described(layer, washes_field, feedback).iloc[sites.rows]
     as_made = as_made.reset_index(drop=True).assign(
         rate=rates, loss_pct=100 - sites.values, error_variance=sites.error_variance
     )
-    yearly = records.yearly_losses(as_made, conditions.climates)
+    yearly = usual_year.yearly_losses(as_made, conditions.climates)
     is_kept = yearly.loss_pct.notna().to_numpy()
     is_as_given = (yearly.loss_pct == as_made.loss_pct).to_numpy() & np.isnan(rates)
     about = yearly[["remark", "dry_spell_sd"]].assign(
@@ -263,7 +265,7 @@ def _with_stations(
     measured: Measurements, sources: ConditionSources, feedback: Feedback
 ) -> Measurements:
     """The sites, and then the published stations that are not among them."""
-    stations = published.stations()
+    stations = bundled_sites.stations_abroad()
     lonlat = stations[["longitude", "latitude"]].to_numpy()
     km = geodesic_km(lonlat[:, None], measured.sites.lonlat).min(axis=1, initial=np.inf)
     stations, lonlat = stations[km > _SAME_PLANT_KM], lonlat[km > _SAME_PLANT_KM]
@@ -272,7 +274,7 @@ def _with_stations(
     conditions = sources.for_bundled_sites().at(Targets.at(lonlat, feedback))
     rates = stations.rate_pct_day.to_numpy()
     loss_pct = conditions.climates.year_losses(rates)
-    season_variance = records.season_variance(stations.year_covered_pct.to_numpy() / 100)
+    season_variance = usual_year.season_variance(stations.year_covered_pct.to_numpy() / 100)
     sites = Sites(
         ids=stations.name.to_numpy(object),
         lonlat=lonlat,
@@ -286,8 +288,8 @@ def _with_stations(
     )
     about = {
         "remark": [f"Its rate, {rate:.2g} points a day, gives its yearly loss." for rate in rates],
-        "dry_spell_sd": records.ATLAS_DAYS_SD * conditions.climates.atlas_share,
-        "nrel_row": nrel.NOT_NREL,
+        "dry_spell_sd": usual_year.ATLAS_DAYS_SD * conditions.climates.atlas_share,
+        "nrel_row": bundled_sites.NOT_NREL,
         "is_published": True,
     }
     return _pooled(measured, Measurements(sites, conditions, pd.DataFrame(about), pd.DataFrame()))
@@ -326,9 +328,9 @@ def _losses_and_rates(
     )
     sites = replace(sites, rows=rows[sites.rows], source={**sites.source, "field": rate_field})
     if key(rate_field) == OWN_RATE and all(
-        find_column(layer, end) for end in records.RATE_INTERVAL
+        find_column(layer, end) for end in usual_year.RATE_INTERVAL
     ):
-        low, high = (numbers(layer, end)[sites.rows] for end in records.RATE_INTERVAL)
+        low, high = (numbers(layer, end)[sites.rows] for end in usual_year.RATE_INTERVAL)
         sites = replace(sites, error_variance=np.nan_to_num((high - low) / (2 * Z95)) ** 2)
     if may_give_loss:
         rows = np.flatnonzero(~has_rate)

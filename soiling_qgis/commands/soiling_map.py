@@ -18,8 +18,7 @@ from ..core.staging import staged
 from ..physical.options import MAX_KM
 from ..variogram.options import FITS, MODELS, PRESET, SLOPE, VARIOGRAM_FIT, VARIOGRAM_MODEL
 from .assess.arguments import add_air, add_context, add_rain
-from .console import Console, say
-from .messages import Wording, file_flags
+from .console import Console, Wording, file_flags, say
 
 if TYPE_CHECKING:
     import geopandas as gpd

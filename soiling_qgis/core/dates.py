@@ -1,4 +1,8 @@
-"""Dates and times, in the ways that people and loggers write them."""
+"""Dates and times, in the ways that people and loggers write them, as numbers.
+
+Seconds, days and months all count from the start of 1970. A typical meteorological year, whose
+months come from different calendar years, is moved into ``_TYPICAL_YEAR``.
+"""
 
 from __future__ import annotations
 
@@ -37,6 +41,10 @@ _DATE_AND_MARKED_TIME = re.compile(rf"(.{{6,}}?)(?:t|,? +|,){MARKED_TIME}")
 _AFTER_THE_HOUR = re.compile(
     r"(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt)?(?:([+-])(\d\d?):?(\d\d)?)?"
 )
+
+_TYPICAL_YEAR = 1990  # a year with no leap day, and the one that pvlib gives typical years
+_TYPICAL_START = (datetime.date(_TYPICAL_YEAR, 1, 1).toordinal() - _EPOCH) * DAY
+_TYPICAL_LENGTH = 365 * DAY
 
 
 class Times(NamedTuple):
@@ -223,3 +231,57 @@ def _tail(text: str) -> tuple[float, float, float]:
     past_the_hour = int(minute) * 60 + int(second or 0)
     half_day = {"am": 0, "pm": 12}.get(half, np.nan)
     return past_the_hour, half_day, offset
+
+
+def month_of(days: object) -> np.ndarray:
+    """The month in which each day lies.
+
+    >>> month_of([30, 31, 365]).tolist()
+    [0, 1, 12]
+    """
+    dates = np.asarray(days, np.int64).astype("datetime64[D]")
+    return dates.astype("datetime64[M]").astype(np.int64)
+
+
+def first_day(months: object) -> np.ndarray:
+    """The day on which each month begins.
+
+    >>> first_day([0, 1, 12]).tolist()
+    [0, 31, 365]
+    """
+    dates = np.asarray(months, np.int64).astype("datetime64[M]")
+    return dates.astype("datetime64[D]").astype(np.int64)
+
+
+def is_typical_year(clock: np.ndarray, whole: bool = True) -> bool:
+    """Whether stamps, in seconds since 1970, are calendar months picked from several years.
+
+    With ``whole`` all twelve must be there, from at least three years, so that a real record with
+    gaps does not pass. Leave it off for a format that holds either one year or a typical one.
+    """
+    months = np.unique(_months(clock[np.isfinite(clock)]).astype(int))  # since 1970
+    years = set(months // 12)
+    each_once = len(set(months % 12)) == len(months)
+    consecutive = bool((np.diff(months) == 1).all())
+    enough = len(months) == 12 and len(years) >= 3 if whole else len(years) >= 2
+    return each_once and not consecutive and enough
+
+
+def as_one_year(clock: np.ndarray, shift: float = 0) -> np.ndarray:
+    """Stamps moved to the same dates of ``_TYPICAL_YEAR``, and NaN on 29 February.
+
+    ``shift`` is then added, in seconds. What it pushes past one end comes in at the other.
+    """
+    months = _months(np.nan_to_num(clock))
+    into_month = clock - months.astype("datetime64[s]").astype(float)
+    month_of_year = months.astype(int) % 12
+    moved_months = np.datetime64(f"{_TYPICAL_YEAR}-01") + month_of_year.astype("timedelta64[M]")
+    moved = moved_months.astype("datetime64[s]").astype(float) + into_month
+    leap_day = (month_of_year == 1) & (into_month >= 28 * DAY)
+    return np.where(
+        leap_day, np.nan, _TYPICAL_START + (moved + shift - _TYPICAL_START) % _TYPICAL_LENGTH
+    )
+
+
+def _months(clock: np.ndarray) -> np.ndarray:
+    return clock.astype(np.int64).astype("datetime64[s]").astype("datetime64[M]")

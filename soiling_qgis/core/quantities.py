@@ -10,10 +10,10 @@ import pandas as pd
 from .columns import key
 from .errors import SoilingError, counted
 from .feedback import Feedback
+from .fill_values import is_fill_value, is_rain_fill
 from .messages import ParameterId, Remedy
 from .numbers import as_numbers
 from .options import RAIN_UNITS, TEMP_UNITS, WIND_UNITS
-from .screening import is_fill_value, is_rain_fill
 
 # Unit -> how a field's name ends when it has that unit, and SI = offset + scale * value.
 _UNITS: dict[str, dict[str, tuple[str, float, float]]] = {

@@ -1,4 +1,4 @@
-"""Groups of differing sizes, held one after another in a flat array."""
+"""Groups of differing sizes, which lie one after another in a flat array."""
 
 from __future__ import annotations
 
@@ -38,3 +38,15 @@ def largest_of_each(values: np.ndarray, group: np.ndarray) -> np.ndarray:
     largest = np.maximum.reduceat(values, group_starts(group))
     items = np.flatnonzero(values == largest[group])
     return items[group_starts(group[items])]
+
+
+def true_runs(flags: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The position where each run of True starts, and the one just after it.
+
+    >>> starts, stops = true_runs(np.array([True, True, False, True]))
+    >>> starts.tolist(), stops.tolist()
+    ([0, 3], [2, 4])
+    """
+    padded = np.r_[False, flags, False]
+    edges = np.flatnonzero(np.diff(padded))
+    return edges[::2], edges[1::2]

@@ -1,21 +1,114 @@
-"""Output files that appear whole, and all together, or not at all."""
+"""Output files that appear whole, and all together, or not at all.
+
+They are first written to hidden folders. A run locks a file in each of its folders, and the system
+releases the lock however the run ends. So a later run can clear away those of a killed one.
+"""
 
 from __future__ import annotations
 
+import errno
 import os
+import re
+import secrets
+import shutil
+import socket
 import sqlite3
+import sys
+import time
 import traceback
+import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 from .errors import DiskFull, SoilingError
-from .hidden_folders import NO_ROOM, REPLACED, as_shown, hidden_folder, new_files
 from .side_files import replaced_files
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_REPLACED = ".old-"  # starts the name of an earlier file, while the new ones move into place
+_LOCK = ".lock-"
+_FOLDER_NAME = re.compile(r"\.soiling-[0-9a-f]{12}")
+# On a disk without locks, a folder of this age is taken to belong to a run that was killed.
+_ABANDONED_AFTER_S = 24 * 3600
 
 # A trial write of this size tells whether a disk is full. It is more than a failed writer is likely
 # to have freed again.
 _TRIAL_BYTES = 2**20
+
+
+@contextmanager
+def _hidden_folder(parent: Path) -> Iterator[Path]:
+    """A new folder inside ``parent``, which is removed with its content when the block ends."""
+    _clear_abandoned(parent)
+    # Not mkdtemp: on Windows its folder is private, and a file moved out of it stays so.
+    folder = parent / f".soiling-{secrets.token_hex(6)}"
+    try:
+        folder.mkdir(parents=True)
+    except OSError as error:
+        if error.errno in _NO_ROOM:
+            raise DiskFull(as_shown(parent)) from error
+        raise SoilingError(
+            f"Cannot write to {parent} ({error.strerror}). Choose another folder."
+        ) from error
+    try:
+        with _lock_file(folder).open("wb") as lock:
+            with suppress(OSError):  # some network disks have no locks
+                _acquire(lock)
+                lock.truncate(1)  # which shows that the lock was taken
+            yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _new_files(folder: Path) -> list[Path]:
+    """What has been written into a hidden folder."""
+    files = (path for path in sorted(folder.rglob("*")) if path.is_file())
+    return [file for file in files if not file.name.startswith((_LOCK, _REPLACED))]
+
+
+def as_shown(path: Path) -> Path:
+    """Where a file in a hidden folder is bound for."""
+    return Path(*(part for part in path.parts if not _FOLDER_NAME.fullmatch(part)))
+
+
+def _clear_abandoned(parent: Path) -> None:
+    with suppress(OSError):
+        for folder in list(parent.glob(".soiling-*")):
+            if _FOLDER_NAME.fullmatch(folder.name) and _is_abandoned(folder):
+                shutil.rmtree(folder, ignore_errors=True)
+
+
+def _is_abandoned(folder: Path) -> bool:
+    try:
+        if any(folder.glob(f"{_REPLACED}*")) and _new_files(folder):
+            return False  # killed between two moves, so it holds the only copy of an earlier file
+        lock_file = _lock_file(folder)
+        if lock_file.is_file() and lock_file.stat().st_size:
+            with lock_file.open("r+b") as lock:
+                _acquire(lock)
+            return True
+        last_change = max(path.stat().st_mtime for path in (folder, *folder.rglob("*")))
+    except OSError:
+        return False
+    return time.time() - last_change > _ABANDONED_AFTER_S
+
+
+def _lock_file(folder: Path) -> Path:
+    """Each computer has its own, since a lock may not reach the others that share a folder."""
+    return folder / f"{_LOCK}{zlib.crc32(socket.gethostname().encode()):08x}"
+
+
+def _acquire(lock: IO[bytes]) -> None:
+    """Lock a file until it is closed. Raises OSError if it is locked already."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 class Staging:
@@ -42,7 +135,7 @@ class Staging:
         if target.is_dir():
             raise SoilingError(f"The output {target} is a folder. Give a file name.")
         self._scratch.append(
-            self._folders.enter_context(hidden_folder(target.parent)) / target.name
+            self._folders.enter_context(_hidden_folder(target.parent)) / target.name
         )
         return self._scratch[-1]
 
@@ -50,7 +143,7 @@ class Staging:
         """Have a file and its side files go when the outputs arrive, and only then."""
         folder = self.scratch_for(file).parent
         for part in replaced_files(file, {}):
-            self._unwanted.append((part, folder / f"{REPLACED}{part.name}"))
+            self._unwanted.append((part, folder / f"{_REPLACED}{part.name}"))
 
     def finish_with(self, step: Callable[[], None]) -> None:
         """Have ``commit`` end with a further step. If it fails, the old files are put back."""
@@ -79,7 +172,7 @@ class Staging:
             return False
         _flush(draft)
         for file in old:
-            self._move_undoably(file, draft.with_name(f"{REPLACED}{file.name}"))
+            self._move_undoably(file, draft.with_name(f"{_REPLACED}{file.name}"))
         try:
             os.link(draft, target)  # which, unlike a move, never replaces a file
         except OSError:
@@ -102,7 +195,7 @@ class Staging:
         spoils the draft files, which must not be used afterwards.
         """
         reason = getattr(error, "errno", None)
-        if reason is not None and reason not in NO_ROOM:
+        if reason is not None and reason not in _NO_ROOM:
             return None
         full = [draft for draft in self._scratch if not _has_room(draft)]
         if not full and (reason or "disk is full" in str(error)):
@@ -114,14 +207,14 @@ class Staging:
         taken: set[Path] = set()
         for target, draft in self._drafts.items():
             folder = draft.parent
-            new = {target.parent / file.relative_to(folder): file for file in new_files(folder)}
+            new = {target.parent / file.relative_to(folder): file for file in _new_files(folder)}
             if twice := taken.intersection(new):
                 raise _set_twice(min(twice))
             taken.update(new)
             old = replaced_files(target, new) if new else []
             for file in new.values() if old else ():
                 _flush(file)
-            moves += [(file, folder / f"{REPLACED}{file.name}") for file in old]
+            moves += [(file, folder / f"{_REPLACED}{file.name}") for file in old]
             moves += [(file, destination) for destination, file in new.items()]
         return moves
 
@@ -169,5 +262,5 @@ def _has_room(draft: Path) -> bool:
         with draft.open("ab") as stream:
             stream.write(os.urandom(_TRIAL_BYTES))  # which no disk can compress
     except OSError as error:
-        return error.errno not in NO_ROOM
+        return error.errno not in _NO_ROOM
     return True

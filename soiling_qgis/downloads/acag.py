@@ -14,7 +14,7 @@ from ..geodesy.grid import NODATA
 from ..geodesy.positions import LONLAT
 from ..geodesy.raster_io import NewRaster, Window, write_checked
 from ..geodesy.sampling import open_raster
-from ..readers.raster_pm import pm25_steps, pm25_variable, to_micrograms
+from ..readers.raster_units import pm25_steps, pm25_variable, to_micrograms
 from .client import Client
 from .options import ACAG_YEARS
 

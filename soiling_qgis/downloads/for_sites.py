@@ -1,4 +1,9 @@
-"""The weather and the monitors for a set of sites."""
+"""The weather and the monitors for a set of sites.
+
+A site assessment fetches only daily rain, since real recent years improve on the atlas's climate of
+1961 to 1990. No download improves on its air, which rests on ten years of EPA's monitors in the US,
+and on ACAG's satellite estimate elsewhere.
+"""
 
 from __future__ import annotations
 
@@ -9,12 +14,13 @@ from typing import NamedTuple
 import geopandas as gpd
 import numpy as np
 
+from ..atlas.cells import covers
 from ..core.errors import SoilingError, counted
 from ..core.feedback import LOGGED, Feedback
-from ..core.messages import Message, Remedy
+from ..core.messages import Message, Remedy, message_of
 from ..geodesy.positions import positions
 from .airdata import FIRST_PM25_YEAR, airdata_monitors, in_united_states
-from .client import Client, last_settled_year
+from .client import Client, DownloadError, last_settled_year
 from .options import FIRST_YEAR, MONITOR_YEARS, WEATHER_YEARS
 from .power import power_weather
 
@@ -106,3 +112,31 @@ def _has_monitors(lonlat: np.ndarray, years: range, feedback: Feedback) -> bool:
             + Remedy("Set a later {END_YEAR}.")
         )
     return bool(inside.any() and years)
+
+
+def downloaded_weather(
+    candidates: gpd.GeoDataFrame,
+    own_sites: gpd.GeoDataFrame | None,
+    power: Client,
+    feedback: Feedback = LOGGED,
+    *,
+    has_own_air: bool = False,
+) -> gpd.GeoDataFrame | None:
+    """NASA POWER's weather at the sites; None, with a warning, if it cannot be had.
+
+    Off the atlas, rain gives no figure without the user's own PM2.5, and is not asked for.
+    """
+    layers = [candidates] if own_sites is None else [candidates, own_sites]
+    lonlat = placed(layers, feedback.muted())
+    lonlat = lonlat[np.logical_or(covers(lonlat), has_own_air)]
+    if not len(lonlat):
+        feedback.info("Nothing is downloaded.")
+        return None
+    last = last_settled_year(datetime.date.today())
+    try:
+        weather = power_weather(lonlat, range(last + 1 - WEATHER_YEARS, last + 1), power, feedback)
+    except DownloadError as error:
+        feedback.warn("The download failed, so the rain is the atlas's. " + message_of(error))
+        return None
+    weather.attrs["name"] = "Downloaded from NASA POWER"
+    return weather

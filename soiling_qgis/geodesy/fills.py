@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..core.feedback import Feedback
-from ..core.screening import is_fill_value
+from ..core.fill_values import is_fill_value
 
 _ALSO_IN_LAYERS = (999, 999.9, -(2**31))
 HUGE = 1e15  # NetCDF's and GIS programs' fills start here; no quantity of ours comes near

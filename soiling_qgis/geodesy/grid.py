@@ -18,9 +18,9 @@ from ..core.messages import Message, Remedy
 from ..core.rounding import round_step
 from ..core.staging import staged
 from . import options
+from .circles import circles
 from .datums import moved_bounds
 from .ellipsoid import geodesic_km
-from .outlines import circles
 from .plane import Plane
 from .positions import LONLAT, transformer
 from .raster_io import NewRaster, RasterError, Transform, Window, write_checked

@@ -12,7 +12,7 @@ from pyproj import CRS
 
 from ..core.errors import SoilingError
 from ..core.ragged import following, largest_of_each
-from .outlines import Outlines
+from .circles import Outlines
 from .positions import LONLAT, layer_crs, transformer
 
 _DEGREES_PER_SIDE = 0.02

@@ -13,8 +13,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..core.ragged import following, largest_of_each, numbered_repeats
+from .circles import Outlines, polar_detail
 from .ellipsoid import EARTH_RADIUS_KM, WGS84
-from .outlines import Outlines, polar_detail
 
 _EDGE_GROWTH = 0.03  # an edge's vertices are this share of their distance apart
 _SHORTEST_SCALE = 25 / EARTH_RADIUS_KM

@@ -132,7 +132,7 @@ def _long_term_means(monitors: gpd.GeoDataFrame, feedback: Feedback) -> pd.DataF
 
     A value with no year is taken as a long-term mean.
     """
-    from ..readers.complete_means import complete_means  # slow to import, and seldom needed
+    from ..readers.monitors import complete_means  # slow to import, and seldom needed
 
     means = complete_means(monitors, feedback).dropna(subset=["pm25"])
     table = means.groupby("monitor").agg(

@@ -15,7 +15,7 @@ from ..weather.rain_source import RainSource
 from .air import Air, AirSource, soiling_rate
 from .climates import Climates
 from .kimber import Cleaning
-from .rain import OFF_THE_ATLAS, LocalRain
+from .local_rain import OFF_THE_ATLAS, LocalRain
 
 FITTED_PM25 = (4.0, 20.0)  # µg/m³: about what NREL's sites span
 OUTSIDE_THE_FIT = "PM2.5 is outside the {:g} to {:g} µg/m³ that the model was fitted to.".format(

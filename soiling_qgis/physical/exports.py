@@ -14,8 +14,8 @@ from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
 from ..core.files import write_text
 from ..core.spreadsheets import as_one_cell
-from .forms import SEPARATORS, form
 from .monthly import MONTH_FIELDS
+from .wording import SEPARATORS, form
 
 SAM_INPUT, PVWATTS_INPUT = "subarray1_soiling", "soiling"
 _PYSAM_INPUTS = {"SAM": SAM_INPUT, "PVWatts API": PVWATTS_INPUT}

@@ -8,19 +8,18 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from ..core.cautions import Caution, texts_by_row
+from ..core.cautions import Caution, note_warnings, row_notes, texts_by_row
 from ..core.columns import find_column
 from ..core.errors import SoilingError, check_limit, counted
 from ..core.feedback import Feedback
 from ..core.messages import Message, Remedy
-from ..core.notes import note_warnings, row_notes
 from ..sites.measured import site_names
 from ..sites.targets import Targets
 from ..weather.rain_source import RainSource
 from .calendar import Washes
 from .climates import Climates
 from .kimber import Cleaning
-from .rain import OFF_THE_ATLAS, LocalRain
+from .local_rain import OFF_THE_ATLAS, LocalRain
 from .rates import RateSource
 from .variability import svi, svi_class
 

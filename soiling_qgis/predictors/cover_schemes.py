@@ -21,7 +21,7 @@ from ..geodesy.sampling import Raster
 from ..readers.attribute_tables import attribute_table
 from . import options
 from .classes import COVER, pixel_codes
-from .commonest import codes_seen
+from .site_classes import codes_seen
 
 _FILLS = {-128, 0, 48, 127, 128, 250, 255}  # the products' own no-data codes
 # A few of each publisher's colours, by pixel value. Esri's map is served with two palettes.

@@ -16,7 +16,7 @@ from ..core.messages import Remedy
 from ..core.numbers import numbers
 from ..core.quantities import humidity_from_dew_point
 from ..sites.targets import ANY_PERIOD, Period, Targets
-from ..weather.given import as_weather_table, path_of, read_weather_file, refuse_grids
+from ..weather.inputs import as_weather_table, path_of, read_weather_file, refuse_grids
 from ..weather.options import STATION_MAX_KM
 from ..weather.station_matching import summarise, warn_incomplete
 from ..weather.station_rows import record_times, screened, weather_records

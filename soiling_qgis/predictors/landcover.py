@@ -18,10 +18,9 @@ from ..geodesy.datasets import variables
 from ..geodesy.sampling import Raster
 from ..sites.targets import Targets
 from . import options
-from .bands import open_class_band
 from .classes import COVER, RatedClass, class_columns, pixel_codes
-from .commonest import classes_in_raster
 from .cover_schemes import scheme_of
+from .site_classes import classes_in_raster, open_class_band
 
 _MODIS_LAYER = "LC_Type1"
 _BAND_NAMES = [_MODIS_LAYER, r"^(land[ _]?cover|discrete.classification|classification|map)$"]

@@ -23,7 +23,7 @@ from ..readers.rasters import mean_over_time, values_in_time
 from ..readers.time_axis import time_steps
 from ..sites.targets import OUTSIDE, Targets
 from . import options
-from .commonest import classes_in_raster, classes_in_zones, codes_seen
+from .site_classes import classes_in_raster, classes_in_zones, codes_seen
 
 
 def layer_values(

@@ -16,9 +16,8 @@ from ..core.messages import Remedy
 from ..geodesy.ellipsoid import arc_km
 from ..geodesy.neighbours import Neighbours
 from ..geodesy.weights import MOST_NEAR, radius_weights
-from ..readers.complete_means import complete_means, without_thin
 from ..readers.monitor_columns import MonitorFields
-from ..readers.monitors import layer_means
+from ..readers.monitors import complete_means, layer_means, without_thin
 from ..readers.pollutants import POLLUTANTS
 from ..sites.targets import ANY_PERIOD, Period, Targets, distinct_rows, named_radii
 from . import options

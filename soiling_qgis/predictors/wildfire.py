@@ -18,11 +18,10 @@ from ..geodesy.zones import Zones
 from ..readers.attribute_tables import attribute_table, by_pixel_value
 from ..sites.targets import OUTSIDE, Targets
 from . import options
-from .bands import open_class_band
 from .classes import NO_FIRE_ZONE, RatedClass, class_columns
-from .commonest import classes_in_raster, classes_in_zones, codes_seen
 from .fire_schemes import fire_class, lacking, no_such_class, regimes_in, scheme_of
 from .layer_values import check_one_source
+from .site_classes import classes_in_raster, classes_in_zones, codes_seen, open_class_band
 
 _TABLE_IS_MISSING = (
     " Since 2016, LANDFIRE's pixel values are no regimes: those are the field 'FRG_NEW' of the "

@@ -15,7 +15,7 @@ from ..core.feedback import Feedback
 from ..core.messages import QgisRemedy
 from ..core.numbers import as_numbers, numbers
 from .annual_means import ADEQUATE, COMPLETE, ENOUGH_PCT, FEWEST_DAYS, THIN, usable_readings
-from .concentrations import concentrations
+from .pollutants import concentrations
 
 _POLLUTANTS = {81102: "pm10", 88101: "pm25"}
 _NON_REGULATORY_PM25 = 88502

@@ -13,13 +13,18 @@ import pandas as pd
 
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import Feedback
-from .footers import NOTE, RULE, SUMMARY, is_note
-from .header import Header, TableSpec
+from ..core.numbers import is_number, plain_text
+from .header import Header, TableSpec, value_count
 from .sheets import NUL, Document, Sheet, as_text, tidy
 
 CHARACTERS_IN_A_PART = 6_000_000
 _MOST_LINES_IN_A_CELL = 100
 _NO_NUMBER = ["", "NA", "NAN", "NaN", "nan"]
+
+_SUMMARY = re.compile(r"(?:grand |sub-?)?(total|sum|summe|mean|average|count)s?:?$", re.I)
+_NOTE = re.compile(r"[#*`©]|\S+( \S+)*:( |$)|\S+( \S+){3}")
+_RULE = re.compile(r"[-–—=]*$")
+_DATE = re.compile(r"(\d{1,4}([-/.])\w{1,3}\2\d{1,4}|(19|20)\d\d[01]\d[0-3]\d)([ T:].*)?")
 
 
 class Body:
@@ -115,7 +120,7 @@ class Body:
             at = int(doubtful[place])
             row = ["" if pd.isna(cell) else str(cell).strip() for cell in cells[place]]
             filled = _filled(row)
-            if filled in self._headings or all(map(RULE.match, filled)):
+            if filled in self._headings or all(map(_RULE.match, filled)):
                 is_data[at] = False
             elif self._end_mark and self._end_mark.match(filled[0]):
                 is_data[at:] = False
@@ -123,7 +128,7 @@ class Body:
                 break
             elif filled in self._preamble:
                 is_data[at] = False
-            elif (len(filled) == 1 and filled[0] in bare) or is_note(row, at, part, self._header):
+            elif (len(filled) == 1 and filled[0] in bare) or _is_note(row, at, part, self._header):
                 is_data[at] = False
                 self._notes[part.index[at]] = filled
         return part if is_data.all() else part[is_data]
@@ -133,12 +138,12 @@ class Body:
         codes, distinct = pd.factorize(cells[np.arange(len(cells)), is_filled.argmax(axis=1)])
         leads = [str(lead).strip() for lead in distinct]
         known = bare | {row[0] for row in self._headings + self._preamble if row}
-        marks = [SUMMARY, RULE, *filter(None, [self._end_mark])]
+        marks = [_SUMMARY, _RULE, *filter(None, [self._end_mark])]
         odd = known.union(*(filter(mark.match, leads) for mark in marks))
         is_odd = np.array([*(lead in odd for lead in leads), False])[codes]
         is_sparse = (is_filled.sum(axis=1) <= max(self._width // 2, 1)) & (codes >= 0)
         is_odd[is_sparse] |= np.array(
-            [bool(NOTE.match(leads[at])) for at in codes[is_sparse]], bool
+            [bool(_NOTE.match(leads[at])) for at in codes[is_sparse]], bool
         )
         return np.flatnonzero(is_odd)
 
@@ -250,3 +255,42 @@ def _skip(sheet: Sheet, text: TextIO, rows: int) -> None:
 
 def _filled(row: list[str]) -> list[str]:
     return list(filter(None, row))
+
+
+def _is_note(row: list[str], at: int, rows: pd.DataFrame, header: Header) -> bool:
+    """Whether ``row``, which is at the place ``at`` of ``rows``, is a footer, comment or total."""
+    column, lead = next((column, cell) for column, cell in enumerate(row) if cell)
+    usual = next(filter(value_count, header.sample), [])
+    dates = [cell for cell, other in zip(row, usual) if _DATE.fullmatch(other)]
+    if any(map(_DATE.fullmatch, dates)) and not lead.endswith(":"):
+        return False
+    if summary := _SUMMARY.match(lead):
+        stands_for_a_value = value_count(usual[column : column + 1])
+        if stands_for_a_value or value_count(row) < 2 or (dates and not any(dates)):
+            return True
+        return _sums_up(row, rows.drop(index=rows.index[at]), summary[1].lower())
+    is_sparse = sum(map(bool, row)) <= max(len(header.names) // 2, 1)
+    begins_with_a_date = re.match(r"\d[\d/.-]{5}", lead)
+    return is_sparse and value_count(row) < 2 and bool(_NOTE.match(lead)) and not begins_with_a_date
+
+
+def _sums_up(row: list[str], others: pd.DataFrame, word: str) -> bool:
+    """Whether half of a row's numbers or more are what ``word`` says of their columns."""
+    agreeing = []
+    for column in (column for column, cell in enumerate(row) if is_number(cell)):
+        *values, stated = (_roughly(cell) for cell in [*others[column].dropna(), row[column]])
+        known = [value for value in values if np.isfinite(value)]
+        if any(known):
+            total, count = sum(known), len(known)
+            expected = {"mean": total / count, "average": total / count, "count": count}.get(
+                word, total
+            )
+            agreeing.append(np.isclose(stated, expected, rtol=1e-3, atol=0.006))
+    return bool(agreeing) and bool(np.mean(agreeing) >= 0.5)
+
+
+def _roughly(cell: object) -> float:
+    try:
+        return float(plain_text(cell).rstrip("% ").replace(",", "."))
+    except ValueError:
+        return np.nan

@@ -18,9 +18,9 @@ from ..core.numbers import as_numbers
 from ..core.options import DATE_ORDER
 from .loggers import unit_in_header
 from .points import typed
-from .stamps import dated_headers, read_stamps
 from .stated_places import place_columns, place_of_rows
 from .table import read_table
+from .time_stamps import dated_headers, read_stamps
 
 _UNLIKE_FACTOR = 10  # between the medians of columns that can hardly be one quantity
 

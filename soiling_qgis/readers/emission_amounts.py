@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ..core.columns import chosen_column, column, key
-from ..core.errors import SoilingError
+from ..core.errors import SettingNeeded, SoilingError, counted, listed
 from ..core.feedback import Feedback
-from ..core.messages import Remedy
+from ..core.fill_values import is_fill_value
+from ..core.messages import Message, Remedy
+from ..core.numbers import as_numbers, is_missing
 from . import options
-from .masses import UNIT_PATTERN, short_tons
 from .pollutants import (
     POLLUTANTS,
     is_named_as_pm,
@@ -23,13 +24,96 @@ from .pollutants import (
     pollutants_in,
 )
 
+_KG_IN_A_POUND = 0.45359237
+_KG_IN_A_SHORT_TON = 2000 * _KG_IN_A_POUND
+_KG = {"short_ton": _KG_IN_A_SHORT_TON, "tonne": 1000.0, "kg": 1.0, "lb": _KG_IN_A_POUND}
+# How a unit is written -> its kilograms. "MT" and "Mg" each have two meanings, so they are asked.
+_SPELLINGS = {
+    r"(short_|us_)?tons?|tpy": _KG["short_ton"],
+    r"t|tonnes?|metric_ton(ne)?s?|tonnen|toneladas?|tpa": _KG["tonne"],
+    r"kgs?|kilogram(me)?s?": _KG["kg"],
+    r"lbs?|pounds?": _KG["lb"],
+    r"kt|kilotonnes?": 1e6,
+    r"g|gram(me)?s?": 0.001,
+}
+_A_YEAR = r"(_(per_)?(y|yr|year|a|an|annum|jahr|año)(_1)?)?"
+# Any mass, known or not, with whatever follows it.
+_UNIT_PATTERN = rf"({'|'.join(_SPELLINGS)}|m[tg]|gg|long_tons?|tp[dh])(_\w+)?"
+
 _UNITS = ("emissions_uom", "uom", "unit", "units", "unit_of_measure", "unitcode", "emission_unit")
-_ENDING = rf"(_(in_)?{UNIT_PATTERN})?"
+_ENDING = rf"(_(in_)?{_UNIT_PATTERN})?"
 _WIDE = {
     name: re.compile(rf"pm_?{size}(_pri)?(_emissions?)?{_ENDING}")
     for name, size in (("pm10", "10"), ("pm25", "2_?5"))
 }
 _AMOUNT = re.compile(rf"(total_?)?(emissions?|quantity|amount|releases?){_ENDING}|tons|tonnes")
+
+
+def _short_tons(
+    cells: pd.Series, stated: pd.Series | str, given: str, feedback: Feedback
+) -> np.ndarray:
+    """A column of amounts in short tons; NaN, with a counted warning, at fill values.
+
+    ``stated`` is the unit that the table states, for the whole column or for each row. ``given``
+    is ``short_ton``, ``tonne``, ``kg`` or ``lb`` and wins, or is ``auto``. With neither, the
+    amounts are taken as short tons, and a warning says so.
+    """
+    amounts = as_numbers(cells)
+    fills = (amounts < 0) | is_fill_value(amounts, ambiguous=False)
+    if fills.any():
+        count = counted(
+            int(fills.sum()), "negative amount or fill value", "negative or fill values"
+        )
+        feedback.warn(
+            f"'{cells.name}' has {count}, such as {amounts[fills][0]:g}; taken as missing."
+        )
+    amounts = np.where(fills, np.nan, amounts)
+
+    units = pd.Series(stated, index=cells.index, dtype=object).fillna("").map(str)
+    used = units[np.isfinite(amounts)].unique().tolist()
+    kilograms = _kilograms(used, str(cells.name), given, feedback)
+    return amounts * (units.map(kilograms).to_numpy(float) / _KG_IN_A_SHORT_TON)
+
+
+def _kilograms(units: list[str], name: str, given: str, feedback: Feedback) -> dict[str, float]:
+    """The kilograms that each of a column's stated units is taken as."""
+    known = {unit: _size(unit) for unit in units}
+    choices = ", ".join(_KG)
+    if options.AMOUNT_UNITS.check(given) != "auto":
+        if others := [unit for unit, size in known.items() if size not in (None, _KG[given])]:
+            feedback.warn(
+                Message(
+                    "'{}' is taken as {}, by {AMOUNT_UNITS}, although the table says {}.",
+                    name,
+                    given,
+                    listed(others),
+                )
+            )
+        return dict.fromkeys(units, _KG[given])
+
+    if units and all(is_missing(unit.strip()) for unit in units):
+        feedback.warn(
+            f"'{name}' does not state its unit, and is taken as short tons a year."
+            + Remedy("If it is not, set {AMOUNT_UNITS} to one of: {}.", choices)
+        )
+        return dict.fromkeys(units, _KG_IN_A_SHORT_TON)
+    if unknown := [f"'{unit}'" for unit, size in known.items() if size is None]:
+        raise SettingNeeded(
+            f"The unit {listed(unknown)} of '{name}' is no known mass a year."
+            + Remedy(
+                "If every amount is a year's, in one unit, set {AMOUNT_UNITS} to one of: {}.",
+                choices,
+            )
+            + " Else convert them."
+        )
+    return {unit: size for unit, size in known.items() if size is not None}
+
+
+def _size(unit: str) -> float | None:
+    for spelling, kilograms in _SPELLINGS.items():
+        if re.fullmatch(f"({spelling}){_A_YEAR}", key(unit)):
+            return kilograms
+    return None
 
 
 class AmountFields(NamedTuple):
@@ -73,7 +157,7 @@ class AmountFields(NamedTuple):
             rows = pollutants == name if is_long else np.ones(len(table), bool)
             cells = column(table, field)[rows]
             stated = _stated_unit(table[rows], str(cells.name), header_units, is_long)
-            tons.loc[rows, f"{name}_tons"] = short_tons(cells, stated, self.amount_units, feedback)
+            tons.loc[rows, f"{name}_tons"] = _short_tons(cells, stated, self.amount_units, feedback)
         if tons.isna().to_numpy().all():
             raise SoilingError(
                 "No source has an amount of PM10 or PM2.5. Check the fields and the filter."
@@ -127,12 +211,12 @@ def _stated_unit(
     table: pd.DataFrame, field: str, header_units: dict[str, str], is_long: bool
 ) -> pd.Series | str:
     """A field's unit, from a column of units, its own name or the row under the header."""
-    in_name = re.search(rf"(?:^|_)({UNIT_PATTERN})$", key(field))
+    in_name = re.search(rf"(?:^|_)({_UNIT_PATTERN})$", key(field))
     own_unit = in_name[1] if in_name else header_units.get(field, "")
     units = chosen_column(table, None, *_UNITS)
     if units is None:
         return own_unit
-    has_masses = any(re.fullmatch(UNIT_PATTERN, key(unit)) for unit in units.unique())
+    has_masses = any(re.fullmatch(_UNIT_PATTERN, key(unit)) for unit in units.unique())
     if is_long:
         return units if has_masses or not own_unit else own_unit
     # In a wide table, "unit" may be a boiler's name.

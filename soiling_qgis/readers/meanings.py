@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.columns import key, labels
-from ..core.screening import is_fill_value
-from .date_parts import plain_numbers
+from ..core.fill_values import is_fill_value
+from .time_stamps import plain_numbers
 
 # The words for each field of imported weather, in the key of a header or of a legend's entry.
 _WORDS = {

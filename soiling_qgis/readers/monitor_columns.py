@@ -11,9 +11,8 @@ import pandas as pd
 from ..core.columns import chosen_column, key
 from ..core.messages import QgisRemedy
 from ..core.options import DATE_ORDER
-from .concentrations import stated_size
 from .meanings import fullest
-from .pollutants import is_named_as_pm, may_name_pollutants, mixes_pollutants
+from .pollutants import is_named_as_pm, may_name_pollutants, mixes_pollutants, stated_size
 
 # The usual names of each column, best first. Spacing does not count.
 VALUES = (

@@ -15,15 +15,14 @@ from ..core.columns import chosen_column, column, find_column, flags, key, label
 from ..core.dates import as_stamps, parse_times
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import Feedback
+from ..core.fill_values import without_flagged
 from ..core.messages import Remedy
 from ..core.numbers import as_numbers, not_numbers
-from ..core.screening import without_flagged
 from . import monitor_columns as usual
 from .annual_means import ADEQUATE, ENOUGH_PCT, NO_YEAR, THIN, usable_readings
-from .concentrations import concentrations, stated_size
-from .date_parts import times_from_parts
 from .monitor_columns import MonitorFields, wide_columns
-from .pollutants import POLLUTANTS, pollutant_column, pollutants_in
+from .pollutants import POLLUTANTS, concentrations, pollutant_column, pollutants_in, stated_size
+from .time_stamps import times_from_parts
 
 _MEAN = re.compile(r"(.*_)?p1y|(annual_)?(mean|average)(_1_calendar_year)?")  # P1Y is the EEA's
 _STAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")

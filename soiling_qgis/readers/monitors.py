@@ -18,8 +18,7 @@ from ..core.numbers import as_numbers
 from ..geodesy.positions import positions
 from . import options
 from .airdata import UNUSED_COLUMNS, airdata_readings, is_airdata
-from .annual_means import annual_means
-from .concentrations import stated_size
+from .annual_means import ENOUGH_PCT, annual_means
 from .header import TableSpec
 from .monitor_columns import (
     USUAL_FIELDS,
@@ -30,7 +29,7 @@ from .monitor_columns import (
 )
 from .monitor_tables import screened_values, table_readings
 from .points import BY_NAME, Coordinates, as_points, coordinate_columns
-from .pollutants import POLLUTANTS
+from .pollutants import POLLUTANTS, stated_size
 from .table import Table, read_each
 
 
@@ -165,3 +164,30 @@ def _spec(fields: MonitorFields, coordinates: Coordinates) -> TableSpec:
         is_header,
         lambda name: not UNUSED_COLUMNS.fullmatch(name),
     )
+
+
+def complete_means(monitors: gpd.GeoDataFrame, feedback: Feedback) -> pd.DataFrame:
+    """``layer_means`` of a layer with the usual fields, ``without_thin``."""
+    return without_thin(layer_means(monitors, MonitorFields(settable=False), feedback), feedback)
+
+
+def without_thin(readings: pd.DataFrame, feedback: Feedback) -> pd.DataFrame:
+    """Blank the means of incomplete records, unless a pollutant has nothing else."""
+    readings = readings.copy()
+    for name, title in POLLUTANTS.items():
+        measured = readings[name].notna()
+        thin = measured & readings[f"{name}_thin"]
+        if not thin.any():
+            continue
+        if thin.sum() == measured.sum():
+            feedback.warn(
+                f"Every {title} value is from an incomplete record, with under {ENOUGH_PCT}% of "
+                "a year. They are used, but a year's mean may be very different."
+            )
+        else:
+            feedback.info(
+                f"Not using {counted(int(thin.sum()), f'{title} mean')} from under {ENOUGH_PCT}% "
+                "of a year."
+            )
+            readings.loc[thin, name] = np.nan
+    return readings

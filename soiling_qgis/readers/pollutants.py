@@ -1,4 +1,4 @@
-"""Telling PM10 and PM2.5 from the other pollutants in a table."""
+"""Telling PM10 and PM2.5 from the other pollutants in a table, and reading them in µg/m³."""
 
 from __future__ import annotations
 
@@ -9,6 +9,11 @@ import pandas as pd
 from pandas.api.types import is_string_dtype
 
 from ..core.columns import column, key
+from ..core.errors import counted, listed
+from ..core.feedback import Feedback
+from ..core.fill_values import is_fill_value
+from ..core.numbers import as_numbers, is_missing
+from ..core.quantities import POSSIBLE
 
 POLLUTANTS = {"pm10": "PM10", "pm25": "PM2.5"}
 
@@ -30,6 +35,14 @@ _NAMES_POLLUTANTS = re.compile(
 )
 # An air quality index names its worst pollutant, which says nothing of a row's values.
 _NAMES_THE_WORST = re.compile(r"main|dominant|prominent|primary|worst|critical|defining")
+
+_PER_CUBIC_METRE = r"_?(per_)?(m_?3|cubic_met(er|re))"
+# How a unit is written -> its size in µg/m³. The "â" is what a wrong encoding makes of "µ".
+_UNITS = {
+    re.compile(rf"(^|_)({mass}){_PER_CUBIC_METRE}"): size
+    for mass, size in (("â?[uμ]g|micrograms?", 1), ("mg|milligrams?", 1000), ("ng", 0.001))
+}
+_OFF_SCALE = (999, 999.9, 999.99)  # the top of many instruments' range, and a fill value too
 
 
 def pollutants_in(cells: pd.Series) -> np.ndarray:
@@ -84,3 +97,50 @@ def _rows_of_pm(cells: pd.Series) -> int:
 def is_named_as_pm(header: str) -> bool:
     """Whether a header itself says PM10 or PM2.5, as those of a wide table do."""
     return bool(re.search(r"pm_?(10|2_?5)", key(header)))
+
+
+def stated_size(text: object) -> float | None:
+    """The µg/m³ in the unit that a cell or a header states, if it states one.
+
+    >>> stated_size("PM10 (µg/m³)"), stated_size("mg.m-3"), stated_size("ppm")
+    (1, 1000, None)
+    """
+    return next((size for unit, size in _UNITS.items() if unit.search(key(text))), None)
+
+
+def concentrations(
+    cells: pd.Series, feedback: Feedback, units: pd.Series | None = None
+) -> np.ndarray:
+    """A column in µg/m³; NaN, with a counted warning, at fill values and in other units.
+
+    ``units`` gives each row's unit. Where it does not, the unit is that in the column's name, or
+    else µg/m³. Slightly negative readings stay, since they offset an instrument's noise.
+    """
+    written = as_numbers(cells)
+    sizes = np.full(len(cells), stated_size(cells.name) or 1.0, dtype=float)
+    if units is not None:
+        sizes = _row_sizes(units, sizes, feedback)
+    values = written * sizes
+
+    lowest, highest = POSSIBLE["particulates"]
+    fills = is_fill_value(written) | np.isin(np.round(written, 2), _OFF_SCALE)
+    fills |= (values < lowest) | (values > highest)
+    if fills.any():
+        feedback.warn(
+            f"'{cells.name}' has {counted(int(fills.sum()), 'fill value')}, such as "
+            f"{written[fills][0]:g}; taken as missing."
+        )
+    return np.where(fills, np.nan, values)
+
+
+def _row_sizes(units: pd.Series, otherwise: np.ndarray, feedback: Feedback) -> np.ndarray:
+    codes, distinct = pd.factorize(units)
+    empty = np.array([*(is_missing(str(unit).strip()) for unit in distinct), True])[codes]
+    stated = np.array([*(stated_size(unit) or np.nan for unit in distinct), np.nan])[codes]
+    unknown = np.isnan(stated) & ~empty
+    if unknown.any():
+        feedback.warn(
+            f"{counted(int(unknown.sum()), 'value')} in a unit that is no mass per cubic metre "
+            f"({listed(units[unknown].unique())}); taken as missing."
+        )
+    return np.where(empty, otherwise, stated)

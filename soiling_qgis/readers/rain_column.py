@@ -14,6 +14,7 @@ from ..core.columns import column, key, labels
 from ..core.dates import DAY, Times, time_step
 from ..core.errors import SettingNeeded, counted, listed
 from ..core.feedback import Feedback
+from ..core.fill_values import is_rain_fill, without_flagged
 from ..core.numbers import as_numbers
 from ..core.quantities import (
     stated_unit,
@@ -22,7 +23,6 @@ from ..core.quantities import (
     warn_of_overruled_unit,
     without_unit,
 )
-from ..core.screening import is_rain_fill, without_flagged
 from .loggers import name_with_unit
 from .meanings import columns_holding
 from .rain_depths import AMBIGUOUS, DROPPED, gauge_depths, lists_only_rain, with_other_rows_dry

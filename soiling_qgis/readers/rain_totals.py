@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.dates import DAY
-from ..core.months import first_day, month_of
+from ..core.dates import DAY, first_day, month_of
 
 HOUR = 3600
 _HELD_HOURS = 3  # rain seldom keeps the very same rate for longer

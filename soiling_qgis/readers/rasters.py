@@ -17,8 +17,8 @@ from ..core.quantities import POSSIBLE
 from ..geodesy.datasets import RASTER_ENDINGS, raster_paths, subject_of
 from ..geodesy.sampling import Raster, open_raster
 from .rain_days import daily_totals
-from .raster_pm import pm25_steps, pm25_variable, to_micrograms
 from .raster_rain import RainSteps, dated_steps, rain_variable, read_rain
+from .raster_units import pm25_steps, pm25_variable, to_micrograms
 from .time_axis import TimeSteps
 
 MOST_VALUES = 200_000_000  # sites times time steps

@@ -5,7 +5,9 @@
 
 from __future__ import annotations
 
+import sqlite3
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeVar
@@ -16,6 +18,8 @@ import pandas as pd
 from ..core.columns import key
 from ..core.errors import SettingNeeded, SoilingError, listed
 from ..core.feedback import LOGGED, Feedback
+from ..core.files import TableFile
+from ..core.geopackages import open_read_only, select
 from ..core.messages import Remedy, message_of
 from ..core.numbers import is_missing, is_number, plain_text
 from .body import Body
@@ -23,6 +27,8 @@ from .header import Header, NoHeader, TableSpec, headers, no_header
 from .sheets import Document, Sheet, documents, sheets
 
 Result = TypeVar("Result")
+
+_ROWS_IN_A_CHUNK = 200_000
 
 
 @dataclass(frozen=True)
@@ -201,3 +207,32 @@ def _table(header: Header, spec: TableSpec, feedback: Feedback) -> Table:
 def _trimmed(cells: pd.Series) -> np.ndarray:
     codes, distinct = pd.factorize(cells.to_numpy(object))
     return np.array([*map(str.strip, distinct), ""], dtype=object)[codes]
+
+
+def read_chunks(
+    file: TableFile, headers: Sequence[TableSpec], texts: Collection[str], feedback: Feedback
+) -> Iterator[pd.DataFrame]:
+    """A file's rows, in order, under the first of ``headers`` that it has.
+
+    Columns whose key is in ``texts`` are never taken as numbers.
+    """
+    if file.layer:
+        return _geopackage(Path(file.path), file.layer, feedback)
+    headers = [replace(spec, settable=False) for spec in headers]
+    return read_parts(file.path, headers, texts, feedback)
+
+
+def _geopackage(path: Path, layer: str, feedback: Feedback) -> Iterator[pd.DataFrame]:
+    try:
+        with closing(open_read_only(path)) as database:
+            (rows,) = database.execute(select(database, "count(*)", layer)).fetchone()
+            every_row = select(database, "*", layer)
+            chunks = pd.read_sql(every_row, database, chunksize=_ROWS_IN_A_CHUNK)
+            for done, chunk in enumerate(chunks):
+                feedback.progress(done * _ROWS_IN_A_CHUNK / max(rows, 1))
+                yield chunk
+    except (sqlite3.Error, pd.errors.DatabaseError) as error:
+        raise SoilingError(
+            f"Cannot read the layer '{layer}' of {path} ({error}). Close any program that is "
+            "writing to it, or copy it to a folder of your own."
+        ) from error

@@ -11,7 +11,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ..assessment import nrel
+from ..assessment import bundled_sites
 from ..assessment.mapping import EVIDENCE_CODES, MappedAssessment
 from ..core.errors import counted
 from ..core.feedback import LOGGED
@@ -24,7 +24,7 @@ from ..geodesy.positions import LONLAT, as_crs, transformer
 from ..geodesy.sampling import open_raster
 from ..readers.nrel import NREL_NAME
 from ..sites.measured import Sites
-from ..uncertainty.source import CALIFORNIA_COVERAGE_PCT
+from ..uncertainty.presets import CALIFORNIA_COVERAGE_PCT
 from .figures import GREY, literal
 from .maps import BASE_MAP_CREDIT, Map, colour_scale
 from .scales import UNKNOWN_COLOUR, ColourClass, loss_classes, round_classes
@@ -296,7 +296,7 @@ def _about(sites: Sites) -> str:
     if name == NREL_NAME:
         return f"{count}, from the {NREL_NAME}."
     origin = f", from '{name}'" if name else ""
-    has_nrel = (nrel.recognised(sites) != nrel.NOT_NREL).any()
+    has_nrel = (bundled_sites.nrel_rows(sites) != bundled_sites.NOT_NREL).any()
     credit = f", with data of the {NREL_NAME}" if has_nrel else ""
     return f"{count}{origin}{credit}."
 

@@ -11,10 +11,10 @@ import pandas as pd
 
 from ..core import MONTHS
 from ..core.messages import cause_of
-from ..physical.forms import form
 from ..physical.kimber import POWER_THRESHOLD_FACTOR
+from ..physical.local_rain import years_on_record
 from ..physical.monthly import MONTH_FIELDS, Portfolio
-from ..physical.rain import years_on_record
+from ..physical.wording import form
 from .figures import literal, new_figure
 from .page import Page
 

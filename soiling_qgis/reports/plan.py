@@ -13,7 +13,7 @@ from ..core.feedback import Feedback
 from ..core.messages import cause_of
 from ..physical.monthly import Portfolio
 from ..physical.plan import Plans, Prices
-from ..physical.plan_words import amount, when
+from ..physical.wording import amount, when
 from .figures import COLOURS, GREY, new_figure
 from .monthly import UNTESTED_SHAPE, add_rain_records, describe
 from .page import Page

@@ -12,7 +12,7 @@ from scipy.special import bdtr
 from ..assessment.corrected_model import ASSESSMENT
 from ..estimation.trial import PAPER_RULE
 from ..estimation.validation import Validation
-from ..uncertainty.source import CALIFORNIA_COVERAGE_PCT
+from ..uncertainty.presets import CALIFORNIA_COVERAGE_PCT
 from .figures import COLOURS, GREY, new_figure
 from .page import Page
 from .variogram import TERMS, error_unit

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ..core.cautions import note_warnings, row_notes
 from ..core.columns import column, find_column, flags, labels
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.messages import Message, Remedy
-from ..core.notes import note_warnings, row_notes
 from ..core.numbers import numbers
 from ..core.units import SoilingColumn, midpoints, read_soiling
 from ..geodesy.neighbours import same_spot

@@ -15,9 +15,9 @@ from ..core.feedback import Feedback
 from ..core.messages import Remedy
 from ..core.ragged import group_starts, numbered_repeats
 from ..core.threads import blocks
+from ..geodesy.circles import circle_outlines
 from ..geodesy.ellipsoid import arc_km, cartesian_km
 from ..geodesy.neighbours import Neighbours, halves
-from ..geodesy.outlines import circle_outlines
 from ..geodesy.plane import Plane, each_only_polygons, only_polygons
 from ..geodesy.positions import LONLAT
 from ..geodesy.voronoi import NearestAreas

@@ -14,8 +14,8 @@ import shapely
 
 from ..core.feedback import Feedback
 from ..core.ragged import numbered_repeats
+from ..geodesy.circles import Outlines, circle_outlines
 from ..geodesy.ellipsoid import travel
-from ..geodesy.outlines import Outlines, circle_outlines
 from ..geodesy.plane import Plane, each_only_polygons
 from ..geodesy.positions import LONLAT, transformer
 from .borrowing import Borrowing, error_fields

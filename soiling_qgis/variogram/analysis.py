@@ -17,10 +17,7 @@ from .diagnosis import cautions
 from .empirical import lag_table
 from .ensemble import Ensemble
 from .families import fit_model, likeliest_ensemble
-from .fitting import (
-    filled_lags,
-    line_inside_range,
-)
+from .fitting import filled_lags, line_inside_range
 from .measurement_errors import with_errors
 from .pairs import Lags, choose_lags
 from .result import LAG_COLUMNS, Variogram, provenance

@@ -20,11 +20,7 @@ from ..readers.frames import as_places
 from ..sites.measured import Sites, measured_sites
 from . import options
 from .ensemble import Ensemble
-from .fitting import (
-    Line,
-    fit_quality,
-    line_inside_range,
-)
+from .fitting import Line, fit_quality, line_inside_range
 from .models import Model
 from .pairs import Lags
 

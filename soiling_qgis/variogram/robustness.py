@@ -2,30 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from functools import partial
+from itertools import chain, combinations, islice, product, repeat
 from math import comb
 
+import numpy as np
 import pandas as pd
 
 from ..core.errors import SoilingError, check_limit
 from ..core.feedback import LOGGED, Feedback
 from ..core.messages import Message, joined, message_of
 from ..core.options import SEED
+from ..core.threads import blocks
 from ..sites.measured import Sites
 from . import options
 from .analysis import analyse, check_fittable
 from .diagnosis import warn_of_notes
 from .empirical import lag_table
 from .families import fit_model
-from .pairs import choose_lags
+from .pairs import Lags, Pairs, choose_lags
 from .result import Variogram, provenance
-from .subsets import subset_semivariances
 
 MOST_SUBSET_SITES = 10_000
 MOST_SUBSET_VALUES = 50_000_000
 QUANTILES = {"p05": 5, "median": 50, "p95": 95}
+
+_PAIRS_AT_ONCE = 20_000
 
 
 def sweep(
@@ -153,7 +157,7 @@ def resample(
     check_limit("sites", len(sites), MOST_SUBSET_SITES, "Select a region, or a sample.")
     table = lag_table(sites, lags, feedback=feedback.muted())
     ordered = sites.take(sites.fixed_order())
-    gamma = subset_semivariances(ordered, lags, size, count, None if every else seed, feedback)
+    gamma = _subset_semivariances(ordered, lags, size, count, None if every else seed, feedback)
     shares = [percent / 100 for percent in QUANTILES.values()]
     quantiles = pd.DataFrame(gamma).quantile(shares).to_numpy()
     variograms = {}
@@ -174,3 +178,66 @@ def resample(
     return Resampling(
         table, variograms, count, f"{which} subsets of {size:,} of the {len(sites):,} sites."
     )
+
+
+def _subset_semivariances(
+    sites: Sites, lags: Lags, size: int, count: int, seed: int | None, feedback: Feedback
+) -> np.ndarray:
+    """A row for each of ``count`` subsets: every combination, or random ones if there is a seed.
+
+    Each pair's lag is found once. A large subset is worked out from the few sites that it leaves
+    out: its sums are the total, less those sites' pairs, plus the pairs among them, which were
+    taken off twice.
+    """
+    site_count, quiet = len(sites), feedback.muted()
+    sums_of = partial(_sums, sites.values, _lag_of_each_pair(sites, lags, quiet), len(lags))
+    every = np.arange(site_count)
+    parts = quiet.each(blocks(site_count, _PAIRS_AT_ONCE // site_count))
+    of_site = np.hstack([sums_of(every[rows, None], every) for rows in parts])
+    total = of_site.sum(axis=1, keepdims=True) / 2
+
+    few = min(size, site_count - size)  # those in a subset, or those left out
+    groups = _groups(site_count, few, seed)
+    first, second = np.triu_indices(few, 1)
+    work_per_subset = len(first) + few * len(lags) // 8 + 1
+    gamma = np.empty((count, len(lags)))
+    for rows in feedback.each(blocks(count, _PAIRS_AT_ONCE // work_per_subset)):
+        next_groups = islice(groups, rows.stop - rows.start)
+        members = np.fromiter(chain.from_iterable(next_groups), int).reshape(-1, few)
+        sums = sums_of(members[:, first], members[:, second])
+        if few < size:
+            sums += total - sum(of_site.take(column, axis=1) for column in members.T)
+        pair_count, half_squares = sums
+        gamma[rows] = np.maximum(half_squares, 0) / np.where(pair_count > 0, pair_count, np.nan)
+    return gamma
+
+
+def _sums(
+    values: np.ndarray, lag: np.ndarray, lag_count: int, first: np.ndarray, second: np.ndarray
+) -> np.ndarray:
+    """For each row of pairs and each lag: their number, and half their squared differences."""
+    width = lag_count + 1  # the last is for pairs that count in no lag
+    row_offsets = width * np.arange(len(first))[:, None]
+    keys = (lag[first, second] + row_offsets).ravel()
+    difference = (values[first] - values[second]).ravel()
+    pair_count = np.bincount(keys, minlength=width * len(first))
+    half_squares = np.bincount(keys, difference**2 / 2, minlength=width * len(first))
+    return np.array([pair_count, half_squares], dtype=float).reshape(2, -1, width)[..., :-1]
+
+
+def _lag_of_each_pair(sites: Sites, lags: Lags, feedback: Feedback) -> np.ndarray:
+    """A symmetric matrix, with ``len(lags)`` for a site and itself or a pair that is too far."""
+    pairs = Pairs(sites.lonlat, lags)
+    lag = np.full((len(sites), len(sites)), len(lags), np.int16)
+    for strip in feedback.each(pairs.strips):
+        for tile in pairs.tiles(strip):
+            lag[np.ix_(tile.rows, tile.columns)] = np.minimum(tile.lag, len(lags))
+    return np.minimum(lag, lag.T)
+
+
+def _groups(site_count: int, size: int, seed: int | None) -> Iterator[Iterable[int]]:
+    """Every group of ``size`` rows; or, with a seed, random ones without end."""
+    if seed is None:
+        return combinations(range(site_count), size)
+    generator = np.random.default_rng(seed)
+    return (order[:size] for order in map(generator.permutation, repeat(site_count)))

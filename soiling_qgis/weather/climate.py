@@ -12,11 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..atlas.cells import cleaning_chances, usual_rain_mm
-from ..core.dates import MEAN_YEAR_DAYS, as_dates
+from ..core.dates import MEAN_YEAR_DAYS, as_dates, month_of
 from ..core.errors import SoilingError, listed
 from ..core.messages import Remedy
-from ..core.months import month_of
-from ..core.runs import true_runs
+from ..core.ragged import true_runs
 
 WET_DAY_MM = 1.0
 _YEAR_DAYS = 360  # a few may be missing

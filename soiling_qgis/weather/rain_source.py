@@ -18,7 +18,7 @@ from ..core.options import DATE_ORDER, RAIN_KIND, RAIN_MAX_KM, RAIN_MM, RAIN_UNI
 from ..readers.frames import has_geometry
 from ..sites.targets import Targets
 from .daily_records import DailyRecord, SiteRain, screened
-from .given import as_weather_table, grids_of, long_table, path_of, read_weather_file
+from .inputs import as_weather_table, grids_of, long_table, path_of, read_weather_file
 from .station_matching import Station, choose_stations, only_the_chosen, station_shares
 from .station_rows import RainRows, rain_rows
 

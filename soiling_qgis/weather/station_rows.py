@@ -10,21 +10,20 @@ import numpy as np
 import pandas as pd
 
 from ..core.columns import chosen_column, find_column, flags, labels, needed_column, own_column
-from ..core.dates import DAY, Times, as_dates, parse_times, time_step
+from ..core.dates import DAY, Times, as_dates, as_one_year, is_typical_year, parse_times, time_step
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import Feedback
+from ..core.fill_values import without_flagged
 from ..core.messages import Remedy
 from ..core.numbers import as_numbers
 from ..core.options import DATE_ORDER, RAIN_KIND, RAIN_UNITS
 from ..core.quantities import quantity
-from ..core.screening import without_flagged
-from ..core.typical_year import as_one_year, is_typical_year
 from ..geodesy.positions import positions
 from ..readers.periods import are_periods
 from ..readers.rain_column import rain_cells, rain_note, rain_of_rows, row_hours
 from ..readers.rain_depths import DROPPED, LISTS_ONLY_RAIN, lists_only_rain
-from ..readers.stamps import UNNAMED_FIRST, has_dates, read_stamps
 from ..readers.stated_places import STATION_NAMES
+from ..readers.time_stamps import UNNAMED_FIRST, has_dates, read_stamps
 from ..readers.weather import own as own_table
 from ..readers.weather.format import is_imported, named_by_place
 from .daily_records import DailyRecord, daily_sums

@@ -16,8 +16,7 @@ from support import points, rain_every, write_raster
 from soiling_qgis import assess_sites, nrel_sites
 from soiling_qgis.commands.assess.arguments import parser
 from soiling_qgis.commands.assess.main import main
-from soiling_qgis.commands.console import Console
-from soiling_qgis.commands.messages import Wording
+from soiling_qgis.commands.console import Console, Wording
 from soiling_qgis.core.messages import QgisRemedy, Remedy
 from soiling_qgis.physical.air import RATE_PER_PM25
 

@@ -6,7 +6,7 @@ import pytest
 from support import field, lonlat_of, points, rain_every, scatter, station
 
 from soiling_qgis import assess_sites, nrel_sites
-from soiling_qgis.assessment.validation import cross_validate
+from soiling_qgis.assessment.cross_validation import cross_validate
 from soiling_qgis.physical.air import RATE_PER_PM25
 from soiling_qgis.physical.monthly import MONTH_FIELDS
 from soiling_qgis.readers.monitors import read_monitors

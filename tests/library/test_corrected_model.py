@@ -11,7 +11,7 @@ from support import distances_km, field, points, rain_every, scatter, station, w
 from scripts.fit_model import fits_of_nrel
 from soiling_qgis import SoilingError, assess_sites, estimate, monthly_soiling, nrel_sites
 from soiling_qgis.assessment import correction
-from soiling_qgis.assessment.validation import cross_validate
+from soiling_qgis.assessment.cross_validation import cross_validate
 from soiling_qgis.core.feedback import LOGGED
 from soiling_qgis.core.files import bundled
 from soiling_qgis.estimation.evidence import DistanceTests, evidence_of, is_within_span

@@ -8,10 +8,9 @@ from scipy import optimize, stats
 from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.weightstats import ttest_ind
 
-from soiling_qgis.timeseries.coupons.cycles import compare_cycles
+from soiling_qgis.timeseries.coupons.cycles import compare_cycles, compare_means
 from soiling_qgis.timeseries.coupons.drivers import seasonal_regressions
 from soiling_qgis.timeseries.coupons.grouping import Grouping
-from soiling_qgis.timeseries.coupons.means import compare_means
 from soiling_qgis.timeseries.coupons.threshold import fit_threshold
 from soiling_qgis.timeseries.coupons.transmittance import transmittance
 from soiling_qgis.timeseries.coupons.weeks import WeatherRecords

@@ -7,11 +7,9 @@ from scipy.integrate import trapezoid
 from statsmodels.stats.weightstats import ttest_ind
 
 from soiling_qgis import SoilingError
-from soiling_qgis.timeseries.coupons.cycles import compare_cycles
+from soiling_qgis.timeseries.coupons.cycles import compare_cycles, compare_means
 from soiling_qgis.timeseries.coupons.drivers import seasonal_regressions
-from soiling_qgis.timeseries.coupons.grouping import Grouping
-from soiling_qgis.timeseries.coupons.means import compare_means
-from soiling_qgis.timeseries.coupons.seasons import parse_seasons
+from soiling_qgis.timeseries.coupons.grouping import Grouping, parse_seasons
 from soiling_qgis.timeseries.coupons.threshold import cleaning_thresholds, fit_threshold
 from soiling_qgis.timeseries.coupons.transmittance import transmittance
 from soiling_qgis.timeseries.coupons.weather_fields import dew_point

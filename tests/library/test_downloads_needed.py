@@ -15,7 +15,7 @@ from soiling_qgis.core.feedback import LOGGED
 from soiling_qgis.core.files import RasterFile
 from soiling_qgis.downloads.acag import acag_raster, save_as_geotiff
 from soiling_qgis.downloads.client import DownloadError
-from soiling_qgis.downloads.for_assessment import downloaded_weather
+from soiling_qgis.downloads.for_sites import downloaded_weather
 from soiling_qgis.downloads.services import ACAG, POWER
 from soiling_qgis.readers.rasters import pm25_at
 

@@ -12,7 +12,7 @@ from scipy.stats import norm
 from support import distances_km, field, lonlat_of, points, scatter, simulated, write_raster
 
 from soiling_qgis import SoilingError, Variogram, nrel_sites
-from soiling_qgis.assessment.validation import cross_validate
+from soiling_qgis.assessment.cross_validation import cross_validate
 from soiling_qgis.core.errors import Cancelled
 from soiling_qgis.core.feedback import Feedback
 from soiling_qgis.estimation.design import propose_stations

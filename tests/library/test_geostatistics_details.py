@@ -12,7 +12,7 @@ from soiling_qgis.core.feedback import LOGGED
 from soiling_qgis.estimation.evidence import DistanceTests, TrackRecord
 from soiling_qgis.estimation.study import EstimationSettings, study_sites
 from soiling_qgis.sites.measured import measured_sites
-from soiling_qgis.uncertainty.source import CALIFORNIA_COVERAGE_PCT
+from soiling_qgis.uncertainty.presets import CALIFORNIA_COVERAGE_PCT
 from soiling_qgis.variogram.diagnosis import lacks_structure, morans_p
 from soiling_qgis.variogram.ensemble import Ensemble
 from soiling_qgis.variogram.models import Model

@@ -10,7 +10,7 @@ from soiling_qgis import Variogram, cross_validate, estimate, nrel_sites, uncert
 from soiling_qgis.estimation import bulk_kriging
 from soiling_qgis.geodesy.ellipsoid import arc_error_km, arc_km, cartesian_km
 from soiling_qgis.sites.measured import measured_sites
-from soiling_qgis.variogram import histogram
+from soiling_qgis.variogram import empirical
 from soiling_qgis.variogram.empirical import lag_table
 from soiling_qgis.variogram.models import Model
 from soiling_qgis.variogram.pairs import Lags
@@ -34,14 +34,14 @@ def noisy_sites(lonlat):
     [((-118, 36), 400, 25, 450), ((180, 70), 2500, 130, 2900), ((10, 0), 3, 0.1, 2)],
 )
 def test_a_histogram_of_pairs_equals_brute_force(centre, radius_km, lag_km, max_km, monkeypatch):
-    monkeypatch.setattr(histogram, "FEWEST_SITES", 0)
+    monkeypatch.setattr(empirical, "FEWEST_SITES", 0)
     lonlat = scatter(centre, radius_km, 500)
     lonlat[1] = lonlat[0]
     lonlat[2] = (-60, -40)
     for row, metres in enumerate([-0.001, 0.001], 3):  # a millimetre to each side of an edge
         lonlat[row] = GEOD.fwd(*lonlat[0], 30, 3000 * lag_km + metres)[:2]
     layer, lags = noisy_sites(lonlat), Lags(lag_km, max_km)
-    assert histogram.suits_histogram(len(layer), lags)
+    assert empirical.suits_histogram(len(layer), lags)
     table = lag_table(measured_sites(layer, "ratio_pct"), lags)
 
     first, second = np.triu_indices(len(lonlat), 1)

@@ -11,7 +11,7 @@ from support import distances_km, points, scatter
 
 from soiling_qgis import SoilingError
 from soiling_qgis.core.dates import parse_times
-from soiling_qgis.predictors.rain import rain_from_stations
+from soiling_qgis.predictors.rain_statistics import rain_from_stations
 from soiling_qgis.readers import table
 from soiling_qgis.weather import station_matching
 

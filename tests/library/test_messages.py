@@ -10,7 +10,7 @@ from string import Formatter
 
 import pytest
 
-from soiling_qgis.commands.messages import Wording
+from soiling_qgis.commands.console import Wording
 from soiling_qgis.core.errors import SoilingError, listed
 from soiling_qgis.core.messages import Message, ParameterId, Remedy, cause_of, joined, message_of
 

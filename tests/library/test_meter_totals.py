@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from soiling_qgis import SoilingError
-from soiling_qgis.timeseries.plants.meter_totals import refuse_totals
+from soiling_qgis.timeseries.plants.performance import refuse_totals
 from soiling_qgis.timeseries.reading.clock import Clock
 from soiling_qgis.timeseries.reading.hourly import hourly
 from soiling_qgis.timeseries.reading.site_series import SiteSeries

@@ -4,7 +4,7 @@ import numpy as np
 from support import field, points
 
 from soiling_qgis import assess_sites
-from soiling_qgis.assessment.misplaced import is_at_sea
+from soiling_qgis.assessment.cautions import is_at_sea
 
 
 def test_the_open_sea_is_told_from_coasts_and_islands():

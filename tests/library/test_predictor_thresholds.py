@@ -12,7 +12,7 @@ from support import points, station
 
 from soiling_qgis.predictors.dew_and_wind import weather_predictors
 from soiling_qgis.predictors.particulates import pm_predictors
-from soiling_qgis.predictors.rain import rain_from_stations, rain_statistics
+from soiling_qgis.predictors.rain_statistics import rain_from_stations, rain_statistics
 from soiling_qgis.regression.model import fit_regression
 from soiling_qgis.regression.ranking import observations, rank_predictors
 

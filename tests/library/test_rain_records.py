@@ -8,7 +8,7 @@ from support import distances_km, points, scatter
 from soiling_qgis import SoilingError
 from soiling_qgis.core.feedback import Feedback
 from soiling_qgis.predictors.dew_and_wind import weather_predictors
-from soiling_qgis.predictors.rain import rain_from_stations
+from soiling_qgis.predictors.rain_statistics import rain_from_stations
 from soiling_qgis.readers.weather import read_weather
 from soiling_qgis.sites.targets import Targets
 from soiling_qgis.weather.rain_source import RainSource

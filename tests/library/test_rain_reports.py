@@ -11,7 +11,7 @@ from test_rain_grids import HERE, day, imerg
 from test_rain_tables import DAYS, climate, record
 
 from soiling_qgis import SoilingError
-from soiling_qgis.predictors.rain import rain_from_stations
+from soiling_qgis.predictors.rain_statistics import rain_from_stations
 from soiling_qgis.readers.rain_totals import depths_of_running_total
 from soiling_qgis.readers.rasters import daily_rain, rasters_in
 from soiling_qgis.readers.weather import read_weather

@@ -6,10 +6,10 @@ import pytest
 from support import points, rain_every
 
 from soiling_qgis import SoilingError
-from soiling_qgis.physical.rain import record_caution
+from soiling_qgis.physical.local_rain import record_caution
 from soiling_qgis.readers.weather import read_weather
 from soiling_qgis.sites.targets import Targets
-from soiling_qgis.weather.given import grids_of
+from soiling_qgis.weather.inputs import grids_of
 from soiling_qgis.weather.rain_source import RainSource
 
 DAYS = pd.date_range("2015-01-01", "2019-12-31")

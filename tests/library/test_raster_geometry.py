@@ -10,10 +10,9 @@ from support import GEOD, write_raster
 
 from soiling_qgis import SoilingError
 from soiling_qgis.core.files import RasterFile
-from soiling_qgis.geodesy.cell_cover import centres_inside
 from soiling_qgis.geodesy.fills import is_fill
 from soiling_qgis.geodesy.grid import plan_grid
-from soiling_qgis.geodesy.sampling import open_raster
+from soiling_qgis.geodesy.sampling import centres_inside, open_raster
 from soiling_qgis.geodesy.zones import Zones
 from soiling_qgis.readers.attribute_tables import attribute_table
 from soiling_qgis.readers.raster_units import micrograms_per_m3, rain_unit

@@ -8,8 +8,8 @@ import pytest
 
 from soiling_qgis import SoilingError
 from soiling_qgis.core.files import TableFile
-from soiling_qgis.core.sqlite import file_uri, open_read_only
-from soiling_qgis.readers.chunks import read_chunks
+from soiling_qgis.core.geopackages import file_uri, open_read_only
+from soiling_qgis.readers.table import read_chunks
 
 
 def write(path, quoted_table="log"):

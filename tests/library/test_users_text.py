@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from field_support import site_row, station
 
-from soiling_qgis.commands.messages import Wording
+from soiling_qgis.commands.console import Wording
+from soiling_qgis.core.cautions import note_warnings, row_notes
 from soiling_qgis.core.feedback import Feedback
 from soiling_qgis.core.messages import Message, Remedy, cause_of, message_of
-from soiling_qgis.core.notes import note_warnings, row_notes
 from soiling_qgis.timeseries.reading.site_series import SiteSeries
 from soiling_qgis.timeseries.stations.metrics import StationAnalysis
 

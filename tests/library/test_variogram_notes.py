@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from soiling_qgis import Variogram, fit_variogram, nrel_sites
+from soiling_qgis.core.cautions import note_warnings, row_notes
 from soiling_qgis.core.feedback import Feedback
-from soiling_qgis.core.notes import note_warnings, row_notes
 from soiling_qgis.reports.variogram import write_variogram_report
 from soiling_qgis.sites.measured import measured_sites
 from soiling_qgis.variogram.choice import ModelChoice

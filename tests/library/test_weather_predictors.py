@@ -9,7 +9,11 @@ from support import points, write_raster
 
 from soiling_qgis import SoilingError
 from soiling_qgis.predictors.dew_and_wind import weather_predictors
-from soiling_qgis.predictors.rain import rain_from_rasters, rain_from_stations, rain_statistics
+from soiling_qgis.predictors.rain_statistics import (
+    rain_from_rasters,
+    rain_from_stations,
+    rain_statistics,
+)
 from soiling_qgis.readers.rasters import rasters_in
 from soiling_qgis.readers.weather import read_weather
 

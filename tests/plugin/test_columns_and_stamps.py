@@ -146,7 +146,7 @@ def test_no_stamp_passes_through_local_time(tmp_path):
 @pytest.mark.parametrize("provider_name", ["ogr", "delimitedtext"])
 def test_stamps_can_be_read_again_from_their_file(tmp_path, provider_name):
     """Which is how one that Qt 6 has moved is put back."""
-    from soiling_toolbox.processing_algs.framework.stamps import as_stored
+    from soiling_toolbox.processing_algs.framework.qt_times import as_stored
 
     path = tmp_path / "log.csv"
     path.write_text("time,n\n2021-06-01T01:30:00,1\n2021-06-01T02:30:00,2\n")

@@ -36,7 +36,7 @@ def test_qgis_own_refusals_and_a_models_do_too():
     ],
 )
 def test_only_a_mention_of_a_parameter_gets_its_label(provider, written, shown):
-    from soiling_toolbox.processing_algs.framework.messages import Labels
+    from soiling_toolbox.processing_algs.framework.labels import Labels
     from soiling_toolbox.soiling_qgis.core.messages import Message
 
     assert Labels(provider.algorithm("importsites")).put_into(Message(written)) == shown
@@ -89,7 +89,7 @@ def test_a_setting_that_nothing_reads_gives_no_result(tmp_path):
 
 
 def test_a_misspelt_input_is_an_error():
-    from soiling_toolbox.processing_algs.framework.inputs import Inputs
+    from soiling_toolbox.processing_algs.framework.run import Inputs
 
     inputs = Inputs({"LAG_KM": 25})
     with pytest.raises(AttributeError, match="declares no LAGS_KM"):

@@ -300,7 +300,7 @@ def test_no_step_of_a_model_replaces_the_input_of_another(provider, package):
 
 
 def test_a_table_on_a_server_is_known_by_any_spelling(provider):
-    from soiling_toolbox.processing_algs.framework.places import (
+    from soiling_toolbox.processing_algs.framework.addresses import (
         place_of_destination,
         place_of_source,
     )

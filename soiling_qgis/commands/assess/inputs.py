@@ -19,8 +19,7 @@ from ...readers.monitors import read_monitors
 from ...readers.nrel import NREL_NAME
 from ...readers.sites import read_sites
 from ...weather.rain_source import RainSource
-from ..console import Console
-from ..messages import Wording, file_flags
+from ..console import Console, Wording, file_flags
 
 # How each file of shapes starts. GDAL goes by the content, and would follow a VRT of any name.
 _VECTOR_ENDINGS = {".gpkg": b"SQLite", ".shp": b"\0\0\x27\x0a", ".geojson": b"{", ".json": b"{"}

@@ -8,8 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...core.errors import SoilingError
-from ..console import Console, say
-from ..messages import Wording
+from ..console import Console, Wording, say
 from .arguments import PROGRAM, parser
 from .checks import OutputFiles, check_files, check_flags_are_used
 

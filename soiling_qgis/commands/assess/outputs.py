@@ -1,8 +1,17 @@
-"""The command's files, and its summary."""
+"""The command's files, and its summary.
+
+A file that an earlier run wrote must not stay beside a report on other sites, and a file that
+someone has changed must not be touched. So a report ends in a comment with a fingerprint of each
+file that was written with it.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+import hashlib
+import re
+import sqlite3
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import closing
 from pathlib import Path
 
 import geopandas as gpd
@@ -11,19 +20,20 @@ import pandas as pd
 from ...assessment.result import Assessment
 from ...core.errors import counted
 from ...core.feedback import Feedback
-from ...core.geopackages import refuse_other_layers, write_geopackage
+from ...core.geopackages import open_read_only, refuse_other_layers, select, write_geopackage
 from ...core.spreadsheets import as_plain_text
 from ...core.staging import staged
 from ...physical.exports import MonthlyProfiles
 from ...reports.assessment import write_assessment_report
 from ...reports.assessment.summary import answers
 from .checks import LAYER, OutputFiles
-from .earlier_files import list_in_report, written_with
 
 _MOST_SHOWN = 20
 _NAME_WIDTH = 30
 _DECIMALS, _DEGREE_DECIMALS = 4, 7
 _GEOPACKAGES_OWN = ("fid", "geom")
+
+_COMMENT = "<!-- Written with this report: {} -->\n"
 
 
 def write_files(
@@ -57,8 +67,8 @@ def write_files(
             profiles = MonthlyProfiles.of(assessment.table, assessment.names, feedback)
             for tool, path in outputs.for_yield_tools:
                 profiles.write(drafts[path], tool)
-        list_in_report(report, drafts.values())
-        for file in written_with(outputs.report):
+        _list_in_report(report, drafts.values())
+        for file in _written_with(outputs.report):
             is_input = any(file.name in described for described in record.values())
             if file not in paths and not is_input:
                 staging.remove(file)
@@ -121,3 +131,35 @@ def _write_csv(table: pd.DataFrame, path: Path) -> None:
     guarded.to_csv(
         path, index=False, float_format="%.15g", encoding="utf-8-sig", lineterminator="\r\n"
     )
+
+
+def _list_in_report(report: Path, files: Iterable[Path]) -> None:
+    """Add the fingerprints of the files that go with a report to its end."""
+    with report.open("a", encoding="utf-8") as page:
+        page.write(_COMMENT.format(" ".join(map(_fingerprint, files))))
+
+
+def _written_with(report: Path) -> list[Path]:
+    """The files beside a report that are still as they were written with it."""
+    if not report.is_file():
+        return []
+    comment = re.search(_COMMENT.format("(.*)"), report.read_text("utf-8", errors="replace"))
+    listed = comment[1].split() if comment else []
+    beside = (file for file in sorted(report.parent.glob(f"{LAYER}*")) if file.is_file())
+    return [file for file in beside if _fingerprint(file) in listed]
+
+
+def _fingerprint(file: Path) -> str:
+    content = _package_content(file) if file.suffix == ".gpkg" else file.read_bytes()
+    return hashlib.sha256(file.name.encode() + content).hexdigest()[:16]
+
+
+def _package_content(package: Path) -> bytes:
+    """Its tables' names and its rows, since QGIS changes the file's bytes just by opening it."""
+    try:
+        with closing(open_read_only(package)) as database:
+            tables = database.execute("SELECT table_name FROM gpkg_contents").fetchall()
+            rows = database.execute(select(database, "*", LAYER)).fetchall()
+    except sqlite3.Error:
+        return package.read_bytes()
+    return repr([tables, rows]).encode()

@@ -7,8 +7,8 @@ import re
 import numpy as np
 import pandas as pd
 
+from ...core.dates import as_one_year, is_typical_year
 from ...core.numbers import as_numbers
-from ...core.typical_year import as_one_year, is_typical_year
 from ..stated_places import place
 from ..table import Table
 from .format import (

@@ -14,9 +14,9 @@ from ...core.errors import SoilingError
 from ...core.feedback import Feedback
 from ...core.numbers import as_numbers
 from ...core.quantities import quantity
-from ..date_parts import times_from_parts
 from ..points import distinct_places
 from ..table import Table
+from ..time_stamps import times_from_parts
 
 # A field of the imported table -> its kind, as ``quantities.POSSIBLE`` names them.
 KINDS = {

@@ -7,10 +7,10 @@ import pandas as pd
 from ...core.columns import labels
 from ...core.dates import parse_times
 from ...core.errors import SettingNeeded, SoilingError
+from ...core.fill_values import without_flagged
 from ...core.messages import Remedy
 from ...core.numbers import as_numbers
 from ...core.quantities import stated_unit
-from ...core.screening import without_flagged
 from ..stated_places import place_of_rows
 from ..table import Table
 from .format import KINDS, SI, Format, Readings, WeatherSettings, in_si, refuse_months

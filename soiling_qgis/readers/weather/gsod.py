@@ -8,7 +8,7 @@ from ...core.columns import labels
 from ...core.dates import parse_times
 from ...core.errors import counted
 from ...core.feedback import Feedback
-from ...core.screening import without_flagged
+from ...core.fill_values import without_flagged
 from ..stated_places import place_of_rows
 from ..table import Table
 from .format import Format, Readings, WeatherSettings, in_si, without_codes

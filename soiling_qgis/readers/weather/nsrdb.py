@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 
 from ...core.columns import find_column
+from ...core.dates import as_one_year, is_typical_year
 from ...core.errors import SoilingError
 from ...core.messages import Remedy
 from ...core.quantities import quantity
-from ...core.typical_year import as_one_year, is_typical_year
 from ..stated_places import listed_places, place_in
 from ..table import Table
 from .format import HOUR, KINDS, SI, Format, Readings, WeatherSettings, clock_from_parts, number

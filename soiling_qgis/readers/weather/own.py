@@ -10,20 +10,19 @@ import numpy as np
 import pandas as pd
 
 from ...core.columns import chosen_column, column, flags, key, labels
-from ...core.dates import DAY, Times, parse_times, time_step
+from ...core.dates import DAY, Times, as_one_year, is_typical_year, parse_times, time_step
 from ...core.errors import SoilingError, listed
 from ...core.feedback import Feedback
+from ...core.fill_values import is_fill_value, without_flagged
 from ...core.messages import Message, ParameterId, Remedy, message_of
 from ...core.numbers import as_numbers
 from ...core.quantities import quantity
-from ...core.screening import is_fill_value, without_flagged
-from ...core.typical_year import as_one_year, is_typical_year
 from ..loggers import name_with_unit
 from ..meanings import columns_holding
 from ..rain_column import rain_cells, rain_of_rows
-from ..stamps import UNNAMED_FIRST, date_parts, dated_headers, has_dates, read_stamps
 from ..stated_places import STATION_NAMES, place_of_rows
 from ..table import Table
+from ..time_stamps import UNNAMED_FIRST, date_parts, dated_headers, has_dates, read_stamps
 from . import power
 from .format import (
     HOUR,

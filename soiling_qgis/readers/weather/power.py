@@ -13,9 +13,9 @@ from ...core.errors import SoilingError
 from ...core.feedback import Feedback
 from ...core.numbers import as_numbers
 from ...core.quantities import quantity
-from ..date_parts import times_from_parts
 from ..stated_places import place_of_rows
 from ..table import Table
+from ..time_stamps import times_from_parts
 from .format import (
     HOUR,
     KINDS,

@@ -7,9 +7,8 @@ import re
 import numpy as np
 
 from ...core.columns import find_column
-from ...core.dates import parse_times
+from ...core.dates import as_one_year, is_typical_year, parse_times
 from ...core.numbers import as_numbers
-from ...core.typical_year import as_one_year, is_typical_year
 from ..stated_places import place_of_rows
 from ..table import Table
 from .format import SI, Format, Readings, WeatherSettings, in_si, named_by_place

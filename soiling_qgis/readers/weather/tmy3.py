@@ -6,10 +6,9 @@ import re
 
 import numpy as np
 
-from ...core.dates import DAY, day_number, parse_times
+from ...core.dates import DAY, as_one_year, day_number, is_typical_year, parse_times
 from ...core.errors import SoilingError
 from ...core.numbers import as_numbers, is_number
-from ...core.typical_year import as_one_year, is_typical_year
 from ..stated_places import place
 from ..table import Table
 from .format import HOUR, SI, Format, Readings, WeatherSettings, in_si, number, without_codes

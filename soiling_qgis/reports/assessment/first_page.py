@@ -11,12 +11,12 @@ import pandas as pd
 from ...assessment.correction import REGIONAL_KM
 from ...assessment.options import EVIDENCE_WORDS
 from ...assessment.result import Assessment
+from ...core.cautions import NOTED_AT
 from ...core.errors import counted, listed
 from ...core.messages import cause_of, message_of
-from ...core.notes import NOTED_AT
 from ...estimation.evidence import SUPPORTED
 from ...geodesy.neighbours import Neighbours
-from ...physical.plan_words import when
+from ...physical.wording import when
 from ..figures import new_figure
 from ..monthly import add_months, draw_months
 from ..page import Page

@@ -11,7 +11,7 @@ from ...assessment.exceedance import LONG_TERM, Z_OF_LEVEL, Exceedance
 from ...assessment.result import Assessment
 from ...assessment.what_if import USUAL_TILT, what_if
 from ...core.errors import counted
-from ...physical.plan_words import amount
+from ...physical.wording import amount
 from ..page import Page
 from ..plan import advice
 

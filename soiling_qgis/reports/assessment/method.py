@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ... import atlas
-from ...assessment import published
+from ...assessment import bundled_sites
 from ...assessment.correction import LOCAL, REGIONAL_KM
 from ...assessment.result import Assessment
 from ...core.errors import listed
@@ -64,7 +64,7 @@ def add_sources(page: Page, assessment: Assessment, inputs: Mapping[str, str]) -
     # Even where NREL's sites correct nothing, the model's rate was fitted to them.
     credits += [SOURCES["nrel"], *atlas.SOURCES, *_rain_records(assessment)]
     shown = measured.sites.ids[measured.is_published & assessment.is_shown]
-    for station in published.stations().itertuples():
+    for station in bundled_sites.stations_abroad().itertuples():
         if station.name in shown:
             credits.append(f"{station.name}: {station.source}.")
     if "ACAG" in inputs.get("PM2.5 raster", ""):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...assessment import nrel, published
+from ...assessment import bundled_sites
 from ...assessment.correction import REGIONAL_KM
 from ...assessment.result import Assessment
 from ...core.errors import counted
@@ -157,7 +157,7 @@ def _distance(site: Any) -> str:
 
 
 def _add_published(page: Page, assessment: Assessment, site: Any) -> None:
-    rates = published.others_near(assessment.lonlat[site.Index])
+    rates = bundled_sites.published_rates_near(assessment.lonlat[site.Index])
     if len(rates):
         page.table(rates, _PUBLISHED, {"km": 0, "rate_pct_day": 2})
         page.note(
@@ -207,7 +207,9 @@ def _add_comparison(page: Page, assessment: Assessment, site: Any, measured: pd.
         **{name: np.concatenate([own[name], near[name]]) for name in conditions},
     }
     nrel_rows = assessment.assessor.measured.about.nrel_row.to_numpy()[rows]
-    mountings = [None if row == nrel.NOT_NREL else _nrel_mountings()[row] for row in nrel_rows]
+    mountings = [
+        None if row == bundled_sites.NOT_NREL else _nrel_mountings()[row] for row in nrel_rows
+    ]
     table = pd.DataFrame({**columns, "mounting": [None, *mountings]})
     headers = {"name": "Site", "km": "Distance (km)", "loss": "Its yearly loss (%)", **conditions}
     if not len(rows):

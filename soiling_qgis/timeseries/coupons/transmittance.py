@@ -10,17 +10,20 @@ import pandas as pd
 from scipy.integrate import trapezoid
 
 from ...core.columns import chosen_column, key, labels, needed_column
-from ...core.dates import DAY
+from ...core.dates import DAY, month_of
+from ...core.dependencies import require
 from ...core.errors import SoilingError, listed
 from ...core.feedback import Feedback
-from ...core.messages import Message, Remedy
-from ...core.months import month_of
+from ...core.messages import Message, Remedy, message_of
+from ...core.numbers import as_numbers
 from ...readers.dated_tables import written
 from ..reading.ratios import HIGHEST_PCT
 from ..reading.site_series import SiteSeries, by_site, failure
 from . import options
 from .grouping import CYCLE_NAMES
-from .spectrum import WAVELENGTH_NAMES, spectral_weights
+
+_WAVELENGTH_NAMES = ("wavelength_nm", "wavelength", "nm")
+_RESPONSE_NAMES = ("response", "sr", "spectral_response")
 
 # A coupon that seems to pass under this share of the clean one's light has its values as fractions,
 # where the clean one has percentages.
@@ -33,6 +36,52 @@ _COLUMNS = {
     "spots": "Int64",
     **dict.fromkeys(["spectral_ratio_pct", "energy_loss_pct", "energy_loss_wh_day"], float),
 }
+
+
+def _spectral_weights(
+    table: pd.DataFrame | None, nm: np.ndarray, feedback: Feedback
+) -> np.ndarray | None:
+    """The sun's spectrum times the spectral response; None if pvlib is needed and absent.
+
+    Parameters
+    ----------
+    table
+        ``wavelength_nm`` and ``response``, and perhaps ``irradiance``, each in any scale. What it
+        lacks comes from pvlib: a crystalline silicon cell, and ASTM G173's direct spectrum.
+    nm
+        The wavelengths to give a weight, in nm.
+    """
+    response = irradiance = None
+    if table is not None:
+        table_nm = as_numbers(needed_column(table, "RESPONSE", None, *_WAVELENGTH_NAMES))
+        cells = needed_column(table, "RESPONSE", None, *_RESPONSE_NAMES)
+        response = _resampled(cells, table_nm, nm)
+        if (cells := chosen_column(table, None, "irradiance")) is not None:
+            irradiance = _resampled(cells, table_nm, nm)
+
+    if irradiance is None:
+        try:
+            spectrum = require("pvlib").spectrum
+        except SoilingError as error:
+            feedback.warn("The spectral soiling ratio is NULL. " + message_of(error))
+            return None
+        irradiance = spectrum.get_reference_spectra(nm).direct.to_numpy()
+        if response is None:
+            response = spectrum.get_example_spectral_response(nm).to_numpy()
+
+    weights = irradiance * response
+    if not weights.sum() > 0:
+        raise SoilingError("The spectral response is zero over the band. Give wavelengths in nm.")
+    return weights
+
+
+def _resampled(cells: pd.Series, table_nm: np.ndarray, nm: np.ndarray) -> np.ndarray:
+    """A column of the table at the wavelengths ``nm``. Beyond the table it is zero."""
+    known = pd.Series(as_numbers(cells), table_nm).dropna()
+    curve = known.groupby(level=0).mean()
+    if curve.empty:
+        return np.zeros(len(nm))
+    return np.interp(nm, curve.index, curve, left=0, right=0)
 
 
 class Transmittance(NamedTuple):
@@ -77,7 +126,7 @@ def transmittance(
     sun_hours
         The peak sun hours a day: one value, or one for each month from January.
     response
-        The table of ``spectral_weights``.
+        The table of ``_spectral_weights``.
     """
     options.FROM_NM.check(from_nm)
     options.TO_NM.check(to_nm)
@@ -87,7 +136,7 @@ def transmittance(
 
     def columns(cells: pd.DataFrame) -> dict:
         values = series.numbers(needed_column(cells, "FIELD", field, *_TRANSMITTANCE_NAMES))
-        nm = chosen_column(cells, wavelength_field, *WAVELENGTH_NAMES)
+        nm = chosen_column(cells, wavelength_field, *_WAVELENGTH_NAMES)
         spot = chosen_column(cells, spot_field, "spot")
         clean = chosen_column(cells, reference_field)
         cycle = needed_column(cells, "CYCLE_FIELD", cycle_field, *CYCLE_NAMES)
@@ -105,7 +154,7 @@ def transmittance(
     has_spectra = rows.nm.notna().any()
     if has_spectra:
         rows = rows.dropna(subset="nm")
-        weights = spectral_weights(response, band_nm, series.feedback)
+        weights = _spectral_weights(response, band_nm, series.feedback)
     spectra: list[pd.DataFrame] = []
 
     def coupon(scan: pd.DataFrame, names: dict) -> dict:

@@ -15,13 +15,13 @@ from ...core.messages import ParameterId, Remedy, message_of
 from ...core.options import RAIN_KIND, RAIN_UNITS, TEMP_UNITS, WIND_UNITS
 from ...readers.loggers import sensor_column
 from ...readers.weather import own
-from ...weather.given import needs_import, path_of, read_weather_file
+from ...weather.inputs import needs_import, path_of, read_weather_file
 from ...weather.rain_source import RainSource
 from ..reading.clock import Clock
 from ..reading.hourly import hourly
-from ..reading.rain import RainColumn
 from ..reading.record import Record
 from ..reading.second_tables import PM10_NAMES
+from ..reading.series_rain import RainColumn
 from ..reading.site_series import Chunk, SiteSeries
 from . import options
 

@@ -12,12 +12,12 @@ from ...core.dates import Times, parse_times
 from ...core.errors import SoilingError, counted
 from ...core.messages import Message, Remedy
 from ...readers.dated_tables import written
-from ...readers.stamps import read_stamps
+from ...readers.time_stamps import read_stamps
 from ..reading.clock import HOUR, Clock
 from ..reading.hourly import site_zone
-from ..reading.places import SITE_NAMES
 from ..reading.record import Record
 from ..reading.second_tables import TWO_CLOCKS, matched, placed_stations
+from ..reading.site_layer import SITE_NAMES
 from ..reading.site_series import UNNAMED, SiteSeries, failure, typed_table
 from . import options
 from .weather_fields import WeatherFields

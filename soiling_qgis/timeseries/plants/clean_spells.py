@@ -11,7 +11,7 @@ import pandas as pd
 from scipy.stats import theilslopes
 
 from ...core.dates import YEAR_DAYS
-from ...core.runs import true_runs
+from ...core.ragged import true_runs
 from .cleanings import daily_noise
 
 _FEWEST_DAYS = 14

@@ -12,7 +12,7 @@ from ...core.columns import labels
 from ...core.errors import SoilingError
 from ...core.messages import Remedy
 from ...predictors.mounting import tracking_class
-from ..reading.places import Places
+from ..reading.site_layer import Places
 from ..stations.options import AZIMUTH, TILT
 from . import options
 

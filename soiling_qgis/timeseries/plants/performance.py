@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.columns import key, needed_column
+from ...core.dates import month_of
 from ...core.errors import SoilingError, counted
 from ...core.messages import Message, ParameterId, Remedy
 from ...core.options import TEMP_UNITS
@@ -20,7 +21,6 @@ from ..reading.site_series import Chunk, SiteSeries
 from . import options
 from .expected import CLEAR_DAY, clean_yield
 from .layout import Layout
-from .meter_totals import refuse_totals
 from .weather import AIR_NAMES, HORIZONTAL_NAMES, QUANTITIES, whole_days
 
 _INDEX_NAMES = ("performance_index", "performance_ratio", "pi", "pr", "normalized_energy")
@@ -40,6 +40,9 @@ _MODULE_C = (-60, 110)
 _HEATING_C = 27
 _BRIGHT_CLEARNESS = (0.4, 0.9)  # where the upper decile of any place's clearness index lies
 _WHERE_FROM = Message("a field of the table, {WEATHER}, or {DOWNLOAD}")
+
+_FEWEST_STEPS = 21
+_NIGHT_ENDS, _AFTERNOON = 3, 15  # hours of the day; a total may start again a little after midnight
 
 
 @dataclass(frozen=True)
@@ -277,3 +280,31 @@ def _in_proportion(first: pd.Series, second: pd.Series) -> bool:
     a, b = (pd.to_numeric(cells, errors="coerce").astype(float) for cells in (first, second))
     ratios = (a / b)[b > b.quantile(0.5)].dropna()
     return len(ratios) > 20 and ratios.std() < 0.002 * ratios.mean()
+
+
+def refuse_totals(record: Record) -> None:
+    """Stop if the energy or the light is a total so far: of the meter, the month or the day."""
+    for channel in "energy", "light":
+        readings = record.mean(channel).dropna()
+        if total := _kind_of_total(readings):
+            raise SoilingError(f"The {channel} {total}. Give the {channel} of each row.")
+
+
+def _kind_of_total(readings: pd.Series) -> str | None:
+    days, hour_of_day = np.divmod(readings.index.to_numpy(), 24)
+    if _only_rises(readings.diff()):
+        return "only ever rises, like a meter's reading"
+    if _only_rises(readings.groupby(month_of(days)).diff()):
+        return "only rises within each month, so it is the month's total so far"
+    by_day = hour_of_day >= _NIGHT_ENDS
+    steps = readings[by_day].groupby(days[by_day]).diff()
+    # True output falls in the afternoon. A table of mornings alone would only rise too, so there
+    # must be afternoon rows before it is called a total.
+    if _only_rises(steps) and steps[hour_of_day[by_day] >= _AFTERNOON].count() >= _FEWEST_STEPS:
+        return "only rises within each day, so it is a total since midnight"
+    return None
+
+
+def _only_rises(steps: pd.Series) -> bool:
+    steps = steps.dropna()
+    return len(steps) >= _FEWEST_STEPS and (steps >= 0).mean() > 0.98 and (steps > 0).mean() > 0.2

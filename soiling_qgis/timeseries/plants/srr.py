@@ -25,7 +25,7 @@ from ...core.errors import SoilingError
 from ...core.feedback import Feedback
 from ...core.messages import Message
 from ...core.options import SEED
-from ...core.runs import true_runs
+from ...core.ragged import true_runs
 from . import options
 from .clean_spells import clean_level
 

@@ -16,7 +16,7 @@ from ...core.messages import Message, QgisRemedy, Remedy
 from ...downloads.options import FIRST_YEAR
 from ...readers.loggers import sensor_column
 from ...readers.points import points_at
-from ...weather.given import needs_import, path_of, read_weather_file, refuse_grids
+from ...weather.inputs import needs_import, path_of, read_weather_file, refuse_grids
 from ..reading.clock import Clock, nominal_offset
 from ..reading.hourly import hourly
 from ..reading.light import GHI_NAMES, irradiance, light_channel

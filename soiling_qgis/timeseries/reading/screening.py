@@ -10,9 +10,9 @@ import pandas as pd
 from ...core.columns import labels
 from ...core.errors import SoilingError, counted
 from ...core.feedback import Feedback
+from ...core.fill_values import is_fill_value
 from ...core.numbers import as_numbers, not_numbers
 from ...core.quantities import POSSIBLE, stated_unit, to_si, unit_of, warn_of_overruled_unit
-from ...core.screening import is_fill_value
 from ...readers.loggers import name_with_unit
 
 _SMALLEST_CODE = 99

@@ -18,10 +18,10 @@ from ...core.feedback import LOGGED, Feedback
 from ...core.files import TableFile
 from ...core.messages import Remedy, cause_of, message_of
 from ...core.options import DATE_ORDER
-from ...readers.chunks import read_chunks
-from ...readers.stamps import TIME_NAMES, dated_headers, read_stamps
-from .places import SITE_NAMES, Places
+from ...readers.table import read_chunks
+from ...readers.time_stamps import TIME_NAMES, dated_headers, read_stamps
 from .screening import Screen
+from .site_layer import SITE_NAMES, Places
 
 UNNAMED = "series"  # the site of a table that has no site field
 STATUS = {"status": object, "reason": object}

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from ...core.dates import first_day, month_of
 from ...core.errors import counted, listed
 from ...core.messages import Remedy
-from ...core.months import first_day, month_of
 from ..reading.ratios import outliers
 from ..reading.record import Record
 from ..reading.site_series import SiteSeries

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...core.columns import needed_column
+from ...core.dates import first_day, month_of
 from ...core.files import TableFile
-from ...core.months import first_day, month_of
 from ...regression.ols import fit_ols
 from ...weather.station_matching import Station
 from ..dry_periods import dry_periods

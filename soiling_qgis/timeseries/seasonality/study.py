@@ -15,10 +15,10 @@ from ...core.options import SEED, UNITS
 from ...weather.rain_source import RainSource
 from ..reading.clock import Clock
 from ..reading.hourly import hourly
-from ..reading.rain import RainColumn, daily_rain
 from ..reading.ratios import USE_PLANT_SOILING, Ratios, names_performance
 from ..reading.record import Record
 from ..reading.second_tables import PM10_NAMES
+from ..reading.series_rain import RainColumn, daily_rain
 from ..reading.site_series import Chunk, SiteSeries
 from . import options
 from .losses import daily_series, monthly_losses

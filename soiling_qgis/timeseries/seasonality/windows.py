@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ...core import MONTHS
-from ...core.dates import as_dates
+from ...core.dates import as_dates, first_day
 from ...core.errors import SoilingError, counted, listed
 from ...core.messages import Message, Remedy
-from ...core.months import first_day
 from ...physical.variability import svi, svi_class, svi_uncertainty
 from ..reading.site_series import SiteSeries, failure
 from .losses import days_per_value, monthly_losses

@@ -17,9 +17,9 @@ from ..dry_periods import FEWEST_VALUES, RATE_COLUMNS, SPAN_COLUMNS, period_slop
 from ..exposure import EXPOSURE_COLUMNS, STAYS_CLEAN, exposure, part_year_note
 from ..reading.clock import HOUR, Clock
 from ..reading.hourly import hourly
-from ..reading.rain import RainColumn, daily_rain
 from ..reading.ratios import HIGHEST_PCT, LOWEST_PCT, Ratios
 from ..reading.record import Record
+from ..reading.series_rain import RainColumn, daily_rain
 from ..reading.site_series import Chunk, SiteSeries, daily_table, failure, typed_table
 from . import options
 from .baseline import Baseline, check_not_swapped, find_baseline
@@ -32,8 +32,8 @@ from .cleanings import (
     stays_clean,
 )
 from .daily import Filters, daily_ratios
-from .faults import sensor_faults
 from .sensors import Sensors
+from .steps import sensor_faults
 
 DROPPED = [
     "dropped_rows",

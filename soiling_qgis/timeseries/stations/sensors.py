@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...core.columns import needed_column
+from ...core.dates import as_stamps
+from ...core.dependencies import require
 from ...core.errors import SoilingError, counted
 from ...core.messages import Message, Remedy, message_of
 from ...core.options import UNITS
@@ -19,7 +21,6 @@ from ..reading.ratios import LOWEST_PCT, USE_PLANT_SOILING, Ratios, names_perfor
 from ..reading.record import Record
 from ..reading.site_series import Chunk, SiteSeries
 from . import options
-from .irradiance import plane_of_array
 
 _CLEAN_NAMES = (
     *("isc_clean", "isc_clean_a", "isc_cleaned", "clean_isc", "isc_control", "clean"),
@@ -35,6 +36,8 @@ _HIGHEST_PAIR_PCT = 200  # leaves room for a soiled cell that is the larger of t
 _DARK_WM2 = 10
 _DAYLIGHT_WM2 = 100
 _SUNLIGHT_WM2 = 200
+
+_ALBEDO = 0.2
 
 
 @dataclass(frozen=True)
@@ -170,7 +173,7 @@ class Sensors:
             utc = mid_hour - record.offset
         else:
             utc = mid_hour - nominal_offset(lon)
-        return plane_of_array(ghi.clip(lower=0).to_numpy(), utc, lonlat, tilt, azimuth)
+        return _plane_of_array(ghi.clip(lower=0).to_numpy(), utc, lonlat, tilt, azimuth)
 
 
 def _angle(series: SiteSeries, site: str, name: str, otherwise: float | None) -> float:
@@ -196,3 +199,40 @@ def _bridged(series: SiteSeries, site: str, record: Record, poa: pd.Series) -> p
         days = counted(len(np.unique(record.days[dead])), "day")
         series.note(site, f"On {days} without irradiance, the clean cell's current stands in.")
     return poa.mask(dead, implied)
+
+
+def _plane_of_array(
+    ghi: np.ndarray, utc: np.ndarray, lonlat: np.ndarray, tilt: float, azimuth: float
+) -> np.ndarray:
+    """Split GHI by Erbs's model and transpose it by Hay and Davies's. The result is in W/m².
+
+    Parameters
+    ----------
+    ghi
+        Global horizontal irradiance, in W/m².
+    utc
+        The moment of each value, in seconds since 1970.
+    lonlat
+        The site's longitude and latitude, in degrees.
+    tilt, azimuth
+        The fixed plane, in degrees from the horizontal and from north.
+    """
+    pvlib = require("pvlib")
+    times = as_stamps(utc).tz_localize("UTC")
+    sun = pvlib.solarposition.ephemeris(times, latitude=lonlat[1], longitude=lonlat[0])
+    zenith = sun.apparent_zenith.to_numpy()
+    day_of_year = times.day_of_year.to_numpy()
+    parts = pvlib.irradiance.erbs(ghi, zenith, day_of_year)
+    on_plane = pvlib.irradiance.get_total_irradiance(
+        surface_tilt=tilt,
+        surface_azimuth=azimuth,
+        solar_zenith=zenith,
+        solar_azimuth=sun.azimuth.to_numpy(),
+        dni=parts["dni"],
+        ghi=ghi,
+        dhi=parts["dhi"],
+        dni_extra=pvlib.irradiance.get_extra_radiation(day_of_year),
+        albedo=_ALBEDO,
+        model="haydavies",
+    )
+    return np.asarray(on_plane["poa_global"])

@@ -1,4 +1,7 @@
-"""Steps up in a daily soiling ratio, which is in percent, by day number and without NaN."""
+"""Jumps in a daily soiling ratio: the steps up of cleanings, and the spells of a sensor's fault.
+
+The ratio is in percent, by day number and without NaN.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import stats
 
-from ...core.runs import true_runs
+from ...core.ragged import true_runs
 
 # A step counts as a cleaning only if it exceeds both of these, so that neither rounding nor noise
 # passes for one.
@@ -18,6 +21,11 @@ _SMALLEST_STEP_IN_SDS = 3  # of a day's noise
 _SIDE = 5  # values compared on each side of a possible cleaning
 _TREND_LAG = 3  # values between the two ends of each slope
 _NEAR_DAYS = 7  # a ratio further from a cleaning says nothing of it
+
+# To be a fault, a spell must exceed the usual top of the record by both of these margins, so that
+# neither a small offset nor noise passes for one.
+_LEAST_EXCESS_PCT = 2.0
+_EXCESS_IN_SDS = 4  # of a day's noise
 
 
 def detect_cleanings(ratio_pct: pd.Series) -> np.ndarray:
@@ -98,3 +106,25 @@ def _steps(values: np.ndarray, side: int, average: Callable) -> np.ndarray:
     windows = sliding_window_view(np.r_[padding, values, padding], side)
     averages = average(windows, axis=1)
     return averages[side:] - averages[:-side]
+
+
+def sensor_faults(ratio_pct: pd.Series) -> pd.Index:
+    """The days of each spell that lies well above both 100% and the rest of the record.
+
+    A sound cell that merely reads high is also up there after each cleaning, but it then falls
+    slowly and smoothly as it soils. So a spell is a fault only if it ends with a sudden drop, or if
+    the ratio climbs during it. ``ratio_pct`` is by day number, without NaN.
+
+    >>> sensor_faults(pd.Series([99.0] * 9 + [104, 109, 106] + [98.0] * 9)).tolist()
+    [9, 10, 11]
+    """
+    margin = max(_LEAST_EXCESS_PCT, _EXCESS_IN_SDS * daily_noise(ratio_pct))
+    values = ratio_pct.to_numpy()
+    usual_top = max(100, np.quantile(values, 0.75))
+    is_fault = np.zeros(len(values), bool)
+    for start, stop in zip(*true_runs(values > usual_top + margin)):
+        spell, after = values[start:stop], values[stop : stop + 1]
+        ends_at_a_stroke = (spell[-1] - after > margin).any()
+        climbs = (spell - np.minimum.accumulate(spell)).max() > margin
+        is_fault[start:stop] = ends_at_a_stroke or climbs
+    return ratio_pct.index[is_fault]

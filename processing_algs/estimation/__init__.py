@@ -1,1 +1,0 @@
-"""Estimates at new sites, and their validation."""

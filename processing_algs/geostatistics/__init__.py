@@ -1,0 +1,1 @@
+"""Variograms, uncertainty maps, kriging and its validation."""

@@ -1,0 +1,1 @@
+"""Parameters that algorithms of several groups have in common."""

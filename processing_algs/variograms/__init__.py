@@ -1,1 +1,0 @@
-"""Variograms and uncertainty maps."""
