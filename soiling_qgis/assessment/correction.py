@@ -48,6 +48,7 @@ from .terms import Effects
 
 # The nugget is the fitted one, plus all that the sites known only as ">0.99" may hide of it.
 LOCAL = Model("exponential", range_km=120.0, nugget=0.063, sill=0.163)
+_FIELD_MEAN = -LOCAL.sill / 2
 UNTESTED_VARIANCE = 0.35
 REGIONAL_VARIANCE = 0.08
 REGIONAL_KM = 1600  # sites this far apart share nothing
@@ -59,6 +60,7 @@ _SCATTER_SD = 2.3
 # For each factor of the ``Scatter``, NREL's sites count as this many of the user's. The nugget can
 # only grow, so it may follow them sooner.
 _PRIOR_SITES = (2, 4, 4)
+_ANY_LEVEL_VARIANCE = 10.0  # so wide that it leaves a region's level free
 _ALL_SITES_UP_TO = 2000  # of more, each degree square uses the nearest ``_SITES_PER_SQUARE``
 _SITES_PER_SQUARE = 500
 _MOST_TO_LEARN_FROM, _LEARNING_ROUNDS = 800, 10
@@ -143,6 +145,11 @@ def _smoothed(correlation: np.ndarray) -> np.ndarray:
     return correlation * (2 - correlation)
 
 
+def _inverse(lower: np.ndarray) -> np.ndarray:
+    """Of the matrix with this Cholesky factor."""
+    return cho_solve((lower, True), np.eye(len(lower)))
+
+
 class Deviation(NamedTuple):
     """The distribution of z at each place."""
 
@@ -195,7 +202,7 @@ class Correction:
         local_sill, untested = scatter.local_sill, scatter.untested * places.untested_sd**2
         variance = local_sill + untested + REGIONAL_VARIANCE - explained
         return Deviation(
-            mean=kriged - local_sill / 2 + product(places.context, self.effects.mean),
+            mean=kriged + _FIELD_MEAN + product(places.context, self.effects.mean),
             variance=variance + self.effects.variance(places.context),
             plant_variance=scatter.between_plants(variance, places.untested_sd),
             dry_spell_sd=dry_spell_sd,
@@ -227,7 +234,7 @@ class Correction:
                 effects = Effects.of(self.widths, left[1:, 1:], left[1:, 0])
                 error[tested] -= errors[own, 1:] @ effects.mean
                 variance[tested] += effects.variance(context[tested])
-        mean = values[:, 0] - error - self.scatter.local_sill / 2
+        mean = values[:, 0] - error + _FIELD_MEAN
         variance -= self.error_variance
         plant_variance = self.scatter.between_plants(variance, self.sites.untested_sd)
         return Deviation(mean, variance, plant_variance, np.zeros(len(values)))
@@ -310,39 +317,54 @@ class _Field:
     @cached_property
     def centred(self) -> np.ndarray:
         """The deviations, less the terms and the field's mean."""
-        return self.measured.deviation - self.terms + self.scatter.local_sill / 2
+        return self.measured.deviation - self.terms - _FIELD_MEAN
 
     def likelier_scatter(self) -> Scatter:
         """One step of MacKay's iteration towards the likeliest factors, with NREL's as the prior.
 
         Plants that stray from the model, or from each other, widen the intervals, and each one's
         reach shrinks. Many that agree narrow them, but never below the nugget of NREL's sites.
+
+        Only the differences between neighbours can show a nugget, so it is learnt with their common
+        level left free. Otherwise a lone dirty site would pass for an odd plant, and count for less
+        the dirtier it is.
         """
         sites = self.measured.sites
-        correlation = _local_correlation(cdist(sites.xyz, sites.xyz))
+        chord_km = cdist(sites.xyz, sites.xyz)
+        correlation = _local_correlation(chord_km)
+        any_level = _ANY_LEVEL_VARIANCE * regional_correlation(chord_km)
+        of_differences = _inverse(cholesky(self.covariances + any_level, lower=True))
         parts = (
-            LOCAL.nugget * np.eye(len(correlation)),
-            (LOCAL.sill - LOCAL.nugget) * correlation,
-            np.outer(sites.untested_sd, sites.untested_sd) * _smoothed(correlation),
+            (LOCAL.nugget * np.eye(len(correlation)), of_differences),
+            ((LOCAL.sill - LOCAL.nugget) * correlation, self.precision),
+            (
+                np.outer(sites.untested_sd, sites.untested_sd) * _smoothed(correlation),
+                self.precision,
+            ),
         )
-        weighted, factors = product(self.precision, self._within(self._limits(_SCATTER_SD))), []
-        for factor, part, prior_sites in zip(self.scatter, parts, _PRIOR_SITES):
+        values, factors = self._within(self._limits(_SCATTER_SD)), []
+        for factor, (part, precision), prior_sites in zip(self.scatter, parts, _PRIOR_SITES):
+            weighted = product(precision, values)
             shown = factor**2 * (weighted @ product(part, weighted))
-            sites_worth = factor * (self.precision * part).sum()
+            sites_worth = factor * (precision * part).sum()
             factors.append((prior_sites + shown) / (prior_sites + sites_worth))
         nugget, local, untested = factors
         return Scatter(max(nugget, 1), local, untested)
 
+    @property
+    def covariances(self) -> np.ndarray:
+        sites = self.measured.sites
+        own = np.diag(self.scatter.nugget * LOCAL.nugget + self.measured.error_variance)
+        return covariance(sites, sites, self.scatter) + own
+
     @cached_property
     def lower(self) -> np.ndarray:
         """The Cholesky factor of the sites' covariances."""
-        sites = self.measured.sites
-        own = np.diag(self.scatter.nugget * LOCAL.nugget + self.measured.error_variance)
-        return cholesky(covariance(sites, sites, self.scatter) + own, lower=True)
+        return cholesky(self.covariances, lower=True)
 
     @cached_property
     def precision(self) -> np.ndarray:
-        return cho_solve((self.lower, True), np.eye(len(self.lower)))
+        return _inverse(self.lower)
 
     @cached_property
     def values(self) -> np.ndarray:

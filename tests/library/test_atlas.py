@@ -210,6 +210,17 @@ def test_one_site_moves_no_figure_1000_km_away_by_over_a_fifth(place, azimuth, l
         assert with_it[name] == pytest.approx(without[name], rel=0.2)
 
 
+@pytest.mark.parametrize("place", [(-95, 33), (-119.5, 36), (13.4, 52.5), RIYADH])
+def test_the_dirtier_a_lone_site_is_the_dirtier_is_its_neighbour(place):
+    """Even where the model, which is tested in Texas, expects a twentieth of that loss."""
+    beside_it, losses = points([travelled(place, 0, 5)]), [0.0, 2, 4, 9, 14, 20, 29]
+    found = pd.concat(assess_sites(beside_it, points([place], loss_pct=[loss])) for loss in losses)
+    for name in "loss_pct", "p50_loss_pct", "p90_loss_pct":
+        assert (np.diff(found[name]) > -1e-6).all()
+    assert (found.p90_loss_pct >= found.loss_pct).all()
+    assert found.loss_pct.iloc[3] == pytest.approx(9, rel=0.3)
+
+
 def test_many_sites_that_agree_set_their_regions_level():
     """They lose half of the model's. None lies within 150 km of the candidate."""
     centre = (78.0, 22.0)

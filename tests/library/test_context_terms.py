@@ -119,13 +119,14 @@ def test_a_predictor_adds_to_the_model_counts_once_and_is_not_extrapolated():
 
 def test_a_term_grows_smoothly_with_its_support():
     moves = []
-    for strength in np.linspace(0, 0.3, 9):
+    for strength in np.linspace(0, 0.3, 33):
         measured, candidates = with_dust(strength)
         twins = candidates.iloc[[0, 0]].assign(dust=[1, -1])
         high, low = assess_sites(twins, measured, predictors="dust").loss_pct
         moves.append(np.log(high / low) / 2)
     assert abs(moves[0]) < 0.02 and moves[-1] == pytest.approx(0.3, abs=0.08)
-    assert np.diff(moves).min() + 0.005 >= 0 and np.diff(moves).max() < 0.12
+    # A term that is switched on would jump by its whole effect, of about 0.2.
+    assert np.diff(moves).min() + 0.005 >= 0 and np.diff(moves).max() < 0.05
 
 
 def test_a_fleet_that_does_not_follow_the_models_pattern_flattens_it():

@@ -64,7 +64,9 @@ def test_one_site_at_the_spot_gives_the_conditional_normal():
     between_plants = nugget + (spread**2 - nugget) * (sill - nugget) / (whole - nugget)
     expected = np.expm1([mean + between_plants / 2, *norm.ppf([0.025, 0.9, 0.975], mean, spread)])
     found = site[["loss_pct", "loss_low_pct", "p90_loss_pct", "loss_high_pct"]]
-    assert found.tolist() == pytest.approx(expected, rel=0.01)  # the cap takes a little
+    rates = points([place] * 4, rate=expected * site.model_rate_pct_day / model)
+    under_the_cap = monthly_soiling(rates, rate_field="rate").loss_pct
+    assert found.tolist() == pytest.approx(under_the_cap.tolist(), rel=0.001)
 
 
 def test_each_quantile_is_a_rate_that_runs_under_the_cap():
@@ -309,7 +311,7 @@ def test_the_rate_and_the_washed_loss_are_those_of_the_monthly_losses():
     assert site.loss_09_pct == pytest.approx(washed.loss_09_pct[0]) != unwashed.loss_09_pct
     by_the_atlas, once = (assessed(FRESNO, wash_dates=date) for date in ("07-15", "2020-07-15"))
     assert by_the_atlas.washed_loss_pct < 0.7 * by_the_atlas.loss_pct
-    assert once.washed_loss_pct == pytest.approx(once.loss_pct) and "single date" in once.cautions
+    assert "washed_loss_pct" not in once and "single date" in once.cautions
 
 
 def test_a_suspect_gauge_at_a_measured_site_is_noted_with_what_rests_on_it(log):
