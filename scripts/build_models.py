@@ -94,6 +94,9 @@ class Chain:
         if definition.name() not in self.asked:
             if is_advanced:
                 definition.setFlags(definition.flags() | definition.FlagAdvanced)
+            # A user's model with this one as a step is invalid if it lacks a mandatory input.
+            if definition.defaultValue() is not None:
+                definition.setFlags(definition.flags() | definition.FlagOptional)
             box = core.QgsProcessingModelParameter(definition.name())
             column, row = divmod(len(self.asked), INPUTS_PER_COLUMN)
             place(box, -column, 40 + 55 * row)
