@@ -51,7 +51,7 @@ else:
         "Variogram": "variogram.result",
         "assess_sites": "assessment.public",
         "cleaning_plan": "physical.public",
-        "cross_validate": "assessment.validation",
+        "cross_validate": "assessment.cross_validation",
         "estimate": "estimation.estimates",
         "expected_soiling": "physical.public",
         "fit_variogram": "variogram.analysis",

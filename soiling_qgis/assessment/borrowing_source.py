@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
-from ..core.messages import Remedy
+from ..core.messages import Remedy, cause_of
 from ..estimation.methods import ready_method
 from ..estimation.options import ALL_SITES_UP_TO
 from ..estimation.study import EstimationSettings
@@ -136,7 +136,8 @@ def _assessed(
         for caution in rain.cautions():
             if caution.concerned.any() and caution.message not in warned:
                 warned.add(caution.message)
-                feedback.warn("In a part of the map: " + caution.message)
+                # Its remedy may be MAX_KM, which in a map is the outer radius.
+                feedback.warn("In a part of the map: " + cause_of(caution.message))
         return corrected.forecast(lonlat, conditions, progress)
 
     return forecast

@@ -48,12 +48,18 @@ def test_a_loss_with_its_washes_a_year_gives_its_rate():
     assert "Yard: It was washed. Its rate, 0.2 points" in site.cautions
 
 
-@pytest.mark.parametrize("loss, dirt_days, usual", [(2.0, 36, 2), (2.0, 18, 4), (25.0, 36, 25)])
+@pytest.mark.parametrize("loss, dirt_days, usual", [(2.0, 36, 2), (2.0, 18, 4), (24.0, 36, 24)])
 def test_an_unwashed_year_becomes_a_usual_one(loss, dirt_days, usual):
     columns = {"washes_per_year": 0, "days_since_cleaning": dirt_days, "year_covered_pct": 100}
     site = assessed(options={"weather": RAIN}, loss_pct=loss, **columns)
     assert site.nearest_loss_pct == pytest.approx(usual)
     assert ("wetter or drier" in site.cautions) == (usual != loss)
+
+
+def test_a_loss_near_the_cap_is_that_of_the_highest_credible_rate():
+    columns = {"washes_per_year": 0, "days_since_cleaning": 36, "year_covered_pct": 100}
+    site = assessed(options={"weather": RAIN}, loss_pct=28.0, **columns)
+    assert site.nearest_loss_pct == pytest.approx(np.minimum(1.2 * np.arange(73), 30).mean())
 
 
 def test_a_long_record_keeps_its_own_dry_spells_against_the_atlas():

@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parents[2]
 PUBLIC = {name: getattr(soiling_qgis, name) for name in soiling_qgis.__all__}
 FUNCTIONS = [name for name, value in PUBLIC.items() if inspect.isfunction(value)]
 SECTIONS = ["Parameters", "Returns", "Notes", "References", "Examples"]
-A_UNIT = re.compile(r"\b(km|mm|kWh?|points|degrees|days|unit|unitless)\b|%|µg/m³")
+A_UNIT = re.compile(r"\b(km|mm|kWh?|MW|points|degrees|days|unit|unitless)\b|%|µg/m³")
 
 
 def sections_of(function):

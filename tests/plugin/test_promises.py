@@ -4,6 +4,7 @@ The files in tests/data/released are never regenerated: a release only adds to t
 """
 
 import json
+from math import exp
 from pathlib import Path
 
 import pytest
@@ -80,11 +81,16 @@ def test_a_variogram_of_format_2_opens_whole(tmp_path):
     again = json.loads((tmp_path / "again.json").read_text())
     assert all(again[key] == saved[key] for key in ("model", "default_model", "lags", "provenance"))
     site = layer([(-119, 36)], ratio_pct=[96.0])
-    rings = run("uncertaintybuffers", INPUT=site, VARIOGRAM=str(path), STEP_KM=2000, MAX_KM=2000)
+    given = {"INPUT": site, "TARGETS": layer([(-119, 40)]), "VARIOGRAM": str(path)}
+    far = frame(run("estimate", **given)["OUTPUT"]).iloc[0]
     default = saved["default_model"]
-    sill = default["widening"] * sum(member["sill"] for member in default["members"]) / 4
-    worst_loss = (4**0.5 + 1.959964 * (2 * sill) ** 0.5) ** 2
-    assert frame(rings["OUTPUT"]).low_pct[0] == pytest.approx(100 - worst_loss)
+    gammas = [
+        one["sill"] - (one["sill"] - one["nugget"]) * exp(-3 * far.nearest_km / one["range_km"])
+        for one in default["members"]
+    ]
+    worst_loss = (4**0.5 + 1.959964 * (2 * default["widening"] * sum(gammas) / 4) ** 0.5) ** 2
+    assert far.low_pct == pytest.approx(100 - worst_loss, rel=1e-5)
+    assert len(frame(run("uncertaintybuffers", INPUT=site, VARIOGRAM=str(path))["OUTPUT"]))
 
 
 def test_a_regression_of_format_1_predicts_as_statsmodels():
