@@ -29,7 +29,8 @@ def compare(job: str, candidates: Path, **conditions: Path) -> None:
                 **conditions,
             ),
         ],
-        within_seconds=20,
+        repeats=9,  # the ratio of two such short times varies by a fifth from one pair to the next
+        within_seconds=45,
     )
     harness.times_as_long(job, ours, "`native:buffer`", native)
 

@@ -86,22 +86,23 @@ class AtlasRain:
     @property
     def months(self) -> np.ndarray:
         """The same for each month, along a third axis."""
-        return self._means[0]
+        return self._monthly[0]
 
     @property
     def month_sums(self) -> np.ndarray:
         """Likewise each month's plain sum over its days."""
-        return self._means[1]
+        return self._monthly[1]
 
     @cached_property
-    def _means(self) -> np.ndarray:
-        means = np.zeros((2, len(self.chances), len(CAP_DAYS), 12))
+    def _monthly(self) -> tuple[np.ndarray, np.ndarray]:
+        weighted, plain = np.zeros((2, len(self.chances), len(CAP_DAYS), 12))
         for rows in blocks(len(self.chances), _CELLS_AT_ONCE):
             kept, sun = self.take(rows).kept, self.sun[rows]
-            dirt_days = _with_yearly_wash(np.array(list(_dirt_days(kept))), kept)
-            means[0, rows] = (by_month(dirt_days * sun) / by_month(sun)).swapaxes(0, 1)
-            means[1, rows] = by_month(dirt_days).swapaxes(0, 1)
-        return means
+            sums = [(by_month(days * sun), by_month(days)) for days in _dirt_days(kept)]
+            by_sun, by_day = np.swapaxes(sums, 0, 1)
+            weighted[rows] = _with_yearly_wash(by_sun / by_month(sun), kept).swapaxes(0, 1)
+            plain[rows] = _with_yearly_wash(by_day / MONTH_DAYS, kept).swapaxes(0, 1)
+        return weighted, plain * MONTH_DAYS
 
 
 class AtlasSpans:

@@ -41,7 +41,8 @@ def site_map(assessment: Assessment, table: pd.DataFrame, height: float, axes: A
     _draw_sites(drawing, assessment, table, with_measured=bool(around))
     are_few = len(assessment.table) <= FEW
     _label(drawing, labelled.name if are_few else labelled.number.astype(str), lonlat)
-    drawing.axes.legend(loc="best", bbox_to_anchor=_ABOVE_THE_SCALE, fontsize=8)
+    legend = drawing.axes.legend(loc="best", bbox_to_anchor=_ABOVE_THE_SCALE, fontsize=8)
+    legend.set_in_layout(False)  # it lies inside the map, and its place is slow to find
     return drawing.figure
 
 
