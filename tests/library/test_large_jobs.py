@@ -34,7 +34,7 @@ def noisy_sites(lonlat):
     [((-118, 36), 400, 25, 450), ((180, 70), 2500, 130, 2900), ((10, 0), 3, 0.1, 2)],
 )
 def test_a_histogram_of_pairs_equals_brute_force(centre, radius_km, lag_km, max_km, monkeypatch):
-    monkeypatch.setattr(empirical, "FEWEST_SITES", 0)
+    monkeypatch.setattr(empirical, "_FEWEST_SITES", 0)
     lonlat = scatter(centre, radius_km, 500)
     lonlat[1] = lonlat[0]
     lonlat[2] = (-60, -40)

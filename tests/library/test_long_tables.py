@@ -85,7 +85,7 @@ def test_each_site_gets_the_nearest_whole_record_with_or_without_an_index(monkey
 def test_weather_and_its_rain_statistics_import_nothing_slow():
     code = (
         f"import sys; sys.path[:] = {sys.path};"
-        "import soiling_qgis.readers.weather, soiling_qgis.predictors.rain;"
+        "import soiling_qgis.readers.weather, soiling_qgis.predictors.rain_statistics;"
         "print(*(name for name in ('scipy', 'matplotlib', 'rasterio') if name in sys.modules))"
     )
     imported = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True)
