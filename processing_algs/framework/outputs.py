@@ -11,6 +11,7 @@ from typing import Any
 from qgis import core
 
 from ...soiling_qgis.core.errors import SoilingError
+from ...soiling_qgis.core.gdal_calls import quiet_gdal
 from ...soiling_qgis.core.messages import Message, ParameterId, Remedy
 from ...soiling_qgis.core.side_files import has_own_style_file, style_file
 from . import addresses, styles
@@ -169,7 +170,8 @@ class Raster(Destination):
     def write(self, run: Run, packed: Any) -> str | None:
         if self.target is None:
             return None
-        layer = core.QgsRasterLayer(str(self.path), self.path.stem, "gdal")
+        with quiet_gdal():  # QGIS asks for each band's histogram, which a constant band lacks
+            layer = core.QgsRasterLayer(str(self.path), self.path.stem, "gdal")
         self._dress(layer)
         styles.save_style_file(layer, self.path)
         del layer  # upon which GDAL saves its statistics, and reports no failed write

@@ -87,6 +87,12 @@ def test_the_loss_map_tells_a_client_what_it_shows_and_where_it_is_untested(tmp_
     assert "(Measured site)" in border and "255 sites of the NREL" in border
 
 
+def test_a_map_with_a_constant_band_prints_no_error(tmp_path, capfd):
+    """In northern Spain, every interval starts at zero."""
+    run("lossmap", EXTENT="-6,-3,41,43 [EPSG:4326]", CELL_KM=40, OUTPUT=str(tmp_path / "a.tif"))
+    assert "ERROR" not in capfd.readouterr().err
+
+
 def test_an_extent_from_east_to_west_crosses_the_antimeridian(tmp_path):
     fiji = {"EXTENT": "176,-178,-20,-15 [EPSG:4326]", "OUTPUT": str(tmp_path / "fiji.tif")}
     assert "Suva" in words_of("lossmap", tmp_path / "a.pdf", CELL_KM=10, **fiji)
