@@ -25,8 +25,7 @@ from ..uncertainty.borrowing import Borrowing, borrowing_rmse
 from .assessor import Assessor
 from .cautions import cautions_of
 from .conditions import Conditions, ConditionSources
-from .corrected_model import FIGURES
-from .effects import layer_effects
+from .corrected_model import FIGURES, layer_effects
 from .exceedance import Exceedance, exceedance_fields
 from .measurements import read_measurements, with_predictors
 from .money import Money

@@ -13,10 +13,10 @@ from ..sites.measured import Sites
 from ..variogram.analysis import FEWEST_SITES
 from ..variogram.ensemble import Ensemble
 from . import bundled_sites
+from .context import FEWEST_SITES as FEWEST_FOR_A_TERM
+from .context import title_of
 from .corrected_model import CorrectedModel
 from .measurements import Measurements
-from .terms import FEWEST_SITES as FEWEST_FOR_A_TERM
-from .terms import title_of
 
 
 def are_too_few(sites: Sites) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,8 +25,9 @@ from ..geodesy.neighbours import Hidden, Neighbours
 from ..sites.measured import Sites
 from ..variogram.forecast import Forecast
 from ..variogram.transform import Transform
-from . import bundled_sites, terms
+from . import bundled_sites
 from .conditions import Conditions
+from .context import Term, design
 from .correction import LOCAL, Correction, Deviation, Places, regional_correlation
 from .measurements import NO_SITE, Measurements
 
@@ -38,6 +39,9 @@ _SPAN_MARGIN = 1.25  # conditions within this factor of the sites' are no extrap
 _NOTABLE_CORRELATION = 0.1  # sites that share less of the regional part correct nothing
 _PATTERN = "the model's loss"
 _OWN_VARIANCE = 0.02  # of a plant's own long-term z: its record is only a sample of its years
+
+HIDDEN_KM = 1  # so that the sites at one spot are hidden together
+_NOTABLE_POINTS, _NOTABLE_SHARE = 0.01, 0.01  # of the error, that a layer must save to have helped
 
 
 @dataclass(frozen=True)
@@ -70,10 +74,10 @@ class CorrectedModel:
         self.measured = measured
         table = measured.conditions.table
         names = measured.term_names if names is None else names
-        self.terms = list(filter(None, (terms.Term.of(name, table[name]) for name in names)))
+        self.terms = list(filter(None, (Term.of(name, table[name]) for name in names)))
         self._index = Neighbours(measured.sites.lonlat)
 
-    def without(self, term: terms.Term) -> CorrectedModel:
+    def without(self, term: Term) -> CorrectedModel:
         return CorrectedModel(self.measured, [one.name for one in self.terms if one is not term])
 
     def forecast(
@@ -199,18 +203,18 @@ class CorrectedModel:
         return self.measured.is_published[self._index.tree.query(xyz)[1]]
 
     @cached_property
-    def _pattern(self) -> tuple[terms.Term, Neighbours] | None:
+    def _pattern(self) -> tuple[Term, Neighbours] | None:
         """The model's own pattern as one more term, round the user's sites.
 
         The model was fitted to NREL's sites. A fleet elsewhere may show that its losses follow the
         model's highs and lows less, or more.
         """
         is_own = self.measured.is_own
-        term = terms.Term.of(_PATTERN, _pattern_of(self.measured.conditions)[_PATTERN][is_own])
+        term = Term.of(_PATTERN, _pattern_of(self.measured.conditions)[_PATTERN][is_own])
         return (term, Neighbours(self.measured.sites.lonlat[is_own])) if term else None
 
     def _places(self, lonlat: np.ndarray, conditions: Conditions) -> Places:
-        context = terms.design(self.terms, conditions.table)
+        context = design(self.terms, conditions.table)
         if self._pattern:
             term, own_sites = self._pattern
             nearness = regional_correlation(own_sites.tree.query(cartesian_km(lonlat))[0])
@@ -258,3 +262,39 @@ def _forecast(conditions: Conditions, deviation: Deviation) -> Forecast:
     return Forecast(
         centre, variance, _LogScale("log", True, conditions=conditions), 100 - estimate_pct
     )
+
+
+class LayerEffect(NamedTuple):
+    title: str
+    moved_pct: np.ndarray  # each candidate's loss, less what it would be without the layer
+    rmse_with: float
+    rmse_without: float
+
+    @property
+    def helped(self) -> bool:
+        saved = self.rmse_without - self.rmse_with
+        return saved > max(_NOTABLE_POINTS, _NOTABLE_SHARE * self.rmse_without)
+
+
+def layer_effects(
+    model: CorrectedModel,
+    lonlat: np.ndarray,
+    conditions: Conditions,
+    same_site: np.ndarray,
+    feedback: Feedback,
+) -> list[LayerEffect]:
+    """Each term's effect, found by fitting everything anew without it."""
+    quiet = feedback.muted()
+
+    def losses_and_error(corrected: CorrectedModel) -> tuple[np.ndarray, float]:
+        losses = 100 - corrected.forecast(lonlat, conditions, quiet, same_site).estimate
+        return losses, corrected.tests.track_record(HIDDEN_KM, quiet).rmse
+
+    if not model.terms:
+        return []
+    losses, rmse = losses_and_error(model)
+    effects = []
+    for term in feedback.each(model.terms):
+        losses_without, rmse_without = losses_and_error(model.without(term))
+        effects.append(LayerEffect(term.title, losses - losses_without, rmse, rmse_without))
+    return effects

@@ -44,7 +44,7 @@ from ..geodesy.ellipsoid import cartesian_km
 from ..sites.targets import distinct_rows
 from ..variogram.models import Model
 from . import bundled_sites
-from .terms import Effects
+from .context import Effects
 
 # The nugget is the fitted one, plus all that the sites known only as ">0.99" may hide of it.
 LOCAL = Model("exponential", range_km=120.0, nugget=0.063, sill=0.163)

@@ -17,7 +17,7 @@ from ..physical.plan import Plans
 from ..sites.measured import Sites
 from ..weather.daily_records import DailyRecord
 from .assessor import Assessor
-from .effects import LayerEffect
+from .corrected_model import LayerEffect
 from .exceedance import Exceedance
 from .money import Money
 from .what_if import in_its_own_cells

@@ -32,6 +32,9 @@ _ACCEPTED = re.compile(r"ok|good|valid|pass(ed)?|verified|t|trace|e|estimated", 
 # GSOD: I is a day with no report, and H a day on which rain was seen but not measured.
 _NOAA_REJECTED = re.compile(r"[^,]*, *[A-Z].*|P,.*|[HI]")
 
+_ALSO_IN_LAYERS = (999, 999.9, -(2**31))
+HUGE = 1e15  # NetCDF's and GIS programs' fills start here; no quantity of ours comes near
+
 
 def is_fill_value(values: np.ndarray, ambiguous: bool = True) -> np.ndarray:
     """True where a reading is a code for "no value", such as -999 or 9999.
@@ -101,3 +104,26 @@ def _flag_column(table: pd.DataFrame, name: str) -> str | None:
     own = [f"{stem}_{ending}" for stem in stems for ending in ("attributes", *_FLAG_NAMES)]
     before = [f"{start}_{stem}" for stem in stems for start in ("qc", "q")]
     return find_column(table, *own, *before, *_FLAG_NAMES)
+
+
+def may_be_fill(values: np.ndarray | float) -> np.ndarray:
+    """True at values such as −999 and 9999, also if they were stored in single precision."""
+    values = np.asarray(values, dtype=float)
+    return is_fill_value(values, False) | np.isin(values.round(2), _ALSO_IN_LAYERS)
+
+
+def is_fill(value: float, others: np.ndarray, source: str, feedback: Feedback) -> bool:
+    """Whether a possible fill value is one: no ordinary value in ``others`` comes halfway to it.
+
+    So 999 among heights of 980 m is a height, and among concentrations of 30 µg/m³ it is a fill.
+    Either way, a warning names it and its ``source``.
+    """
+    ordinary = others[~may_be_fill(others) & (others != value)]
+    if (ordinary / value > 0.5).any():
+        feedback.warn(
+            f"{source} has {value:g}, which often means no data. It is kept, as other values "
+            "come near it. If it does mean that, make it no-data in the layer."
+        )
+        return False
+    feedback.warn(f"{source} has {value:g}, a fill value; taken as missing.")
+    return True

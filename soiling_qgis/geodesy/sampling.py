@@ -15,10 +15,10 @@ import shapely
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import NoData, RasterFile
+from ..core.fill_values import HUGE, is_fill, may_be_fill
 from ..core.messages import Message
 from .circles import circles
 from .datasets import open_dataset, subject_of, variables
-from .fills import HUGE, is_fill, may_be_fill
 from .placement import ListedCoordinates, Placement, placement
 from .raster_io import Dataset, Window
 

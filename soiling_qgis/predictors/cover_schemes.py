@@ -15,8 +15,8 @@ from pyproj import CRS
 
 from ..core.errors import SoilingError, listed
 from ..core.feedback import Feedback
+from ..core.fill_values import may_be_fill
 from ..core.messages import Message, Remedy
-from ..geodesy.fills import may_be_fill
 from ..geodesy.sampling import Raster
 from ..readers.attribute_tables import attribute_table
 from . import options

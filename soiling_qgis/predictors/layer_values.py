@@ -13,9 +13,9 @@ from ..core.columns import column, key, labels
 from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.files import RasterFile
+from ..core.fill_values import HUGE, is_fill, may_be_fill
 from ..core.messages import Message, ParameterId, Remedy
 from ..geodesy.datasets import variables
-from ..geodesy.fills import HUGE, is_fill, may_be_fill
 from ..geodesy.sampling import Raster, open_raster
 from ..geodesy.zones import Zones
 from ..readers.attribute_tables import attribute_table

@@ -10,9 +10,9 @@ import pandas as pd
 
 from ..core.feedback import LOGGED, Feedback
 from ..sites.measured import Sites
+from ..variogram.analysis import fit_model
 from ..variogram.diagnosis import NO_STRUCTURE
 from ..variogram.ensemble import Ensemble
-from ..variogram.families import fit_model
 from ..variogram.fit_check import declustered_lags
 from ..variogram.forecast import Forecast
 from ..variogram.models import Z95, Model

@@ -16,10 +16,12 @@ from . import options
 from .diagnosis import cautions
 from .empirical import lag_table
 from .ensemble import Ensemble
-from .families import fit_model, likeliest_ensemble
-from .fitting import filled_lags, line_inside_range
+from .fitting import Fitted, filled_lags, fit_paper, fit_weighted, line_inside_range
 from .measurement_errors import with_errors
+from .models import Model
 from .pairs import Lags, choose_lags
+from .posterior import fit_ensemble
+from .reml import fit_reml
 from .result import LAG_COLUMNS, Variogram, provenance
 from .transform import Transform
 
@@ -190,3 +192,34 @@ def check_fittable(sites: Sites) -> None:
             f"The values are constant ({sites.values[0]:g} at all {len(sites):,} sites), so there "
             f"is no variation to model. Choose another field, add sites, {remedy}"
         )
+
+
+def fit_model(
+    sites: Sites,
+    lagged: tuple[pd.DataFrame, Lags] | None,
+    model: str,
+    fit: str,
+    feedback: Feedback = LOGGED,
+) -> Model:
+    """Fit the model named, or the best of the paper's three. REML needs no lag table."""
+
+    def one(name: str) -> Fitted:
+        feedback.check()
+        if options.FIT.check(fit) == "reml" or lagged is None:
+            return fit_reml(name, sites, feedback=feedback)
+        return (fit_paper if fit == "paper" else fit_weighted)(name, *lagged)
+
+    return min(map(one, _families(model)), key=lambda fitted: fitted.misfit).model
+
+
+def likeliest_ensemble(
+    model: str, sites: Sites, transform: Transform, feedback: Feedback, start: Model | None = None
+) -> Ensemble:
+    """``fit_ensemble`` for the model named, or for the best of the paper's three."""
+    names = (start.name,) if start else _families(model)
+    fits = [fit_ensemble(name, sites, transform, feedback, start) for name in names]
+    return min(fits, key=lambda fitted: fitted[1])[0]
+
+
+def _families(model: str) -> tuple[str, ...]:
+    return options.PAPER_MODELS if options.MODEL.check(model) == "best" else (model,)

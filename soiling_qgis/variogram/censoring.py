@@ -16,9 +16,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import scipy  # loads its slow optimisers only when one is called
 from scipy.linalg import cho_solve, cholesky
 from scipy.linalg.lapack import dtrtri
-from scipy.optimize import minimize_scalar
 from scipy.spatial.distance import cdist
 from scipy.special import log_ndtr
 
@@ -85,7 +85,9 @@ def widening_for_bounds(sites: Sites, model: Model) -> float:
         measured = np.sum(errors**2 / factor + np.log(factor))
         return measured - 2 * log_ndtr(margins / np.sqrt(factor)).sum()
 
-    return float(minimize_scalar(misfit, bounds=(1, _MOST_WIDENING), method="bounded").x)
+    return float(
+        scipy.optimize.minimize_scalar(misfit, bounds=(1, _MOST_WIDENING), method="bounded").x
+    )
 
 
 def _group_covariances(sites: Sites, model: Model) -> Iterator[tuple[np.ndarray, np.ndarray]]:

@@ -15,10 +15,9 @@ from ..core.feedback import Feedback
 from ..core.messages import Message, Remedy
 from ..sites.measured import Sites
 from . import options
-from .analysis import analyse, check_fittable
+from .analysis import analyse, check_fittable, likeliest_ensemble
 from .diagnosis import NO_STRUCTURE, lacks_structure, site_cautions, warn_of_notes
 from .ensemble import Ensemble
-from .families import likeliest_ensemble
 from .fitting import TooFewLags
 from .models import Model
 from .reml import check_drift, trend_terms

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares, nnls
+import scipy  # loads its slow optimisers only when one is called
 
 from ..core.errors import SoilingError, counted
 from ..core.messages import Message, Remedy
@@ -52,7 +52,7 @@ def fit_paper(name: str, table: pd.DataFrame, lags: Lags) -> Fitted:
     start, bounds = _with_shape(
         name, start=[lags.lag_km, 4.0, 0.5], low=[0, 0, 0], high=[np.inf] * 3
     )
-    solution = least_squares(
+    solution = scipy.optimize.least_squares(
         lambda x: _curve(name, km, x) - gamma, start, bounds=bounds, max_nfev=5000
     )
     return Fitted(_model(name, solution.x), solution.cost)
@@ -74,7 +74,9 @@ def fit_weighted(name: str, table: pd.DataFrame, lags: Lags) -> Fitted:
     def best_at(range_km: float) -> tuple[float, list]:
         """At a given range, the partial sill and the nugget are a linear fit."""
         rise = 1 - correlation(name, km / range_km, 1.0)
-        linear, misfit = nnls(np.column_stack([weights * rise, weights]), weights * gamma)
+        linear, misfit = scipy.optimize.nnls(
+            np.column_stack([weights * rise, weights]), weights * gamma
+        )
         return round(misfit, 9), [range_km, *np.maximum(linear, 1e-6)]
 
     ranges_km = np.geomspace(lags.lag_km / 2, 0.99 * longest_km, 40)
@@ -82,7 +84,7 @@ def fit_weighted(name: str, table: pd.DataFrame, lags: Lags) -> Fitted:
     start, bounds = _with_shape(
         name, start=first, low=[lags.lag_km / 10, 0, 0], high=[longest_km, np.inf, np.inf]
     )
-    solution = least_squares(
+    solution = scipy.optimize.least_squares(
         lambda x: weights * (_curve(name, km, x) - gamma), start, bounds=bounds, x_scale="jac"
     )
     solution.x[1:3] *= scale

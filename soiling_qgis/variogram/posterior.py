@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy  # loads its slow optimisers only when one is called
 from scipy.special import expit, logit, stdtrit
 
 from ..core.feedback import Feedback
@@ -164,7 +164,7 @@ def _posterior_misfit(sites: Sites, prior: _Prior, feedback: Feedback) -> Misfit
 def _peak(sites: Sites, prior: _Prior, start: np.ndarray, feedback: Feedback) -> np.ndarray:
     """The parameters at the posterior's mode."""
     misfit = _posterior_misfit(sites, prior, feedback)
-    solution = minimize(
+    solution = scipy.optimize.minimize(
         lambda x: misfit(x) / len(sites),
         start,
         method="L-BFGS-B",

@@ -10,9 +10,9 @@ import itertools
 import math
 
 import numpy as np
+import scipy  # loads its slow optimisers only when one is called
 from scipy.linalg import LinAlgError
 from scipy.linalg.lapack import dpotrf, dtrtrs
-from scipy.optimize import minimize
 from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
@@ -95,7 +95,7 @@ def fit_reml(
         starts = sorted((np.r_[np.log(point), shape] for point in grid), key=misfit)[:2]
     tolerances = {"ftol": 1e-12, "gtol": 1e-7, "eps": 1e-6}
     results = [
-        minimize(misfit, x, method="L-BFGS-B", bounds=bounds, options=tolerances)
+        scipy.optimize.minimize(misfit, x, method="L-BFGS-B", bounds=bounds, options=tolerances)
         for x in feedback.each(starts)
     ]
     best = min(results, key=lambda result: result.fun)

@@ -18,10 +18,9 @@ from ..core.options import SEED
 from ..core.threads import blocks
 from ..sites.measured import Sites
 from . import options
-from .analysis import analyse, check_fittable
+from .analysis import analyse, check_fittable, fit_model
 from .diagnosis import warn_of_notes
 from .empirical import lag_table
-from .families import fit_model
 from .pairs import Lags, Pairs, choose_lags
 from .result import Variogram, provenance
 

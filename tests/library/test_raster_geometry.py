@@ -10,7 +10,7 @@ from support import GEOD, write_raster
 
 from soiling_qgis import SoilingError
 from soiling_qgis.core.files import RasterFile
-from soiling_qgis.geodesy.fills import is_fill
+from soiling_qgis.core.fill_values import is_fill
 from soiling_qgis.geodesy.grid import plan_grid
 from soiling_qgis.geodesy.sampling import centres_inside, open_raster
 from soiling_qgis.geodesy.zones import Zones

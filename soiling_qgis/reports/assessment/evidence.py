@@ -11,9 +11,9 @@ import pandas as pd
 from scipy.special import bdtr
 
 from ... import __version__
-from ...assessment.effects import LayerEffect
+from ...assessment.context import FEWEST_SITES, title_of
+from ...assessment.corrected_model import LayerEffect
 from ...assessment.result import Assessment
-from ...assessment.terms import FEWEST_SITES, title_of
 from ...core.dependencies import FOUNDATION, require, version_of
 from ...core.feedback import Feedback
 from ..page import Page

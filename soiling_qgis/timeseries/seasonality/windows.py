@@ -11,7 +11,7 @@ from ...core import MONTHS
 from ...core.dates import as_dates, first_day
 from ...core.errors import SoilingError, counted, listed
 from ...core.messages import Message, Remedy
-from ...physical.variability import svi, svi_class, svi_uncertainty
+from ...physical.monthly import svi, svi_class, svi_uncertainty
 from ..reading.site_series import SiteSeries, failure
 from .losses import days_per_value, monthly_losses
 
