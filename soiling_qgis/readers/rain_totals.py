@@ -79,6 +79,11 @@ def kind_of(seconds: np.ndarray, values: np.ndarray, is_daily: bool) -> str | No
     return _depth_or_daily_total(stretches)
 
 
+def _is_reset(before: np.ndarray, after: np.ndarray) -> np.ndarray:
+    """A total that falls to under half has started again. A smaller fall is the gauge's noise."""
+    return after < before / 2
+
+
 def _days_spanned(seconds: np.ndarray) -> float:
     return (seconds[-1] - seconds[0]) / DAY
 
@@ -99,7 +104,7 @@ def _stands_between_rains(stretches: _Stretches, is_daily: bool) -> bool:
     before, after = stretches.value[:-1], stretches.value[1:]
     rises = after > before
     falls = after < before
-    resets = standing[:-1] & (after < before / 2)
+    resets = standing[:-1] & _is_reset(before, after)
     builds_on_earlier_rain = (rises & (before > 0)).any()
     never_falls = not falls.any() and not is_daily
     other_falls = falls.sum() - resets.sum()
@@ -215,7 +220,7 @@ def depths_of_running_total(seconds: np.ndarray, values: np.ndarray) -> np.ndarr
     resets = _calendar_resets(seconds, values)
     if resets is None:
         values = _without_dropouts(values)
-        resets = np.r_[False, values[1:] < values[:-1] / 2]
+        resets = np.r_[False, _is_reset(values[:-1], values[1:])]
     highest = pd.Series(values).groupby(resets.cumsum()).cummax().to_numpy()
     return np.where(resets, highest, np.diff(highest, prepend=highest[0]))
 
