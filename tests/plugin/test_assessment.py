@@ -40,8 +40,8 @@ def test_every_place_has_a_figure_and_the_page_stands_alone(tmp_path):
     assert table.nearest_km[:2].tolist() == pytest.approx(km[:2])
     assert km[:2].max() < Variogram.load(saved).ensemble.practical_range_km < km[2]
     assert table.in_range[:3].tolist() == [True, True, False] and table.borrow[2] == "no"
-    assert table.evidence.tolist() == ["measured", "measured", "model_only", None]
-    assert table.method.tolist() == ["scaled", "scaled", "model", None]
+    assert table.evidence.fillna("").tolist() == ["measured", "measured", "model_only", ""]
+    assert table.method.fillna("").tolist() == ["scaled", "scaled", "model", ""]
     assert table.loss_pct[2] == pytest.approx(table.model_loss_pct[2], rel=0.2)
     assert any("unvalidated here" in text for text in log.warnings) and "unvalidated here" in page
     assert f"{table.loss_pct[0]:.1f}%" in page and "&lt;b&gt;Fresno" in page
@@ -98,7 +98,7 @@ def test_the_national_files_give_months_and_a_plan_on_the_first_page(shared, tmp
     assert all(text in first_page for text in ("P90", "Evidence", ">Aug<", "<img", "Dubai"))
     assert "Best plan" in rest
     assert table.predictors[2] == "rain from the atlas, PM2.5 from the raster"
-    assert table.rain_station[2] is None and "No rain station is near enough" in table.cautions[2]
+    assert table.rain_station.isna()[2] and "No rain station is near enough" in table.cautions[2]
 
 
 def test_downloads_serve_the_measured_sites_and_the_candidates(services, tmp_path):
