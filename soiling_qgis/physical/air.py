@@ -49,7 +49,8 @@ def soiling_rate(pm25: np.ndarray) -> np.ndarray:
 
 def atlas_pm25(lonlat: np.ndarray) -> np.ndarray:
     """The PM2.5 that would give the atlas's rate."""
-    return cells.soiling_rates(lonlat) / RATE_PER_PM25
+    # The atlas is stored to 1%, so its dustiest cells may lie just over the limit.
+    return np.minimum(cells.soiling_rates(lonlat) / RATE_PER_PM25, MOST_PM25)
 
 
 class Air(NamedTuple):

@@ -47,7 +47,7 @@ _FOR_QT = {
     r'<th class="number">': '<th align="right">',
     r"<th>": '<th class="text" align="left">',
     r'<td class="number">': '<td align="right">',
-    r'<td( class="short")?>': '<td class="text">',
+    r'<td( class="(short|long)")?>': '<td class="text">',
     r"</strong> <span>": "</strong><br><span>",
 }
 

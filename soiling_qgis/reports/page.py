@@ -31,7 +31,8 @@ table{border-collapse:collapse;margin:.8em 0;font-size:.9em}
 th,td{padding:.3em .5em;border-bottom:1px solid #ddd;text-align:left;vertical-align:top}
 thead th{border-bottom:2px solid #999;vertical-align:bottom}
 td.number{white-space:nowrap}.number{text-align:right;font-variant-numeric:tabular-nums}.wide{overflow-x:auto}
-.short{white-space:nowrap}h3{font-size:1em;margin:1.5em 0 0;break-after:avoid}
+.short{white-space:nowrap}.long{min-width:19em}
+h3{font-size:1em;margin:1.5em 0 0;break-after:avoid}
 .lead{display:flex;justify-content:space-between;align-items:baseline;gap:1em;
 border-bottom:2px solid #999}.lead strong{font-size:1.3em}.lead span{white-space:nowrap}
 .sheet table{width:100%}.number+:not(.number){padding-left:1.5em}
@@ -123,6 +124,8 @@ class Page:
             unbroken = _UNBROKEN_NAME_LETTERS if name in _NAMES else _UNBROKEN_LETTERS
             if max(map(len, texts), default=0) <= unbroken:
                 kind = kind or ' class="short"'
+            elif name in _NAMES:
+                kind = kind or ' class="long"'
             columns.append([f"<td{kind}>{escape(text)}</td>" for text in texts])
         body = "\n".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns))
         self._parts.append(

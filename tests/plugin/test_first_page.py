@@ -132,6 +132,22 @@ def test_the_documents_hold_the_report(tmp_path, count):
     assert 2 <= pages <= 4 + count
 
 
+@pytest.mark.parametrize("count", [3, 30])
+def test_long_names_stay_whole_on_the_first_page(tmp_path, count):
+    names = [f"Kern County solar and storage, parcel {n}, north of the canal" for n in range(count)]
+    sites = layer([(-119 + n / 20, 35.3) for n in range(count)], name=names)
+    table, page, rest = assess(tmp_path, TARGETS=sites)
+    by_rank = table.sort_values("rank", kind="stable").name.tolist()
+    shown = [name for name in by_rank if name in page]
+    assert shown == by_rank[: len(shown)] and min(count, 10) <= len(shown) < 20
+    assert all(name in rest for name in names)
+
+
+def test_the_dustiest_air_of_the_atlas_is_the_limit_that_the_method_states(tmp_path):
+    _, page, rest = assess(tmp_path, POINT="46.7,24.7 [EPSG:4326]")
+    assert "counts as 45 µg/m³" in page and "up to 45 µg/m³" in rest
+
+
 def test_a_document_of_another_kind_is_refused(tmp_path):
     with pytest.raises(core.QgsProcessingException, match=r"End its name in \.pdf or \.odt"):
         run("siteassessment", POINT=BAKERSFIELD, OUTPUT_DOCUMENT=str(tmp_path / "report.docx"))

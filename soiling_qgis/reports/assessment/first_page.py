@@ -22,10 +22,10 @@ from ..monthly import add_months, draw_months
 from ..page import Page
 from .lender import P_LEVELS, add_exceedance, exceedance_tables, money_in_words
 from .site_map import site_map
-from .summary import FEW, add_summary, months_heading, months_of, rain_in_words
+from .summary import FEW, add_summary, go_by_numbers, months_heading, months_of, rain_in_words
 
 _MOST_SHOWN = 20
-_NAME_LETTERS, _LAST_LETTERS = 32, 10
+_NAME_LETTERS = 40  # to a line of a table
 # The lines of small print that the tables and the warnings share on a sheet, and their length.
 _FREE_LINES, _LINE_LETTERS = 33, 120
 _LINES_PER_ROW = 1.4
@@ -37,8 +37,8 @@ _TWO_PANELS = {"width_ratios": (4, 7), **_MARGINS}
 def add_first_page(page: Page, assessment: Assessment, table: pd.DataFrame) -> None:
     """``table`` has the ``ranked`` answers."""
     are_few = len(table) <= FEW
-    shown = table.head(_MOST_SHOWN)
-    shown = shown.assign(name=shown.name.map(_shortened))
+    row_lines = _row_lines(table.name)
+    shown = table if are_few else _leading(table, row_lines)
     months = months_of(assessment, shown) if are_few else pd.DataFrame()
     page.lead(_subject(table), f"Assessed on {datetime.date.today()}")
     if len(table) == 1:
@@ -50,7 +50,7 @@ def add_first_page(page: Page, assessment: Assessment, table: pd.DataFrame) -> N
     page.note(
         " ".join(text for word, text in EVIDENCE_WORDS.items() if word in set(shown.evidence))
     )
-    free_lines = _FREE_LINES - _LINES_PER_ROW * (len(shown) + len(months))
+    free_lines = _FREE_LINES - row_lines[shown.index].sum() - row_lines[months.index].sum()
     if len(table) == 1 and table.loss_pct.notna().all():
         add_exceedance(page, exceedance_tables(assessment, table.index)[0])
         if money := money_in_words(assessment, table.iloc[0]):
@@ -70,7 +70,7 @@ def _add_months_and_map(
     page.heading(months_heading(assessment), level=3)
     add_months(page, months, named=len(table) > 1)
     figure, (left, right) = new_figure(1, 2, height=3.3, gridspec_kw=_TWO_PANELS)
-    draw_months(left, months, named=len(table) > 1)
+    draw_months(left, months.assign(name=table.label), named=len(table) > 1)
     site_map(assessment, table, 5.6, right)
     page.figure(
         figure,
@@ -79,11 +79,15 @@ def _add_months_and_map(
     )
 
 
-def _shortened(name: str) -> str:
-    """It keeps its end, where the parcels of one project differ."""
-    if len(name) <= _NAME_LETTERS:
-        return name
-    return f"{name[: _NAME_LETTERS - _LAST_LETTERS - 1]}…{name[-_LAST_LETTERS:]}"
+def _row_lines(names: pd.Series) -> pd.Series:
+    """The height of each candidate's row, in which a long name wraps."""
+    return _LINES_PER_ROW + (names.str.len().clip(lower=1) - 1) // _NAME_LETTERS
+
+
+def _leading(table: pd.DataFrame, row_lines: pd.Series) -> pd.DataFrame:
+    """The first candidates, as many as the sheet has room for."""
+    fits = row_lines.cumsum().round(1) <= _MOST_SHOWN * _LINES_PER_ROW
+    return table.head(max(fits.sum(), 1))
 
 
 def _subject(table: pd.DataFrame) -> str:
@@ -158,8 +162,7 @@ def _warnings(assessment: Assessment, shown: pd.DataFrame) -> list[str]:
         for text in assessment.cautions[row]:
             concerned.setdefault(text, []).append(row)
     cautions = [
-        f"{_whose(shown.loc[sorted(rows)], len(assessment.table))}{text}"
-        for text, rows in concerned.items()
+        f"{_whose(shown.loc[sorted(rows)], assessment)}{text}" for text, rows in concerned.items()
     ]
     # The notes of the measured sites that carry weight are among the cautions.
     general = [
@@ -170,13 +173,14 @@ def _warnings(assessment: Assessment, shown: pd.DataFrame) -> list[str]:
     return [*cautions, *general]
 
 
-def _whose(sites: pd.DataFrame, candidate_count: int) -> str:
+def _whose(sites: pd.DataFrame, assessment: Assessment) -> str:
     """The start of a caution about some of the candidates."""
+    candidate_count = len(assessment.table)
     if candidate_count == 1:
         return ""
     if len(sites) == candidate_count:
         return "All sites: "
-    if candidate_count <= FEW:
+    if not go_by_numbers(assessment):
         return f"{'; '.join(sites.name)}: "
     return f"No. {listed(sites.number, _MOST_SHOWN)}: "
 

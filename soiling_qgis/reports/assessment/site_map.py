@@ -14,7 +14,7 @@ from ...geodesy.ellipsoid import geodesic_km
 from ..figures import literal
 from ..maps import Map
 from ..scales import loss_classes
-from .summary import FEW
+from .summary import FEW, go_by_numbers
 
 _MOST_LABELS, _LOCAL = 20, 20
 # A map of one spot reaches far enough to show a coast, by which a reader can place it.
@@ -39,8 +39,8 @@ def site_map(assessment: Assessment, table: pd.DataFrame, height: float, axes: A
     margin_km = _LOCATOR_KM if is_one_spot else 0 if around else _MARGIN_KM
     drawing = Map(places, margin_km=margin_km, height=height, axes=axes)
     _draw_sites(drawing, assessment, table, with_measured=bool(around))
-    are_few = len(assessment.table) <= FEW
-    _label(drawing, labelled.name if are_few else labelled.number.astype(str), lonlat)
+    if len(assessment.table) > 1 or not go_by_numbers(assessment):  # a lone site has no number
+        _label(drawing, labelled.label, lonlat)
     legend = drawing.axes.legend(loc="best", bbox_to_anchor=_ABOVE_THE_SCALE, fontsize=8)
     legend.set_in_layout(False)  # it lies inside the map, and its place is slow to find
     return drawing.figure
@@ -74,7 +74,7 @@ def _label(drawing: Map, names: pd.Series, lonlat: np.ndarray) -> None:
     backing = {"fc": "white", "ec": "none", "alpha": 0.75, "pad": 0.5}
     for name, xy in zip(names, drawing.project(lonlat)):
         label = axes.annotate(
-            literal(name[:30]), xy, (0, 0), textcoords="offset points", size=8, bbox=backing
+            literal(name), xy, (0, 0), textcoords="offset points", size=8, bbox=backing
         )
         label.set(in_layout=False, zorder=6, va="center")
         for offset in [*_OFFSETS, _OFFSETS[0]]:

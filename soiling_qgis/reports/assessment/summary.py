@@ -11,7 +11,8 @@ from ...geodesy.compass import position_text
 from ...weather.daily_records import DailyRecord
 from ..page import Page
 
-FEW = 6  # candidates, whose names and months fit on one sheet; more go by their numbers
+FEW = 6  # candidates, whose months fit on one sheet
+_LABEL_LETTERS = 24  # a longer name would hide a chart or a map
 _HEADERS = {
     "rank": "Rank",
     "number": "No.",
@@ -47,13 +48,21 @@ def answers(assessment: Assessment) -> pd.DataFrame:
     positions = [
         None if np.isnan(lon) else position_text(lon, lat) for lon, lat in assessment.lonlat
     ]
+    numbers, names = np.arange(1, len(table) + 1), _for_a_reader(assessment.names)
     return table.assign(
-        number=np.arange(1, len(table) + 1),
-        name=_for_a_reader(assessment.names),
+        number=numbers,
+        name=names,
+        label=numbers.astype(str) if go_by_numbers(assessment) else names,
         position=positions,
         interval=intervals,
         evidence_words=table.evidence.map(_EVIDENCE),
     )
+
+
+def go_by_numbers(assessment: Assessment) -> bool:
+    """Whether the candidates are too many, or their names too long, for charts and warnings."""
+    names = assessment.names
+    return len(names) > FEW or any(len(name) > _LABEL_LETTERS for name in names)
 
 
 def ranked(table: pd.DataFrame) -> pd.DataFrame:
@@ -94,8 +103,10 @@ def rain_in_words(record: DailyRecord) -> str:
 def add_summary(page: Page, table: pd.DataFrame, assessment: Assessment) -> None:
     """A row per candidate, from the table of ``answers``."""
     headers = {name: header for name, header in _HEADERS.items() if name in table}
+    if not go_by_numbers(assessment):
+        del headers["number"]
     if len(assessment.table) <= FEW:
-        del headers["number"], headers["rank"]
+        del headers["rank"]
     elif assessment.washed:  # the washed figures need the room
         del headers["interval"], headers["nearest_km"]
     if len(assessment.table) == 1:  # the heading names it, and a table of P50 to P99 follows
