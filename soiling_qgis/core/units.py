@@ -24,6 +24,8 @@ _CONVERSION = {
 }
 # A site's mean outside these ratios is a no-data code or a value in another unit.
 LOWEST_RATIO_PCT, HIGHEST_RATIO_PCT = 20.0, 120.0
+# Noise or a sensor's offset may put a clean site over 100%, but not by more than these points.
+_MOST_GAIN_OF_ONE_SITE, _MOST_GAIN_OF_MOST_SITES = 5.0, 0.5
 _REMEDY = Remedy(
     "Set {UNITS} to ratio (0.96), ratio_pct (96), loss (0.04), loss_pct (4), or other for values "
     "that are not soiling."
@@ -65,6 +67,18 @@ def read_soiling(
     if units != "other":
         _check_possible(parsed.values, ratio_pct, name, units, series)
     return SoilingColumn(ratio_pct, _censored(parsed, name, units), units)
+
+
+def check_is_a_loss(soiling: SoilingColumn, name: object) -> None:
+    """Refuse sites that gain from their dirt, as they seem to if a loss has a minus sign."""
+    usual_gain, most_gain = np.nanpercentile(soiling.ratio_pct - 100, [50, 100])
+    gains = usual_gain > _MOST_GAIN_OF_MOST_SITES or most_gain > _MOST_GAIN_OF_ONE_SITE
+    if gains and soiling.units != "other":
+        raise SoilingError(
+            f"By '{name}', dirty modules yield up to {most_gain:.3g}% more than clean ones. Write "
+            "a loss without a minus sign, and NULL instead of a no-data code. If the values are as "
+            "measured, correct the offset between the sensors."
+        )
 
 
 def to_ratio_pct(values: np.ndarray, units: str) -> np.ndarray:

@@ -95,11 +95,11 @@ class AirSource:
             air = air.refined(GIVEN, np.full(len(targets), self.pm25, float))
         if self.pm_field is not None:
             pm25 = quantity(column(targets.layer, self.pm_field), "particulates", feedback)
-            pm25 = np.where(pm25 >= 0, pm25, np.nan)[targets.rows]
+            pm25 = _possible(pm25)[targets.rows]
             _warn_of_gaps(pm25, f"'{self.pm_field}' has no possible value", feedback)
             air = air.refined(GIVEN, pm25)
         if self.pm_raster is not None:
-            pm25 = _from_raster(self.pm_raster, lonlat, feedback)
+            pm25 = _possible(_from_raster(self.pm_raster, lonlat, feedback))
             _warn_of_gaps(pm25, "The PM2.5 raster has no value", feedback)
             air = air.refined(RASTER, pm25, _trust(_years_in_name(self.pm_raster), lonlat))
         if self.monitors is not None:
@@ -135,11 +135,17 @@ def _long_term_means(monitors: gpd.GeoDataFrame, feedback: Feedback) -> pd.DataF
     """
     from ..readers.monitors import complete_means  # slow to import, and seldom needed
 
-    means = complete_means(monitors, feedback).dropna(subset=["pm25"])
+    means = complete_means(monitors, feedback)
+    means = means[np.isfinite(_possible(means.pm25.to_numpy(float)))]
     table = means.groupby("monitor").agg(
         lon=("lon", "last"), lat=("lat", "last"), pm25=("pm25", "median"), years=("year", "nunique")
     )
     return table.assign(years=table.years.where(table.years > 0, 1e12))
+
+
+def _possible(pm25: np.ndarray) -> np.ndarray:
+    """NaN in place of means that no air has, such as a 0 that stands for no data."""
+    return np.where((pm25 >= options.PM25.minimum) & (pm25 <= options.PM25.maximum), pm25, np.nan)
 
 
 def _from_raster(file: RasterFile, lonlat: np.ndarray, feedback: Feedback) -> np.ndarray:

@@ -12,7 +12,7 @@ from ..core.errors import SoilingError, counted
 from ..core.feedback import Feedback
 from ..core.messages import Message, ParameterId, Remedy
 from ..core.numbers import numbers, parse_numbers
-from ..core.units import midpoints, read_soiling
+from ..core.units import check_is_a_loss, midpoints, read_soiling
 from ..sites.targets import Targets
 
 _FASTEST_PCT_DAY = 10.0  # a higher rate is a no-data code, or no rate at all
@@ -204,6 +204,7 @@ def _as_losses(cells: pd.Series, feedback: Feedback) -> np.ndarray:
         return values
     is_ratio = np.nanmedian(values) > _LEAST_RATIO_PCT or "ratio" in key(cells.name)
     soiling = read_soiling(cells, "auto" if is_ratio else "loss_pct", feedback)
+    check_is_a_loss(soiling, cells.name)
     may_be_fractions = not (is_ratio or _says_percent(cells.name))
     if may_be_fractions and 0 < np.nanmax(values) <= _LEAST_USUAL_LOSS_PCT:
         raise SoilingError(

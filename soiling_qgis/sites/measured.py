@@ -16,7 +16,7 @@ from ..core.errors import SoilingError, counted, listed
 from ..core.feedback import LOGGED, Feedback
 from ..core.messages import Message, Remedy
 from ..core.numbers import numbers
-from ..core.units import SoilingColumn, midpoints, read_soiling
+from ..core.units import SoilingColumn, check_is_a_loss, midpoints, read_soiling
 from ..geodesy.neighbours import same_spot
 from ..geodesy.positions import positions
 
@@ -124,6 +124,7 @@ def measured_sites(
             f"No site has a value in '{field}'.{why_missing} Mend that, and run that step again."
         )
     soiling = read_soiling(column(layer, field), units, feedback)
+    check_is_a_loss(soiling, field)
     values = midpoints(soiling)
     if count := int(soiling.censored.sum()):
         feedback.info(f"{counted(count, 'bound')} such as '>0.99' in '{field}'.")

@@ -5,7 +5,13 @@ import pandas as pd
 import pytest
 from support import GEOD, points, rain_every, scatter
 
-from soiling_qgis import assess_sites, cleaning_plan, expected_soiling, monthly_soiling
+from soiling_qgis import (
+    SoilingError,
+    assess_sites,
+    cleaning_plan,
+    expected_soiling,
+    monthly_soiling,
+)
 from soiling_qgis.physical.monthly import MONTH_FIELDS
 
 RIYADH, ATACAMA, SEVILLE = (46.72, 24.69), (-69.6, -22.8), (-6.0, 37.4)
@@ -154,3 +160,35 @@ def test_the_cap_scales_a_measurements_error_with_its_loss():
 def test_a_table_whose_only_soiling_column_is_the_loss_is_used():
     measured = pd.DataFrame({"lon": [-6.1, -5.9], "lat": [37.4, 37.5], "loss_pct": [3.0, 5.0]})
     assert assess_sites(points([SEVILLE]), measured).loss_pct[0] == pytest.approx(4, abs=0.4)
+
+
+@pytest.mark.parametrize("losses", [[-3.0], [-1, -1.5, 0.2], [3, -9.99, 4]])
+def test_losses_with_a_minus_sign_do_not_pass_for_clean_sites(losses):
+    sites = points([(-4.1 + n / 10, 38) for n in range(len(losses))], loss_pct=losses)
+    with pytest.raises(SoilingError, match=f"up to {-min(losses):g}% more.*without a minus sign"):
+        assess_sites(points([(-4, 38.1)]), sites)
+    with pytest.raises(SoilingError, match="without a minus sign"):
+        monthly_soiling(sites, loss_field="loss_pct")
+
+
+def test_noise_may_put_a_clean_site_just_over_100():
+    near = assess_sites(points([(-4, 38.1)]), points([(-4.1, 38)], loss_pct=[-0.3]))
+    assert near.loss_pct[0] < 1
+
+
+@pytest.mark.parametrize("pm25", [0, 0.012])
+def test_air_that_no_place_has_is_not_taken_for_clean(pm25, log):
+    fresno = points([(-119.8, 36.7)], pm25=[pm25])
+    with pytest.raises(SoilingError, match="PM25 is .* from 0.5 to"):
+        expected_soiling(fresno, pm25=pm25)
+    of_the_atlas = expected_soiling(fresno).model_loss_pct[0]
+    for source in {"pm_field": "pm25"}, {"monitors": fresno}:
+        found = expected_soiling(fresno, feedback=log.feedback, **source)
+        assert found.model_loss_pct[0] == of_the_atlas and "not used" in log.warnings[-1]
+
+
+@pytest.mark.parametrize("given", [1.9, 5.2, 380_000])
+def test_a_yield_in_another_unit_gives_no_plan(given):
+    prices = {"cost_per_kw": 0.5, "price_per_kwh": 0.06, "yield_kwh_kw": given}
+    with pytest.raises(SoilingError, match="from 100 to 8,760"):
+        assess_sites(points([(-119.8, 36.7)]), **prices)
