@@ -71,13 +71,12 @@ def _rate_rows():
 
 def expectedsoiling(folder):
     untyped = {"PM25": None}
-    no_source = "one source of PM2.5"
     return Table(
         usual={"INPUT": _sites(), "WEATHER": weather(), "PM25": 10},
         rows=[
             Vary("INPUT", _sites(THERE)),
-            Vary("MONITORS", _monitors(), untyped, else_refused=no_source),
-            Vary("PM_RASTER", _raster(folder), untyped, else_refused=no_source),
+            Vary("MONITORS", _monitors(), untyped),
+            Vary("PM_RASTER", _raster(folder), untyped),
             Vary("PM_FIELD", "pm", {**untyped, "PM_FIELD": "dust"}),
             Vary("PM25", 12),
             Vary("CAP_PCT", 1),
