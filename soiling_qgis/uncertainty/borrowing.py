@@ -92,8 +92,9 @@ class Borrowing:
         return self._index.nearest(lonlat)
 
     def at(self, lonlat: np.ndarray, spots: np.ndarray, feedback: Feedback) -> Borrowed:
-        """These spots' values, borrowed at some places. It needs the ``best`` estimate."""
-        assert self.best is not None
+        """These spots' values, borrowed at some places."""
+        if self.best is None:
+            raise ValueError("Without a best estimate, the errors come from by_variogram.")
         return Borrowed(self.spots.values[spots], self.best(lonlat, feedback))
 
     def by_variogram(self, spots: np.ndarray, km: np.ndarray) -> Forecast:
